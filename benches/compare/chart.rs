@@ -9,7 +9,7 @@ use crate::speeds::Speeds;
 use crate::systems::System;
 
 const WIDTH: f64 = 760.0;
-const LEFT: f64 = 150.0;
+const LEFT: f64 = 170.0;
 const RIGHT: f64 = 680.0;
 const TOP: f64 = 56.0;
 const ROW: f64 = 20.0;
