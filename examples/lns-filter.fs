@@ -1,0 +1,70 @@
+\ Runs an FIR filter and a matrix product in LNS arithmetic, and prints their error against floats.
+\ For another precision: forthlift -e '12 constant lns-bits' examples/lns-filter.fs
+
+require lns.fs
+require random.fs
+
+\ Both number systems get the same inputs, so the error includes rounding them to LNS.
+: arrays ( n "lns-name" "float-name" -- ) dup create cells allot  create floats allot ;
+: both! ( n lns-array float-array -- ) ( F: r -- )
+  2 pick floats + fdup f!  swap cells + f>~ swap ! ;
+: noise ( F: -- r ) 1000000 random 1+ s>f 1e-6 f* ;
+
+: ~dot ( addr1 addr2 stride2 n -- ~ )
+  {: x y stride n :}  ~0 n 0 ?do  x i cells + @  y i stride * cells + @  ~* ~+  loop ;
+: fdot ( addr1 addr2 stride2 n -- ) ( F: -- r )
+  {: x y stride n :}  0e n 0 ?do  x i floats + f@  y i stride * floats + f@  f* f+  loop ;
+
+: .percent ( F: r -- ) 100e f* 7 4 1 f.rdp ." %" ;
+: .errors ( lns-array float-array n -- )
+  0e 0e {: lns exact n f: total f: worst :}
+  n 0 do
+    lns i cells + @ ~>f  exact i floats + f@ f/ 1e f- fabs
+    fdup total f+ to total  worst fmax to worst
+  loop
+  ."   error against floats: mean " total n s>f f/ .percent ." , worst " worst .percent cr ;
+
+\ LNS numbers have no sign, so the filter smooths a brightness, which is never negative.
+63 constant #taps
+100000 constant #outputs
+#outputs #taps + constant #samples
+#taps arrays ~taps ftaps
+#samples arrays ~samples fsamples
+#outputs arrays ~filtered ffiltered
+
+: hann ( n -- ) ( F: -- r ) 1+ s>f pi f* #taps 1+ s>f f/ fsin fdup f*  #taps 1+ 2/ s>f f/ ;
+: brightness ( n -- ) ( F: -- r ) s>f 0.002e f* fsin 6e f* fexp  noise 0.5e f+ f* ;
+: prepare-filter ( -- )
+  #taps 0 do i hann i ~taps ftaps both! loop
+  #samples 0 do i brightness i ~samples fsamples both! loop ;
+: ~filter ( -- ) #outputs 0 do ~samples i cells + ~taps 1 #taps ~dot  ~filtered i cells + ! loop ;
+: ffilter ( -- ) #outputs 0 do fsamples i floats + ftaps 1 #taps fdot  ffiltered i floats + f! loop ;
+
+128 constant side
+side side * constant #elements
+#elements arrays ~left fleft
+#elements arrays ~right fright
+#elements arrays ~product fproduct
+
+: prepare-matrices ( -- )
+  #elements 0 do noise i ~left fleft both!  noise i ~right fright both! loop ;
+: row ( element -- first ) dup side mod - ;
+: column ( element -- first ) side mod ;
+: ~multiply ( -- )
+  #elements 0 do ~left i row cells +  ~right i column cells +  side side ~dot  ~product i cells + ! loop ;
+: fmultiply ( -- )
+  #elements 0 do fleft i row floats +  fright i column floats +  side side fdot  fproduct i floats + f! loop ;
+
+: .timed ( xt multiply-adds -- )
+  >r >r utime r> -rot 2>r execute utime 2r> d- d>s
+  r> . ." multiply-adds in " s>f 1e-3 f* 6 1 1 f.rdp ."  ms" cr ;
+
+: main ( -- )
+  ." LNS with " lns-bits . ." fraction bits and two tables of " lns-entries . ." entries" cr
+  prepare-filter ffilter
+  ." FIR filter of " #taps . ." taps: " ['] ~filter #outputs #taps * .timed
+  ~filtered ffiltered #outputs .errors
+  prepare-matrices fmultiply
+  ." Product of " side . ." x " side . ." matrices: " ['] ~multiply #elements side * .timed
+  ~product fproduct #elements .errors ;
+main
