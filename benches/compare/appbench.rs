@@ -21,27 +21,20 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         return Ok(());
     };
     let index = original.join("benchstrings");
-    let strings = fs::read_to_string(&index)
-        .map_err(|error| format!("APPBENCH: {}: {error}", index.display()))?;
+    let strings =
+        fs::read_to_string(&index).map_err(|error| format!("APPBENCH: {}: {error}", index.display()))?;
     // lexex writes a file beside its source.
     let copy = bench.racer.folder().join("appbench");
     copy_folder(&original.join("setup"), &copy.join("setup"))?;
 
     let mut speeds = Speeds::new(PROGRAMS.len());
-    for name in PROGRAMS
-        .iter()
-        .filter(|name| bench.options.wants_program(name))
-    {
+    for name in PROGRAMS.iter().filter(|name| bench.options.wants_program(name)) {
         let code = call_string(&strings, name).ok_or(format!("benchstrings lacks {name}"))?;
         let folder = copy.join(name);
         copy_folder(&original.join(name), &folder)?;
         let arguments = ["-m", "16M", "../setup/gforth.fs", "-e", code];
         let jobs = bench.systems.jobs(&System::FORTHS, &folder, &arguments);
-        speeds.outcomes.push(
-            bench
-                .racer
-                .race_with(name, &jobs, bench.racer.runs, without_times),
-        );
+        speeds.outcomes.push(bench.racer.race_with(name, &jobs, bench.racer.runs, without_times));
     }
     speeds.print_with_means(&[
         Time(Forthlift),
@@ -55,21 +48,9 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     bench.chart.add("Appbench", &speeds);
 
     let (targets, gain) = (&mut bench.targets, SpeedUp(Current));
-    targets.ratio(
-        "Appbench: speed-up on current Gforth, geometric mean",
-        speeds.mean(gain),
-        AtLeast(3.0),
-    );
-    targets.ratio(
-        "Appbench: speed-up on current Gforth, worst",
-        speeds.least(gain),
-        AtLeast(1.5),
-    );
-    targets.memory(
-        "Appbench: peak memory",
-        speeds.most(Memory(Forthlift)),
-        AtMost(64.0),
-    );
+    targets.ratio("Appbench: speed-up on current Gforth, geometric mean", speeds.mean(gain), AtLeast(3.0));
+    targets.ratio("Appbench: speed-up on current Gforth, worst", speeds.least(gain), AtLeast(1.5));
+    targets.memory("Appbench: peak memory", speeds.most(Memory(Forthlift)), AtMost(64.0));
     Ok(())
 }
 
@@ -84,29 +65,15 @@ fn call_string<'a>(strings: &'a str, name: &str) -> Option<&'a str> {
 fn without_times(line: &str) -> String {
     let words: Vec<&str> = line.split_whitespace().collect();
     let mask = |(index, &word): (usize, &&str)| {
-        let has_unit = words
-            .get(index + 1)
-            .is_some_and(|next| VARYING_UNITS.contains(next));
-        if has_unit || is_fcp_time(word) {
-            "#"
-        } else {
-            word
-        }
-        .to_owned()
+        let has_unit = words.get(index + 1).is_some_and(|next| VARYING_UNITS.contains(next));
+        if has_unit || is_fcp_time(word) { "#" } else { word }.to_owned()
     };
-    words
-        .iter()
-        .enumerate()
-        .map(mask)
-        .collect::<Vec<_>>()
-        .join(" ")
+    words.iter().enumerate().map(mask).collect::<Vec<_>>().join(" ")
 }
 
 /// fcp prints a column of bare seconds, to three decimals.
 fn is_fcp_time(word: &str) -> bool {
-    word.split_once('.')
-        .is_some_and(|(_, decimals)| decimals.len() == 3)
-        && word.parse::<f64>().is_ok()
+    word.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) && word.parse::<f64>().is_ok()
 }
 
 fn copy_folder(from: &Path, to: &Path) -> io::Result<()> {

@@ -21,11 +21,7 @@ const MARK: &str = "#d9730d";
 
 enum Row {
     Heading(&'static str),
-    Bar {
-        name: String,
-        forthlift: f64,
-        c: Option<f64>,
-    },
+    Bar { name: String, forthlift: f64, c: Option<f64> },
 }
 
 pub struct Chart {
@@ -35,10 +31,7 @@ pub struct Chart {
 
 impl Chart {
     pub fn new(peer: Option<System>) -> Self {
-        Chart {
-            peer,
-            rows: Vec::new(),
-        }
+        Chart { peer, rows: Vec::new() }
     }
 
     pub fn add(&mut self, heading: &'static str, speeds: &Speeds) {
@@ -59,9 +52,7 @@ impl Chart {
 
     pub fn save(&self, path: &Path) -> Result<()> {
         let Some(peer) = self.peer.filter(|_| !self.rows.is_empty()) else {
-            return Err(
-                "a chart needs a Gforth, and a program of kernels, gforth or appbench".into(),
-            );
+            return Err("a chart needs a Gforth, and a program of kernels, gforth or appbench".into());
         };
         let mut svg = String::new();
         self.draw(&mut svg, peer)?;
@@ -71,27 +62,12 @@ impl Chart {
     fn draw(&self, svg: &mut String, peer: System) -> fmt::Result {
         let bottom = TOP + ROW * self.rows.len() as f64;
         let height = bottom + 30.0;
-        let title = format!(
-            "Times as fast as {} (gforth-fast), whole process",
-            peer.label()
-        );
+        let title = format!("Times as fast as {} (gforth-fast), whole process", peer.label());
         writeln!(svg, r#"<svg xmlns="http://www.w3.org/2000/svg" role="img""#)?;
-        writeln!(
-            svg,
-            r#"  width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}""#
-        )?;
-        writeln!(
-            svg,
-            r#"  font-family="system-ui, sans-serif" font-size="13" fill="{INK}">"#
-        )?;
+        writeln!(svg, r#"  width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}""#)?;
+        writeln!(svg, r#"  font-family="system-ui, sans-serif" font-size="13" fill="{INK}">"#)?;
         writeln!(svg, "<title>{title}</title>")?;
-        text(
-            svg,
-            LEFT,
-            20.0,
-            r#"font-size="15" font-weight="600""#,
-            &title,
-        )?;
+        text(svg, LEFT, 20.0, r#"font-size="15" font-weight="600""#, &title)?;
         legend(svg)?;
 
         let axis = Axis::spanning(&self.rows);
@@ -115,13 +91,7 @@ impl Row {
                 if let Some(c) = c {
                     rect(svg, axis.x(*c) - 1.5, top + 2.0, 3.0, 16.0, MARK)?;
                 }
-                text(
-                    svg,
-                    WIDTH - 20.0,
-                    baseline,
-                    r#"text-anchor="end""#,
-                    &format!("{forthlift:.1}×"),
-                )
+                text(svg, WIDTH - 20.0, baseline, r#"text-anchor="end""#, &format!("{forthlift:.1}×"))
             }
         }
     }
@@ -142,10 +112,7 @@ struct Axis {
 
 impl Axis {
     fn spanning(rows: &[Row]) -> Self {
-        let mut axis = Axis {
-            lowest: 0,
-            highest: 1,
-        };
+        let mut axis = Axis { lowest: 0, highest: 1 };
         for power in rows.iter().flat_map(Row::ratios).flatten().map(f64::log2) {
             axis.lowest = axis.lowest.min(power.floor() as i32);
             axis.highest = axis.highest.max(power.ceil() as i32);
@@ -162,17 +129,8 @@ impl Axis {
         for power in self.lowest..=self.highest {
             let ratio = 2f64.powi(power);
             let (x, opacity) = (self.x(ratio), if power == 0 { 1.0 } else { 0.25 });
-            writeln!(
-                svg,
-                r#"<path d="M{x:.1} {TOP}V{bottom}" stroke="{INK}" opacity="{opacity}"/>"#
-            )?;
-            text(
-                svg,
-                x,
-                bottom + 18.0,
-                r#"text-anchor="middle""#,
-                &format!("{ratio}×"),
-            )?;
+            writeln!(svg, r#"<path d="M{x:.1} {TOP}V{bottom}" stroke="{INK}" opacity="{opacity}"/>"#)?;
+            text(svg, x, bottom + 18.0, r#"text-anchor="middle""#, &format!("{ratio}×"))?;
         }
         Ok(())
     }
@@ -182,20 +140,11 @@ fn legend(svg: &mut String) -> fmt::Result {
     rect(svg, LEFT, 32.0, 20.0, 12.0, BAR)?;
     text(svg, LEFT + 26.0, 42.5, "", "Forthlift")?;
     rect(svg, LEFT + 110.0, 30.0, 3.0, 16.0, MARK)?;
-    text(
-        svg,
-        LEFT + 120.0,
-        42.5,
-        "",
-        "the same algorithm in C, at -O2",
-    )
+    text(svg, LEFT + 120.0, 42.5, "", "the same algorithm in C, at -O2")
 }
 
 fn rect(svg: &mut String, x: f64, y: f64, width: f64, height: f64, fill: &str) -> fmt::Result {
-    writeln!(
-        svg,
-        r#"<rect x="{x:.1}" y="{y}" width="{width:.1}" height="{height}" fill="{fill}"/>"#
-    )
+    writeln!(svg, r#"<rect x="{x:.1}" y="{y}" width="{width:.1}" height="{height}" fill="{fill}"/>"#)
 }
 
 fn text(svg: &mut String, x: f64, y: f64, style: &str, words: &str) -> fmt::Result {

@@ -23,19 +23,8 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         speeds.outcomes.push(bench.racer.race(name, &jobs));
     }
     let peak = Memory(Forthlift);
-    speeds.print(&[
-        Time(Forthlift),
-        Time(Current),
-        Time(Stable),
-        peak,
-        Memory(Current),
-        Memory(Stable),
-    ]);
+    speeds.print(&[Time(Forthlift), Time(Current), Time(Stable), peak, Memory(Current), Memory(Stable)]);
     let (few, many) = (peak.of(&speeds.outcomes[0]), peak.of(&speeds.outcomes[1]));
-    bench.targets.flat_memory(
-        "Forgetting: memory added from 1,000 to 10,000 times",
-        few,
-        many,
-    );
+    bench.targets.flat_memory("Forgetting: memory added from 1,000 to 10,000 times", few, many);
     Ok(())
 }

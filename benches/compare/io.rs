@@ -18,23 +18,11 @@ const INPUT: &str = "input.txt";
 
 /// Each body moves `#lines` lines. `sample` gives one, and `inbox` has room for one.
 const PROGRAMS: [(&str, &str); 5] = [
-    (
-        "emit",
-        "#lines 0 do  sample over + swap do  i c@ emit  loop  10 emit  loop",
-    ),
+    ("emit", "#lines 0 do  sample over + swap do  i c@ emit  loop  10 emit  loop"),
     ("type", "#lines 0 do  sample type cr  loop"),
-    (
-        "key",
-        "0  #lines 0 do  sample nip 1+ 0 do  key +  loop loop  .",
-    ),
-    (
-        "read-line",
-        "0  #lines 0 do  inbox 128 stdin read-line throw drop +  loop  .",
-    ),
-    (
-        "write-line",
-        "#lines 0 do  sample stdout write-line throw  loop",
-    ),
+    ("key", "0  #lines 0 do  sample nip 1+ 0 do  key +  loop loop  ."),
+    ("read-line", "0  #lines 0 do  inbox 128 stdin read-line throw drop +  loop  ."),
+    ("write-line", "#lines 0 do  sample stdout write-line throw  loop"),
 ];
 
 pub fn run(bench: &mut Bench) -> Result<()> {
@@ -48,30 +36,18 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     for (name, body) in programs {
         let tenth = race(bench, name, body, LINES / 10, &[Forthlift]);
         let sampled = name == "key";
-        let systems: &[System] = if sampled {
-            &[Forthlift]
-        } else {
-            &System::FORTHS
-        };
+        let systems: &[System] = if sampled { &[Forthlift] } else { &System::FORTHS };
         let whole = race(bench, name, body, LINES, systems);
         let what = format!("`{name}`: memory added from 10 to 100 MB");
-        bench
-            .targets
-            .flat_memory(&what, peak.of(&tenth), peak.of(&whole));
+        bench.targets.flat_memory(&what, peak.of(&tenth), peak.of(&whole));
         speeds.outcomes.push(whole);
         // Gforth's `key` makes system calls for each character, and takes minutes over 100 MB.
         if sampled {
             let name = format!("{name}, first 2 MB");
-            speeds
-                .outcomes
-                .push(race(bench, &name, body, LINES / 50, &System::FORTHS));
+            speeds.outcomes.push(race(bench, &name, body, LINES / 50, &System::FORTHS));
         }
         let figure = speeds.outcomes.last().and_then(|outcome| ratio.of(outcome));
-        bench.targets.ratio(
-            &format!("`{name}`: time over Gforth 0.7.3's"),
-            figure,
-            AtMost(1.0),
-        );
+        bench.targets.ratio(&format!("`{name}`: time over Gforth 0.7.3's"), figure, AtMost(1.0));
     }
     speeds.print(&[Time(Forthlift), Time(Current), Time(Stable), ratio, peak]);
     Ok(())
@@ -79,12 +55,9 @@ pub fn run(bench: &mut Bench) -> Result<()> {
 
 fn race(bench: &mut Bench, name: &str, body: &str, lines: usize, systems: &[System]) -> Outcome {
     let folder = bench.racer.folder();
-    let setup =
-        format!(r#"{lines} constant #lines  create inbox 130 allot  : sample s" {LINE}" ;"#);
+    let setup = format!(r#"{lines} constant #lines  create inbox 130 allot  : sample s" {LINE}" ;"#);
     let main = format!(": main {body} ; main bye");
-    let mut jobs = bench
-        .systems
-        .jobs(systems, &folder, &["-e", &setup, "-e", &main]);
+    let mut jobs = bench.systems.jobs(systems, &folder, &["-e", &setup, "-e", &main]);
     for job in &mut jobs {
         job.input = Some(folder.join(INPUT));
     }

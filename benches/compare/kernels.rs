@@ -21,22 +21,11 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     let folder = Path::new(FOLDER);
     let names = names(folder)?;
     let mut speeds = Speeds::new(names.len());
-    for name in names
-        .iter()
-        .filter(|name| bench.options.wants_program(name))
-    {
+    for name in names.iter().filter(|name| bench.options.wants_program(name)) {
         let file = format!("{name}.fs");
         let systems = &bench.systems;
-        let mut jobs = systems.jobs(
-            &[Forthlift, Threaded, Current],
-            folder,
-            &[&file, "-e", "bye"],
-        );
-        jobs.extend(systems.jobs(
-            &[Stable],
-            folder,
-            &["-e", STANDARD_LOCALS, &file, "-e", "bye"],
-        ));
+        let mut jobs = systems.jobs(&[Forthlift, Threaded, Current], folder, &[&file, "-e", "bye"]);
+        jobs.extend(systems.jobs(&[Stable], folder, &["-e", STANDARD_LOCALS, &file, "-e", "bye"]));
         if let Some(compiler) = systems.program(C) {
             let twin = bench.racer.folder().join(name);
             compile(compiler, &folder.join(format!("{name}.c")), &twin)?;
@@ -62,28 +51,12 @@ pub fn run(bench: &mut Bench) -> Result<()> {
 
 fn judge(speeds: &Speeds, targets: &mut Targets) {
     let to_c = TimeRatio(Forthlift, C);
-    targets.ratio(
-        "Kernels: time over C's, geometric mean",
-        speeds.mean(to_c),
-        AtMost(1.3),
-    );
-    targets.ratio(
-        "Kernels: time over C's, worst",
-        speeds.most(to_c),
-        AtMost(2.0),
-    );
+    targets.ratio("Kernels: time over C's, geometric mean", speeds.mean(to_c), AtMost(1.3));
+    targets.ratio("Kernels: time over C's, worst", speeds.most(to_c), AtMost(2.0));
     let worst = speeds.least(SpeedUp(Current));
-    targets.ratio(
-        "Kernels: speed-up on current Gforth, worst",
-        worst,
-        Over(1.0),
-    );
+    targets.ratio("Kernels: speed-up on current Gforth, worst", worst, Over(1.0));
     let threaded = speeds.mean(TimeRatio(Threaded, Stable));
-    targets.ratio(
-        "Kernels: `--jit=off` time over Gforth 0.7.3's, geometric mean",
-        threaded,
-        AtMost(1.5),
-    );
+    targets.ratio("Kernels: `--jit=off` time over Gforth 0.7.3's, geometric mean", threaded, AtMost(1.5));
     let lns = speeds.named("lns-dot", SpeedUp(Stable));
     targets.ratio("lns-dot: speed-up on Gforth 0.7.3", lns, AtLeast(8.0));
 }
@@ -101,12 +74,7 @@ fn names(folder: &Path) -> Result<Vec<String>> {
 fn compile(compiler: &Path, source: &Path, binary: &Path) -> Result<()> {
     let mut command = Command::new(compiler);
     // Forth never fuses a multiply with an add, and a twin that does prints other digits.
-    command
-        .args(["-O2", "-ffp-contract=off"])
-        .arg(source)
-        .arg("-o")
-        .arg(binary)
-        .arg("-lm");
+    command.args(["-O2", "-ffp-contract=off"]).arg(source).arg("-o").arg(binary).arg("-lm");
     if command.status()?.success() {
         Ok(())
     } else {

@@ -33,24 +33,11 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         Memory(Stable),
     ]);
 
-    let growth =
-        |column: Column| Some(speeds.named(MANY.0, column)? / speeds.named(FEW.0, column)?);
+    let growth = |column: Column| Some(speeds.named(MANY.0, column)? / speeds.named(FEW.0, column)?);
     let targets = &mut bench.targets;
-    targets.ratio(
-        "Loading 20,000: time over Gforth 0.7.3's",
-        speeds.named(FEW.0, ratio),
-        AtMost(1.0),
-    );
-    targets.ratio(
-        "Loading ten times as many: time",
-        growth(Time(Forthlift)),
-        AtMost(13.0),
-    );
-    targets.ratio(
-        "Loading ten times as many: memory",
-        growth(peak),
-        AtMost(13.0),
-    );
+    targets.ratio("Loading 20,000: time over Gforth 0.7.3's", speeds.named(FEW.0, ratio), AtMost(1.0));
+    targets.ratio("Loading ten times as many: time", growth(Time(Forthlift)), AtMost(13.0));
+    targets.ratio("Loading ten times as many: memory", growth(peak), AtMost(13.0));
     Ok(())
 }
 

@@ -43,41 +43,13 @@ struct Section {
 }
 
 const SECTIONS: [Section; 7] = [
-    Section {
-        name: "kernels",
-        title: "Kernels",
-        run: kernels::run,
-    },
-    Section {
-        name: "gforth",
-        title: "Gforth's benchmarks",
-        run: classics::run,
-    },
-    Section {
-        name: "appbench",
-        title: "Appbench",
-        run: appbench::run,
-    },
-    Section {
-        name: "startup",
-        title: "Start-up",
-        run: startup::run,
-    },
-    Section {
-        name: "loading",
-        title: "Loading definitions that never run",
-        run: loading::run,
-    },
-    Section {
-        name: "io",
-        title: "Input and output",
-        run: io::run,
-    },
-    Section {
-        name: "forget",
-        title: "Defining, heating and forgetting a word",
-        run: forgetting::run,
-    },
+    Section { name: "kernels", title: "Kernels", run: kernels::run },
+    Section { name: "gforth", title: "Gforth's benchmarks", run: classics::run },
+    Section { name: "appbench", title: "Appbench", run: appbench::run },
+    Section { name: "startup", title: "Start-up", run: startup::run },
+    Section { name: "loading", title: "Loading definitions that never run", run: loading::run },
+    Section { name: "io", title: "Input and output", run: io::run },
+    Section { name: "forget", title: "Defining, heating and forgetting a word", run: forgetting::run },
 ];
 
 fn main() -> ExitCode {
@@ -97,10 +69,7 @@ fn compare() -> Result<()> {
     };
     let systems = Systems::find(&options.without)?;
     systems.describe();
-    println!(
-        "- Runs: {} of each, whole process, taken in turn; figures are medians",
-        options.runs
-    );
+    println!("- Runs: {} of each, whole process, taken in turn; figures are medians", options.runs);
 
     let mut bench = Bench {
         racer: Racer::new(options.runs)?,

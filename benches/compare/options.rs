@@ -100,11 +100,7 @@ impl Options {
 
     /// A misspelt name must not pass for a clean run.
     pub fn check_filters(&self) -> Result<()> {
-        match self
-            .filters
-            .iter()
-            .find(|filter| !self.matched.contains(*filter))
-        {
+        match self.filters.iter().find(|filter| !self.matched.contains(*filter)) {
             Some(filter) => Err(format!("no section or program matches `{filter}`").into()),
             None => Ok(()),
         }

@@ -22,18 +22,12 @@ impl Output {
         let file = File::open(path)?;
         let mut chunk = Vec::new();
         (&file).take(CHUNK).read_to_end(&mut chunk)?;
-        let head = String::from_utf8_lossy(&chunk)
-            .split('\n')
-            .map(mask)
-            .collect();
+        let head = String::from_utf8_lossy(&chunk).split('\n').map(mask).collect();
         let mut hasher = DefaultHasher::new();
         loop {
             chunk.clear();
             if (&file).take(CHUNK).read_to_end(&mut chunk)? == 0 {
-                return Ok(Output {
-                    head,
-                    tail: hasher.finish(),
-                });
+                return Ok(Output { head, tail: hasher.finish() });
             }
             hasher.write(&chunk);
         }
@@ -41,16 +35,12 @@ impl Output {
 
     /// Says where two unequal outputs first part.
     pub fn difference(&self, other: &Output) -> String {
-        let show =
-            |line: Option<&String>| line.map_or("nothing".to_owned(), |l| format!("`{l:.120}`"));
+        let show = |line: Option<&String>| line.map_or("nothing".to_owned(), |l| format!("`{l:.120}`"));
         (0..self.head.len().max(other.head.len()))
             .map(|index| (index + 1, self.head.get(index), other.head.get(index)))
             .find(|(_, ours, theirs)| ours != theirs)
-            .map_or(
-                format!("after the first {CHUNK} bytes"),
-                |(line, ours, theirs)| {
-                    format!("at line {line}: {} against {}", show(ours), show(theirs))
-                },
-            )
+            .map_or(format!("after the first {CHUNK} bytes"), |(line, ours, theirs)| {
+                format!("at line {line}: {} against {}", show(ours), show(theirs))
+            })
     }
 }

@@ -43,33 +43,18 @@ impl Job {
             None => Stdio::null(),
         };
         let mut command = Command::new(&self.program);
-        command
-            .args(&self.arguments)
-            .current_dir(&self.folder)
-            .stdin(input);
-        command
-            .stdout(File::create(stdout)?)
-            .stderr(File::create(stderr)?);
+        command.args(&self.arguments).current_dir(&self.folder).stdin(input);
+        command.stdout(File::create(stdout)?).stderr(File::create(stderr)?);
 
         let start = Instant::now();
         let (status, megabytes) = wait(command.spawn()?)?;
-        Ok((
-            status,
-            Cost {
-                seconds: start.elapsed().as_secs_f64(),
-                megabytes,
-            },
-        ))
+        Ok((status, Cost { seconds: start.elapsed().as_secs_f64(), megabytes }))
     }
 }
 
 /// Like `Child::wait`, but also gives the peak resident memory in megabytes.
 fn wait(child: Child) -> io::Result<(ExitStatus, f64)> {
-    const UNIT_BYTES: f64 = if cfg!(target_os = "macos") {
-        1.0
-    } else {
-        1024.0
-    };
+    const UNIT_BYTES: f64 = if cfg!(target_os = "macos") { 1.0 } else { 1024.0 };
     let mut status = 0;
     // SAFETY: `rusage` holds only integers, for which zero is valid.
     let mut usage: libc::rusage = unsafe { std::mem::zeroed() };
@@ -80,8 +65,5 @@ fn wait(child: Child) -> io::Result<(ExitStatus, f64)> {
             return Err(error);
         }
     }
-    Ok((
-        ExitStatus::from_raw(status),
-        usage.ru_maxrss as f64 * UNIT_BYTES / 1e6,
-    ))
+    Ok((ExitStatus::from_raw(status), usage.ru_maxrss as f64 * UNIT_BYTES / 1e6))
 }

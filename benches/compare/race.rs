@@ -40,11 +40,7 @@ pub struct Racer {
 
 impl Racer {
     pub fn new(runs: usize) -> Result<Self> {
-        Ok(Racer {
-            runs,
-            scratch: TempDir::new()?,
-            failed: Vec::new(),
-        })
+        Ok(Racer { runs, scratch: TempDir::new()?, failed: Vec::new() })
     }
 
     /// A folder for generated files, which goes when the command ends.
@@ -63,10 +59,7 @@ impl Racer {
             self.failed.push(name.to_owned());
             BTreeMap::new()
         });
-        Outcome {
-            name: name.to_owned(),
-            costs,
-        }
+        Outcome { name: name.to_owned(), costs }
     }
 
     pub fn verdict(&self) -> Result<()> {
@@ -94,10 +87,7 @@ impl Racer {
                 }
             }
         }
-        Ok(samples
-            .into_iter()
-            .map(|(system, costs)| (system, median_cost(&costs)))
-            .collect())
+        Ok(samples.into_iter().map(|(system, costs)| (system, median_cost(&costs))).collect())
     }
 
     fn run(&self, job: &Job, mask: Mask) -> Result<(Cost, Output)> {

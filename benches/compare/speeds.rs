@@ -50,10 +50,7 @@ pub struct Speeds {
 
 impl Speeds {
     pub fn new(expected: usize) -> Self {
-        Speeds {
-            outcomes: Vec::new(),
-            expected,
-        }
+        Speeds { outcomes: Vec::new(), expected }
     }
 
     pub fn mean(&self, column: Column) -> Option<f64> {
@@ -73,15 +70,11 @@ impl Speeds {
     }
 
     fn all(&self, column: Column) -> Option<Vec<f64>> {
-        self.figures(column)
-            .filter(|figures| figures.len() == self.expected)
+        self.figures(column).filter(|figures| figures.len() == self.expected)
     }
 
     fn figures(&self, column: Column) -> Option<Vec<f64>> {
-        self.outcomes
-            .iter()
-            .map(|outcome| column.of(outcome))
-            .collect()
+        self.outcomes.iter().map(|outcome| column.of(outcome)).collect()
     }
 
     /// Prints the columns whose systems ran, and the geometric means of the ratios.
@@ -101,9 +94,7 @@ impl Speeds {
         let measured = |column: &&Column| self.outcomes.iter().any(|one| column.of(one).is_some());
         let row = |first: &str, cell: &dyn Fn(Column) -> String| {
             let shown = columns.iter().filter(measured);
-            std::iter::once(first.to_owned())
-                .chain(shown.map(|&column| cell(column)))
-                .collect()
+            std::iter::once(first.to_owned()).chain(shown.map(|&column| cell(column))).collect()
         };
         let mut table = Table::new(row("Program", &Column::heading));
         for outcome in &self.outcomes {
@@ -113,9 +104,7 @@ impl Speeds {
         }
         if with_means {
             table.push(row("**geometric mean**", &|column| match column.unit() {
-                Unit::Times => {
-                    Unit::Times.show(self.figures(column).and_then(|all| geometric_mean(&all)))
-                }
+                Unit::Times => Unit::Times.show(self.figures(column).and_then(|all| geometric_mean(&all))),
                 Unit::Seconds | Unit::Megabytes => String::new(),
             }));
         }

@@ -10,16 +10,10 @@ use crate::{Bench, Result};
 const EXTRA_RUNS: usize = 20;
 
 pub fn run(bench: &mut Bench) -> Result<()> {
-    let jobs = bench
-        .systems
-        .jobs(&System::FORTHS, &bench.racer.folder(), &["-e", "bye"]);
+    let jobs = bench.systems.jobs(&System::FORTHS, &bench.racer.folder(), &["-e", "bye"]);
     let runs = bench.racer.runs * EXTRA_RUNS;
     let mut speeds = Speeds::new(1);
-    speeds.outcomes.push(
-        bench
-            .racer
-            .race_with("`-e bye`", &jobs, runs, str::to_owned),
-    );
+    speeds.outcomes.push(bench.racer.race_with("`-e bye`", &jobs, runs, str::to_owned));
     let (ratio, peak) = (TimeRatio(Forthlift, Stable), Memory(Forthlift));
     speeds.print(&[
         Time(Forthlift),
@@ -30,13 +24,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         Memory(Current),
         Memory(Stable),
     ]);
-    bench.targets.ratio(
-        "Start-up: time over Gforth 0.7.3's",
-        speeds.most(ratio),
-        AtMost(0.5),
-    );
-    bench
-        .targets
-        .memory("Start-up: peak memory", speeds.most(peak), Under(10.0));
+    bench.targets.ratio("Start-up: time over Gforth 0.7.3's", speeds.most(ratio), AtMost(0.5));
+    bench.targets.memory("Start-up: peak memory", speeds.most(peak), Under(10.0));
     Ok(())
 }

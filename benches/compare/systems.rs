@@ -40,16 +40,9 @@ pub struct Systems {
 
 impl Systems {
     pub fn find(without: &[System]) -> Result<Self> {
-        let mut systems = Systems {
-            programs: BTreeMap::new(),
-            notes: Vec::new(),
-        };
+        let mut systems = Systems { programs: BTreeMap::new(), notes: Vec::new() };
         let sources = [
-            (
-                System::Forthlift,
-                "FORTHLIFT",
-                Some(env!("CARGO_BIN_EXE_forthlift")),
-            ),
+            (System::Forthlift, "FORTHLIFT", Some(env!("CARGO_BIN_EXE_forthlift"))),
             (System::C, "CC", Some("cc")),
             (System::Current, "GFORTH_CURRENT", None),
             (System::Stable, "GFORTH", Some("gforth-fast")),
@@ -62,13 +55,9 @@ impl Systems {
             };
             systems.notes.push(format!("{}: {note}", system.label()));
         }
-        let forthlift = systems
-            .program(System::Forthlift)
-            .ok_or("cannot run Forthlift")?;
+        let forthlift = systems.program(System::Forthlift).ok_or("cannot run Forthlift")?;
         if !without.contains(&System::Threaded) {
-            systems
-                .programs
-                .insert(System::Threaded, forthlift.to_owned());
+            systems.programs.insert(System::Threaded, forthlift.to_owned());
         }
         Ok(systems)
     }
@@ -90,9 +79,7 @@ impl Systems {
                 Ok(version)
             }
             Err(error) if chosen.is_some() => Err(format!("{name}: {shown}: {error}").into()),
-            Err(_) => Ok(format!(
-                "skipped, as `{shown}` is not found and {name} is not set"
-            )),
+            Err(_) => Ok(format!("skipped, as `{shown}` is not found and {name} is not set")),
         }
     }
 
@@ -102,10 +89,7 @@ impl Systems {
             println!("- {note}");
         }
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        println!(
-            "- Processor: {}, {cores} cores",
-            processor().as_deref().unwrap_or("unknown")
-        );
+        println!("- Processor: {}, {cores} cores", processor().as_deref().unwrap_or("unknown"));
     }
 
     pub fn program(&self, system: System) -> Option<&Path> {
@@ -114,18 +98,12 @@ impl Systems {
 
     /// Those of `wanted` that this machine has.
     pub fn among(&self, wanted: &[System]) -> Vec<System> {
-        wanted
-            .iter()
-            .copied()
-            .filter(|system| self.programs.contains_key(system))
-            .collect()
+        wanted.iter().copied().filter(|system| self.programs.contains_key(system)).collect()
     }
 
     /// The fastest Gforth at hand.
     pub fn peer(&self) -> Option<System> {
-        self.among(&[System::Current, System::Stable])
-            .first()
-            .copied()
+        self.among(&[System::Current, System::Stable]).first().copied()
     }
 
     /// One job for each of the Forth systems in `wanted` that this machine has.
@@ -135,8 +113,7 @@ impl Systems {
             if system == System::Threaded {
                 job.arguments.push("--jit=off".to_owned());
             }
-            job.arguments
-                .extend(arguments.iter().map(|&argument| argument.to_owned()));
+            job.arguments.extend(arguments.iter().map(|&argument| argument.to_owned()));
             Some(job)
         };
         wanted.iter().copied().filter_map(job).collect()
@@ -144,23 +121,14 @@ impl Systems {
 }
 
 pub fn setting(name: &str) -> Option<PathBuf> {
-    env::var_os(name)
-        .filter(|value| !value.is_empty())
-        .map(PathBuf::from)
+    env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
 }
 
 fn version(program: &Path) -> std::io::Result<String> {
-    let output = Command::new(program)
-        .arg("--version")
-        .stdin(Stdio::null())
-        .output()?;
+    let output = Command::new(program).arg("--version").stdin(Stdio::null()).output()?;
     // Gforth prints its version on standard error.
     let text = [output.stdout, output.stderr].concat();
-    Ok(String::from_utf8_lossy(&text)
-        .lines()
-        .next()
-        .unwrap_or("unknown version")
-        .to_owned())
+    Ok(String::from_utf8_lossy(&text).lines().next().unwrap_or("unknown version").to_owned())
 }
 
 fn processor() -> Option<String> {

@@ -6,9 +6,7 @@ pub struct Table {
 
 impl Table {
     pub fn new(headings: Vec<String>) -> Self {
-        Table {
-            rows: vec![headings],
-        }
+        Table { rows: vec![headings] }
     }
 
     pub fn push(&mut self, row: Vec<String>) {
@@ -17,12 +15,7 @@ impl Table {
 
     /// Pads the cells, so that the table also reads well in a terminal.
     pub fn print(&self) {
-        let width = |column: usize| {
-            self.rows
-                .iter()
-                .map(|row| row[column].chars().count())
-                .max()
-        };
+        let width = |column: usize| self.rows.iter().map(|row| row[column].chars().count()).max();
         let widths: Vec<usize> = (0..self.rows[0].len()).filter_map(width).collect();
         for (index, row) in self.rows.iter().enumerate() {
             print!("| {:1$} |", row[0], widths[0]);

@@ -47,9 +47,7 @@ impl Targets {
 
     /// Memory counts as flat if ten times the work adds no more than the noise of an allocator.
     pub fn flat_memory(&mut self, what: &str, small: Option<f64>, large: Option<f64>) {
-        let growth = small
-            .zip(large)
-            .map(|(small, large)| (large - small).max(0.0));
+        let growth = small.zip(large).map(|(small, large)| (large - small).max(0.0));
         self.memory(what, growth, Bound::AtMost(1.0));
     }
 
@@ -59,12 +57,7 @@ impl Targets {
             Some(figure) if bound.admits(figure) => "held",
             Some(_) => "**missed**",
         };
-        self.rows.push(vec![
-            what.into(),
-            bound.show(unit),
-            unit.show(figure),
-            verdict.into(),
-        ]);
+        self.rows.push(vec![what.into(), bound.show(unit), unit.show(figure), verdict.into()]);
     }
 
     pub fn print(&self) {

@@ -1,0 +1,102 @@
+//! The operations on runs of bytes that both engines call.
+//!
+//! They use a program's addresses unchecked. Each must run under a handler, which turns a bad
+//! address into a throw; that is the safety condition of every function here.
+#![allow(clippy::missing_safety_doc)]
+
+use crate::{Cell, platform::PAGE};
+use std::ptr;
+
+/// Faults now if a long run ends outside memory, before a wild length can overwrite anything.
+#[inline(always)]
+unsafe fn check_end(start: Cell, len: Cell) {
+    if len as usize > PAGE {
+        let last = if len < 0 { 1 } else { start.wrapping_add(len - 1) | 1 };
+        // SAFETY: see the module.
+        unsafe { (last as *const u8).read_volatile() };
+    }
+}
+
+#[inline]
+pub unsafe fn copy(from: Cell, to: Cell, len: Cell) {
+    // SAFETY: see the module.
+    unsafe {
+        check_end(from, len);
+        check_end(to, len);
+        libc::memmove(to as *mut _, from as *const _, len as usize);
+    }
+}
+
+/// Copies as if a byte at a time, from low addresses up or from high ones down, so that an overlap
+/// in that direction repeats a pattern.
+#[inline]
+pub unsafe fn copy_bytewise(from: Cell, to: Cell, len: Cell, upwards: bool) {
+    let lead = if upwards { to.wrapping_sub(from) } else { from.wrapping_sub(to) };
+    // SAFETY: see the module.
+    unsafe {
+        if lead as u64 >= len as u64 {
+            return copy(from, to, len);
+        }
+        check_end(to, len);
+        for step in 0..len {
+            let i = if upwards { step } else { len - 1 - step };
+            ptr::write_volatile(
+                to.wrapping_add(i) as *mut u8,
+                ptr::read_volatile(from.wrapping_add(i) as *const u8),
+            );
+        }
+    }
+}
+
+#[inline]
+pub unsafe fn fill(to: Cell, len: Cell, byte: Cell) {
+    // SAFETY: see the module.
+    unsafe {
+        check_end(to, len);
+        if len != 0 {
+            libc::memset(to as *mut _, byte as i32, len as usize);
+        }
+    }
+}
+
+/// Orders two strings: -1, 0 or 1.
+#[inline]
+pub unsafe fn compare(a: Cell, a_len: Cell, b: Cell, b_len: Cell) -> Cell {
+    let (a_len, b_len) = (a_len as usize, b_len as usize);
+    let shared = a_len.min(b_len);
+    // SAFETY: see the module.
+    let order = if shared == 0 { 0 } else { unsafe { libc::memcmp(a as *const _, b as *const _, shared) } };
+    order.cmp(&0).then(a_len.cmp(&b_len)) as Cell
+}
+
+/// The offset of the first `needle` in `text`, or -1.
+pub unsafe fn search(text: Cell, len: Cell, needle: Cell, needle_len: Cell) -> Cell {
+    if needle_len == 0 {
+        return 0;
+    }
+    if (len as usize) < needle_len as usize {
+        return -1;
+    }
+    // SAFETY: see the module.
+    let found =
+        unsafe { libc::memmem(text as *const _, len as usize, needle as *const _, needle_len as usize) };
+    if found.is_null() { -1 } else { found as Cell - text }
+}
+
+/// Reads a `T` at any address, aligned or not.
+#[inline(always)]
+pub unsafe fn peek<T: Copy>(address: Cell) -> T {
+    #[repr(C, packed)]
+    struct Unaligned<T>(T);
+    // SAFETY: see the module. A volatile access may be to any address, null included.
+    unsafe { ptr::read_volatile(address as *const Unaligned<T>).0 }
+}
+
+/// Writes a `T` at any address, aligned or not.
+#[inline(always)]
+pub unsafe fn poke<T: Copy>(address: Cell, value: T) {
+    #[repr(C, packed)]
+    struct Unaligned<T>(T);
+    // SAFETY: as in `peek`.
+    unsafe { ptr::write_volatile(address as *mut Unaligned<T>, Unaligned(value)) }
+}

@@ -1,0 +1,115 @@
+//! The few routines that need x86-64 assembly.
+
+use std::arch::{asm, naked_asm};
+
+#[repr(C)]
+pub(crate) struct Outcome {
+    pub(crate) value: usize,
+    pub(crate) jumped: usize,
+}
+
+/// Saves the callee-saved registers, notes where in `saved`, and calls `function(a, b)`.
+#[unsafe(naked)]
+pub(crate) unsafe extern "C" fn enter(
+    a: usize,
+    b: usize,
+    function: unsafe extern "C" fn(usize, usize) -> usize,
+    saved: *mut usize,
+) -> Outcome {
+    naked_asm!(
+        "push rbp",
+        "push rbx",
+        "push r12",
+        "push r13",
+        "push r14",
+        "push r15",
+        "push rax",
+        "mov [rcx], rsp",
+        "call rdx",
+        "xor edx, edx",
+        "add rsp, 56",
+        "ret",
+    )
+}
+
+/// Returns from the [`enter`] that noted `saved`.
+#[unsafe(naked)]
+pub(crate) unsafe extern "C" fn leave(saved: usize) -> ! {
+    naked_asm!(
+        "lea rsp, [rdi + 8]",
+        "mov edx, 1",
+        "pop r15",
+        "pop r14",
+        "pop r13",
+        "pop r12",
+        "pop rbx",
+        "pop rbp",
+        "ret",
+    )
+}
+
+/// Calls `function(argument)` on the stack that ends at `top`.
+#[unsafe(naked)]
+pub(super) unsafe extern "C" fn call_on_stack(argument: usize, function: extern "C" fn(usize), top: usize) {
+    naked_asm!("push rbp", "mov rbp, rsp", "mov rsp, rdx", "call rsi", "leave", "ret")
+}
+
+// The fault handler knows these two by address, so each faults in its first instruction.
+#[unsafe(naked)]
+pub(super) extern "C" fn probe_read(address: usize) -> bool {
+    naked_asm!("mov al, [rdi]", "mov eax, 1", "ret")
+}
+
+#[unsafe(naked)]
+pub(super) extern "C" fn probe_write(address: usize) -> bool {
+    naked_asm!("or byte ptr [rdi], 0", "mov eax, 1", "ret")
+}
+
+#[unsafe(naked)]
+pub(super) extern "C" fn probe_failed() -> bool {
+    naked_asm!("xor eax, eax", "ret")
+}
+
+/// Whether the byte at `address` can be read, or also written. The fault handler must be in place.
+#[inline]
+pub(crate) fn probe(address: usize, write: bool) -> bool {
+    if write { probe_write(address) } else { probe_read(address) }
+}
+
+#[inline(always)]
+pub fn stack_pointer() -> usize {
+    let pointer: usize;
+    // SAFETY: only reads a register.
+    unsafe { asm!("mov {}, rsp", out(reg) pointer, options(nomem, nostack, preserves_flags)) };
+    pointer
+}
+
+/// The remainder and quotient of `high:low` by `divisor`, if the quotient fits in 64 bits.
+#[inline(always)]
+pub fn divide_wide(low: u64, high: u64, divisor: u64) -> Option<(u64, u64)> {
+    if high >= divisor {
+        return None;
+    }
+    let (remainder, quotient): (u64, u64);
+    // SAFETY: `div` cannot trap when the high half is below the divisor.
+    unsafe {
+        asm!("div {}", in(reg) divisor, inout("rax") low => quotient, inout("rdx") high => remainder,
+            options(nomem, nostack));
+    }
+    Some((remainder, quotient))
+}
+
+/// Defines `$name(a, b)`, which jumps to `$target(a, b, caller)` with the caller's `NativeFrame`.
+#[macro_export]
+macro_rules! with_caller_frame {
+    ($(#[$doc:meta])* $visibility:vis $name:ident => $target:path) => {
+        $(#[$doc])*
+        ///
+        /// # Safety
+        /// Only Forth code may call it, under a handler.
+        #[unsafe(naked)]
+        $visibility unsafe extern "C" fn $name(a: usize, b: usize) -> usize {
+            ::std::arch::naked_asm!("mov rdx, rbp", "mov rcx, [rsp]", "jmp {}", sym $target)
+        }
+    };
+}

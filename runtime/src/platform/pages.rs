@@ -1,0 +1,102 @@
+//! Reserved address ranges, which cost nothing until they are touched.
+
+use std::{io, ops::Range, ptr};
+
+pub const PAGE: usize = 4096;
+/// The size of the inaccessible region on each side of [`Pages`].
+pub const GUARD: usize = 16 * PAGE;
+const HUGE_PAGE: usize = 2 << 20;
+
+pub struct Pages {
+    start: usize,
+    len: usize,
+}
+
+impl Pages {
+    /// Zeroed, writable memory between two guards.
+    pub fn guarded(bytes: usize) -> io::Result<Pages> {
+        Pages::map(bytes, 0)
+    }
+
+    /// The same, below 2 GB while there is room: such addresses fit in an instruction.
+    pub fn low(bytes: usize) -> io::Result<Pages> {
+        Pages::map(bytes, libc::MAP_32BIT).or_else(|_| Pages::guarded(bytes))
+    }
+
+    fn map(bytes: usize, placement: i32) -> io::Result<Pages> {
+        if bytes > isize::MAX as usize / 2 {
+            return Err(io::Error::from_raw_os_error(libc::ENOMEM));
+        }
+        let len = bytes.max(1).next_multiple_of(PAGE);
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE | placement;
+        // SAFETY: a fresh anonymous mapping aliases nothing.
+        let mapping = unsafe { libc::mmap(ptr::null_mut(), len + 2 * GUARD, libc::PROT_NONE, flags, -1, 0) };
+        if mapping == libc::MAP_FAILED {
+            return Err(io::Error::last_os_error());
+        }
+        let pages = Pages { start: mapping as usize + GUARD, len };
+        // SAFETY: the range is part of the new mapping.
+        unsafe { protect(pages.range(), libc::PROT_READ | libc::PROT_WRITE)? };
+        Ok(pages)
+    }
+
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.start + self.len
+    }
+
+    /// Asks for huge pages from `offset` on, which saves page faults in large arrays.
+    pub fn prefer_huge_from(&self, offset: usize) {
+        let start = (self.start + offset).next_multiple_of(HUGE_PAGE);
+        if let Some(len) = self.range().end.checked_sub(start) {
+            // SAFETY: the advice does not change the contents.
+            unsafe { libc::madvise(start as *mut _, len, libc::MADV_HUGEPAGE) };
+        }
+    }
+}
+
+impl Drop for Pages {
+    fn drop(&mut self) {
+        // SAFETY: this is the mapping that `map` made.
+        unsafe { libc::munmap((self.start - GUARD) as *mut _, self.len + 2 * GUARD) };
+    }
+}
+
+unsafe fn protect(range: Range<usize>, access: i32) -> io::Result<()> {
+    // SAFETY: the callers own the range.
+    match unsafe { libc::mprotect(range.start as *mut _, range.len(), access) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
+}
+
+/// Makes the pages around `range` writable for the time of `write`, and executable afterwards.
+///
+/// # Safety
+/// The pages hold only code, and no other thread runs it.
+pub unsafe fn write_code<T>(range: Range<usize>, write: impl FnOnce() -> T) -> io::Result<T> {
+    let pages = range.start / PAGE * PAGE..range.end.next_multiple_of(PAGE);
+    // SAFETY: passed on to the caller.
+    unsafe {
+        protect(pages.clone(), libc::PROT_READ | libc::PROT_WRITE)?;
+        let result = write();
+        protect(pages, libc::PROT_READ | libc::PROT_EXEC)?;
+        Ok(result)
+    }
+}
+
+/// Zeroes `range`, giving its whole pages back to the system.
+///
+/// # Safety
+/// The range is writable, lies in [`Pages`], and nothing refers to it.
+pub unsafe fn release(range: Range<usize>) {
+    let whole = range.start.next_multiple_of(PAGE)..range.end / PAGE * PAGE;
+    // SAFETY: passed on to the caller.
+    unsafe {
+        if whole.len() < 16 * PAGE {
+            return ptr::write_bytes(range.start as *mut u8, 0, range.len());
+        }
+        ptr::write_bytes(range.start as *mut u8, 0, whole.start - range.start);
+        libc::madvise(whole.start as *mut _, whole.len(), libc::MADV_DONTNEED);
+        ptr::write_bytes(whole.end as *mut u8, 0, range.end - whole.end);
+    }
+}

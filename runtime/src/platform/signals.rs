@@ -1,0 +1,184 @@
+//! Turns faults and Ctrl-C into throws.
+
+use super::{Pages, cpu};
+use crate::unwind::Jump;
+use crate::{NativeFrame, Registers, Throw};
+use libc::{REG_RBP, REG_RDI, REG_RIP, REG_RSP, c_int, c_void, sigaction, siginfo_t, ucontext_t};
+use std::cell::{Cell, OnceCell};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering;
+use std::{mem, ptr};
+
+type SignalHandler = unsafe extern "C" fn(c_int, *mut siginfo_t, *mut c_void);
+
+const FAULTS: [c_int; 2] = [libc::SIGSEGV, libc::SIGBUS];
+static HOST_ACTIONS: OnceLock<[sigaction; FAULTS.len()]> = OnceLock::new();
+
+thread_local! {
+    /// The machine that is running on this thread.
+    static RUNNING: Cell<*const Registers> = const { Cell::new(ptr::null()) };
+    static SIGNAL_STACK: OnceCell<Option<SignalStack>> = const { OnceCell::new() };
+}
+
+/// Runs `action` on the machine's own call stack, with its faults handled.
+pub fn run_guarded<T>(registers: &Registers, action: impl FnOnce() -> T) -> T {
+    extern "C" fn trampoline(closure: usize) {
+        // SAFETY: `run_guarded` passes a live closure of this type.
+        unsafe { (*(closure as *mut &mut dyn FnMut()))() }
+    }
+    HOST_ACTIONS.get_or_init(|| FAULTS.map(|signal| install(signal, on_fault)));
+    SIGNAL_STACK.with(|stack| _ = stack.get_or_init(SignalStack::unless_present));
+    let outer = RUNNING.replace(registers);
+    let in_host = registers.in_host.replace(false);
+    let (mut action, mut result) = (Some(action), None);
+    let mut run = || result = action.take().map(|action| catch_unwind(AssertUnwindSafe(action)));
+    if registers.call_stack.contains(&cpu::stack_pointer()) {
+        run();
+    } else {
+        let mut closure: &mut dyn FnMut() = &mut run;
+        // SAFETY: the machine is idle, so its call stack is free, and the closure does not unwind.
+        unsafe { cpu::call_on_stack(&raw mut closure as usize, trampoline, registers.call_stack.end) };
+    }
+    registers.in_host.set(in_host);
+    RUNNING.set(outer);
+    result.expect("the closure has run").unwrap_or_else(|panic| resume_unwind(panic))
+}
+
+fn install(signal: c_int, handler: SignalHandler) -> sigaction {
+    // SAFETY: all zeroes is a valid `sigaction`, and the handlers are async-signal-safe.
+    unsafe {
+        let (mut action, mut previous): (sigaction, sigaction) = (mem::zeroed(), mem::zeroed());
+        action.sa_sigaction = handler as usize;
+        action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK;
+        libc::sigfillset(&mut action.sa_mask);
+        libc::sigaction(signal, &action, &mut previous);
+        previous
+    }
+}
+
+unsafe extern "C" fn on_fault(signal: c_int, info: *mut siginfo_t, context: *mut c_void) {
+    // SAFETY: the kernel passes valid pointers, and `RUNNING` is set only while its machine lives.
+    unsafe {
+        let state = &mut *context.cast::<ucontext_t>();
+        let pc = &mut state.uc_mcontext.gregs[REG_RIP as usize];
+        if [cpu::probe_read, cpu::probe_write].iter().any(|&probe| probe as usize == *pc as usize) {
+            *pc = cpu::probe_failed as *const () as i64;
+            return;
+        }
+        match RUNNING.get().as_ref() {
+            Some(registers) if !registers.in_host.get() && !registers.handler.get().is_null() => {
+                throw_on_return(registers, state, registers.fault_at((*info).si_addr() as usize));
+            }
+            _ => pass_to_host(signal, info, context),
+        }
+    }
+}
+
+unsafe fn pass_to_host(signal: c_int, info: *mut siginfo_t, context: *mut c_void) {
+    let index = FAULTS.iter().position(|&fault| fault == signal);
+    let Some((actions, index)) = HOST_ACTIONS.get().zip(index) else { return };
+    let action = &actions[index];
+    // SAFETY: the action's flags say which type its handler has.
+    unsafe {
+        if action.sa_sigaction == libc::SIG_DFL || action.sa_sigaction == libc::SIG_IGN {
+            libc::sigaction(signal, action, ptr::null_mut());
+            libc::raise(signal);
+        } else if action.sa_flags & libc::SA_SIGINFO != 0 {
+            mem::transmute::<usize, SignalHandler>(action.sa_sigaction)(signal, info, context);
+        } else {
+            mem::transmute::<usize, extern "C" fn(c_int)>(action.sa_sigaction)(signal);
+        }
+    }
+}
+
+/// Makes the interrupted thread go on in the innermost handler, which must exist.
+unsafe fn throw_on_return(registers: &Registers, state: &mut ucontext_t, throw: Throw) {
+    let saved = &mut state.uc_mcontext.gregs;
+    let [pc, frame, stack] = [REG_RIP, REG_RBP, REG_RSP].map(|index| saved[index as usize] as usize);
+    // A fault in a helper such as `memmove` has the native caller's address near the top.
+    let callers = (stack..stack + 256)
+        .step_by(size_of::<usize>())
+        .filter(|slot| registers.ip.get() == 0 && registers.call_stack.contains(slot))
+        // SAFETY: the slot lies on the call stack.
+        .map(|slot| unsafe { (slot as *const usize).read() });
+    let native = [pc + 1].into_iter().chain(callers).find(|pc| registers.native_code.contains(pc));
+    registers.record_trace(native.map(|pc| NativeFrame { frame, pc }));
+    // SAFETY: the caller has checked that there is a handler.
+    let handler = unsafe { &*registers.handler.get() };
+    handler.jump.set(Jump::Throw(throw));
+    saved[REG_RDI as usize] = handler.stack_pointer.get() as i64;
+    saved[REG_RSP as usize] = handler.stack_pointer.get() as i64;
+    saved[REG_RIP as usize] = cpu::leave as *const () as i64;
+}
+
+/// Makes Ctrl-C throw in the machine that runs on the receiving thread.
+///
+/// Native code never polls: the handler throws out of it directly. Anywhere else it leaves a flag
+/// for Rust code to see, and a timer tries again until one of the two has happened.
+pub fn catch_interrupts() {
+    install(libc::SIGINT, on_interrupt);
+    install(libc::SIGALRM, on_interrupt);
+}
+
+unsafe extern "C" fn on_interrupt(signal: c_int, _: *mut siginfo_t, context: *mut c_void) {
+    // SAFETY: as in `on_fault`. Native code always runs under a handler.
+    unsafe {
+        let Some(registers) = RUNNING.get().as_ref() else { return };
+        if signal == libc::SIGALRM && !registers.interrupted.load(Ordering::Relaxed) {
+            return;
+        }
+        let state = &mut *context.cast::<ucontext_t>();
+        let native = registers.native_code.contains(&(state.uc_mcontext.gregs[REG_RIP as usize] as usize));
+        registers.interrupted.store(!native, Ordering::Relaxed);
+        if native {
+            return throw_on_return(registers, state, Throw::INTERRUPT);
+        }
+        let mut timer: libc::itimerval = mem::zeroed();
+        timer.it_value.tv_usec = 500;
+        libc::setitimer(libc::ITIMER_REAL, &timer, ptr::null_mut());
+    }
+}
+
+/// Keeps Ctrl-C away from the calling thread, so that it reaches the one that runs Forth.
+pub fn block_interrupts() {
+    // SAFETY: the set is initialised before it is used.
+    unsafe {
+        let mut set: libc::sigset_t = mem::zeroed();
+        libc::sigemptyset(&mut set);
+        libc::sigaddset(&mut set, libc::SIGINT);
+        libc::sigaddset(&mut set, libc::SIGALRM);
+        libc::pthread_sigmask(libc::SIG_BLOCK, &set, ptr::null_mut());
+    }
+}
+
+/// A stack for the handlers, which cannot run on one that has overflowed.
+struct SignalStack {
+    _pages: Pages,
+}
+
+impl SignalStack {
+    fn unless_present() -> Option<SignalStack> {
+        // SAFETY: the pages stay mapped for as long as they are registered.
+        unsafe {
+            let mut stack: libc::stack_t = mem::zeroed();
+            libc::sigaltstack(ptr::null(), &mut stack);
+            if stack.ss_flags & libc::SS_DISABLE == 0 {
+                return None;
+            }
+            let pages = Pages::guarded(1 << 16).ok()?;
+            let range = pages.range();
+            stack = libc::stack_t { ss_sp: range.start as *mut _, ss_flags: 0, ss_size: range.len() };
+            libc::sigaltstack(&stack, ptr::null_mut());
+            Some(SignalStack { _pages: pages })
+        }
+    }
+}
+
+impl Drop for SignalStack {
+    fn drop(&mut self) {
+        let none = libc::stack_t { ss_sp: ptr::null_mut(), ss_flags: libc::SS_DISABLE, ss_size: 0 };
+        // SAFETY: disabling the signal stack is always allowed outside a handler.
+        unsafe { libc::sigaltstack(&none, ptr::null_mut()) };
+    }
+}

@@ -1,0 +1,165 @@
+//! The state that Rust, the threaded engine, native code and the signal handlers share.
+
+use crate::platform::{self, GUARD, Pages};
+use crate::{CELL, Cell, Crossing, Result, Stack, Throw, trace::Trace, unwind::Handler};
+use std::cell::Cell as Shared;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{io, ptr};
+
+/// Rust code is not entered with less processor stack than this.
+const RUST_HEADROOM: usize = 1 << 20;
+/// A native frame is several times the size of a threaded one.
+const CALL_STACK_FACTOR: usize = 8;
+const THREADED_CODE_BYTES: usize = 256 << 20;
+const NATIVE_CODE_BYTES: usize = 128 << 20;
+
+/// The size in bytes of each region that a program can fill.
+#[derive(Clone, Copy, Debug)]
+pub struct Sizes {
+    pub data_space: usize,
+    pub data_stack: usize,
+    pub return_stack: usize,
+    pub float_stack: usize,
+    pub locals_stack: usize,
+}
+
+impl Default for Sizes {
+    fn default() -> Sizes {
+        let million_cells = CELL << 20;
+        Sizes {
+            data_space: 256 << 20,
+            data_stack: million_cells,
+            return_stack: 2 * million_cells,
+            float_stack: million_cells,
+            locals_stack: 16 * million_cells,
+        }
+    }
+}
+
+#[repr(C)]
+pub struct Registers {
+    pub data: Stack,
+    /// Holds the bits of each float.
+    pub floats: Stack,
+    pub returns: Stack,
+    pub locals: Stack,
+    /// Storage for locals whose address is taken.
+    pub buffers: Stack,
+    /// The instruction after the one that the threaded engine is running; 0 in native code.
+    pub ip: Shared<usize>,
+    /// Counts the changes to the meaning of words that have already been compiled.
+    pub epoch: Shared<u64>,
+    /// The machine that owns these registers, for the functions that native code calls.
+    pub machine: Shared<*mut ()>,
+    /// The number of active `catch` frames. A backtrace is taken only when there are none.
+    pub catches: Shared<usize>,
+    /// Set while the embedding program's code runs, whose faults are not ours.
+    pub in_host: Shared<bool>,
+    pub crossing: Shared<*const Crossing>,
+    pub(crate) handler: Shared<*const Handler>,
+    pub(crate) interrupted: AtomicBool,
+    pub(crate) trace: Trace,
+    /// The processor stack that all Forth code runs on.
+    pub call_stack: Range<usize>,
+    pub threaded_code: Range<usize>,
+    pub native_code: Range<usize>,
+}
+
+impl Registers {
+    /// Throws if Ctrl-C has been pressed since the last call.
+    #[inline]
+    pub fn poll_interrupt(&self) -> Result {
+        if self.interrupted.load(Ordering::Relaxed) {
+            self.interrupted.store(false, Ordering::Relaxed);
+            return Err(Throw::INTERRUPT);
+        }
+        Ok(())
+    }
+
+    /// Throws unless the processor stack has room for any built-in word, so that an overflow never
+    /// happens inside Rust code.
+    #[inline]
+    pub fn check_headroom(&self) -> Result {
+        if platform::stack_pointer().wrapping_sub(self.call_stack.start) < RUST_HEADROOM {
+            return Err(Throw::RETURN_OVERFLOW);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn fpush(&self, r: f64) -> Result {
+        self.floats.push(r.to_bits() as Cell)
+    }
+
+    #[inline(always)]
+    pub fn fpop(&self) -> Result<f64> {
+        Ok(f64::from_bits(self.floats.pop()? as u64))
+    }
+
+    pub(crate) fn fault_at(&self, address: usize) -> Throw {
+        if (self.call_stack.start - GUARD..self.call_stack.start).contains(&address) {
+            return Throw::RETURN_OVERFLOW;
+        }
+        [&self.data, &self.floats, &self.returns, &self.locals, &self.buffers]
+            .iter()
+            .find_map(|stack| stack.fault_at(address))
+            .unwrap_or(Throw::BAD_ADDRESS)
+    }
+}
+
+/// Owns a machine's registers and the regions that they point into.
+pub struct Storage {
+    registers: Pages,
+    _regions: Vec<Pages>,
+}
+
+impl Storage {
+    pub fn new(sizes: &Sizes) -> io::Result<Storage> {
+        let mut regions = Vec::new();
+        let mut reserve = |bytes: usize| -> io::Result<Range<usize>> {
+            let pages = Pages::guarded(bytes)?;
+            let range = pages.range();
+            regions.push(pages);
+            Ok(range)
+        };
+        let call_bytes = sizes.return_stack.saturating_mul(CALL_STACK_FACTOR);
+        let call_stack = reserve(call_bytes.saturating_add(16 * RUST_HEADROOM))?;
+        let threaded_code = reserve(THREADED_CODE_BYTES)?;
+        let native_code = reserve(NATIVE_CODE_BYTES)?;
+        let mut stack = |bytes: usize, underflow: Throw, overflow: Throw| {
+            reserve(bytes).map(|range| Stack::new(range.start, range.end, underflow, overflow))
+        };
+        let (under, over) = (Throw::RETURN_UNDERFLOW, Throw::RETURN_OVERFLOW);
+        let value = Registers {
+            data: stack(sizes.data_stack, Throw::STACK_UNDERFLOW, Throw::STACK_OVERFLOW)?,
+            floats: stack(sizes.float_stack, Throw::FLOAT_UNDERFLOW, Throw::FLOAT_OVERFLOW)?,
+            returns: stack(sizes.return_stack, under, over)?,
+            locals: stack(sizes.locals_stack, under, over)?,
+            buffers: stack(sizes.locals_stack / 4, under, over)?,
+            ip: Shared::new(0),
+            epoch: Shared::new(0),
+            machine: Shared::new(ptr::null_mut()),
+            catches: Shared::new(0),
+            in_host: Shared::new(false),
+            crossing: Shared::new(ptr::null()),
+            handler: Shared::new(ptr::null()),
+            interrupted: AtomicBool::new(false),
+            trace: Trace::default(),
+            call_stack,
+            threaded_code,
+            native_code,
+        };
+        let registers = Pages::low(size_of::<Registers>())?;
+        // SAFETY: the pages are fresh, aligned and large enough.
+        unsafe { (registers.range().start as *mut Registers).write(value) };
+        Ok(Storage { registers, _regions: regions })
+    }
+
+    /// # Safety
+    /// The reference must not be used after the storage is dropped.
+    pub unsafe fn registers(&self) -> &'static Registers {
+        // SAFETY: `new` initialised them, and the caller bounds the lifetime.
+        unsafe { &*(self.registers.range().start as *const Registers) }
+    }
+}

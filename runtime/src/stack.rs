@@ -1,0 +1,126 @@
+//! A stack of cells that grows downwards between two guard regions.
+
+use crate::{CELL, Cell, Result, Throw, platform::GUARD};
+use std::cell::Cell as Shared;
+
+/// Rust code goes through these checked methods. The engines use the pointer directly and rely on
+/// the guards.
+#[repr(C)]
+pub struct Stack {
+    top: Shared<usize>,
+    base: usize,
+    limit: usize,
+    underflow: Throw,
+    overflow: Throw,
+}
+
+impl Stack {
+    /// The memory of `limit..base` must outlive the stack.
+    pub(crate) fn new(limit: usize, base: usize, underflow: Throw, overflow: Throw) -> Stack {
+        Stack { top: Shared::new(base), base, limit, underflow, overflow }
+    }
+
+    /// The address of the top item.
+    #[inline(always)]
+    pub fn pointer(&self) -> usize {
+        self.top.get()
+    }
+
+    /// Where [`Self::pointer`] is kept, for native code.
+    pub fn pointer_address(&self) -> usize {
+        self.top.as_ptr() as usize
+    }
+
+    /// Moves the pointer.
+    ///
+    /// # Safety
+    /// `pointer` is aligned and lies within the stack.
+    #[inline(always)]
+    pub unsafe fn set_pointer(&self, pointer: usize) {
+        self.top.set(pointer);
+    }
+
+    /// Moves the pointer to an address that a program chose.
+    #[inline]
+    pub fn move_to(&self, pointer: usize) -> Result {
+        if !(self.limit..=self.base).contains(&pointer) || !pointer.is_multiple_of(CELL) {
+            return Err(self.fault_at(pointer).unwrap_or(Throw::BAD_ADDRESS));
+        }
+        self.top.set(pointer);
+        Ok(())
+    }
+
+    /// The pointer of the empty stack.
+    #[inline(always)]
+    pub fn base(&self) -> usize {
+        self.base
+    }
+
+    pub fn capacity(&self) -> usize {
+        (self.base - self.limit) / CELL
+    }
+
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        (self.base - self.top.get()) / CELL
+    }
+
+    pub fn clear(&self) {
+        self.top.set(self.base);
+    }
+
+    #[inline(always)]
+    pub fn push(&self, x: Cell) -> Result {
+        let top = self.top.get() - CELL;
+        if top < self.limit {
+            return Err(self.overflow);
+        }
+        // SAFETY: `top` is within the stack.
+        unsafe { (top as *mut Cell).write(x) };
+        self.top.set(top);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn pop(&self) -> Result<Cell> {
+        let x = self.peek(0)?;
+        self.top.set(self.top.get() + CELL);
+        Ok(x)
+    }
+
+    /// The item that has `index` others above it.
+    #[inline(always)]
+    pub fn peek(&self, index: usize) -> Result<Cell> {
+        if index >= self.depth() {
+            return Err(self.underflow);
+        }
+        // SAFETY: the index is less than the depth.
+        Ok(unsafe { (self.top.get() as *const Cell).add(index).read() })
+    }
+
+    /// Lends the top `count` items, top first, to `action`, which must not use this stack.
+    #[inline]
+    pub fn with_top<T>(&self, count: usize, action: impl FnOnce(&mut [Cell]) -> T) -> Result<T> {
+        if count > self.depth() {
+            return Err(self.underflow);
+        }
+        // SAFETY: the count is at most the depth, and nothing else refers to the items.
+        Ok(action(unsafe { std::slice::from_raw_parts_mut(self.top.get() as *mut Cell, count) }))
+    }
+
+    /// All items, bottom first.
+    pub fn to_vec(&self) -> Vec<Cell> {
+        (0..self.depth()).rev().filter_map(|index| self.peek(index).ok()).collect()
+    }
+
+    /// The throw for an access to `address`, if that lies in one of the guards.
+    pub(crate) fn fault_at(&self, address: usize) -> Option<Throw> {
+        if (self.base..self.base + GUARD).contains(&address) {
+            Some(self.underflow)
+        } else if (self.limit - GUARD..self.limit).contains(&address) {
+            Some(self.overflow)
+        } else {
+            None
+        }
+    }
+}
