@@ -1,3 +1,5 @@
-fn main() {
-    println!("Hello, world!");
+//! The `forthlift` command.
+
+fn main() -> std::process::ExitCode {
+    forthlift::__main()
 }

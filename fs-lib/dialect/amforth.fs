@@ -4,7 +4,7 @@ base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base 
 
 : interpret-word ( xt n -- ) drop execute ;
 : compile-word ( xt n -- ) 0> if execute else compile, then ;
-: postpone-word ( xt n -- ) 0> if compile, else postpone, then ;
+: postpone-word ( xt n -- ) 0> if compile, else lit, postpone compile, then ;
 
 set-current
 

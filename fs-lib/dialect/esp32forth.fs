@@ -52,6 +52,9 @@ vocabulary internals ( -- )
 \G Ends a for loop.
 : next ( compilation: dest -- ) ]] r> dup 1- >r 0= until rdrop [[ ; immediate compile-only
 
+\G Compiles code that compiles xt.
+: postpone, ( xt -- ) lit, postpone compile, ;
+
 \G Copies the top three cells.
 : 3dup ( x1 x2 x3 -- x1 x2 x3 x1 x2 x3 ) 2 pick 2 pick 2 pick ;
 \G Appends a 32-bit float to data space.

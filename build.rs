@@ -1,0 +1,5 @@
+//! Rebuilds the crate when the embedded Forth library changes.
+
+fn main() {
+    println!("cargo::rerun-if-changed=fs-lib");
+}

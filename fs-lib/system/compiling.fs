@@ -1,0 +1,39 @@
+\ Literals, and Gforth's names for parts of the compiler.
+
+\G Compiles x as a constant.
+: literal ( x -- ; run-time: -- x ) lit, ; immediate compile-only
+\G Compiles a pair as constants.
+: 2literal ( x1 x2 -- ; run-time: -- x1 x2 ) 2lit, ; immediate compile-only
+\G Compiles a float as a constant.
+: fliteral ( F: r -- ; run-time: -- r ) flit, ; immediate compile-only
+\G Compiles a copy of a string.
+: sliteral ( c-addr1 u -- ; run-time: -- c-addr2 u ) slit, ; immediate compile-only
+\G Is ] literal.
+: ]l ( x -- ; run-time: -- x ) ] lit, ;
+\G Compiles a call of what a deferred word does now.
+: defers ( "name" -- ) ' defer@ compile, ; immediate compile-only
+\G Gives what compiling the next word does, as name>compile would.
+: comp' ( "name" -- x xt ) (') name>compile ;
+\G Compiles what comp' gives.
+: [comp'] ( "name" -- ; run-time: -- x xt ) comp' 2lit, ; immediate compile-only
+\G Compiles the compilation semantics that comp' has given.
+: postpone, ( x xt -- ) dup ['] execute = if drop else swap lit, then compile, ;
+\G Runs xt and returns from the definition.
+' execute :noname ( -- ) postpone execute postpone exit ; interpret/compile: execute-;s ( i*x xt -- j*x )
+\G Is accepted before a begin that only a later branch reaches; the locals there need no such hint.
+: assume-live ( -- ) ; immediate compile-only
+\G Throws -1, which ends the program unless it is caught.
+: abort ( i*x -- ) -1 throw ;
+
+\G Is another name for compile-only.
+' compile-only alias restrict ( -- )
+\G Is another name for latestxt.
+' latestxt alias lastxt ( -- xt )
+\G Is another name for parse-name.
+' parse-name alias parse-word ( "name" -- c-addr u )
+\G Is another name for parse-name.
+' parse-name alias name ( "name" -- c-addr u )
+\G Is another name for action-of.
+' action-of comp' action-of drop interpret/compile: what's ( "name" -- xt )
+\G Gives the address of the current line.
+: tib ( -- c-addr ) source drop ;

@@ -1,0 +1,46 @@
+\ The float words that are made of primitives.
+
+\G Is the ratio of a circle's circumference to its diameter.
+3.141592653589793e fconstant pi ( F: -- r )
+\G Is the float above all others.
+1e 0e f/ fconstant infinity ( F: -- r )
+\G Is the float below all others.
+-1e 0e f/ fconstant -infinity ( F: -- r )
+\G Is a float that is not a number.
+0e 0e f/ fabs fconstant nan ( F: -- r )
+\G Doubles a float.
+: f2* ( F: r1 -- r2 ) 2e f* ;
+\G Halves a float.
+: f2/ ( F: r1 -- r2 ) 0.5e f* ;
+\G Gives the reciprocal.
+: 1/f ( F: r1 -- r2 ) 1e fswap f/ ;
+\G Raises ten to the power r1.
+: falog ( F: r1 -- r2 ) 10e fswap f** ;
+\G Gives the sine and the cosine of an angle in radians.
+: fsincos ( F: r -- sine cosine ) fdup fsin fswap fcos ;
+
+\G Tests a float for zero.
+: f0= ( -- flag ) ( F: r -- ) 0e f= ;
+\G Tests a float for anything but zero.
+: f0<> ( -- flag ) ( F: r -- ) 0e f<> ;
+\G Tests for a negative float.
+: f0< ( -- flag ) ( F: r -- ) 0e f< ;
+\G Tests for a positive float.
+: f0> ( -- flag ) ( F: r -- ) 0e f> ;
+\G Tests for a float that is at most zero.
+: f0<= ( -- flag ) ( F: r -- ) 0e f<= ;
+\G Tests for a float that is at least zero.
+: f0>= ( -- flag ) ( F: r -- ) 0e f>= ;
+\G Tests whether r1 and r2 differ by less than r3.
+: f~abs ( -- flag ) ( F: r1 r2 r3 -- ) f-rot f- fabs f> ;
+\G Tests whether r1 and r2 differ by less than r3 times the sum of their magnitudes.
+: f~rel ( -- flag ) ( F: r1 r2 r3 -- ) fthird fabs fthird fabs f+ f* f~abs ;
+\G Is f~abs for a positive r3 and f~rel for a negative one; for zero, tests whether the bits are the same.
+: f~ ( -- flag ) ( F: r1 r2 r3 -- )
+  fdup f0= if fdrop [: {: f^ a f^ b :} a @ b @ = ;] execute exit then
+  fdup f0< if fnegate f~rel else f~abs then ;
+
+\G Gives the number of digits that f., fs. and fe. print, at first 15.
+: precision ( -- u ) (precision) @ ;
+\G Sets the number of digits that f., fs. and fe. print.
+: set-precision ( u -- ) (precision) ! ;

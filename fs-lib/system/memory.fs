@@ -1,0 +1,104 @@
+\ Address arithmetic, and more ways to fill data space.
+
+\G Is the size of a cell in bytes.
+8 constant cell ( -- u )
+\G Is the size of a float in bytes.
+8 constant float ( -- u )
+\G Is the size of what w! stores.
+2 constant /w ( -- u )
+\G Is the size of what l! stores.
+4 constant /l ( -- u )
+\G Gives the address of the next free byte of data space.
+: here ( -- addr ) dp @ ;
+
+\G Gives the size of n1 characters, which are bytes.
+: chars ( n1 -- n2 ) ;
+\G Adds the size of a character.
+' 1+ alias char+ ( addr1 -- addr2 )
+\G Subtracts the size of a character.
+' 1- alias char- ( addr1 -- addr2 )
+\G Subtracts the size of a cell.
+: cell- ( addr1 -- addr2 ) 8 - ;
+\G Gives the number of cells in n1 bytes.
+: cell/ ( n1 -- n2 ) 3 arshift ;
+\G Gives the address of cell n of an array.
+: th ( addr1 n -- addr2 ) cells + ;
+\G Gives the size of n1 floats.
+' cells alias floats ( n1 -- n2 )
+\G Adds the size of a float.
+' cell+ alias float+ ( addr1 -- addr2 )
+\G Gives the size of n1 64-bit floats.
+' cells alias dfloats ( n1 -- n2 )
+\G Adds the size of a 64-bit float.
+' cell+ alias dfloat+ ( addr1 -- addr2 )
+\G Gives the size of n1 32-bit floats.
+: sfloats ( n1 -- n2 ) 4 * ;
+\G Adds the size of a 32-bit float.
+: sfloat+ ( addr1 -- addr2 ) 4 + ;
+
+\G Rounds an address up to a multiple of n, which is a power of two.
+: naligned ( addr1 n -- addr2 ) 1- tuck + swap invert and ;
+\G Is another name for naligned.
+' naligned alias nalign ( addr1 n -- addr2 )
+\G Rounds an address up for a cell.
+: aligned ( addr1 -- addr2 ) 7 + -8 and ;
+\G Rounds an address up for a float.
+' aligned alias faligned ( addr1 -- addr2 )
+\G Rounds an address up for a 64-bit float.
+' aligned alias dfaligned ( addr1 -- addr2 )
+\G Rounds an address up for a 32-bit float.
+: sfaligned ( addr1 -- addr2 ) 4 naligned ;
+\G Rounds an address up for any data.
+' aligned alias maxaligned ( addr1 -- addr2 )
+\G Rounds an address up for a word's body.
+' aligned alias cfaligned ( addr1 -- addr2 )
+\G Moves here up for a float.
+' align alias falign ( -- )
+\G Moves here up for a 64-bit float.
+' align alias dfalign ( -- )
+\G Moves here up for a 32-bit float.
+: sfalign ( -- ) here sfaligned here - allot ;
+\G Moves here up for any data.
+' align alias maxalign ( -- )
+\G Moves here up for a word's body.
+' align alias cfalign ( -- )
+
+\G Stores true.
+: on ( addr -- ) true swap ! ;
+\G Stores false.
+: off ( addr -- ) false swap ! ;
+\G Sets u bytes to zero.
+: erase ( addr u -- ) 0 fill ;
+\G Is another name for uw@.
+' uw@ alias w@ ( addr -- u )
+\G Is another name for ul@.
+' ul@ alias l@ ( addr -- u )
+\G Fetches a 64-bit float.
+' f@ alias df@ ( addr -- ) ( F: -- r )
+\G Stores a 64-bit float.
+' f! alias df! ( addr -- ) ( F: r -- )
+\G Runs the xt that is stored at addr.
+: perform ( i*x addr -- j*x ) @ execute ;
+
+\G Appends 16 bits to data space.
+: w, ( x -- ) here 2 allot w! ;
+\G Appends 32 bits to data space.
+: l, ( x -- ) here 4 allot l! ;
+\G Appends a pair to data space, as 2! would store it.
+: 2, ( x1 x2 -- ) , , ;
+\G Defines a word that gives the address of u bytes, at first zero.
+: buffer: ( u "name" -- ) create dup 0< if -8 throw then here over allot swap erase ;
+\G Defines a word that gives the address of a pair, at first zero.
+: 2variable ( "name" -- ) create 0 , 0 , ;
+\G Defines a word that gives the address of a float, at first zero.
+' variable alias fvariable ( "name" -- )
+\G Is variable, as there is only one task.
+' variable alias user ( "name" -- )
+\G Is variable, for one that holds an address.
+' variable alias avariable ( "name" -- )
+\G Is constant, for an address.
+' constant alias aconstant ( addr "name" -- )
+\G Is value, for an address.
+' value alias avalue ( addr "name" -- )
+\G Grows a heap block by u2 bytes, and gives the address of the new part and then the whole block.
+: extend-mem ( addr1 u1 u2 -- addr addr2 u ) over + dup >r rot swap resize throw tuck + swap r> ;

@@ -1,0 +1,34 @@
+\ The search order and name tokens.
+
+\G Puts the system's words first in the search order, in place of the list that was first.
+create forth ( -- )  forth-wordlist ,  ' (vocabulary) set-does>
+\G Does the same for the few words that only leaves in the search order.
+create root ( -- )  (root-wordlist) ,  ' (vocabulary) set-does>
+\G Does the same for the word list that environment? searches.
+create environment ( -- )  environment-wordlist ,  ' (vocabulary) set-does>
+\G Makes the search order just the root word list, twice.
+: only ( -- ) -1 set-order ;
+\G Makes new words go into the first word list of the search order.
+: definitions ( -- ) context @ set-current ;
+\G Removes all word lists but the first from the search order.
+: seal ( -- ) context @ 1 set-order ;
+
+\G Is another name for name>interpret.
+' name>interpret alias name>int ( nt -- xt )
+\G Is like name>interpret, but throws -14 for a compile-only word.
+: name?int ( nt -- xt ) dup compile-only? if -14 throw then name>interpret ;
+\G Is another name for name>compile.
+' name>compile alias name>comp ( nt -- xt1 xt2 )
+\G Prints a word's name and a space.
+: id. ( nt -- ) name>string type space ;
+\G Is another name for id.
+' id. alias .name ( nt -- )
+\G Is another name for id.
+' id. alias .id ( nt -- )
+\G Is another name for words.
+' words alias vlist ( -- )
+
+(root-wordlist) set-current
+synonym forth forth   synonym forth-wordlist forth-wordlist   synonym set-order set-order
+synonym order order   synonym words words
+forth-wordlist set-current

@@ -1,0 +1,38 @@
+\ Looking at the stacks, and assertions.
+
+\G Prints the cell at addr.
+: ? ( addr -- ) @ . ;
+\G Holds the number of items that .s and f.s show, at first 9.
+variable maxdepth-.s ( -- addr )  9 maxdepth-.s !
+\G Prints the depth of the data stack and its top cells.
+: .s ( -- ) maxdepth-.s @ (.s) ;
+\G Prints the depth of the float stack and its top floats.
+: f.s ( -- ) maxdepth-.s @ (f.s) ;
+
+\G Holds the highest level of assertion that is compiled, at first 1.
+variable assert-level ( -- addr )  1 assert-level !
+(system-wordlist) set-current
+: assertion ( level -- ) assert-level @ > if postpone ( then ;
+: no-assembler ( -- ) s" there is no assembler; clif, compiles Cranelift instructions" (unsupported) ;
+forth-wordlist set-current
+\G Starts an assertion of level 0.
+: assert0( ( -- ) 0 assertion ; immediate compile-only
+\G Starts an assertion of level 1.
+: assert1( ( -- ) 1 assertion ; immediate compile-only
+\G Starts an assertion of level 2.
+: assert2( ( -- ) 2 assertion ; immediate compile-only
+\G Starts an assertion of level 3.
+: assert3( ( -- ) 3 assertion ; immediate compile-only
+\G Starts an assertion of level 1: code, up to a closing bracket, that gives a flag.
+: assert( ( -- ) 1 assertion ; immediate compile-only
+\G Ends an assertion, and throws -2 if its flag is false.
+: ) ( flag -- ) 0= abort" assertion failed" ; compile-only
+
+\G Throws -21, as there is no assembler.
+: code ( "name" -- ) no-assembler ;
+\G Throws -21, as there is no assembler.
+: ;code ( -- ) no-assembler ; immediate
+\G Throws -21, as there is no assembler.
+: assembler ( -- ) no-assembler ;
+\G Throws -21, as there is no block editor.
+: editor ( -- ) s" there is no block editor" (unsupported) ;

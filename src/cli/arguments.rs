@@ -1,0 +1,80 @@
+//! Works through the arguments. They are kept in `argv`, where a program may take some for itself.
+
+use super::options::{evaluation, is_script};
+use crate::vm::{Text, Vm};
+use forthlift_runtime::io::STDIN;
+use forthlift_runtime::platform::{os_bytes, os_str};
+use forthlift_runtime::{Cell, Result, Throw};
+use std::ffi::{OsStr, OsString};
+
+pub enum Failure {
+    Throw(Throw),
+    Usage(String),
+}
+
+impl From<Throw> for Failure {
+    fn from(throw: Throw) -> Failure {
+        Failure::Throw(throw)
+    }
+}
+
+fn set_arguments(vm: &mut Vm, program: &OsStr, arguments: &[OsString]) -> Result {
+    let mut table = Vec::new();
+    for argument in [program].into_iter().chain(arguments.iter().map(OsString::as_os_str)) {
+        table.extend(vm.heap.save(&[os_bytes(argument), b"\0"].concat())?.to_ne_bytes());
+    }
+    table.extend((0 as Cell).to_ne_bytes());
+    vm.variables.argv.set(vm.heap.save(&table)?);
+    vm.variables.argc.set(arguments.len() as Cell + 1);
+    Ok(())
+}
+
+/// Takes the next argument, unless only `reserved` are left.
+fn next(vm: &mut Vm, reserved: usize) -> Result<Option<Text>> {
+    if vm.variables.argc.get() <= reserved as Cell + 1 {
+        return Ok(None);
+    }
+    vm.execute(vm.system_word("next-arg")?)?;
+    vm.pop().map(Some)
+}
+
+/// Splits off what follows `--` or a script, which is never loaded.
+fn split(arguments: &[OsString]) -> (&[OsString], &[OsString]) {
+    let mut index = 0;
+    while let Some(argument) = arguments.get(index) {
+        if argument == "--" || is_script(argument) {
+            return (&arguments[..index + usize::from(argument != "--")], &arguments[index + 1..]);
+        }
+        index += 1 + usize::from(evaluation(os_bytes(argument)) == Some(None));
+    }
+    (arguments, &[])
+}
+
+pub fn run(vm: &mut Vm, program: &OsStr, arguments: &[OsString]) -> std::result::Result<(), Failure> {
+    let (sources, data) = split(arguments);
+    set_arguments(vm, program, &[sources, data].concat())?;
+    while let Some(argument) = next(vm, data.len())? {
+        match (&*argument, evaluation(&argument)) {
+            (_, Some(attached)) => {
+                let code = attached.map_or_else(|| next(vm, data.len()), |code| Ok(Some(Text::of(code))))?;
+                let code = code.ok_or_else(|| {
+                    Failure::Usage(format!("missing argument for option '{}'", argument.lossy()))
+                })?;
+                // As in Gforth, a definition may go on in the next argument.
+                let last = |vm: &Vm| vm.variables.argc.get() <= data.len() as Cell + 1;
+                vm.include_text("<-e>", &code, |vm| {
+                    vm.check_finished(if last(vm) { 0 } else { usize::MAX })
+                })?;
+            }
+            (b"-", _) => vm.include_file(STDIN)?,
+            ([b'-', ..], _) if !std::path::Path::new(os_str(&argument)).exists() => {
+                return Err(Failure::Usage(format!(
+                    "invalid option '{}' after a file or -e",
+                    argument.lossy()
+                )));
+            }
+            _ => vm.include(&argument, false)?,
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,142 @@
+//! The command line's options.
+
+use crate::Mode;
+use crate::vm::Config;
+use lexopt::{Arg, Parser, ValueExt};
+use std::ffi::{OsStr, OsString};
+use std::io::Read;
+use std::path::PathBuf;
+
+pub const HELP: &str = "\
+Usage: forthlift [OPTION]... [FILE | -e CODE]... [-- ARGUMENT...]
+Loads each FILE and CODE in order, and exits. With neither, reads standard input.
+What follows --, or a FILE that starts with #!, is only for next-arg.
+
+  -e, --evaluate CODE     interpret CODE; a FILE of - is standard input
+      --interactive       go to the prompt afterwards
+      --jit=MODE          compile to native code: auto (when hot), eager or off
+      --jit-stats         report what was compiled, on standard error
+  -p, --path DIR:DIR      search these folders for files, after the working one
+  -m, -d, -r, -f, -l SIZE set the data space, or the data, return, float or
+                          locals stack; in cells, or with a unit b, k, M or G
+  -h, --help              print this and exit; -v, --version prints the version
+
+Examples:
+  forthlift                                 the prompt; type help there
+  forthlift -e '6 7 * . cr'
+  forthlift -e 'require lns.fs ~22 ~7 ~/ ~.'
+  forthlift --jit-stats program.fs -e main
+  forthlift count.fs -- -v notes.txt < data
+
+Exit status: 0, or what (bye) gives; 1 after an error; 2 for a wrong option.
+";
+
+/// The least that the system needs to start, in bytes.
+const SMALLEST: usize = 4096;
+
+#[derive(Default)]
+pub struct Options {
+    pub config: Config,
+    pub path: Vec<PathBuf>,
+    pub interactive: bool,
+    pub statistics: bool,
+    /// Text to print instead of running anything.
+    pub answer: Option<String>,
+    /// The files and `-e` arguments, and whatever programs are to take with `next-arg`.
+    pub rest: Vec<OsString>,
+}
+
+/// Reads a size as Gforth does: a count of cells, or of the unit after it.
+fn size(text: &str) -> Result<usize, &'static str> {
+    let (count, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let units = [("", 3), ("e", 3), ("b", 0), ("k", 10), ("K", 10), ("M", 20), ("G", 30), ("T", 40)];
+    let shift = units.iter().find(|(name, _)| *name == unit).map(|(_, shift)| shift);
+    let bytes =
+        count.parse::<usize>().ok().zip(shift).and_then(|(count, shift)| count.checked_mul(1 << shift));
+    bytes.ok_or("a size is a number of cells, or a number and one of the units b, k, M, G and T")
+}
+
+fn mode(text: &str) -> Result<Mode, &'static str> {
+    match text {
+        "auto" => Ok(Mode::Auto),
+        "eager" => Ok(Mode::Eager),
+        "off" => Ok(Mode::Off),
+        _ => Err("the modes are auto, eager and off"),
+    }
+}
+
+/// Whether the file starts with `#!`. Only a plain file is looked at, as reading a pipe would take from it.
+pub fn is_script(path: &OsStr) -> bool {
+    let mut start = Vec::new();
+    let plain = std::fs::metadata(path).is_ok_and(|metadata| metadata.is_file());
+    let read =
+        plain && std::fs::File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)).is_ok();
+    let text = start.iter().filter(|byte| (1..0x80).contains(*byte));
+    read && text.take(2).eq(b"#!")
+}
+
+/// Whether an argument starts the code to evaluate, and the code if it is attached.
+pub fn evaluation(argument: &[u8]) -> Option<Option<&[u8]>> {
+    match argument {
+        b"-e" | b"--evaluate" => Some(None),
+        _ => argument.strip_prefix(b"--evaluate=").map(Some),
+    }
+}
+
+impl Options {
+    pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Options, lexopt::Error> {
+        let mut options = Options::default();
+        let setting = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
+        options.config.jit.threshold =
+            setting("FORTHLIFT_JIT_THRESHOLD").and_then(|turns| turns.parse().ok());
+        options.config.jit.verify = setting("FORTHLIFT_VERIFY").is_some();
+        let mut parser = Parser::from_args(arguments);
+        while !options.take_sources(&mut parser)
+            && let Some(argument) = parser.next()?
+        {
+            let sizes = &mut options.config.sizes;
+            let region = match argument {
+                Arg::Short('m') | Arg::Long("dictionary-size") => Some(&mut sizes.data_space),
+                Arg::Short('d') | Arg::Long("data-stack-size") => Some(&mut sizes.data_stack),
+                Arg::Short('r') | Arg::Long("return-stack-size") => Some(&mut sizes.return_stack),
+                Arg::Short('f') | Arg::Long("fp-stack-size") => Some(&mut sizes.float_stack),
+                Arg::Short('l') | Arg::Long("locals-stack-size") => Some(&mut sizes.locals_stack),
+                _ => None,
+            };
+            match (region, argument) {
+                (Some(bytes), _) => *bytes = parser.value()?.parse_with(size)?.max(SMALLEST),
+                (_, Arg::Short('e')) => options.rest.extend(["-e".into(), parser.value()?]),
+                (_, Arg::Short('p') | Arg::Long("path")) => {
+                    options.path.extend(std::env::split_paths(&parser.value()?))
+                }
+                (_, Arg::Long("jit")) => options.config.jit.mode = parser.value()?.parse_with(mode)?,
+                (_, Arg::Long("jit-stats")) => options.statistics = true,
+                (_, Arg::Long("interactive")) => options.interactive = true,
+                (_, Arg::Short('h') | Arg::Long("help")) => options.answer = Some(HELP.into()),
+                (_, Arg::Short('v') | Arg::Long("version")) => {
+                    options.answer = Some(format!("forthlift {}\n", env!("CARGO_PKG_VERSION")));
+                }
+                (_, other) => return Err(other.unexpected()),
+            }
+        }
+        options.path.extend(std::env::var_os("FORTHLIFT_PATH").iter().flat_map(std::env::split_paths));
+        Ok(options)
+    }
+
+    /// Moves arguments to `rest` up to the next option of ours, and says whether they are all gone.
+    /// Once there is a source, an option may be its argument, and only our own long ones are taken.
+    fn take_sources(&mut self, parser: &mut Parser) -> bool {
+        let Some(mut arguments) = parser.try_raw_args() else { return false };
+        while let Some(next) = arguments.peek() {
+            let (bytes, script) = (next.as_encoded_bytes(), next == "--" || is_script(next));
+            let (code, own) = (evaluation(bytes), bytes.starts_with(b"--jit") || next == "--interactive");
+            if own || self.rest.is_empty() && bytes.len() > 1 && bytes[0] == b'-' && code.is_none() && !script
+            {
+                return false;
+            }
+            let count = if script { usize::MAX } else { 1 + usize::from(code == Some(None)) };
+            self.rest.extend(arguments.by_ref().take(count));
+        }
+        true
+    }
+}

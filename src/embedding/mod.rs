@@ -1,0 +1,194 @@
+//! A machine as a Rust program sees it.
+
+mod code;
+
+pub use code::Code;
+
+use crate::ir::{Kind, Xt};
+use crate::jit::Settings;
+use crate::vm::{Config, Routine, Text, Vm};
+use crate::{Error, Mode};
+use forthlift_runtime::platform::os_bytes;
+use forthlift_runtime::{Registers, Throw};
+use std::{path::Path, rc::Rc};
+
+type Result<T = ()> = std::result::Result<T, Error>;
+
+/// One Forth system, with its own dictionary, stacks and compiled code.
+///
+/// A machine stays on the thread that made it, and machines are independent of each other. Dropping
+/// one frees its memory and closes its files. After an error, its stacks are empty and its finished
+/// definitions remain.
+///
+/// Forth code can read and write any address of the process, so run only code that you trust. The
+/// first machine installs handlers for `SIGSEGV` and `SIGBUS`, which pass every fault outside Forth
+/// code on to the handlers that were there before.
+pub struct Machine {
+    vm: Box<Vm>,
+}
+
+/// The stacks and the output of a machine, as a word written in Rust sees them.
+pub struct Stacks<'a> {
+    vm: &'a mut Vm,
+}
+
+/// Runs the host's code, whose faults are its own.
+fn in_host<T>(registers: &Registers, action: impl FnOnce() -> T) -> T {
+    struct Restore<'a>(&'a Registers, bool);
+    impl Drop for Restore<'_> {
+        fn drop(&mut self) {
+            self.0.in_host.set(self.1);
+        }
+    }
+    let _restore = Restore(registers, registers.in_host.replace(true));
+    action()
+}
+
+/// The methods that a machine shares with its stacks.
+macro_rules! stack_methods {
+    () => {
+        /// Pushes a cell on the data stack.
+        pub fn push(&mut self, x: i64) -> Result {
+            self.vm.push(x).map_err(Error::bare)
+        }
+
+        /// Pops a cell, or gives error -4 if there is none.
+        pub fn pop(&mut self) -> Result<i64> {
+            self.vm.pop().map_err(Error::bare)
+        }
+
+        /// Pushes a float on the float stack.
+        pub fn push_float(&mut self, r: f64) -> Result {
+            self.vm.push(r).map_err(Error::bare)
+        }
+
+        /// Pops a float, or gives error -45 if there is none.
+        pub fn pop_float(&mut self) -> Result<f64> {
+            self.vm.pop().map_err(Error::bare)
+        }
+
+        /// Pushes the address and length of a copy of `bytes`, which Forth code may `free`.
+        pub fn push_bytes(&mut self, bytes: &[u8]) -> Result {
+            let address = self.vm.heap.save(bytes).map_err(Error::bare)?;
+            self.vm.push((address, bytes.len() as i64)).map_err(Error::bare)
+        }
+
+        /// Pops an address and a length, and copies the bytes there. A bad address is error -9.
+        pub fn pop_bytes(&mut self) -> Result<Vec<u8>> {
+            self.vm.enter(|vm| vm.pop().map(|text: Text| text.to_vec())).map_err(Error::bare)
+        }
+
+        /// The number of cells on the data stack.
+        pub fn depth(&self) -> usize {
+            self.vm.registers.data.depth()
+        }
+    };
+}
+
+impl Stacks<'_> {
+    stack_methods!();
+
+    /// Writes to the machine's current output, as `type` does.
+    pub fn print(&mut self, text: &str) -> Result {
+        self.vm.print(text).map_err(Error::bare)
+    }
+}
+
+impl Machine {
+    /// Makes a machine that compiles words once they are hot.
+    pub fn new() -> Result<Machine> {
+        Machine::with_mode(Mode::Auto)
+    }
+
+    /// Makes a machine that compiles words when `mode` says.
+    pub fn with_mode(mode: Mode) -> Result<Machine> {
+        let config = Config { jit: Settings { mode, ..Settings::default() }, ..Config::default() };
+        Ok(Machine { vm: Vm::new(&config)? })
+    }
+
+    stack_methods!();
+
+    /// Runs Forth code, and leaves nothing of its output in a buffer.
+    fn run<T>(&mut self, action: impl FnOnce(&mut Vm) -> forthlift_runtime::Result<T>) -> Result<T> {
+        self.vm.enter(|vm| {
+            let result = action(vm);
+            let flushed = vm.flush_files();
+            result.and_then(|value| flushed.map(|()| value)).map_err(|throw| {
+                let error = Error::from_vm(vm, throw);
+                vm.recover();
+                error
+            })
+        })
+    }
+
+    /// Interprets Forth source of any number of lines, which must finish each definition that it starts.
+    pub fn evaluate(&mut self, source: &str) -> Result {
+        self.run(|vm| evaluate(vm, source))
+    }
+
+    /// Is like [`evaluate`](Self::evaluate), but gives what the source prints instead of printing it.
+    pub fn capture(&mut self, source: &str) -> Result<String> {
+        let output = self.run(|vm| vm.capture(|vm| evaluate(vm, source)))?;
+        Ok(String::from_utf8_lossy(&output).into_owned())
+    }
+
+    /// Loads a file, as `included` does.
+    pub fn include(&mut self, path: impl AsRef<Path>) -> Result {
+        self.run(|vm| vm.include(os_bytes(path.as_ref()), false))
+    }
+
+    /// Runs the word of this name. The name is only looked up, never interpreted.
+    pub fn call(&mut self, name: &str) -> Result {
+        self.run(|vm| {
+            let nt = vm.find(name.as_bytes()).ok_or_else(|| vm.undefined(name.as_bytes()))?;
+            vm.execute(vm.interpretation(nt))
+        })
+    }
+
+    /// Defines a word that runs `action`. An error from it is thrown, and a panic is thrown as -257.
+    pub fn define(&mut self, name: &str, action: impl Fn(&mut Stacks) -> Result + 'static) -> Result {
+        self.run(|vm| {
+            if name.is_empty() || name.bytes().any(|byte| byte <= b' ') {
+                return Err(vm.fail(Throw::BAD_NAME, "a name is one or more characters that are not blank"));
+            }
+            let xt = add_closure(vm, name, move |vm| {
+                let result = in_host(vm.registers, || action(&mut Stacks { vm }));
+                result.map_err(|error| vm.fail(Throw(error.code()), error.message()))
+            })?;
+            vm.reveal(xt, vm.dictionary.current());
+            Ok(())
+        })
+    }
+
+    /// Adds a recognizer, which is tried after the others. It gives the code that a token stands
+    /// for, or `None` to decline. The code runs at once while interpreting, becomes part of the
+    /// definition while compiling, and can be postponed.
+    pub fn add_recognizer(&mut self, recognize: impl Fn(&str) -> Option<Code> + 'static) -> Result {
+        self.run(|vm| {
+            let translation = code::add_translation(vm)?;
+            let recognizer = add_closure(vm, "rec-host", move |vm| {
+                let token: Text = vm.pop()?;
+                match str::from_utf8(&token).ok().and_then(|token| in_host(vm.registers, || recognize(token)))
+                {
+                    Some(code) => code.push(vm).and_then(|()| vm.push(translation)),
+                    None => vm.push(vm.known.none),
+                }
+            })?;
+            vm.push(recognizer)?;
+            vm.execute(vm.system_word("+recognizer")?)
+        })
+    }
+}
+
+fn evaluate(vm: &mut Vm, source: &str) -> forthlift_runtime::Result {
+    vm.include_text("<text>", source.as_bytes(), |vm| vm.check_finished(0))
+}
+
+fn add_closure(
+    vm: &mut Vm,
+    name: &str,
+    action: impl Fn(&mut Vm) -> forthlift_runtime::Result + 'static,
+) -> forthlift_runtime::Result<Xt> {
+    let index = vm.add_routine(Routine::Closure(Rc::new(action)));
+    vm.add_word(name.as_bytes().to_vec().into(), Kind::Builtin(index, None))
+}

@@ -1,0 +1,9 @@
+//! What the system can tell a person about its words.
+
+mod decompile;
+mod listing;
+mod manual;
+
+pub use decompile::see;
+pub use listing::{see_code, see_ir};
+pub use manual::{glossary, help, libraries_with, locate};

@@ -1,0 +1,271 @@
+//! The stack of input sources.
+
+use crate::ir::Place;
+use crate::vm::{Location, Text, Vm};
+use forthlift_runtime::io::{STDIN, Stream};
+use forthlift_runtime::{Cell, Result, Throw, platform};
+use std::{ops::Range, path::PathBuf, rc::Rc};
+
+/// How deep `include`, `evaluate` and `load` may nest.
+const MAX_NESTING: usize = 10_000;
+const MAX_FILE_NESTING: usize = 256;
+
+/// Supplies the lines that a person types.
+pub trait Console {
+    /// `None` at the end of input.
+    fn read_line(&mut self, vm: &mut Vm) -> Result<Option<String>>;
+    /// Whether lines that were pasted together with the last one are waiting.
+    fn has_more(&self) -> bool;
+    fn discard(&mut self);
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Origin {
+    #[default]
+    String,
+    File(Cell),
+    Block(Cell),
+    Console,
+}
+
+pub struct Source {
+    pub origin: Origin,
+    /// The index of its name. A string has none, and counts as the place that evaluates it.
+    pub name: Option<u32>,
+    pub line: u32,
+    /// The current line.
+    pub text: Text,
+    pub token: Range<usize>,
+    /// Where each `[if]` that is still open began.
+    pub conditionals: Vec<Location>,
+    /// The folder that its `include`s look in first.
+    pub folder: Option<PathBuf>,
+    /// It is text from the command line or the host, which programs see as a string.
+    pub inline: bool,
+    /// The throw that is leaving it has been given a better location than its last token.
+    pub reported: bool,
+    buffer: Vec<u8>,
+    /// Where the current line starts in the file.
+    position: u64,
+    files: usize,
+}
+
+impl Source {
+    pub fn new(origin: Origin, name: Option<u32>) -> Source {
+        let (text, conditionals, buffer) = (Text::of(b""), Vec::new(), Vec::new());
+        Source {
+            origin,
+            name,
+            line: 0,
+            text,
+            token: 0..0,
+            conditionals,
+            folder: None,
+            inline: false,
+            reported: false,
+            buffer,
+            position: 0,
+            files: 0,
+        }
+    }
+
+    pub fn string(text: Text) -> Source {
+        Source { text, line: 1, ..Source::new(Origin::String, None) }
+    }
+}
+
+pub struct Input {
+    pub current: Source,
+    /// The suspended sources, each with its `>in`.
+    outer: Vec<(Source, Cell)>,
+    names: Vec<Rc<str>>,
+    pub console: Option<Box<dyn Console>>,
+}
+
+impl Default for Input {
+    fn default() -> Input {
+        Input {
+            current: Source::new(Origin::String, Some(0)),
+            outer: Vec::new(),
+            names: vec!["<built in>".into()],
+            console: None,
+        }
+    }
+}
+
+impl Input {
+    pub fn intern(&mut self, name: &str) -> u32 {
+        let index = self.names.iter().rposition(|known| **known == *name).unwrap_or_else(|| {
+            self.names.push(name.into());
+            self.names.len() - 1
+        });
+        index as u32
+    }
+
+    pub fn name(&self, index: u32) -> &str {
+        &self.names[index as usize]
+    }
+
+    /// The sources, innermost first.
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        [&self.current].into_iter().chain(self.outer.iter().rev().map(|(source, _)| source))
+    }
+
+    /// The innermost source that has a name.
+    #[inline]
+    pub fn named(&self) -> &Source {
+        self.sources().find(|source| source.name.is_some()).unwrap_or(&self.current)
+    }
+}
+
+impl Vm {
+    /// Runs `action` with `source` as the input, and puts the old one back whatever happens.
+    pub fn with_source(&mut self, mut source: Source, action: impl FnOnce(&mut Vm) -> Result) -> Result {
+        source.files = self.input.current.files + usize::from(matches!(source.origin, Origin::File(_)));
+        if self.input.outer.len() >= MAX_NESTING || source.files > MAX_FILE_NESTING {
+            return Err(self.fail(Throw::RETURN_OVERFLOW, "input sources are nested too deeply"));
+        }
+        let (to_in, blk) = (self.variables.to_in, self.variables.blk);
+        let block = blk.get();
+        blk.set(if let Origin::Block(number) = source.origin { number } else { 0 });
+        let outer = std::mem::replace(&mut self.input.current, source);
+        self.input.outer.push((outer, to_in.get()));
+        to_in.set(0);
+        let result = action(self);
+        if let (Err(throw), false) = (result, self.input.current.reported) {
+            self.note_location(throw, Vm::location);
+        }
+        if let Some((outer, offset)) = self.input.outer.pop() {
+            self.input.current = outer;
+            to_in.set(offset);
+        }
+        blk.set(block);
+        result
+    }
+
+    /// The last token of the current source.
+    pub fn location(&self) -> Location {
+        let source = &self.input.current;
+        let name = source.name.map_or("<evaluate>", |name| self.input.name(name)).to_owned();
+        // A string may have been freed by its own code.
+        let text = Text::at(source.text.address, source.text.len() as Cell).unwrap_or(Text::of(b""));
+        Location::new(name, source.line, &text, source.token.clone(), source.name.is_none())
+    }
+
+    /// The place of the last token of the innermost named source.
+    #[inline]
+    pub fn place(&self) -> Place {
+        /// Counting characters from the start of a very long line for each token would be quadratic.
+        const COUNTED: usize = 256;
+        let source = self.input.named();
+        let before =
+            source.text.get(..source.token.start).filter(|text| text.len() < COUNTED && !text.is_ascii());
+        let column = before
+            .map_or(source.token.start, |text| text.iter().filter(|&&byte| byte & 0xc0 != 0x80).count());
+        Place { source: source.name.unwrap_or(0), line: source.line, column: column as u32 + 1 }
+    }
+
+    /// Whether the current line was typed at the prompt.
+    pub fn is_typing(&self) -> bool {
+        self.input.current.origin == Origin::Console
+    }
+
+    pub fn source_id(&self) -> Cell {
+        match self.input.current.origin {
+            Origin::String => -1,
+            _ if self.input.current.inline => -1,
+            Origin::File(STDIN) | Origin::Block(_) | Origin::Console => 0,
+            Origin::File(file) => file,
+        }
+    }
+
+    /// Moves on to the next line, and says whether there is one.
+    pub fn refill(&mut self) -> Result<bool> {
+        let mut buffer = std::mem::take(&mut self.loader.spare_line);
+        let more = match self.input.current.origin {
+            Origin::String => false,
+            Origin::Block(number) => return self.go_to_block(number + 1),
+            Origin::File(file) => {
+                let stream: &mut Stream = self.files.reader(file)?;
+                if stream.is_terminal() {
+                    platform::restore_terminal();
+                }
+                let position = stream.position();
+                let more = stream.read_source_line(&mut buffer)?;
+                self.input.current.position = if more { position } else { self.input.current.position };
+                more
+            }
+            Origin::Console => {
+                let Some(mut console) = self.input.console.take() else { return Ok(false) };
+                let line = console.read_line(self);
+                self.input.console = Some(console);
+                line?.map(|line| buffer = line.into_bytes()).is_some()
+            }
+        };
+        if more {
+            self.set_line(&mut buffer);
+        }
+        self.loader.spare_line = buffer;
+        Ok(more)
+    }
+
+    /// Makes `line` the current one, and gives back the old buffer in its place.
+    fn set_line(&mut self, line: &mut Vec<u8>) {
+        let source = &mut self.input.current;
+        std::mem::swap(&mut source.buffer, line);
+        (source.text, source.token) = (Text::of(&source.buffer), 0..0);
+        source.line += 1;
+        self.variables.to_in.set(0);
+    }
+
+    /// Makes a block the current line. It is copied, as its buffer may be reused while it loads.
+    pub fn go_to_block(&mut self, number: Cell) -> Result<bool> {
+        let Ok(mut text) = self.block_text(number) else { return Ok(false) };
+        self.set_line(&mut text);
+        self.input.current.origin = Origin::Block(number);
+        self.input.current.line = number as u32;
+        self.variables.blk.set(number);
+        Ok(true)
+    }
+
+    /// Whether the current line is the last of a file.
+    pub fn is_last_line(&mut self) -> bool {
+        match self.input.current.origin {
+            Origin::File(file) => self
+                .files
+                .get(file)
+                .is_ok_and(|stream| !stream.is_terminal() && stream.fill().is_ok_and(<[u8]>::is_empty)),
+            _ => false,
+        }
+    }
+
+    /// What tells the current source from others.
+    fn source_identity(&self) -> Cell {
+        match self.input.current.origin {
+            Origin::String => self.input.current.text.address,
+            _ => self.source_id(),
+        }
+    }
+
+    pub fn save_input(&self) -> [Cell; 4] {
+        let source = &self.input.current;
+        [self.source_identity(), source.position as Cell, source.line.into(), self.variables.to_in.get()]
+    }
+
+    /// Says whether it could go back to what [`Self::save_input`] gave.
+    pub fn restore_input(&mut self, saved: &[Cell]) -> Result<bool> {
+        let &[identity, position, line, offset] = saved else { return Ok(false) };
+        let found = identity == self.source_identity()
+            && match self.input.current.origin {
+                _ if line == self.input.current.line.into() => true,
+                Origin::Block(_) => self.go_to_block(line)?,
+                Origin::File(file) => self.files.get(file)?.seek(position as u64).is_ok() && self.refill()?,
+                Origin::String | Origin::Console => false,
+            };
+        if found {
+            self.input.current.line = line as u32;
+            self.variables.to_in.set(offset);
+        }
+        Ok(found)
+    }
+}

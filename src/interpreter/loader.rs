@@ -1,0 +1,181 @@
+//! Finding source files and loading them.
+
+use super::{Origin, Source};
+use crate::vm::Vm;
+use forthlift_runtime::io::Stream;
+use forthlift_runtime::platform::os_str;
+use forthlift_runtime::{Cell, Result, Throw};
+use include_dir::{Dir, include_dir};
+use std::fs::File;
+use std::path::{Component, Path, PathBuf};
+
+pub static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/fs-lib");
+
+/// The folder that the embedded library appears to be in.
+const LIBRARY_FOLDER: &str = "<library>";
+
+pub struct Loader {
+    /// The folders that are searched after that of the including file.
+    pub path: Vec<PathBuf>,
+    /// The true path of each file that has been loaded.
+    loaded: Vec<PathBuf>,
+    /// A line buffer to reuse.
+    pub(super) spare_line: Vec<u8>,
+}
+
+impl Default for Loader {
+    fn default() -> Loader {
+        Loader { path: vec![".".into()], loaded: Vec::new(), spare_line: Vec::new() }
+    }
+}
+
+impl Loader {
+    pub fn loaded_count(&self) -> usize {
+        self.loaded.len()
+    }
+
+    pub fn forget_loaded(&mut self, count: usize) {
+        self.loaded.truncate(count);
+    }
+}
+
+/// Drops each `.`. Within the library, which has no links, also resolves each `..`.
+fn tidy(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if path.starts_with(LIBRARY_FOLDER) => _ = tidy.pop(),
+            _ => tidy.push(component),
+        }
+    }
+    tidy
+}
+
+/// The same path for a file however it is spelled.
+fn identity(path: PathBuf) -> PathBuf {
+    if path.starts_with(LIBRARY_FOLDER) { path } else { path.canonicalize().unwrap_or(path) }
+}
+
+/// Opens a file on disk or in the embedded library.
+fn open(path: &Path) -> Result<Stream> {
+    let name = path.to_string_lossy();
+    if let Ok(inner) = path.strip_prefix(LIBRARY_FOLDER) {
+        return Ok(Stream::memory(
+            LIBRARY.get_file(inner).ok_or(Throw::NO_SUCH_FILE)?.contents().into(),
+            &name,
+        ));
+    }
+    match File::open(path) {
+        Ok(file) if file.metadata()?.is_dir() => Err(Throw::IS_A_DIRECTORY),
+        Ok(file) => Ok(Stream::file(file, &name, false)),
+        Err(error)
+            if matches!(error.kind(), std::io::ErrorKind::NotFound | std::io::ErrorKind::NotADirectory) =>
+        {
+            Err(Throw::NO_SUCH_FILE)
+        }
+        Err(error) => Err(error.into()),
+    }
+}
+
+impl Vm {
+    /// Opens the file that `name` stands for, trying `folders` after the including file's own.
+    pub fn open_on_path(&self, name: &[u8], folders: &[PathBuf]) -> Result<(Stream, PathBuf)> {
+        let name = Path::new(os_str(name));
+        let including = self.input.sources().find_map(|source| source.folder.as_deref());
+        let candidates: Vec<PathBuf> = if let Ok(rest) = name.strip_prefix("~+") {
+            vec![rest.into()]
+        } else if let (Ok(rest), Some(home)) = (name.strip_prefix("~"), std::env::home_dir()) {
+            vec![home.join(rest)]
+        } else {
+            let folders = including.into_iter().chain(folders.iter().map(PathBuf::as_path));
+            folders.chain([Path::new(LIBRARY_FOLDER)]).map(|folder| tidy(&folder.join(name))).collect()
+        };
+        let mut failure = Throw::NO_SUCH_FILE;
+        for path in candidates {
+            match open(&path) {
+                Ok(stream) => return Ok((stream, path)),
+                Err(throw) if failure == Throw::NO_SUCH_FILE => failure = throw,
+                Err(_) => {}
+            }
+        }
+        Err(failure)
+    }
+
+    /// Loads a file, unless it is wanted only `once` and has been loaded.
+    pub fn include(&mut self, name: &[u8], once: bool) -> Result {
+        let found = self.open_on_path(name, &self.loader.path);
+        let (stream, path) = found.map_err(|throw| self.fail(throw, String::from_utf8_lossy(name)))?;
+        let identity = identity(path);
+        let known = self.loader.loaded.contains(&identity);
+        if known && once {
+            return Ok(());
+        }
+        if !known {
+            self.loader.loaded.push(identity.clone());
+        }
+        let file = self.files.add(stream);
+        let result = self.include_file(file);
+        // A file that failed can be mended and required again.
+        if result.is_err() && !known {
+            self.loader.loaded.retain(|path| *path != identity);
+        }
+        result
+    }
+
+    pub fn is_loaded(&self, name: &[u8]) -> bool {
+        self.open_on_path(name, &self.loader.path)
+            .is_ok_and(|(_, path)| self.loader.loaded.contains(&identity(path)))
+    }
+
+    pub fn include_library(&mut self, name: &str) -> Result {
+        let file = self.files.add(open(&Path::new(LIBRARY_FOLDER).join(name))?);
+        self.include_file(file)
+    }
+
+    pub fn include_file(&mut self, file: Cell) -> Result {
+        let depth = self.compiler.depth();
+        self.with_file(file, |vm| vm.interpret_lines().and_then(|()| vm.check_finished(depth)))
+    }
+
+    /// Runs `action` with `file` as the input, and then closes it.
+    pub fn with_file(&mut self, file: Cell, action: impl FnOnce(&mut Vm) -> Result) -> Result {
+        let stream = self.files.get(file)?;
+        let name = if file == forthlift_runtime::io::STDIN { "<stdin>" } else { stream.name() };
+        let mut source = Source::new(Origin::File(file), Some(self.input.intern(name)));
+        source.folder =
+            Path::new(name).parent().filter(|_| file != forthlift_runtime::io::STDIN).map(Into::into);
+        let result = stream.detect_encoding().and_then(|()| self.with_source(source, action));
+        // The program may have closed it already.
+        let _ = self.files.close(file);
+        result
+    }
+
+    /// Interprets text from outside, such as a `-e` argument, as if it were a file called `name`.
+    pub fn include_text(
+        &mut self,
+        name: &str,
+        text: &[u8],
+        finish: impl FnOnce(&mut Vm) -> Result,
+    ) -> Result {
+        let file = self.files.add(Stream::memory(text.to_vec().into(), name));
+        self.with_file(file, |vm| {
+            vm.input.current.folder = None;
+            vm.input.current.inline = true;
+            vm.interpret_lines().and_then(|()| finish(vm))
+        })
+    }
+
+    /// Up to `count` lines of the source called `name`, from line `first` on, if it is a plain file.
+    pub fn source_lines(&self, name: &str, first: u32, count: usize) -> Vec<Vec<u8>> {
+        let path = Path::new(name);
+        let readable = path.starts_with(LIBRARY_FOLDER) || path.is_file();
+        let Some(mut stream) = readable.then(|| open(path).ok()).flatten() else { return Vec::new() };
+        let _ = stream.detect_encoding();
+        let lines = std::iter::from_fn(|| {
+            let mut line = Vec::new();
+            stream.read_source_line(&mut line).ok()?.then_some(line)
+        });
+        lines.skip((first as usize).saturating_sub(1)).take(count).collect()
+    }
+}

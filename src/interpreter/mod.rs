@@ -1,0 +1,78 @@
+//! The text interpreter: it takes a token, has the recognizers translate it, and runs the
+//! translation's slot for the current state.
+
+mod compiler;
+mod control;
+mod input;
+mod loader;
+mod locals;
+pub mod number;
+mod parse;
+mod recognizers;
+mod targets;
+
+pub use compiler::Compiler;
+pub use control::{Item, Mark};
+pub use input::{Console, Input, Origin, Source};
+pub use loader::{LIBRARY, Loader};
+pub use locals::LocalType;
+pub use parse::unescape;
+pub use recognizers::{Known, MAX_RECOGNIZERS, Slot};
+pub use targets::{Access, Target};
+
+use crate::vm::{Text, Vm};
+use forthlift_runtime::{Cell, Result, Throw};
+
+/// The value of `state` inside a definition, and between `]]` and `[[`.
+pub const COMPILING: Cell = -1;
+pub const POSTPONING: Cell = -2;
+
+impl Vm {
+    /// Interprets the rest of the current line.
+    pub fn interpret(&mut self) -> Result {
+        loop {
+            let token = self.parse_name();
+            if token.is_empty() {
+                return Ok(());
+            }
+            self.faults.next_token();
+            self.registers.poll_interrupt()?;
+            let slot = match self.variables.state.get() {
+                0 => Slot::Interpret,
+                POSTPONING if &*token == b"[[" => {
+                    self.variables.state.set(COMPILING);
+                    continue;
+                }
+                POSTPONING => Slot::Postpone,
+                _ => Slot::Compile,
+            };
+            self.translate(token, slot)?;
+        }
+    }
+
+    #[inline]
+    pub fn translate(&mut self, token: Text, slot: Slot) -> Result {
+        self.push(token)?;
+        self.execute_cell(self.known.rec_forth)?;
+        match self.pop()? {
+            translation if translation == self.known.none => Err(self.undefined(&token)),
+            translation => self.run_slot(translation, slot),
+        }
+    }
+
+    pub fn undefined(&mut self, name: &[u8]) -> Throw {
+        self.fail(Throw::UNDEFINED_WORD, String::from_utf8_lossy(&name[..name.len().min(200)]))
+    }
+
+    pub fn evaluate(&mut self, text: Text) -> Result {
+        self.with_source(Source::string(text), Vm::interpret)
+    }
+
+    /// Interprets each line of the current source.
+    pub fn interpret_lines(&mut self) -> Result {
+        while self.refill()? {
+            self.interpret()?;
+        }
+        Ok(())
+    }
+}

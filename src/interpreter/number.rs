@@ -1,0 +1,93 @@
+//! The syntax of numbers.
+
+use forthlift_runtime::Cell;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Integer {
+    pub value: i128,
+    /// For a double, the number of digits after its point.
+    pub point: Option<usize>,
+}
+
+pub fn digit(byte: u8, base: Cell) -> Option<u32> {
+    char::from(byte).to_digit(36).filter(|&value| Cell::from(value) < base)
+}
+
+/// Takes digits into `value`, and gives how many there were.
+pub fn accumulate(value: &mut i128, text: &[u8], base: Cell) -> usize {
+    let digits = text.iter().map_while(|&byte| digit(byte, base));
+    digits.map(|digit| *value = value.wrapping_mul(base.into()).wrapping_add(digit.into())).count()
+}
+
+fn strip_sign(text: &[u8]) -> (bool, &[u8]) {
+    text.strip_prefix(b"-").map_or((false, text), |rest| (true, rest))
+}
+
+/// Reads `'c'`, or digits with a sign, a prefix for the base and a point where there are any.
+pub fn integer(text: &[u8], base: Cell) -> Option<Integer> {
+    if let [b'\'', rest @ ..] = text {
+        let quoted = rest.strip_suffix(b"'").filter(|inner| !inner.is_empty()).unwrap_or(rest);
+        let value = match quoted {
+            [byte] => u32::from(*byte),
+            _ => str::from_utf8(quoted).ok()?.parse::<char>().ok()?.into(),
+        };
+        return Some(Integer { value: value.into(), point: None });
+    }
+    let (early, text) = strip_sign(text);
+    let (base, text) = match text {
+        [b'$', rest @ ..] => (16, rest),
+        [b'#' | b'&', rest @ ..] => (10, rest),
+        [b'%', rest @ ..] => (2, rest),
+        [b'0', b'x' | b'X', rest @ ..] if base < 34 => (16, rest),
+        _ => (base, text),
+    };
+    let (late, mut text) = if early { (false, text) } else { strip_sign(text) };
+    let (mut value, mut point, mut total) = (0, None, 0);
+    loop {
+        let count = accumulate(&mut value, text, base);
+        (point, total) = (point.map(|digits| digits + count), total + count);
+        text = match &text[count..] {
+            [] if total > 0 => {
+                return Some(Integer {
+                    value: if early || late { value.wrapping_neg() } else { value },
+                    point,
+                });
+            }
+            [b'.', rest @ ..] => {
+                point = Some(0);
+                rest
+            }
+            [b'_', rest @ ..] if count > 0 && !rest.is_empty() => rest,
+            _ => return None,
+        };
+    }
+}
+
+fn split_digits(text: &[u8]) -> (&[u8], &[u8]) {
+    text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
+}
+
+fn split_sign(text: &[u8]) -> (&[u8], &[u8]) {
+    text.split_at(usize::from(matches!(text, [b'+' | b'-', ..])))
+}
+
+/// Reads a float. A `literal` needs its `e`; `>float` also takes `d`, a bare signed exponent or none.
+pub fn float(text: &[u8], literal: bool) -> Option<f64> {
+    let (sign, rest) = split_sign(text);
+    let (whole, rest) = split_digits(rest);
+    let (fraction, rest) = rest.strip_prefix(b".").map_or((&rest[..0], rest), split_digits);
+    let (exponent_sign, rest) = match rest {
+        [b'e' | b'E', rest @ ..] => split_sign(rest),
+        _ if literal => return None,
+        [b'd' | b'D', rest @ ..] => split_sign(rest),
+        _ => split_sign(rest),
+    };
+    let (exponent, rest) = split_digits(rest);
+    if !rest.is_empty() || whole.is_empty() && fraction.is_empty() {
+        return None;
+    }
+    str::from_utf8(&[sign, b"0", whole, b".", fraction, b"e", exponent_sign, b"0", exponent].concat())
+        .ok()?
+        .parse()
+        .ok()
+}

@@ -1,0 +1,163 @@
+//! Translations and sequences of recognizers.
+//!
+//! A translation token is the address of three xts: postpone, compile and interpret. A sequence is
+//! a count and then its recognizers, first tried first.
+
+use super::number;
+use crate::dictionary::Wid;
+use crate::ir::{Kind, Op, Xt};
+use crate::vm::{Text, Vm};
+use forthlift_runtime::memory::{fetch, store};
+use forthlift_runtime::{CELL, Cell, Result, Throw};
+
+pub const MAX_RECOGNIZERS: usize = 64;
+
+#[derive(Clone, Copy)]
+pub enum Slot {
+    Postpone,
+    Compile,
+    Interpret,
+}
+
+/// Words and translations that Rust code refers to, filled in as the system starts.
+#[derive(Default)]
+pub struct Known {
+    pub rec_forth: Cell,
+    pub recstack: Cell,
+    /// The actions of sequences and of vocabularies.
+    pub recognize: Option<Xt>,
+    pub vocabulary: Option<Xt>,
+    pub none: Cell,
+    pub name: Cell,
+    pub local: Cell,
+    pub cell: Cell,
+    pub double: Cell,
+    pub float: Cell,
+    pub complex: Cell,
+    pub string: Cell,
+    pub quoted: Cell,
+    pub to: Cell,
+    pub env: Cell,
+}
+
+impl Vm {
+    #[inline]
+    pub fn run_slot(&mut self, translation: Cell, slot: Slot) -> Result {
+        self.execute_cell(fetch(translation.wrapping_add(slot as Cell * CELL as Cell))?)
+    }
+
+    /// Lays down a translation token for the interpret, compile and postpone actions.
+    pub fn add_translation(&mut self, actions: [Xt; 3]) -> Result<Cell> {
+        self.data.align()?;
+        let translation = self.data.here();
+        actions.iter().rev().try_for_each(|xt| self.data.variable(xt.cell()).map(drop))?;
+        Ok(translation)
+    }
+
+    /// Tries each recognizer of the sequence at `sequence`, and leaves the first translation.
+    pub fn recognize(&mut self, token: (Cell, Cell), sequence: Cell) -> Result {
+        let mut index = 1;
+        // The count is read each time, as a recognizer may change its own sequence.
+        while index <= fetch(sequence)? {
+            let recognizer = fetch(sequence.wrapping_add(index * CELL as Cell))?;
+            let stacks = [&self.registers.data, &self.registers.floats];
+            let before = stacks.map(|stack| stack.pointer());
+            self.push(token)?;
+            self.execute_cell(recognizer)?;
+            if self.registers.data.peek(0)? != self.known.none {
+                return Ok(());
+            }
+            // One that declines may leave cells behind.
+            stacks.iter().zip(before).try_for_each(|(stack, pointer)| stack.move_to(pointer))?;
+            index += 1;
+        }
+        self.push(self.known.none)
+    }
+
+    /// The body of the sequence that `xt` is, or is deferred to.
+    pub fn sequence_of(&mut self, mut xt: Xt) -> Result<Cell> {
+        for _ in 0..MAX_RECOGNIZERS {
+            match xt.resolved().kind.get() {
+                Kind::Defer => xt = self.words.check(fetch(xt.resolved().body.get())?)?,
+                Kind::Does(action) if Some(action) == self.known.recognize => {
+                    return Ok(xt.resolved().body.get());
+                }
+                _ => break,
+            }
+        }
+        Err(self.fail(Throw::TYPE_MISMATCH, format!("{} is not a recognizer sequence", self.name(xt))))
+    }
+
+    pub fn recognizers(&self, sequence: Cell) -> Result<Vec<Cell>> {
+        let count = fetch(sequence)?.min(MAX_RECOGNIZERS as Cell);
+        (1..=count).map(|index| fetch(sequence + index * CELL as Cell)).collect()
+    }
+
+    pub fn set_recognizers(&self, sequence: Cell, recognizers: &[Cell]) -> Result {
+        if recognizers.len() > MAX_RECOGNIZERS {
+            return Err(Throw::TOO_MANY_RECOGNIZERS);
+        }
+        recognizers.iter().try_for_each(|&x| self.words.check(x).map(drop))?;
+        let cells = [recognizers.len() as Cell].into_iter().chain(recognizers.iter().copied());
+        (sequence..).step_by(CELL).zip(cells).try_for_each(|(address, x)| store(address, x))
+    }
+
+    /// The action of `rec-forth`, and the default sequence.
+    pub fn save_recognizers(&self) -> Result<(Cell, Vec<Cell>)> {
+        Ok((
+            fetch(self.words.check(self.known.rec_forth)?.body.get())?,
+            self.recognizers(self.known.recstack)?,
+        ))
+    }
+
+    pub fn restore_recognizers(&self, (action, sequence): &(Cell, Vec<Cell>)) -> Result {
+        store(self.words.check(self.known.rec_forth)?.body.get(), *action)?;
+        self.set_recognizers(self.known.recstack, sequence)
+    }
+
+    /// Pushes the translation of a number, and says whether `token` is one.
+    pub fn push_integer(&mut self, token: Text) -> Result<bool> {
+        let Some(number) = self.parse_integer(&token) else { return Ok(false) };
+        match number.point {
+            None => self.push((number.value as Cell, self.known.cell))?,
+            Some(_) => self.push((number.value, self.known.double))?,
+        }
+        Ok(true)
+    }
+
+    pub fn parse_integer(&self, text: &[u8]) -> Option<number::Integer> {
+        let number = number::integer(text, self.variables.base.get())?;
+        self.variables.dpl.set(number.point.map_or(-1, |digits| digits as Cell));
+        Some(number)
+    }
+
+    /// The word list of a vocabulary. With `constants`, also that of a word which holds one.
+    pub fn word_list_of(&self, xt: Xt, constants: bool) -> Option<Wid> {
+        let xt = xt.resolved();
+        let x = match xt.kind.get() {
+            Kind::Does(action) if Some(action) == self.known.vocabulary => fetch(xt.body.get()).ok()?,
+            Kind::Value if constants => fetch(xt.body.get()).ok()?,
+            Kind::Op(Op::Literal(x)) if constants => x,
+            _ => return None,
+        };
+        self.dictionary.check(x).ok()
+    }
+
+    /// Finds `vocabulary:word` or `list::word`, to any depth.
+    pub fn find_scoped(&self, mut name: &[u8]) -> Option<Xt> {
+        let mut within = None;
+        loop {
+            let colon = memchr::memchr(b':', name.get(1..)?)? + 1;
+            let holder =
+                within.map_or_else(|| self.find(&name[..colon]), |wid| self.find_in(wid, &name[..colon]))?;
+            let single =
+                self.word_list_of(holder, false).and_then(|wid| self.find_in(wid, &name[colon + 1..]));
+            let double = name.get(colon + 1) == Some(&b':');
+            let wid = self.word_list_of(holder, double)?;
+            (name, within) = (&name[colon + 1 + usize::from(double)..], Some(wid));
+            if let Some(xt) = self.find_in(wid, name).or(single) {
+                return Some(xt);
+            }
+        }
+    }
+}

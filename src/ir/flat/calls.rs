@@ -1,0 +1,154 @@
+//! What becomes of a call: inlined, guessed behind a guard, or left as a call.
+
+use super::builder::{Builder, Flow, Path};
+use super::summary::{Behaviour, Summary};
+use super::{Action, End, Graph, Obstacle, Site, Slot};
+use crate::ir::{Kind, Op, Prim, Xt};
+use smallvec::SmallVec;
+
+/// A word of at most this size is no larger than a call to it.
+const TINY: usize = 14;
+/// The sizes up to which a word is inlined at a site that runs now and then, and at a hot one.
+const WARM: usize = 50;
+const HOT: usize = 250;
+/// A word whose paths leave different depths is inlined up to this size, as its caller's test
+/// usually tells the paths apart.
+const UNEVEN: usize = 120;
+/// The graph's size beyond which only tiny words are inlined, and beyond which none are.
+const BUDGET: usize = 900;
+const HARD_BUDGET: usize = 4000;
+/// The nodes that copies of a recursive word may add up to.
+const RECURSION_BUDGET: usize = 300;
+const MAX_NESTING: usize = 40;
+
+/// The words that a `defer` or an `execute` is expected to run; none if there is no telling.
+pub type Targets = SmallVec<[Xt; 3]>;
+
+/// What has been seen of a definition while it ran threaded.
+pub trait Profile {
+    /// Whether the call at `pc` has run, and whether on most runs of the definition.
+    fn usage(&self, xt: Xt, pc: u32) -> (bool, bool);
+    fn targets(&self, xt: Xt, pc: u32) -> Targets;
+}
+
+impl Builder<'_> {
+    pub(super) fn invoke(&mut self, xt: Xt, fresh: bool) -> Result<Flow, Obstacle> {
+        xt.bound.set(true);
+        self.graph.uses.push(xt);
+        let body = Action::Literal(xt.body.get());
+        match xt.kind.get() {
+            Kind::Colon => self.call_colon(xt),
+            Kind::Op(op) => self.operation(op, fresh),
+            Kind::Builtin(_, Some(effect)) => self.emit(Action::Call { xt, effect, builtin: true }),
+            Kind::Builtin(_, None) => self.open_call(Some(xt)),
+            Kind::Reflective(_) => Err(Obstacle::Reflective),
+            Kind::Created => self.emit(body),
+            Kind::Does(action) => self.emit(body).and_then(|_| self.invoke(action, false)),
+            Kind::Value => self.emit_all([body, Action::Prim(Prim::Fetch)]),
+            Kind::Defer => {
+                self.emit_all([body, Action::Prim(Prim::Fetch)])?;
+                self.dispatch(fresh, true)
+            }
+            Kind::Field(offset) => self.emit_all([Action::Literal(offset), Action::Prim(Prim::Add)]),
+            Kind::Alias(target) => self.invoke(target, fresh),
+        }
+    }
+
+    pub(super) fn execute(&mut self, fresh: bool) -> Result<Flow, Obstacle> {
+        let words = self.words;
+        match self.take_literal(|x| words.check(x).ok()) {
+            Some(xt) => self.invoke(xt, false),
+            None => self.dispatch(fresh, false),
+        }
+    }
+
+    /// Runs the xt on top of the stack, which was `fetched` for a `defer` or was there already.
+    fn dispatch(&mut self, fresh: bool, fetched: bool) -> Result<Flow, Obstacle> {
+        let Site { frame, pc } = self.path.site;
+        let profile = self.request.profile.filter(|_| fresh && self.nodes < HARD_BUDGET);
+        let mut targets = profile.map(|profile| profile.targets(self.graph.frames[frame as usize].xt, pc));
+        // A word that works on its caller's return stack is left to the threaded engine.
+        targets.take_if(|targets| targets.iter().any(|&xt| self.is_unruly(xt)));
+        let Some(targets) = targets.filter(|targets| !targets.is_empty()) else {
+            return self.open_call(None);
+        };
+        for xt in targets {
+            self.emit_all([Action::Prim(Prim::Dup), Action::Literal(xt.cell()), Action::Prim(Prim::Eq)])?;
+            let [hit, miss] = [self.new_block(), self.new_block()];
+            self.end(End::Branch([hit, miss]))?;
+            self.path.block = hit;
+            self.emit(Action::Prim(Prim::Drop))?;
+            self.work.push(Path { pending: Some(xt), ..self.path.clone() });
+            self.path.block = miss;
+        }
+        if fetched {
+            self.emit(Action::Prim(Prim::Drop))?;
+        }
+        self.leave(true)
+    }
+
+    fn is_unruly(&mut self, xt: Xt) -> bool {
+        match xt.kind.get() {
+            Kind::Colon => matches!(self.summaries.of(self.words, xt), Err(Obstacle::ReachesCaller)),
+            Kind::Op(op) => op.return_effect() != (0, 0) || op == Op::Exit,
+            Kind::Does(next) | Kind::Alias(next) => self.is_unruly(next),
+            kind => matches!(kind, Kind::Reflective(_)),
+        }
+    }
+
+    fn open_call(&mut self, xt: Option<Xt>) -> Result<Flow, Obstacle> {
+        let snapshot = self.snapshot(self.next_site());
+        self.emit(Action::OpenCall(xt, snapshot))
+    }
+
+    fn call_colon(&mut self, xt: Xt) -> Result<Flow, Obstacle> {
+        let nesting = Graph::chain(&self.graph.frames, self.path.site).count();
+        match self.summaries.of(self.words, xt) {
+            Err(Obstacle::ReachesCaller) if nesting < MAX_NESTING => self.inline(xt),
+            Err(Obstacle::ReachesCaller) => Err(Obstacle::ReturnAddress),
+            Err(_) => self.open_call(Some(xt)),
+            Ok(summary) if nesting < MAX_NESTING && self.worth_inlining(xt, &summary) => self.inline(xt),
+            Ok(Summary { behaviour: Behaviour::Fixed { effect, returns }, .. }) => {
+                self.emit(Action::Call { xt, effect, builtin: false })?;
+                if returns { Ok(Flow::Next) } else { self.end(End::Never) }
+            }
+            Ok(_) => self.open_call(Some(xt)),
+        }
+    }
+
+    fn inline(&mut self, xt: Xt) -> Result<Flow, Obstacle> {
+        self.path.returns.push(Slot::Address(self.next_site()));
+        let frame = self.add_frame(xt, Some(self.path.site))?;
+        self.path.site = Site { frame, pc: 0 };
+        Ok(Flow::Moved)
+    }
+
+    fn worth_inlining(&self, xt: Xt, summary: &Summary) -> bool {
+        let size = summary.size;
+        if self.nodes + size > HARD_BUDGET {
+            return false;
+        }
+        let needed = size <= TINY
+            || (size <= UNEVEN && summary.behaviour == Behaviour::Uneven)
+            || (size <= WARM && summary.exposed);
+        if needed && !summary.recursive {
+            return true;
+        }
+        let Some(profile) = self.request.profile else { return false };
+        let frames = &self.graph.frames;
+        let chain = || Graph::chain(frames, self.path.site);
+        let usage = |site: Site| profile.usage(frames[site.frame as usize].xt, site.pc);
+        if self.nodes + size > BUDGET || !chain().all(|site| usage(site).0) {
+            return false;
+        }
+        if summary.recursive {
+            // Whole levels of copies, so that every path down the recursion gains alike.
+            let level = chain().filter(|site| frames[site.frame as usize].xt == xt).count() as u32;
+            let copies: usize =
+                (0..=level.min(8)).map(|level| summary.self_calls.saturating_pow(level)).sum();
+            return xt == self.request.xt && level <= 4 && copies.saturating_mul(size) <= RECURSION_BUDGET;
+        }
+        let in_loop = chain().any(|site| self.sources[site.frame as usize].loops[site.pc as usize]);
+        size <= WARM || (size <= HOT && in_loop && chain().all(|site| usage(site).1))
+    }
+}

@@ -1,0 +1,236 @@
+//! Every primitive, declared once.
+//!
+//! An entry gives the name, the stack comment and the help text; the class; the cells and then the
+//! floats that go in and out; the body that the threaded engine runs; and the lowering, in which
+//! `e` emits Cranelift IR and `e.call(..)` calls the body. `primitives!(m)` hands the table to the
+//! macro `m`, so each engine takes the columns that it needs.
+
+macro_rules! primitives { ($callback:ident) => { $callback! {
+|e|
+shuffles {
+    Dup "dup" "x -- x x" "Copies the top cell." (a -- a a);
+    Drop "drop" "x --" "Removes the top cell." (a --);
+    Swap "swap" "x1 x2 -- x2 x1" "Exchanges the top two cells." (a b -- b a);
+    Over "over" "x1 x2 -- x1 x2 x1" "Copies the second cell to the top." (a b -- a b a);
+    Nip "nip" "x1 x2 -- x2" "Removes the second cell." (a b -- b);
+    Tuck "tuck" "x1 x2 -- x2 x1 x2" "Copies the top cell below the second." (a b -- b a b);
+    Rot "rot" "x1 x2 x3 -- x2 x3 x1" "Brings the third cell to the top." (a b c -- b c a);
+    MinusRot "-rot" "x1 x2 x3 -- x3 x1 x2" "Moves the top cell below the next two." (a b c -- c a b);
+    Third "third" "x1 x2 x3 -- x1 x2 x3 x1" "Copies the third cell to the top." (a b c -- a b c a);
+    TwoDup "2dup" "x1 x2 -- x1 x2 x1 x2" "Copies the top pair." (a b -- a b a b);
+    TwoDrop "2drop" "x1 x2 --" "Removes the top pair." (a b --);
+    TwoSwap "2swap" "x1 x2 x3 x4 -- x3 x4 x1 x2" "Exchanges the top two pairs." (a b c d -- c d a b);
+    TwoOver "2over" "x1 x2 x3 x4 -- x1 x2 x3 x4 x1 x2" "Copies the second pair to the top." (a b c d -- a b c d a b);
+    TwoNip "2nip" "x1 x2 x3 x4 -- x3 x4" "Removes the second pair." (a b c d -- c d);
+    TwoRot "2rot" "xd1 xd2 xd3 -- xd2 xd3 xd1" "Brings the third pair to the top." (a b c d x y -- c d x y a b);
+}
+float_shuffles {
+    FDup "fdup" "F: r -- r r" "Copies the top float." (a -- a a);
+    FDrop "fdrop" "F: r --" "Removes the top float." (a --);
+    FSwap "fswap" "F: r1 r2 -- r2 r1" "Exchanges the top two floats." (a b -- b a);
+    FOver "fover" "F: r1 r2 -- r1 r2 r1" "Copies the second float to the top." (a b -- a b a);
+    FNip "fnip" "F: r1 r2 -- r2" "Removes the second float." (a b -- b);
+    FTuck "ftuck" "F: r1 r2 -- r2 r1 r2" "Copies the top float below the second." (a b -- b a b);
+    FRot "frot" "F: r1 r2 r3 -- r2 r3 r1" "Brings the third float to the top." (a b c -- b c a);
+    FThird "fthird" "F: r1 r2 r3 -- r1 r2 r3 r1" "Copies the third float to the top." (a b c -- a b c a);
+    FFourth "ffourth" "F: r1 r2 r3 r4 -- r1 r2 r3 r4 r1" "Copies the fourth float to the top." (a b c d -- a b c d a);
+}
+computed {
+    // Integers
+    Add "+" "n1 n2 -- n3" "Adds." Cheap (a b -- c) (--) { a.wrapping_add(b) } => e.ins().iadd(a, b);
+    Sub "-" "n1 n2 -- n3" "Subtracts n2 from n1." Cheap (a b -- c) (--) { a.wrapping_sub(b) } => e.ins().isub(a, b);
+    Mul "*" "n1 n2 -- n3" "Multiplies." Cheap (a b -- c) (--) { a.wrapping_mul(b) } => e.ins().imul(a, b);
+    Negate "negate" "n1 -- n2" "Changes the sign." Cheap (a -- b) (--) { a.wrapping_neg() } => e.ins().ineg(a);
+    Abs "abs" "n -- u" "Gives the magnitude." Cheap (a -- b) (--) { a.wrapping_abs() } => e.ins().iabs(a);
+    Min "min" "n1 n2 -- n3" "Gives the lesser number." Cheap (a b -- c) (--) { a.min(b) } => e.ins().smin(a, b);
+    Max "max" "n1 n2 -- n3" "Gives the greater number." Cheap (a b -- c) (--) { a.max(b) } => e.ins().smax(a, b);
+    UMin "umin" "u1 u2 -- u3" "Gives the lesser unsigned number." Cheap (a b -- c) (--)
+        { (a as u64).min(b as u64) as Cell } => e.ins().umin(a, b);
+    UMax "umax" "u1 u2 -- u3" "Gives the greater unsigned number." Cheap (a b -- c) (--)
+        { (a as u64).max(b as u64) as Cell } => e.ins().umax(a, b);
+    OnePlus "1+" "n1 -- n2" "Adds one." Cheap (a -- b) (--) { a.wrapping_add(1) } => e.offset(a, 1);
+    OneMinus "1-" "n1 -- n2" "Subtracts one." Cheap (a -- b) (--) { a.wrapping_sub(1) } => e.offset(a, -1);
+    TwoTimes "2*" "x1 -- x2" "Shifts left by one bit." Cheap (a -- b) (--) { a << 1 } => e.ins().ishl_imm_s(a, 1);
+    TwoDivide "2/" "x1 -- x2" "Shifts right by one bit, keeping the sign." Cheap (a -- b) (--)
+        { a >> 1 } => e.ins().sshr_imm_s(a, 1);
+    Cells "cells" "n1 -- n2" "Gives the size of n1 cells in bytes." Cheap (a -- b) (--) { a << 3 } => e.ins().ishl_imm_s(a, 3);
+    CellPlus "cell+" "addr1 -- addr2" "Adds the size of a cell." Cheap (a -- b) (--) { a.wrapping_add(8) } => e.offset(a, 8);
+    Div "/" "n1 n2 -- n3" "Divides n1 by n2, rounding down." Throws (a b -- q) (--) { div_mod(a, b)?.1 } => e.div_mod(a, b).1;
+    Mod "mod" "n1 n2 -- n3" "Gives the remainder of /, which has the sign of n2." Throws (a b -- r) (--)
+        { div_mod(a, b)?.0 } => e.div_mod(a, b).0;
+    DivMod "/mod" "n1 n2 -- rem quot" "Divides n1 by n2, rounding down." Throws (a b -- r q) (--)
+        { div_mod(a, b)? } => e.div_mod(a, b);
+
+    // Bits
+    And "and" "x1 x2 -- x3" "Keeps the bits set in both." Cheap (a b -- c) (--) { a & b } => e.ins().band(a, b);
+    Or "or" "x1 x2 -- x3" "Keeps the bits set in either." Cheap (a b -- c) (--) { a | b } => e.ins().bor(a, b);
+    Xor "xor" "x1 x2 -- x3" "Keeps the bits set in exactly one." Cheap (a b -- c) (--) { a ^ b } => e.ins().bxor(a, b);
+    Invert "invert" "x1 -- x2" "Flips every bit." Cheap (a -- b) (--) { !a } => e.ins().bnot(a);
+    LShift "lshift" "x1 u -- x2" "Shifts left by u modulo 64." Cheap (a b -- c) (--) { a.wrapping_shl(b as u32) } => e.ins().ishl(a, b);
+    RShift "rshift" "x1 u -- x2" "Shifts right by u modulo 64, filling with zeroes." Cheap (a b -- c) (--)
+        { (a as u64).wrapping_shr(b as u32) as Cell } => e.ins().ushr(a, b);
+    ARShift "arshift" "n1 u -- n2" "Shifts right by u modulo 64, keeping the sign." Cheap (a b -- c) (--)
+        { a.wrapping_shr(b as u32) } => e.ins().sshr(a, b);
+    Rol "rol" "x1 u -- x2" "Rotates left." Cheap (a b -- c) (--) { a.rotate_left(b as u32) } => e.ins().rotl(a, b);
+    Ror "ror" "x1 u -- x2" "Rotates right." Cheap (a b -- c) (--) { a.rotate_right(b as u32) } => e.ins().rotr(a, b);
+
+    // Comparisons
+    Eq "=" "x1 x2 -- flag" "Tests for equality." Cheap (a b -- f) (--) { flag(a == b) } => e.flag(Equal, a, b);
+    Ne "<>" "x1 x2 -- flag" "Tests for inequality." Cheap (a b -- f) (--) { flag(a != b) } => e.flag(NotEqual, a, b);
+    Lt "<" "n1 n2 -- flag" "Tests whether n1 is less." Cheap (a b -- f) (--) { flag(a < b) } => e.flag(SignedLessThan, a, b);
+    Gt ">" "n1 n2 -- flag" "Tests whether n1 is greater." Cheap (a b -- f) (--) { flag(a > b) } => e.flag(SignedGreaterThan, a, b);
+    Le "<=" "n1 n2 -- flag" "Tests whether n1 is at most n2." Cheap (a b -- f) (--) { flag(a <= b) } => e.flag(SignedLessThanOrEqual, a, b);
+    Ge ">=" "n1 n2 -- flag" "Tests whether n1 is at least n2." Cheap (a b -- f) (--) { flag(a >= b) } => e.flag(SignedGreaterThanOrEqual, a, b);
+    ULt "u<" "u1 u2 -- flag" "Tests whether u1 is less, unsigned." Cheap (a b -- f) (--)
+        { flag((a as u64) < b as u64) } => e.flag(UnsignedLessThan, a, b);
+    UGt "u>" "u1 u2 -- flag" "Tests whether u1 is greater, unsigned." Cheap (a b -- f) (--)
+        { flag(a as u64 > b as u64) } => e.flag(UnsignedGreaterThan, a, b);
+    ULe "u<=" "u1 u2 -- flag" "Tests whether u1 is at most u2, unsigned." Cheap (a b -- f) (--)
+        { flag(a as u64 <= b as u64) } => e.flag(UnsignedLessThanOrEqual, a, b);
+    UGe "u>=" "u1 u2 -- flag" "Tests whether u1 is at least u2, unsigned." Cheap (a b -- f) (--)
+        { flag(a as u64 >= b as u64) } => e.flag(UnsignedGreaterThanOrEqual, a, b);
+    ZeroEq "0=" "x -- flag" "Tests for zero." Cheap (a -- f) (--) { flag(a == 0) } => e.sign_flag(Equal, a);
+    ZeroNe "0<>" "x -- flag" "Tests for anything but zero." Cheap (a -- f) (--) { flag(a != 0) } => e.sign_flag(NotEqual, a);
+    ZeroLt "0<" "n -- flag" "Tests for a negative number." Cheap (a -- f) (--) { flag(a < 0) } => e.sign_flag(SignedLessThan, a);
+    ZeroGt "0>" "n -- flag" "Tests for a positive number." Cheap (a -- f) (--) { flag(a > 0) } => e.sign_flag(SignedGreaterThan, a);
+    Within "within" "n lo hi -- flag" "Tests whether n lies from lo up to, but not including, hi." Cheap (n a b -- f) (--)
+        { flag((n.wrapping_sub(a) as u64) < b.wrapping_sub(a) as u64) }
+        => { let (n, span) = (e.ins().isub(n, a), e.ins().isub(b, a)); e.flag(UnsignedLessThan, n, span) };
+
+    // Doubles
+    SToD "s>d" "n -- d" "Widens a number to a double." Cheap (a -- lo hi) (--) { (a, a >> 63) } => (a, e.ins().sshr_imm_s(a, 63));
+    DAdd "d+" "d1 d2 -- d3" "Adds doubles." Cheap (a b c d -- lo hi) (--) { split(join(a, b).wrapping_add(join(c, d))) }
+        => e.wide([a, b, c, d], |e, x, y| e.ins().iadd(x, y));
+    DSub "d-" "d1 d2 -- d3" "Subtracts d2 from d1." Cheap (a b c d -- lo hi) (--) { split(join(a, b).wrapping_sub(join(c, d))) }
+        => e.wide([a, b, c, d], |e, x, y| e.ins().isub(x, y));
+    DLt "d<" "d1 d2 -- flag" "Tests whether d1 is less." Cheap (a b c d -- f) (--) { flag(join(a, b) < join(c, d)) }
+        => { let (x, y) = (e.ins().iconcat(a, b), e.ins().iconcat(c, d)); e.flag(SignedLessThan, x, y) };
+    DULt "du<" "ud1 ud2 -- flag" "Tests whether ud1 is less, unsigned." Cheap (a b c d -- f) (--)
+        { flag((join(a, b) as u128) < join(c, d) as u128) }
+        => { let (x, y) = (e.ins().iconcat(a, b), e.ins().iconcat(c, d)); e.flag(UnsignedLessThan, x, y) };
+    MTimes "m*" "n1 n2 -- d" "Multiplies to a double." Cheap (a b -- lo hi) (--) { split(i128::from(a) * i128::from(b)) }
+        => e.wide_product(a, b, true);
+    UMTimes "um*" "u1 u2 -- ud" "Multiplies unsigned numbers to a double." Cheap (a b -- lo hi) (--)
+        { split((u128::from(a as u64) * u128::from(b as u64)) as i128) } => e.wide_product(a, b, false);
+    UMDivMod "um/mod" "ud u -- rem quot" "Divides an unsigned double." Throws (a b c -- r q) (--)
+        { unsigned_div_mod(a, b, c)? } => e.wide_division(Rounding::Unsigned, a, b, c);
+    FMDivMod "fm/mod" "d n -- rem quot" "Divides a double, rounding down." Throws (a b c -- r q) (--)
+        { floored_div_mod(a, b, c)? } => e.wide_division(Rounding::Floored, a, b, c);
+    SMDivRem "sm/rem" "d n -- rem quot" "Divides a double, rounding towards zero." Throws (a b c -- r q) (--)
+        { symmetric_div_rem(a, b, c)? } => e.wide_division(Rounding::Symmetric, a, b, c);
+
+    // Memory
+    Fetch "@" "addr -- x" "Fetches a cell." Memory (a -- x) (--) { peek(a) } => e.load(I64, a);
+    Store "!" "x addr --" "Stores a cell." Memory (x a --) (--) { poke(a, x) } => e.store(I64, x, a);
+    PlusStore "+!" "n addr --" "Adds n to the cell at addr." Memory (n a --) (--) { poke(a, n.wrapping_add(peek(a))) }
+        => { let old = e.load(I64, a); let sum = e.ins().iadd(old, n); e.store(I64, sum, a) };
+    CFetch "c@" "addr -- char" "Fetches a byte." Memory (a -- x) (--) { peek::<u8>(a).into() } => e.load(I8, a);
+    CStore "c!" "char addr --" "Stores a byte." Memory (x a --) (--) { poke(a, x as u8) } => e.store(I8, x, a);
+    WFetch "uw@" "addr -- u" "Fetches 16 bits, unsigned." Memory (a -- x) (--) { peek::<u16>(a).into() } => e.load(I16, a);
+    SWFetch "sw@" "addr -- n" "Fetches 16 bits, signed." Memory (a -- x) (--) { peek::<i16>(a).into() } => e.load_signed(I16, a);
+    WStore "w!" "x addr --" "Stores the low 16 bits." Memory (x a --) (--) { poke(a, x as u16) } => e.store(I16, x, a);
+    LFetch "ul@" "addr -- u" "Fetches 32 bits, unsigned." Memory (a -- x) (--) { peek::<u32>(a).into() } => e.load(I32, a);
+    SLFetch "sl@" "addr -- n" "Fetches 32 bits, signed." Memory (a -- x) (--) { peek::<i32>(a).into() } => e.load_signed(I32, a);
+    LStore "l!" "x addr --" "Stores the low 32 bits." Memory (x a --) (--) { poke(a, x as u32) } => e.store(I32, x, a);
+    TwoFetch "2@" "addr -- x1 x2" "Fetches a pair; x2 is the cell at addr." Memory (a -- x y) (--) { (peek(a.wrapping_add(8)), peek(a)) }
+        => { let next = e.offset(a, 8); (e.load(I64, next), e.load(I64, a)) };
+    TwoStore "2!" "x1 x2 addr --" "Stores a pair; x2 goes to addr." Memory (x y a --) (--) { poke(a, y); poke(a.wrapping_add(8), x) }
+        => { e.store(I64, y, a); let next = e.offset(a, 8); e.store(I64, x, next) };
+    Count "count" "c-addr1 -- c-addr2 u" "Gives the text of a counted string." Memory (a -- b n) (--)
+        { (a.wrapping_add(1), peek::<u8>(a).into()) } => (e.offset(a, 1), e.load(I8, a));
+    Bounds "bounds" "addr u -- end addr" "Turns a region into the parameters of a loop over it." Cheap (a n -- end b) (--)
+        { (a.wrapping_add(n), a) } => (e.ins().iadd(a, n), a);
+    Move "move" "from to u --" "Copies u bytes; the regions may overlap." Memory (a b n --) (--) { bulk::copy(a, b, n) } => e.copy(a, b, n);
+    CMove "cmove" "from to u --" "Copies u bytes, one at a time from low addresses up." Memory (a b n --) (--)
+        { bulk::copy_bytewise(a, b, n, true) } => e.call(&[a, b, n]);
+    CMoveUp "cmove>" "from to u --" "Copies u bytes, one at a time from high addresses down." Memory (a b n --) (--)
+        { bulk::copy_bytewise(a, b, n, false) } => e.call(&[a, b, n]);
+    Fill "fill" "addr u char --" "Sets u bytes to char." Memory (a n c --) (--) { bulk::fill(a, n, c) } => e.call(&[a, n, c]);
+    Compare "compare" "c-addr1 u1 c-addr2 u2 -- n" "Orders two strings by their bytes: -1, 0 or 1." Memory (a m b n -- order) (--)
+        { bulk::compare(a, m, b, n) } => e.call(&[a, m, b, n]);
+    Search "(search)" "c-addr1 u1 c-addr2 u2 -- n" "" Memory (a m b n -- at) (--) { bulk::search(a, m, b, n) } => e.call(&[a, m, b, n]);
+
+    // Control
+    Throw "throw" "n --" "Unless n is zero, unwinds to the nearest catch and hands it n." Throws (n --) (--)
+        { if n != 0 { return Err(forthlift_runtime::Throw(n)); } } => e.throw_if(n, n);
+    // Each gives the next index, and whether the loop goes on.
+    StepUp "(+loop)" "n index limit -- index2 flag" "" Cheap (n i end -- next f) (--)
+        { let from = i.wrapping_sub(end); (i.wrapping_add(n), flag((from ^ from.wrapping_add(n)) & (from ^ n) >= 0)) }
+        => e.step_up(n, i, end);
+    StepDown "(-loop)" "u index limit -- index2 flag" "" Cheap (n i end -- next f) (--)
+        { (i.wrapping_sub(n), flag(i.wrapping_sub(end) as u64 > n as u64)) }
+        => { let left = e.ins().isub(i, end); (e.ins().isub(i, n), e.flag(UnsignedGreaterThan, left, n)) };
+
+    // Floats
+    FAdd "f+" "F: r1 r2 -- r3" "Adds floats." Cheap (--) (a b -- c) { a + b } => e.ins().fadd(a, b);
+    FSub "f-" "F: r1 r2 -- r3" "Subtracts r2 from r1." Cheap (--) (a b -- c) { a - b } => e.ins().fsub(a, b);
+    FMul "f*" "F: r1 r2 -- r3" "Multiplies floats." Cheap (--) (a b -- c) { a * b } => e.ins().fmul(a, b);
+    FDiv "f/" "F: r1 r2 -- r3" "Divides r1 by r2." Costly (--) (a b -- c) { a / b } => e.ins().fdiv(a, b);
+    FNegate "fnegate" "F: r1 -- r2" "Changes the sign." Cheap (--) (a -- b) { -a } => e.ins().fneg(a);
+    FAbs "fabs" "F: r1 -- r2" "Gives the magnitude." Cheap (--) (a -- b) { a.abs() } => e.ins().fabs(a);
+    FSqrt "fsqrt" "F: r1 -- r2" "Gives the square root." Costly (--) (a -- b) { a.sqrt() } => e.ins().sqrt(a);
+    FMin "fmin" "F: r1 r2 -- r3" "Gives the lesser float." Cheap (--) (a b -- c) { if a < b { a } else { b } }
+        => { let less = e.ins().fcmp(FloatCC::LessThan, a, b); e.ins().select(less, a, b) };
+    FMax "fmax" "F: r1 r2 -- r3" "Gives the greater float." Cheap (--) (a b -- c) { if a < b { b } else { a } }
+        => { let less = e.ins().fcmp(FloatCC::LessThan, a, b); e.ins().select(less, b, a) };
+    FCopySign "fcopysign" "F: r1 r2 -- r3" "Gives r1 with the sign of r2." Cheap (--) (a b -- c) { a.copysign(b) } => e.ins().fcopysign(a, b);
+    Floor "floor" "F: r1 -- r2" "Rounds down to a whole number." Costly (--) (a -- b) { a.floor() } => e.ins().floor(a);
+    FRound "fround" "F: r1 -- r2" "Rounds to the nearest whole number, ties to even." Costly (--) (a -- b) { a.round_ties_even() } => e.ins().nearest(a);
+    FTrunc "ftrunc" "F: r1 -- r2" "Rounds towards zero." Costly (--) (a -- b) { a.trunc() } => e.ins().trunc(a);
+    FEq "f=" "F: r1 r2 -- ; -- flag" "Tests floats for equality." Cheap (-- f) (a b --) { flag(a == b) } => e.float_flag(FloatCC::Equal, a, b);
+    FNe "f<>" "F: r1 r2 -- ; -- flag" "Tests floats for inequality." Cheap (-- f) (a b --) { flag(a != b) } => e.float_flag(FloatCC::NotEqual, a, b);
+    FLt "f<" "F: r1 r2 -- ; -- flag" "Tests whether r1 is less." Cheap (-- f) (a b --) { flag(a < b) } => e.float_flag(FloatCC::LessThan, a, b);
+    FGt "f>" "F: r1 r2 -- ; -- flag" "Tests whether r1 is greater." Cheap (-- f) (a b --) { flag(a > b) } => e.float_flag(FloatCC::GreaterThan, a, b);
+    FLe "f<=" "F: r1 r2 -- ; -- flag" "Tests whether r1 is at most r2." Cheap (-- f) (a b --) { flag(a <= b) } => e.float_flag(FloatCC::LessThanOrEqual, a, b);
+    FGe "f>=" "F: r1 r2 -- ; -- flag" "Tests whether r1 is at least r2." Cheap (-- f) (a b --) { flag(a >= b) } => e.float_flag(FloatCC::GreaterThanOrEqual, a, b);
+    SToF "s>f" "n -- ; F: -- r" "Converts a number to a float." Cheap (n --) (-- r) { n as f64 } => e.ins().fcvt_from_sint(F64, n);
+    FToS "f>s" "F: r -- ; -- n" "Converts a float to a number, rounding towards zero and saturating." Costly (-- n) (r --)
+        { r as Cell } => e.ins().fcvt_to_sint_sat(I64, r);
+    DToF "d>f" "d -- ; F: -- r" "Converts a double to a float." Costly (a b --) (-- r)
+        { if b == a >> 63 { a as f64 } else { join(a, b) as f64 } } => e.double_to_float(a, b);
+    FToD "f>d" "F: r -- ; -- d" "Converts a float to a double, rounding towards zero and saturating." Costly (-- lo hi) (r --)
+        { split(r as i128) } => e.float_to_double(r);
+    FFetch "f@" "addr -- ; F: -- r" "Fetches a float." Memory (a --) (-- r) { peek(a) } => e.load(F64, a);
+    FStore "f!" "addr -- ; F: r --" "Stores a float." Memory (a --) (r --) { poke(a, r) } => e.store(F64, r, a);
+    SFFetch "sf@" "addr -- ; F: -- r" "Fetches a 32-bit float." Memory (a --) (-- r) { peek::<f32>(a).into() }
+        => { let single = e.load(F32, a); e.ins().fpromote(F64, single) };
+    SFStore "sf!" "addr -- ; F: r --" "Stores a float in 32 bits." Memory (a --) (r --) { poke(a, r as f32) }
+        => { let single = e.ins().fdemote(F32, r); e.store(F32, single, a) };
+    FPow "f**" "F: r1 r2 -- r3" "Raises r1 to the power r2." Costly (--) (a b -- c) { a.powf(b) } => e.call(&[a, b]);
+    FExp "fexp" "F: r1 -- r2" "Raises e to the power r1." Costly (--) (a -- b) { a.exp() } => e.call(&[a]);
+    FExpM1 "fexpm1" "F: r1 -- r2" "Gives fexp minus one, accurately near zero." Costly (--) (a -- b) { a.exp_m1() } => e.call(&[a]);
+    FLn "fln" "F: r1 -- r2" "Gives the natural logarithm." Costly (--) (a -- b) { a.ln() } => e.call(&[a]);
+    FLnP1 "flnp1" "F: r1 -- r2" "Gives fln of r1 plus one, accurately near zero." Costly (--) (a -- b) { a.ln_1p() } => e.call(&[a]);
+    FLog "flog" "F: r1 -- r2" "Gives the logarithm to base ten." Costly (--) (a -- b) { a.log10() } => e.call(&[a]);
+    FSin "fsin" "F: r1 -- r2" "Gives the sine of an angle in radians." Costly (--) (a -- b) { a.sin() } => e.call(&[a]);
+    FCos "fcos" "F: r1 -- r2" "Gives the cosine of an angle in radians." Costly (--) (a -- b) { a.cos() } => e.call(&[a]);
+    FTan "ftan" "F: r1 -- r2" "Gives the tangent of an angle in radians." Costly (--) (a -- b) { a.tan() } => e.call(&[a]);
+    FAsin "fasin" "F: r1 -- r2" "Gives the angle whose sine is r1." Costly (--) (a -- b) { a.asin() } => e.call(&[a]);
+    FAcos "facos" "F: r1 -- r2" "Gives the angle whose cosine is r1." Costly (--) (a -- b) { a.acos() } => e.call(&[a]);
+    FAtan "fatan" "F: r1 -- r2" "Gives the angle whose tangent is r1." Costly (--) (a -- b) { a.atan() } => e.call(&[a]);
+    FAtan2 "fatan2" "F: y x -- r" "Gives the angle of the point x, y." Costly (--) (a b -- c) { a.atan2(b) } => e.call(&[a, b]);
+    FSinh "fsinh" "F: r1 -- r2" "Gives the hyperbolic sine." Costly (--) (a -- b) { a.sinh() } => e.call(&[a]);
+    FCosh "fcosh" "F: r1 -- r2" "Gives the hyperbolic cosine." Costly (--) (a -- b) { a.cosh() } => e.call(&[a]);
+    FTanh "ftanh" "F: r1 -- r2" "Gives the hyperbolic tangent." Costly (--) (a -- b) { a.tanh() } => e.call(&[a]);
+    FAsinh "fasinh" "F: r1 -- r2" "Inverts fsinh." Costly (--) (a -- b) { asinh(a) } => e.call(&[a]);
+    FAcosh "facosh" "F: r1 -- r2" "Inverts fcosh." Costly (--) (a -- b) { acosh(a) } => e.call(&[a]);
+    FAtanh "fatanh" "F: r1 -- r2" "Inverts ftanh." Costly (--) (a -- b) { atanh(a) } => e.call(&[a]);
+
+    // Cranelift instructions that no word stands for
+    UMulHi "clif.umulhi" "" "" Cheap (a b -- c) (--) { ((u128::from(a as u64) * u128::from(b as u64)) >> 64) as Cell } => e.ins().umulhi(a, b);
+    SMulHi "clif.smulhi" "" "" Cheap (a b -- c) (--) { split(i128::from(a) * i128::from(b)).1 } => e.ins().smulhi(a, b);
+    Popcnt "clif.popcnt" "" "" Cheap (a -- b) (--) { a.count_ones().into() } => e.ins().popcnt(a);
+    Clz "clif.clz" "" "" Cheap (a -- b) (--) { a.leading_zeros().into() } => e.ins().clz(a);
+    Ctz "clif.ctz" "" "" Cheap (a -- b) (--) { a.trailing_zeros().into() } => e.ins().ctz(a);
+    Bswap "clif.bswap" "" "" Cheap (a -- b) (--) { a.swap_bytes() } => e.ins().bswap(a);
+    Bitrev "clif.bitrev" "" "" Costly (a -- b) (--) { a.reverse_bits() } => e.ins().bitrev(a);
+    Bitselect "clif.bitselect" "" "" Cheap (m a b -- c) (--) { (m & a) | (!m & b) } => e.ins().bitselect(m, a, b);
+    Select "clif.select" "" "" Cheap (f a b -- c) (--) { if f != 0 { a } else { b } } => { let f = e.condition(f); e.ins().select(f, a, b) };
+    Fma "clif.fma" "" "" Costly (--) (a b c -- d) { a.mul_add(b, c) } => e.ins().fma(a, b, c);
+    Ceil "clif.ceil" "" "" Costly (--) (a -- b) { a.ceil() } => e.ins().ceil(a);
+    IeeeMin "clif.fmin" "" "" Costly (--) (a b -- c) { ieee_min(a, b) } => e.ins().fmin(a, b);
+    IeeeMax "clif.fmax" "" "" Costly (--) (a b -- c) { ieee_max(a, b) } => e.ins().fmax(a, b);
+}
+} } }
+
+pub(crate) use primitives;

@@ -1,0 +1,179 @@
+//! The table of words as the engines see them. Names live in the dictionary.
+
+use super::{Definition, Effect, Op};
+use forthlift_runtime::platform::{Pages, release};
+use forthlift_runtime::{Cell, Registers, Result, Throw};
+use std::cell::Cell as Shared;
+use std::{io, ops::Deref, rc::Rc};
+
+/// What running a word does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Colon,
+    /// A single operation, which callers contain instead of a call.
+    Op(Op),
+    /// A Rust function, with its effect if that is fixed.
+    Builtin(u32, Option<Effect>),
+    /// A Rust function that reads or moves the return stack, or changes what compiled words mean.
+    /// Only threaded code calls it.
+    Reflective(u32),
+    /// Pushes its body.
+    Created,
+    /// Pushes its body and runs another word.
+    Does(Xt),
+    Value,
+    Defer,
+    /// Adds an offset.
+    Field(Cell),
+    /// Runs another word.
+    Alias(Xt),
+}
+
+/// Native code reads the first two fields.
+#[repr(C, align(64))]
+pub struct Word {
+    /// Called with the xt and the data-stack pointer; returns the new pointer.
+    pub entry: Shared<usize>,
+    /// Called with the xt and the word's inputs in registers, if its effect is known.
+    pub direct: Shared<usize>,
+    /// The first threaded instruction, once the word has been translated.
+    pub code: Shared<usize>,
+    /// Calls left until the threaded engine asks what to do with the word.
+    pub fuel: Shared<u32>,
+    /// Whether `entry` is compiled code.
+    pub native: Shared<bool>,
+    /// Whether some translated or compiled code relies on the kind.
+    pub bound: Shared<bool>,
+    pub kind: Shared<Kind>,
+    pub body: Shared<Cell>,
+    registers: *const Registers,
+}
+
+impl Word {
+    pub fn registers(&self) -> &Registers {
+        // SAFETY: the registers outlive the table.
+        unsafe { &*self.registers }
+    }
+}
+
+/// An execution token, which is also the word's name token: the address of its [`Word`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[repr(transparent)]
+pub struct Xt(std::num::NonZeroUsize);
+
+impl Xt {
+    /// # Safety
+    /// `address` is that of an entry in a live [`Words`].
+    #[inline(always)]
+    pub unsafe fn at(address: usize) -> Xt {
+        // SAFETY: no entry lies at zero.
+        Xt(unsafe { std::num::NonZeroUsize::new_unchecked(address) })
+    }
+
+    #[inline(always)]
+    pub fn address(self) -> usize {
+        self.0.get()
+    }
+
+    #[inline(always)]
+    pub fn cell(self) -> Cell {
+        self.address() as Cell
+    }
+}
+
+impl Deref for Xt {
+    type Target = Word;
+
+    #[inline(always)]
+    fn deref(&self) -> &Word {
+        // SAFETY: the table lives as long as its machine, and an entry is vacated only when no
+        // code that refers to it is left.
+        unsafe { &*(self.address() as *const Word) }
+    }
+}
+
+pub struct Words {
+    table: Pages,
+    definitions: Vec<Option<Rc<Definition>>>,
+    registers: &'static Registers,
+}
+
+impl Words {
+    /// The width of an index.
+    pub const INDEX_BITS: u32 = 21;
+    pub const CAPACITY: usize = 1 << Self::INDEX_BITS;
+
+    pub fn new(registers: &'static Registers) -> io::Result<Words> {
+        let table = Pages::low(Self::CAPACITY * size_of::<Word>())?;
+        // Index 0 stays vacant, so that it can stand for no word.
+        Ok(Words { table, definitions: vec![None], registers })
+    }
+
+    pub fn start(&self) -> usize {
+        self.table.range().start
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.definitions.len()
+    }
+
+    #[inline]
+    pub fn index(&self, xt: Xt) -> usize {
+        (xt.address() - self.start()) / size_of::<Word>()
+    }
+
+    #[inline]
+    pub fn at(&self, index: usize) -> Xt {
+        // SAFETY: the remainder keeps the address inside the table.
+        unsafe { Xt::at(self.start() + index % Self::CAPACITY * size_of::<Word>()) }
+    }
+
+    /// The word that a program's value stands for.
+    #[inline]
+    pub fn check(&self, x: Cell) -> Result<Xt> {
+        let index = (x as usize).wrapping_sub(self.start()).rotate_right(size_of::<Word>().ilog2());
+        if (1..self.len()).contains(&index) { Ok(self.at(index)) } else { Err(Throw::BAD_ADDRESS) }
+    }
+
+    pub fn add(&mut self, kind: Kind, body: Cell, entry: usize) -> Result<Xt> {
+        if self.len() == Self::CAPACITY {
+            return Err(Throw::DICTIONARY_OVERFLOW);
+        }
+        let xt = self.at(self.len());
+        let word = Word {
+            entry: Shared::new(entry),
+            direct: Shared::new(0),
+            code: Shared::new(0),
+            fuel: Shared::new(0),
+            native: Shared::new(false),
+            bound: Shared::new(false),
+            kind: Shared::new(kind),
+            body: Shared::new(body),
+            registers: self.registers,
+        };
+        // SAFETY: the entry is vacant and inside the table.
+        unsafe { (xt.address() as *mut Word).write(word) };
+        self.definitions.push(None);
+        Ok(xt)
+    }
+
+    /// Vacates the entries from `len` on.
+    pub fn truncate(&mut self, len: usize) {
+        let start = self.at(len).address();
+        // SAFETY: the range is inside the table. Native code that executes a zeroed entry faults.
+        unsafe { release(start..start + (self.len() - len) * size_of::<Word>()) };
+        self.definitions.truncate(len);
+    }
+
+    pub fn definition(&self, xt: Xt) -> Option<&Rc<Definition>> {
+        self.definitions.get(self.index(xt))?.as_ref()
+    }
+
+    pub fn define(&mut self, xt: Xt, definition: Definition) {
+        let index = self.index(xt);
+        self.definitions[index] = Some(Rc::new(definition));
+    }
+}
+
+const _: () = assert!(size_of::<Word>() == 64);

@@ -1,0 +1,68 @@
+//! The code that converts between the memory and the direct convention.
+
+use super::emitter::Emitter;
+use super::stack::{Pointer, VirtualStack};
+use super::{DATA, FLOATS, pop_all, push_all};
+use crate::jit::abi::{self, Adapter, Addresses, TYPES};
+use cranelift_codegen::ir::{Function, InstBuilder, condcodes::IntCC};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_frontend::FunctionBuilderContext;
+use forthlift_runtime::Cell;
+
+pub fn lower_adapter(
+    adapter: Adapter,
+    addresses: &Addresses,
+    isa: &dyn TargetIsa,
+    function: &mut Function,
+    scratch: &mut FunctionBuilderContext,
+) {
+    let signature = match adapter {
+        Adapter::ToDirect(_) => abi::memory_signature(isa.default_call_conv()),
+        Adapter::ToMemory(effect) => abi::direct_signature(effect),
+    };
+    let (mut emitter, parameters) = Emitter::start(function, scratch, signature, addresses, isa, false);
+    let (e, xt) = (&mut emitter, parameters[0]);
+    let mut stacks =
+        [DATA, FLOATS].map(|stack| VirtualStack::new(TYPES[stack], Pointer::At(addresses.pointers[stack])));
+    match adapter {
+        Adapter::ToDirect(effect) => {
+            stacks[DATA] = VirtualStack::with_pointer(e, parameters[1]);
+            // With too few items, only the threaded engine can tell whether this path needs them.
+            for (stack, (takes, _)) in
+                effect.per_stack().into_iter().enumerate().filter(|(_, (takes, _))| *takes > 0)
+            {
+                let (pointer, highest) = (stacks[stack].pointer(e), addresses.bases[stack] - takes * 8);
+                let short = e.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, pointer, highest as Cell);
+                let [threaded, rest] = [(); 2].map(|()| e.builder.create_block());
+                e.builder.set_cold_block(threaded);
+                e.ins().brif(short, threaded, &[], rest, &[]);
+                e.enter(threaded);
+                let sp = e.call_helper(addresses.helpers.interpret, xt, parameters[1]);
+                e.ins().return_(&[sp]);
+                e.enter(rest);
+            }
+            let mut arguments = pop_all(&mut stacks, e, effect.takes, effect.float_takes);
+            arguments.insert(0, xt);
+            stacks[DATA].publish(e, addresses.pointers[DATA]);
+            let results = e.call_direct_entry(effect, &arguments);
+            push_all(&mut stacks, &results, effect.gives);
+            stacks.iter_mut().for_each(|stack| stack.settle(e, 0));
+            let sp = stacks[DATA].pointer(e);
+            e.ins().return_(&[sp]);
+        }
+        Adapter::ToMemory(effect) => {
+            let start = stacks[DATA].pointer(e);
+            stacks[DATA] = VirtualStack::with_pointer(e, start);
+            push_all(&mut stacks, &parameters[1..], effect.takes);
+            stacks.iter_mut().for_each(|stack| stack.settle(e, 0));
+            let sp = stacks[DATA].pointer(e);
+            let sp = e.call_memory_entry(xt, sp);
+            stacks[DATA].set_pointer(e, sp);
+            let results = pop_all(&mut stacks, e, effect.gives, effect.float_gives);
+            stacks[FLOATS].settle(e, 0);
+            e.write_register(addresses.pointers[DATA], start);
+            e.ins().return_(&results);
+        }
+    }
+    emitter.finish();
+}

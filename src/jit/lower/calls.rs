@@ -1,0 +1,108 @@
+//! Calls to other words.
+
+use super::emitter::{Emitter, Values};
+use super::{Convention, DATA, Lowering, pop_all, push_all};
+use crate::ir::flat::Site;
+use crate::ir::{Effect, Word, Words, Xt};
+use crate::jit::abi;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{ExtFuncData, ExternalName, InstBuilder, UserExternalName, Value, types::I64};
+use forthlift_runtime::{Cell, Throw};
+use std::mem::offset_of;
+
+impl Emitter<'_> {
+    pub(super) fn call_memory_entry(&mut self, xt: Value, sp: Value) -> Value {
+        let entry = self.read_field(xt, offset_of!(Word, entry));
+        self.call_at(abi::memory_signature(self.isa.default_call_conv()), entry, &[xt, sp])[0]
+    }
+
+    /// The first argument is the xt.
+    pub(super) fn call_direct_entry(&mut self, effect: Effect, arguments: &[Value]) -> Values {
+        let entry = self.read_field(arguments[0], offset_of!(Word, direct));
+        self.call_at(abi::direct_signature(effect), entry, arguments)
+    }
+
+    fn call_self(&mut self, arguments: &[Value]) -> Values {
+        let signature = self.signature(self.builder.func.signature.clone());
+        let name =
+            ExternalName::user(self.builder.func.declare_imported_user_function(UserExternalName::new(0, 0)));
+        let callee =
+            self.builder.import_function(ExtFuncData { name, signature, colocated: true, patchable: false });
+        let call = self.ins().call(callee, arguments);
+        self.builder.inst_results(call).into()
+    }
+
+    /// Throws unless `x` is an entry of the word table. A vacant entry faults when it is called.
+    fn check_xt(&mut self, x: Value) {
+        let offset = self.offset(x, -(self.addresses.word_table as Cell));
+        let stray = self.ins().band_imm_s(offset, !(((Words::CAPACITY - 1) * size_of::<Word>()) as Cell));
+        self.fail_if(stray, Throw::BAD_ADDRESS);
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn call_direct(&mut self, xt: Xt, effect: Effect) {
+        let mut arguments = pop_all(&mut self.stacks, &mut self.e, effect.takes, effect.float_takes);
+        arguments.insert(0, self.e.int(xt.cell()));
+        let register = self.e.addresses.pointers[DATA];
+        self.stacks[DATA].publish(&mut self.e, register);
+        let results = if xt == self.plan.xt && self.plan.convention == Convention::Direct(effect) {
+            self.e.call_self(&arguments)
+        } else {
+            self.e.call_direct_entry(effect, &arguments)
+        };
+        push_all(&mut self.stacks, &results, effect.gives);
+    }
+
+    /// The stacks must have been flushed.
+    fn call_entry(&mut self, xt: Value) {
+        let sp = self.stacks[DATA].pointer(&mut self.e);
+        let sp = self.e.call_memory_entry(xt, sp);
+        self.stacks[DATA].set_pointer(&mut self.e, sp);
+    }
+
+    pub(super) fn call_in_memory(&mut self, xt: Xt) {
+        let xt = self.e.int(xt.cell());
+        self.call_entry(xt);
+    }
+
+    pub(super) fn open_call(&mut self, xt: Option<Xt>, snapshot: usize, site: Site) {
+        let xt = match xt {
+            Some(xt) => self.e.int(xt.cell()),
+            None => {
+                let x = self.stacks[DATA].pop(&mut self.e);
+                self.e.check_xt(x);
+                self.flush();
+                x
+            }
+        };
+        let Some(epoch) = self.plan.careful else { return self.call_entry(xt) };
+        let spill = self.spill_frames(snapshot, true);
+        self.mark(site, true);
+        self.call_entry(xt);
+        let (e, sp) = (&mut self.e, &self.stacks[DATA]);
+        let now = e.read_register(e.addresses.epoch);
+        let stale = e.ins().icmp_imm_s(IntCC::NotEqual, now, epoch as Cell);
+        e.rarely(stale, |e| {
+            let (xt, sp) = (e.int(self.plan.xt.cell()), sp.pointer(e));
+            e.call_helper(e.addresses.helpers.abandon, xt, sp);
+            true
+        });
+        self.mark(site, false);
+        self.drop_frames(spill);
+    }
+
+    pub(super) fn pick(&mut self) {
+        let index = self.stacks[DATA].pop(&mut self.e);
+        self.flush();
+        let e = &mut self.e;
+        let (sp, base) = (self.stacks[DATA].pointer(e), e.int(e.addresses.bases[DATA] as Cell));
+        let bytes = e.ins().isub(base, sp);
+        let depth = e.ins().ushr_imm_s(bytes, 3);
+        let missing = e.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, depth);
+        e.fail_if(missing, Throw::STACK_UNDERFLOW);
+        let offset = e.ins().ishl_imm_s(index, 3);
+        let address = e.ins().iadd(sp, offset);
+        self.stacks[DATA].push(e.read_slot(I64, address, 0));
+    }
+}

@@ -1,0 +1,146 @@
+//! A stack whose top items are SSA values and whose rest is in memory.
+
+use super::emitter::Emitter;
+use cranelift_codegen::ir::{Type, Value, types::I64};
+use cranelift_frontend::Variable;
+use smallvec::SmallVec;
+
+/// Where the pointer to the part in memory is kept.
+#[derive(Clone, Copy)]
+pub enum Pointer {
+    In(Variable),
+    At(usize),
+}
+
+#[derive(Clone, Copy)]
+struct Item {
+    value: Value,
+    /// The memory slot, counted from the pointer, that still holds this value.
+    home: Option<i32>,
+}
+
+#[derive(Clone)]
+pub struct VirtualStack {
+    ty: Type,
+    pointer: Pointer,
+    cached: SmallVec<[Item; 8]>,
+    /// How many items have been taken from memory since the pointer was last moved.
+    taken: i32,
+}
+
+impl VirtualStack {
+    pub fn new(ty: Type, pointer: Pointer) -> VirtualStack {
+        VirtualStack { ty, pointer, cached: SmallVec::new(), taken: 0 }
+    }
+
+    /// A data stack that keeps its pointer in a register.
+    pub fn with_pointer(e: &mut Emitter, pointer: Value) -> VirtualStack {
+        let variable = e.builder.declare_var(I64);
+        e.builder.def_var(variable, pointer);
+        VirtualStack::new(I64, Pointer::In(variable))
+    }
+
+    pub fn emptied(self) -> VirtualStack {
+        VirtualStack::new(self.ty, self.pointer)
+    }
+
+    pub fn cached(&self) -> usize {
+        self.cached.len()
+    }
+
+    /// The pointer as last moved; all that lies below it is free.
+    pub fn pointer(&self, e: &mut Emitter) -> Value {
+        match self.pointer {
+            Pointer::In(variable) => e.builder.use_var(variable),
+            Pointer::At(address) => e.read_register(address),
+        }
+    }
+
+    pub fn set_pointer(&self, e: &mut Emitter, value: Value) {
+        match self.pointer {
+            Pointer::In(variable) => e.builder.def_var(variable, value),
+            Pointer::At(address) => e.write_register(address, value),
+        }
+    }
+
+    /// Makes sure that the pointer is also at `address`, where a direct callee looks for free space.
+    pub fn publish(&self, e: &mut Emitter, address: usize) {
+        if let Pointer::In(variable) = self.pointer {
+            let pointer = e.builder.use_var(variable);
+            e.write_register(address, pointer);
+        }
+    }
+
+    /// Brings the top `count` items out of memory. The loads fault if the items are not there.
+    pub fn need(&mut self, e: &mut Emitter, count: usize) {
+        while self.cached.len() < count {
+            let pointer = self.pointer(e);
+            let value = e.read_slot(self.ty, pointer, self.taken);
+            self.cached.insert(0, Item { value, home: Some(self.taken) });
+            self.taken += 1;
+        }
+    }
+
+    pub fn push(&mut self, value: Value) {
+        self.cached.push(Item { value, home: None });
+    }
+
+    pub fn pop(&mut self, e: &mut Emitter) -> Value {
+        self.take(e, 1)[0]
+    }
+
+    /// Pops `count` items, and gives them deepest first.
+    pub fn take(&mut self, e: &mut Emitter, count: usize) -> SmallVec<[Value; 8]> {
+        self.need(e, count);
+        self.cached.drain(self.cached.len() - count..).map(|item| item.value).collect()
+    }
+
+    /// The cached item that has `depth` others above it.
+    pub fn peek(&self, depth: usize) -> Value {
+        self.cached[self.cached.len() - 1 - depth].value
+    }
+
+    pub fn copy(&mut self, e: &mut Emitter, depth: usize) {
+        self.need(e, depth + 1);
+        self.cached.push(self.cached[self.cached.len() - 1 - depth]);
+    }
+
+    /// Replaces the top `count` items by those of them that `order` lists.
+    pub fn shuffle(&mut self, e: &mut Emitter, count: u8, order: impl Iterator<Item = u8>) {
+        self.need(e, count.into());
+        let inputs: SmallVec<[Item; 8]> =
+            self.cached.drain(self.cached.len() - usize::from(count)..).collect();
+        self.cached.extend(order.map(|index| inputs[usize::from(index)]));
+    }
+
+    /// Where this stack and `other`, which is as deep, differ, uses what `choose` makes of the two.
+    pub fn merge(&mut self, other: &VirtualStack, mut choose: impl FnMut(Value, Value) -> Value) {
+        for (item, other) in self.cached.iter_mut().zip(&other.cached).filter(|(a, b)| a.value != b.value) {
+            *item = Item { value: choose(item.value, other.value), home: None };
+        }
+    }
+
+    pub fn is_settled(&self, keep: usize) -> bool {
+        self.cached.len() == keep && self.taken == 0
+    }
+
+    /// Leaves exactly `keep` items cached, and the pointer at the top of the rest.
+    pub fn settle(&mut self, e: &mut Emitter, keep: usize) {
+        self.need(e, keep);
+        if self.is_settled(keep) {
+            return;
+        }
+        let pointer = self.pointer(e);
+        for item in self.cached.drain(..self.cached.len() - keep) {
+            self.taken -= 1;
+            if item.home != Some(self.taken) {
+                e.write_slot(item.value, pointer, self.taken);
+            }
+        }
+        self.cached.iter_mut().for_each(|item| item.home = None);
+        if self.taken != 0 {
+            let moved = e.offset(pointer, i64::from(std::mem::take(&mut self.taken)) * 8);
+            self.set_pointer(e, moved);
+        }
+    }
+}

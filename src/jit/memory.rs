@@ -1,0 +1,72 @@
+//! Puts machine code in place. Its pages are writable or executable, never both.
+
+use super::backend::Artifact;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_jit::{BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule};
+use cranelift_module::{Linkage, Module, ModuleResult, default_libcall_names};
+use forthlift_runtime::{Arena, platform::write_code};
+use std::{io, ops::Range};
+
+const ALIGNMENT: usize = 64;
+/// Room for the veneer that the linker may add for each relocation.
+const VENEER: usize = 24;
+
+/// Gives a module the one piece that has been set aside for it.
+struct Piece(Range<usize>);
+
+impl JITMemoryProvider for Piece {
+    fn allocate(&mut self, size: usize, _: u64, _: JITMemoryKind) -> io::Result<*mut u8> {
+        if size <= self.0.len() {
+            Ok(self.0.start as *mut u8)
+        } else {
+            Err(io::ErrorKind::OutOfMemory.into())
+        }
+    }
+
+    unsafe fn free_memory(&mut self) {}
+
+    fn finalize(&mut self, _: BranchProtection) -> ModuleResult<()> {
+        Ok(())
+    }
+}
+
+pub struct CodeMemory {
+    arena: Arena,
+}
+
+impl CodeMemory {
+    pub fn new(range: Range<usize>) -> CodeMemory {
+        CodeMemory { arena: Arena::new(range, ALIGNMENT) }
+    }
+
+    /// Links the code under `name`, which is what `perf` shows. Each function gets a module of its
+    /// own, so that nothing of it remains once it is freed.
+    pub fn install(
+        &mut self,
+        isa: &OwnedTargetIsa,
+        name: &str,
+        artifact: &Artifact,
+    ) -> io::Result<Range<usize>> {
+        let size = artifact.bytes.len() + VENEER * artifact.relocations.len();
+        let piece = self.arena.allocate(size).ok_or(io::ErrorKind::OutOfMemory)?;
+        let mut builder = JITBuilder::with_isa(isa.clone(), default_libcall_names());
+        builder.memory_provider(Box::new(Piece(piece.clone())));
+        let mut module = JITModule::new(builder);
+        let link = || {
+            let id = module
+                .declare_function(name, Linkage::Local, &artifact.signature)
+                .map_err(io::Error::other)?;
+            module
+                .define_function_bytes(id, 1, &artifact.bytes, &artifact.relocations)
+                .map_err(io::Error::other)?;
+            module.finalize_definitions().map_err(io::Error::other)
+        };
+        // SAFETY: the arena holds only code, which runs only on this thread.
+        unsafe { write_code(piece.clone(), link) }??;
+        Ok(piece)
+    }
+
+    pub fn free(&mut self, piece: Range<usize>) {
+        self.arena.free(piece);
+    }
+}

@@ -1,0 +1,127 @@
+//! Compiles plans, on a second thread while the program runs on, or else at once.
+
+use super::abi::{Adapter, Addresses};
+use super::backend::{Artifact, Backend};
+use super::lower::{Convention, Plan};
+use crate::ir::flat::Action;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use hashbrown::HashSet;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Weak};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+/// How much the program has missed a piece of code. Dropping it cancels the job.
+pub type Demand = Arc<AtomicU64>;
+
+pub struct Job {
+    pub id: u64,
+    pub plan: Plan,
+    pub demand: Weak<AtomicU64>,
+}
+
+pub struct Finished {
+    pub job: Job,
+    pub code: Result<Artifact, String>,
+    /// The adapters that the code needs and no earlier job has brought.
+    pub adapters: Vec<(Adapter, Artifact)>,
+    pub time: Duration,
+}
+
+struct Compiler {
+    backend: Backend,
+    adapters: HashSet<Adapter>,
+}
+
+impl Compiler {
+    fn run(&mut self, job: Job) -> Finished {
+        let start = Instant::now();
+        let plan = &job.plan;
+        let called = plan.graph.actions().filter_map(|action| match action {
+            Action::Call { effect, .. } => Some(Adapter::ToMemory(effect)),
+            _ => None,
+        });
+        let own = if let Convention::Direct(effect) = plan.convention {
+            Some([Adapter::ToDirect(effect), Adapter::ToMemory(effect)])
+        } else {
+            None
+        };
+        let mut adapters = Vec::new();
+        let code = called.chain(own.into_iter().flatten()).try_for_each(|adapter| {
+            if !self.adapters.contains(&adapter) {
+                adapters.push((adapter, self.backend.compile_adapter(adapter)?));
+                self.adapters.insert(adapter);
+            }
+            Ok(())
+        });
+        let code = code.and_then(|()| self.backend.compile(plan));
+        Finished { job, code, adapters, time: start.elapsed() }
+    }
+
+    /// Always takes the job that is missed most, as the program may have moved on from others.
+    fn serve(mut self, jobs: &Receiver<Job>, results: &Sender<Finished>) -> Option<()> {
+        forthlift_runtime::platform::block_interrupts();
+        let mut waiting: Vec<Job> = Vec::new();
+        loop {
+            if waiting.is_empty() {
+                waiting.push(jobs.recv().ok()?);
+            }
+            waiting.extend(jobs.try_iter());
+            waiting.retain(|job| job.demand.strong_count() > 0);
+            let urgency = |job: &Job| job.demand.upgrade().map_or(0, |demand| demand.load(Ordering::Relaxed));
+            if let Some(next) = (0..waiting.len()).max_by_key(|&index| urgency(&waiting[index])) {
+                results.send(self.run(waiting.swap_remove(next))).ok()?;
+            }
+        }
+    }
+}
+
+enum Place {
+    Here(Box<Compiler>, Sender<Finished>),
+    Thread(Sender<Job>, JoinHandle<Option<()>>),
+    Stopped,
+}
+
+pub struct Worker {
+    place: Place,
+    results: Receiver<Finished>,
+}
+
+impl Worker {
+    pub fn new(isa: &OwnedTargetIsa, addresses: &Addresses, background: bool) -> Worker {
+        let compiler =
+            || Compiler { backend: Backend::new(isa.clone(), addresses.clone()), adapters: HashSet::new() };
+        let (done, results) = channel();
+        if background && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {
+            let ((sender, jobs), compiler, done) = (channel(), compiler(), done.clone());
+            let builder = thread::Builder::new().name("forthlift-jit".into()).stack_size(16 << 20);
+            if let Ok(thread) = builder.spawn(move || compiler.serve(&jobs, &done)) {
+                return Worker { place: Place::Thread(sender, thread), results };
+            }
+        }
+        Worker { place: Place::Here(Box::new(compiler()), done), results }
+    }
+
+    pub fn submit(&mut self, job: Job) {
+        // The other end of a channel goes only when this worker does.
+        match &mut self.place {
+            Place::Here(compiler, done) => _ = done.send(compiler.run(job)),
+            Place::Thread(jobs, _) => _ = jobs.send(job),
+            Place::Stopped => {}
+        }
+    }
+
+    pub fn finished(&self, wait: bool) -> Option<Finished> {
+        if wait { self.results.recv().ok() } else { self.results.try_recv().ok() }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        if let Place::Thread(jobs, thread) = std::mem::replace(&mut self.place, Place::Stopped) {
+            drop(jobs);
+            let _ = thread.join();
+        }
+    }
+}

@@ -1,0 +1,297 @@
+//! The instructions that branch, call and return.
+//!
+//! SAFETY, for the whole file: as in [`super::operations`]. A return address comes from a stack
+//! that the program can write, so it is checked before it is followed.
+#![allow(non_snake_case, unsafe_op_in_unsafe_fn)]
+
+use super::engine::{Done, Engine, Host, Step, breach};
+use super::instruction::{Instruction, MANY_TARGETS};
+use super::operations::instructions;
+use super::store::LOCALS_HEADER;
+use crate::ir::{Kind, Op, Prim, Words, Xt, body};
+use forthlift_runtime::{CELL, Cell, Throw, bulk::peek};
+use std::hint::cold_path;
+
+type Entry = unsafe extern "C" fn(Xt, *mut Cell) -> *mut Cell;
+
+impl<H: Host> Engine<'_, H> {
+    #[inline(always)]
+    unsafe fn jump(&mut self) -> Step {
+        self.ip = self.ip.byte_offset(self.current().near as isize);
+        Ok(())
+    }
+
+    #[inline(always)]
+    unsafe fn jump_back(&mut self) -> Step {
+        let branch = self.current();
+        self.jump()?;
+        if branch.count > 0 {
+            branch.count -= 1;
+            return Ok(());
+        }
+        cold_path();
+        self.registers.data.set_pointer(self.sp as usize);
+        let available = (self.floor - self.registers.returns.pointer()) / CELL;
+        let header = self.ip as usize;
+        let due = self.host.loop_is_due(header, &raw mut *branch as usize, available);
+        let (turns, entry) = self.or_throw(due);
+        branch.count = turns;
+        if let Some(entry) = entry {
+            self.registers.ip.set(0);
+            self.sp = std::mem::transmute::<usize, Entry>(entry.code)(entry.xt, self.sp);
+            let resume = self.registers.ip.get();
+            self.ip = (resume & !1) as *mut Instruction;
+            if resume & 1 != 0 {
+                self.host.guess_missed(header);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    unsafe fn go_to(&mut self, address: usize) -> Step {
+        if !self.registers.threaded_code.contains(&address)
+            || !address.is_multiple_of(size_of::<Instruction>())
+        {
+            self.Invalid()?;
+        }
+        self.ip = address as *mut Instruction;
+        Ok(())
+    }
+
+    /// Runs `action` with the return address on the return stack, where a backtrace, a marker and a
+    /// resumed native frame all look for it.
+    #[inline(always)]
+    unsafe fn call_out(&mut self, action: impl FnOnce(&mut Self)) -> Step {
+        let rp = self.registers.returns.pointer();
+        self.push_return(self.ip as Cell);
+        self.park();
+        action(self);
+        self.set_returns(rp as *mut Cell);
+        Ok(())
+    }
+
+    /// Calls a word that has a definition.
+    #[inline(always)]
+    unsafe fn call(&mut self, xt: Xt) -> Step {
+        match xt.fuel.get().checked_sub(1) {
+            Some(fuel) => xt.fuel.set(fuel),
+            None => {
+                if !xt.native.get() {
+                    cold_path();
+                    let ready = self.host.word_is_due(xt);
+                    self.or_throw(ready);
+                }
+                if xt.native.get() {
+                    let entry = std::mem::transmute::<usize, Entry>(xt.entry.get());
+                    return self.call_out(|engine| engine.sp = entry(xt, engine.sp));
+                }
+            }
+        }
+        self.push_return(self.ip as Cell);
+        self.ip = xt.code.get() as *mut Instruction;
+        Ok(())
+    }
+
+    #[inline(always)]
+    unsafe fn builtin(&mut self, index: u32) -> Step {
+        self.call_out(|engine| {
+            let result = engine.host.call_builtin(index);
+            engine.or_throw(result);
+            engine.unpark();
+        })
+    }
+
+    #[inline(always)]
+    unsafe fn execute(&mut self, x: Cell) -> Step {
+        let mut xt = self.or_throw(self.host.words().check(x));
+        let (site, index) = (self.current(), self.host.words().index(xt));
+        site.count = site.count.saturating_add(1);
+        if site.operand >= 0 && site.operand as usize % Words::CAPACITY != index {
+            note_target(site, index);
+        }
+        loop {
+            match xt.kind.get() {
+                Kind::Op(Op::Literal(x)) => return self.push(x),
+                Kind::Colon | Kind::Op(_) | Kind::Reflective(_) => return self.call(xt),
+                Kind::Builtin(index, _) => return self.builtin(index),
+                Kind::Created => return self.push(xt.body.get()),
+                Kind::Value => return self.push(peek(xt.body.get())),
+                Kind::Field(offset) => {
+                    let x = self.pop();
+                    return self.push(x.wrapping_add(offset));
+                }
+                Kind::Does(action) => {
+                    self.push(xt.body.get())?;
+                    xt = action;
+                }
+                Kind::Defer => {
+                    self.or_throw(self.registers.poll_interrupt());
+                    xt = self.or_throw(self.host.words().check(peek(xt.body.get())));
+                }
+                Kind::Alias(target) => xt = target,
+            }
+        }
+    }
+
+    /// Pops the innermost frame of locals.
+    #[inline(always)]
+    unsafe fn pop_frame(&self) {
+        let locals = &self.registers.locals;
+        locals.set_pointer((locals.pointer() as *const usize).read());
+    }
+
+    #[inline(always)]
+    unsafe fn step_loop(&mut self, step: unsafe fn(Cell, Cell, Cell) -> Result<(Cell, Cell), Throw>) -> Step {
+        let rp = self.returns(2);
+        let n = self.pop();
+        let (index, again) = self.or_throw(step(n, rp.read(), rp.add(1).read()));
+        rp.write(index);
+        if again != 0 { self.jump_back() } else { Ok(()) }
+    }
+}
+
+#[cold]
+fn note_target(site: &mut Instruction, index: usize) {
+    let slots = [0, 1, 2].map(|slot| (site.operand as usize >> (slot * Words::INDEX_BITS)) % Words::CAPACITY);
+    if !slots.contains(&index) {
+        site.operand =
+            if slots[2] != 0 { MANY_TARGETS } else { site.operand << Words::INDEX_BITS | index as Cell };
+    }
+}
+
+instructions! {
+    fn Invalid(self) { self.or_throw(Err(Throw::BAD_ADDRESS)) }
+    fn Halt(self) { self.EndTry() }
+
+    fn EndTry(self) {
+        // Under native code, only an exit may end the run.
+        if self.from_native { self.Invalid() } else { Err(Done) }
+    }
+
+    fn Branch(self) { self.jump() }
+    fn Again(self) { self.jump_back() }
+    fn If(self) { if self.pop() == 0 { self.jump() } else { Ok(()) } }
+    fn Until(self) { if self.pop() == 0 { self.jump_back() } else { Ok(()) } }
+
+    fn DoIf(self) {
+        let [index, limit] = self.sp.cast::<[Cell; 2]>().read();
+        self.TwoToR()?;
+        let test = match Prim::ALL[self.current().operand as usize] {
+            Prim::Gt => body::Gt(limit, index),
+            Prim::Lt => body::Lt(limit, index),
+            Prim::UGt => body::UGt(limit, index),
+            Prim::ULt => body::ULt(limit, index),
+            _ => body::Ne(limit, index),
+        };
+        if test == Ok(0) { self.jump() } else { Ok(()) }
+    }
+
+    fn Loop(self) {
+        let rp = self.returns(2);
+        let index = rp.read().wrapping_add(1);
+        rp.write(index);
+        if index != rp.add(1).read() { self.jump_back() } else { Ok(()) }
+    }
+
+    fn PlusLoop(self) { self.step_loop(body::StepUp) }
+    fn MinusLoop(self) { self.step_loop(body::StepDown) }
+
+    fn Next(self) {
+        let rp = self.returns(1);
+        let count = rp.read();
+        rp.write(count.wrapping_sub(1));
+        if count != 0 { self.jump_back() } else { Ok(()) }
+    }
+
+    fn Call(self) {
+        let site = self.current();
+        site.count = site.count.saturating_add(1);
+        self.call(Xt::at(site.operand as usize))
+    }
+
+    fn Does(self) {
+        let site = self.current();
+        site.count = site.count.saturating_add(1);
+        self.push(site.operand)?;
+        self.call(self.host.words().at(site.near as usize))
+    }
+
+    fn Builtin(self) { self.builtin(self.current().operand as u32) }
+
+    fn Execute(self) {
+        let x = self.pop();
+        self.execute(x)
+    }
+
+    /// Also runs a `does>` word whose action is not a colon definition.
+    fn Defer(self) {
+        let xt = self.host.words().at(self.current().near as usize);
+        self.execute(if xt.kind.get() == Kind::Defer { peek(xt.body.get()) } else { xt.cell() })
+    }
+
+    fn Reflective(self) {
+        if self.from_native && self.host.can_resume() {
+            breach(self.host, self.registers, self.ip, self.sp, true);
+        }
+        self.registers.data.set_pointer(self.sp as usize);
+        let result = self.host.call_builtin(self.current().operand as u32);
+        self.or_throw(result);
+        self.unpark();
+        self.returns(0);
+        Ok(())
+    }
+
+    fn Exit(self) {
+        if self.registers.returns.pointer() == self.floor && self.from_native {
+            return Err(Done);
+        }
+        let rp = self.returns(1);
+        self.set_returns(rp.add(1));
+        self.go_to(rp.read() as usize)
+    }
+
+    fn ExitFrame(self) {
+        self.pop_frame();
+        self.Exit()
+    }
+
+    /// The exit of a word that may have dropped return addresses. It also pops the locals of the
+    /// words that it leaves behind.
+    fn ExitIrregular(self) {
+        let slot = self.registers.returns.pointer();
+        if self.current().operand != 0 {
+            self.pop_frame();
+        }
+        self.Exit()?;
+        while self.registers.locals.depth() > 0 {
+            let [_, height, address] = (self.registers.locals.pointer() as *const [usize; LOCALS_HEADER]).read();
+            if height > slot || (height == slot && address != self.ip as usize) {
+                break;
+            }
+            self.pop_frame();
+        }
+        Ok(())
+    }
+
+    fn Unnest(self) {
+        let rp = self.returns(1);
+        self.set_returns(rp.add(1));
+        *self.host.held() = rp.read() as usize;
+        Ok(())
+    }
+
+    fn ExitUnnested(self) {
+        let address = *self.host.held();
+        self.go_to(address)
+    }
+
+    fn Try(self) {
+        let (body, handler) = (self.ip as usize, self.ip.byte_offset(self.current().near as isize) as usize);
+        self.park();
+        let end = self.host.run_try(body, handler);
+        self.ip = self.or_throw(end) as *mut Instruction;
+        self.unpark();
+        Ok(())
+    }
+}

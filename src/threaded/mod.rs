@@ -1,0 +1,15 @@
+//! The engine that runs IR without Cranelift.
+//!
+//! A definition is translated when it first runs, one instruction to an operation. That keeps an
+//! address in threaded code and an index into the IR interchangeable, which backtraces, profiles
+//! and the hand-overs to and from native code all use.
+
+mod control;
+mod engine;
+mod instruction;
+mod operations;
+mod store;
+mod translate;
+
+pub use engine::{Floor, Host, LoopEntry, run};
+pub use store::{Code, LOCALS_HEADER};

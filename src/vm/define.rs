@@ -1,0 +1,105 @@
+//! Making words, and changing what they do.
+
+use super::entries::entry_for;
+use super::{Routine, Vm};
+use crate::dictionary::Header;
+use crate::ir::{Definition, Emitter, Kind, Op, Xt};
+use forthlift_runtime::{Cell, Result, Throw};
+use std::borrow::Cow;
+
+impl Vm {
+    /// Adds a word whose body starts at `here`. It cannot be found until it is revealed.
+    pub fn add_word(&mut self, name: Cow<'static, [u8]>, kind: Kind) -> Result<Xt> {
+        self.reclaim();
+        self.data.align()?;
+        let xt = self.words.add(kind, self.data.here(), entry_for(kind))?;
+        self.dictionary.add(Header::new(name, self.place()));
+        Ok(xt)
+    }
+
+    /// Adds a word under the next name in the input, or the one that `nextname` has set.
+    pub fn begin_word(&mut self, kind: Kind) -> Result<Xt> {
+        let name = match self.next_name.take() {
+            Some(name) => name,
+            None => self.require_name()?.to_vec(),
+        };
+        let xt = self.add_word(name.into(), kind)?;
+        self.latest = Some(xt);
+        Ok(xt)
+    }
+
+    pub fn create(&mut self, kind: Kind) -> Result<Xt> {
+        let xt = self.begin_word(kind)?;
+        self.reveal(xt, self.dictionary.current());
+        Ok(xt)
+    }
+
+    pub fn reveal(&mut self, xt: Xt, wid: crate::dictionary::Wid) {
+        if self.dictionary.reveal(self.words.index(xt), wid)
+            && self.is_typing()
+            && self.variables.warnings.get() != 0
+        {
+            self.warn(&format!("redefined {}", self.name(xt)));
+        }
+    }
+
+    pub fn add_routine(&mut self, routine: Routine) -> u32 {
+        self.routines.push(routine);
+        self.routines.len() as u32 - 1
+    }
+
+    pub fn require_latest(&self) -> Result<Xt> {
+        self.latest.ok_or(Throw::NOT_CREATED)
+    }
+
+    pub fn define(&mut self, xt: Xt, definition: Definition) {
+        if !definition.regular {
+            self.jit.take_care();
+        }
+        self.words.define(xt, definition);
+    }
+
+    /// Makes a word under the next name whose definition is `ops`, which may refer to `here`.
+    pub fn create_with(&mut self, ops: impl FnOnce(Cell) -> Vec<Op>) -> Result<Xt> {
+        let xt = self.create(Kind::Colon)?;
+        let mut emitter = Emitter::default();
+        emitter.place = self.place();
+        ops(xt.body.get()).into_iter().for_each(|op| emitter.emit(op));
+        self.define(xt, emitter.finish());
+        Ok(xt)
+    }
+
+    /// Changes what a word does, for code that has been compiled already too.
+    pub fn set_kind(&mut self, xt: Xt, kind: Kind) {
+        xt.kind.set(kind);
+        if xt.bound.get() || xt.code.get() != 0 {
+            self.jit.discard_all();
+            self.code.refresh(&self.words);
+            self.registers.epoch.set(self.registers.epoch.get() + 1);
+            xt.fuel.set(0);
+        }
+        xt.entry.set(entry_for(kind));
+    }
+
+    /// Whether running `from` leads straight to `to`, so that pointing `to` at it would loop.
+    pub fn leads_to(from: Xt, to: Xt) -> bool {
+        let next = |xt: &Xt| match xt.kind.get() {
+            Kind::Alias(next) | Kind::Does(next) => Some(next),
+            _ => None,
+        };
+        std::iter::successors(Some(from), next).any(|xt| xt == to)
+    }
+
+    /// Makes the newest word push its body and run `action`.
+    pub fn set_does(&mut self, action: Xt) -> Result {
+        let xt = self.require_latest()?;
+        if xt.kind.get() == Kind::Colon
+            || self.history.is_sealed(self.words.index(xt))
+            || Vm::leads_to(action, xt)
+        {
+            return Err(Throw::NOT_CREATED);
+        }
+        self.set_kind(xt, Kind::Does(action));
+        Ok(())
+    }
+}

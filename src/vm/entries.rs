@@ -1,0 +1,155 @@
+//! The Rust functions that native code calls: the memory entries of words that have no native
+//! code, and the ways back into the threaded engine.
+//!
+//! SAFETY, for the whole file: only Forth code calls these, under a handler, with an xt and the
+//! data-stack pointer. They own nothing when they jump, and the stacks are guarded.
+#![allow(unsafe_op_in_unsafe_fn)]
+
+use super::Vm;
+use crate::ir::{Kind, Op, Xt};
+use crate::jit::Helpers;
+use crate::threaded::{self, Floor, Host};
+use forthlift_runtime::unwind::{self, Jump};
+use forthlift_runtime::{CELL, Cell, Crossing, NativeFrame, Result, bulk::peek, with_caller_frame};
+
+pub(super) fn helpers() -> Helpers {
+    Helpers {
+        enter_threaded: enter_threaded as *const () as usize,
+        interpret: interpret as *const () as usize,
+        finish_threaded: finish_threaded as *const () as usize,
+        abandon: abandon as *const () as usize,
+    }
+}
+
+/// The memory entry of a word of this kind that has no native code.
+pub(super) fn entry_for(kind: Kind) -> usize {
+    let entry: Entry = match kind {
+        Kind::Builtin(..) => enter_builtin,
+        Kind::Op(Op::Literal(_)) | Kind::Created | Kind::Value | Kind::Field(_) => enter_data,
+        Kind::Does(_) | Kind::Defer | Kind::Alias(_) => enter_indirect,
+        Kind::Colon | Kind::Op(_) | Kind::Reflective(_) => enter_threaded,
+    };
+    entry as usize
+}
+
+type Entry = unsafe extern "C" fn(usize, usize) -> usize;
+
+unsafe fn machine<'a>(xt: Xt) -> &'a mut Vm {
+    &mut *xt.registers().machine.get().cast()
+}
+
+/// Runs Rust code for a native caller, and gives the stack pointer that it leaves.
+#[inline(always)]
+unsafe fn cross(
+    xt: usize,
+    sp: usize,
+    caller: NativeFrame,
+    action: impl FnOnce(&mut Vm, Xt) -> Result,
+) -> usize {
+    let (xt, vm) = (Xt::at(xt), machine(Xt::at(xt)));
+    let registers = vm.registers;
+    let crossing =
+        Crossing { caller, return_stack: registers.returns.pointer(), outer: registers.crossing.get() };
+    registers.crossing.set(&crossing);
+    registers.data.set_pointer(sp);
+    if let Err(throw) = action(vm, xt) {
+        unwind::throw(registers, throw);
+    }
+    registers.crossing.set(crossing.outer);
+    registers.data.pointer()
+}
+
+unsafe fn run_from(vm: &mut Vm, ip: usize, floor: usize) -> Result {
+    vm.registers.check_headroom()?;
+    let registers = vm.registers;
+    threaded::run(vm, registers, ip, Floor::Native(floor));
+    Ok(())
+}
+
+unsafe fn run_whole(vm: &mut Vm, xt: Xt) -> Result {
+    run_from(vm, xt.code.get(), vm.registers.returns.pointer())
+}
+
+with_caller_frame!(enter_builtin => builtin);
+unsafe extern "C" fn builtin(xt: usize, sp: usize, caller: NativeFrame) -> usize {
+    cross(xt, sp, caller, |vm, xt| match xt.kind.get() {
+        Kind::Builtin(index, _) => vm.call_builtin(index),
+        _ => vm.execute(xt),
+    })
+}
+
+with_caller_frame!(enter_threaded => threaded_unless_hot);
+unsafe extern "C" fn threaded_unless_hot(xt: usize, sp: usize, caller: NativeFrame) -> usize {
+    cross(xt, sp, caller, |vm, xt| {
+        vm.prepare(xt)?;
+        if !xt.native.get() {
+            return run_whole(vm, xt);
+        }
+        vm.registers.data.set_pointer(call_entry(xt, sp));
+        Ok(())
+    })
+}
+
+with_caller_frame!(interpret => threaded_always);
+unsafe extern "C" fn threaded_always(xt: usize, sp: usize, caller: NativeFrame) -> usize {
+    cross(xt, sp, caller, |vm, xt| run_whole(vm, xt))
+}
+
+with_caller_frame!(finish_threaded => threaded_rest);
+unsafe extern "C" fn threaded_rest(xt: usize, sp: usize, caller: NativeFrame) -> usize {
+    cross(xt, sp, caller, |vm, xt| {
+        let (ip, own) = (vm.registers.ip.get(), vm.registers.returns.pop()? as usize);
+        vm.registers.check_headroom()?;
+        vm.jit.guess_missed(xt, None);
+        run_from(vm, ip, vm.registers.returns.pointer() + own * CELL)
+    })
+}
+
+unsafe extern "C" fn abandon(xt: usize, sp: usize) -> usize {
+    let vm = machine(Xt::at(xt));
+    if vm.can_resume()
+        && let Ok(address) = vm.registers.returns.pop()
+    {
+        vm.registers.data.set_pointer(sp);
+        unwind::jump(vm.registers, Jump::Resume(address as usize));
+    }
+    sp
+}
+
+unsafe fn call_entry(xt: Xt, sp: usize) -> usize {
+    std::mem::transmute::<usize, Entry>(xt.entry.get())(xt.address(), sp)
+}
+
+unsafe fn push(sp: usize, x: Cell) -> usize {
+    ((sp - CELL) as *mut Cell).write_volatile(x);
+    sp - CELL
+}
+
+unsafe extern "C" fn enter_data(xt: usize, sp: usize) -> usize {
+    let xt = Xt::at(xt);
+    match xt.kind.get() {
+        Kind::Op(Op::Literal(x)) => push(sp, x),
+        Kind::Value => push(sp, peek(xt.body.get())),
+        Kind::Field(offset) => push(sp + CELL, peek::<Cell>(sp as Cell).wrapping_add(offset)),
+        _ => push(sp, xt.body.get()),
+    }
+}
+
+unsafe extern "C" fn enter_indirect(xt: usize, mut sp: usize) -> usize {
+    let mut xt = Xt::at(xt);
+    loop {
+        xt = match xt.kind.get() {
+            Kind::Does(action) => {
+                sp = push(sp, xt.body.get());
+                action
+            }
+            Kind::Alias(target) => target,
+            Kind::Defer => {
+                let vm = machine(xt);
+                let target = vm.registers.poll_interrupt().and(vm.words.check(peek(xt.body.get())));
+                target.unwrap_or_else(|throw| unwind::throw(vm.registers, throw))
+            }
+            _ => return call_entry(xt, sp),
+        };
+    }
+}

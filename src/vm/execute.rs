@@ -1,0 +1,302 @@
+//! Running words from Rust, and catching what they throw.
+
+use super::{Routine, Vm};
+use crate::ir::{Definition, Kind, Op, Words, Xt};
+use crate::threaded::{self, Floor, Host, LoopEntry};
+use forthlift_runtime::unwind::{self, Jump};
+use forthlift_runtime::{CELL, Cell, Registers, Result, Stack, Throw, memory};
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// How many of the top cells and floats `catch` puts back after a throw. The engines keep different
+/// items in registers, so what is left in memory would differ between them.
+const RESTORED: usize = 32;
+
+pub fn panic_text(panic: &(dyn Any + Send)) -> String {
+    let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    text.unwrap_or("a panic").to_owned()
+}
+
+/// What a throw puts back.
+struct Depths {
+    pointers: [usize; 5],
+    ip: usize,
+    definitions: usize,
+    state: Cell,
+}
+
+fn stacks(registers: &Registers) -> [&Stack; 5] {
+    [&registers.data, &registers.floats, &registers.returns, &registers.locals, &registers.buffers]
+}
+
+/// The top of a stack.
+struct Saved {
+    items: [std::mem::MaybeUninit<Cell>; RESTORED],
+    count: usize,
+}
+
+impl Saved {
+    #[inline(always)]
+    fn copy(&mut self, stack: &Stack) -> Result {
+        self.count = stack.depth().min(RESTORED);
+        stack.with_top(self.count, |items| {
+            items.iter().zip(&mut self.items).for_each(|(&x, slot)| _ = slot.write(x))
+        })
+    }
+
+    fn restore(&self, stack: &Stack) -> Result {
+        // SAFETY: `copy` has written the first `count` items.
+        stack.with_top(self.count, |items| {
+            items.iter_mut().zip(&self.items).for_each(|(x, slot)| *x = unsafe { slot.assume_init() })
+        })
+    }
+}
+
+unsafe extern "C" fn run_threaded(ip: usize, machine: usize) -> usize {
+    // SAFETY: `run_protected` passes the machine, threaded code and a handler.
+    unsafe {
+        let &(vm, floor) = &*(machine as *const (*mut Vm, usize));
+        threaded::run(&mut *vm, (*vm).registers, ip, Floor::Rust(floor))
+    }
+}
+
+impl Vm {
+    #[inline]
+    pub fn execute(&mut self, mut xt: Xt) -> Result {
+        loop {
+            match xt.kind.get() {
+                Kind::Builtin(index, _) => return self.call_builtin(index),
+                Kind::Op(Op::Literal(x)) => return self.push(x),
+                Kind::Colon | Kind::Op(_) | Kind::Reflective(_) => return self.run(xt),
+                Kind::Created => return self.push(xt.body.get()),
+                Kind::Value => return self.push(memory::fetch(xt.body.get())?),
+                Kind::Field(offset) => {
+                    return self.pop().and_then(|x: Cell| self.push(x.wrapping_add(offset)));
+                }
+                Kind::Does(action) => {
+                    self.push(xt.body.get())?;
+                    xt = action;
+                }
+                Kind::Defer => {
+                    self.registers.poll_interrupt()?;
+                    xt = self.words.check(memory::fetch(xt.body.get())?)?;
+                }
+                Kind::Alias(target) => xt = target,
+            }
+        }
+    }
+
+    /// Executes a value that a program supplied.
+    #[inline]
+    pub fn execute_cell(&mut self, x: Cell) -> Result {
+        self.execute(self.words.check(x)?)
+    }
+
+    /// Counts a call of a word that has a definition, and readies it.
+    #[inline]
+    pub(super) fn prepare(&mut self, xt: Xt) -> Result {
+        match xt.fuel.get().checked_sub(1) {
+            Some(fuel) => xt.fuel.set(fuel),
+            None if xt.native.get() => {}
+            None => self.word_is_due(xt)?,
+        }
+        Ok(())
+    }
+
+    fn run(&mut self, xt: Xt) -> Result {
+        let registers = self.registers;
+        registers.check_headroom()?;
+        self.prepare(xt)?;
+        let (floor, ip) = (registers.returns.pointer(), registers.ip.replace(0));
+        registers.returns.push(self.code.halt() as Cell)?;
+        let outcome = if xt.native.get() {
+            registers.machine.set(std::ptr::from_mut(self).cast());
+            // SAFETY: an entry takes its xt and the stack pointer, and native frames own nothing.
+            let result = unsafe {
+                let entry =
+                    std::mem::transmute::<usize, unsafe extern "C" fn(usize, usize) -> usize>(xt.entry.get());
+                unwind::protect(registers, entry, xt.address(), registers.data.pointer())
+            };
+            match result {
+                Ok(sp) => registers.returns.move_to(floor).and(registers.data.move_to(sp)),
+                Err(Jump::Resume(ip)) => self.run_protected(ip, floor).map(drop),
+                Err(Jump::Throw(throw)) => Err(throw),
+            }
+        } else {
+            self.run_protected(xt.code.get(), floor).map(drop)
+        };
+        let balanced = registers.returns.pointer() == floor;
+        registers.returns.move_to(floor)?;
+        registers.ip.set(ip);
+        if balanced { outcome } else { outcome.and(Err(Throw::RETURN_IMBALANCE)) }
+    }
+
+    /// Runs threaded code under a handler, and gives the instruction after the last.
+    fn run_protected(&mut self, mut ip: usize, floor: usize) -> Result<usize> {
+        let registers = self.registers;
+        let machine = (std::ptr::from_mut(self), floor);
+        registers.machine.set(machine.0.cast());
+        loop {
+            // SAFETY: `ip` is threaded code, and the engine owns nothing.
+            match unsafe { unwind::protect(registers, run_threaded, ip, &raw const machine as usize) } {
+                Ok(end) => return Ok(end),
+                Err(Jump::Resume(next)) => ip = next,
+                Err(Jump::Throw(throw)) => return Err(throw),
+            }
+        }
+    }
+
+    #[inline]
+    fn depths(&self) -> Depths {
+        Depths {
+            pointers: stacks(self.registers).map(Stack::pointer),
+            ip: self.registers.ip.get(),
+            definitions: self.compiler.depth(),
+            state: self.variables.state.get(),
+        }
+    }
+
+    /// Runs `action` as a `catch` frame. The outer error is one that nothing may catch.
+    #[inline]
+    fn catching<T>(
+        &mut self,
+        depths: &Depths,
+        action: impl FnOnce(&mut Vm) -> Result<T>,
+    ) -> Result<Result<T>> {
+        let catches = &self.registers.catches;
+        catches.set(catches.get() + 1);
+        let result = action(self);
+        catches.set(catches.get() - 1);
+        if let Err(throw) = result {
+            if self.leaving.is_some() {
+                return Err(throw);
+            }
+            self.restore(depths)?;
+            self.faults.catch();
+        }
+        Ok(result)
+    }
+
+    fn restore(&mut self, depths: &Depths) -> Result {
+        stacks(self.registers)
+            .iter()
+            .zip(depths.pointers)
+            .try_for_each(|(stack, pointer)| stack.move_to(pointer))?;
+        self.registers.ip.set(depths.ip);
+        if self.compiler.depth() > depths.definitions {
+            self.abandon_definitions(depths.definitions);
+            self.variables.state.set(depths.state);
+        }
+        Ok(())
+    }
+
+    /// Runs `action`; after a throw, puts the stacks back as they were.
+    #[inline]
+    pub fn catch(&mut self, action: impl FnOnce(&mut Vm) -> Result) -> Result<Result> {
+        let depths = self.depths();
+        let [mut cells, mut floats] =
+            [(); 2].map(|()| Saved { items: [std::mem::MaybeUninit::uninit(); RESTORED], count: 0 });
+        cells.copy(&self.registers.data)?;
+        floats.copy(&self.registers.floats)?;
+        let result = self.catching(&depths, action)?;
+        if result.is_err() {
+            cells.restore(&self.registers.data)?;
+            floats.restore(&self.registers.floats)?;
+        }
+        Ok(result)
+    }
+
+    /// Makes the machine fit to go on after an error that nothing caught.
+    pub fn recover(&mut self) {
+        let keep = if self.leaving.take().is_some() { 2 } else { 0 };
+        stacks(self.registers)[keep..].iter().for_each(|stack| stack.clear());
+        self.abandon_definitions(0);
+        self.variables.state.set(0);
+        self.next_name = None;
+        self.scratch.reset();
+        self.registers.ip.set(0);
+        self.registers.take_trace();
+    }
+}
+
+impl Host for Vm {
+    #[inline(always)]
+    fn words(&self) -> &Words {
+        &self.words
+    }
+
+    #[inline]
+    fn call_builtin(&mut self, index: u32) -> Result {
+        self.registers.check_headroom()?;
+        let call = AssertUnwindSafe(|| match &self.routines[index as usize] {
+            &Routine::Function(function) => function(self),
+            Routine::Closure(closure) => std::rc::Rc::clone(closure)(self),
+        });
+        catch_unwind(call).unwrap_or_else(|panic| Err(self.fail(Throw::INTERNAL, panic_text(&*panic))))
+    }
+
+    #[inline(never)]
+    fn word_is_due(&mut self, xt: Xt) -> Result {
+        self.registers.check_headroom()?;
+        self.registers.poll_interrupt()?;
+        if self.words.definition(xt).is_none() {
+            let op = match xt.kind.get() {
+                Kind::Op(op) => op,
+                Kind::Reflective(_) => Op::Call(xt),
+                _ => return Err(self.fail(Throw::BAD_ADDRESS, "the word's definition is not finished")),
+            };
+            self.define(xt, Definition::of(op));
+        }
+        self.code.ensure(&self.words, xt)?;
+        self.with_jit(|jit, program| jit.word_is_due(program, xt));
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn loop_is_due(
+        &mut self,
+        header: usize,
+        branch: usize,
+        available: usize,
+    ) -> Result<(u16, Option<LoopEntry>)> {
+        self.registers.check_headroom()?;
+        self.registers.poll_interrupt()?;
+        let (xt, pc) = self.code.locate(header).ok_or(Throw::BAD_ADDRESS)?;
+        let end = pc + ((branch - header) / threaded::Code::STRIDE) as u32;
+        Ok(self.with_jit(|jit, program| jit.loop_is_due(program, xt, pc, end, available)))
+    }
+
+    #[inline(never)]
+    fn guess_missed(&mut self, header: usize) {
+        if let Some((xt, pc)) = self.code.locate(header) {
+            self.jit.guess_missed(xt, Some(pc));
+        }
+    }
+
+    #[inline(never)]
+    fn run_try(&mut self, body: usize, handler: usize) -> Result<usize> {
+        self.registers.check_headroom()?;
+        // The handler's address on the return stack keeps a marker from freeing this code.
+        self.registers.returns.push(handler as Cell)?;
+        let (depths, floor, mut ip) = (self.depths(), self.registers.returns.pointer(), body);
+        loop {
+            match self.catching(&depths, |vm| vm.run_protected(ip, floor))? {
+                Ok(_) if self.registers.returns.pointer() != floor => return Err(Throw::RETURN_IMBALANCE),
+                Ok(end) => return self.registers.returns.move_to(floor + CELL).map(|()| end),
+                Err(throw) => {
+                    self.registers.poll_interrupt()?;
+                    self.push(throw.0)?;
+                    ip = handler;
+                }
+            }
+        }
+    }
+
+    fn can_resume(&self) -> bool {
+        self.jit.is_careful() && unwind::can_resume(self.registers)
+    }
+
+    fn held(&mut self) -> &mut usize {
+        &mut self.held
+    }
+}

@@ -1,0 +1,140 @@
+//! What is known of a throw besides its code: the words for it, and where it came from.
+
+use super::Vm;
+use crate::ir::{Place, Xt};
+use forthlift_runtime::{Cell, Throw};
+
+/// The first code that `exception` gives out; they count down from here.
+const FIRST_EXCEPTION: Cell = -4095;
+/// How many nested sources a fault remembers, and how much of a line on each side of its token.
+const MAX_LOCATIONS: usize = 16;
+const MAX_CONTEXT: usize = 200;
+
+/// A token in a source, with the text around it.
+#[derive(Clone, Debug, Default)]
+pub struct Location {
+    pub source: String,
+    pub line: u32,
+    pub column: u32,
+    pub before: String,
+    pub token: String,
+    pub after: String,
+    /// The source is a string that `evaluate` was given, and not a file.
+    pub evaluated: bool,
+}
+
+impl Location {
+    pub fn new(
+        source: String,
+        line: u32,
+        text: &[u8],
+        token: std::ops::Range<usize>,
+        evaluated: bool,
+    ) -> Location {
+        let (start, end) = (token.start.min(text.len()), token.end.min(text.len()));
+        let lossy = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Location {
+            source,
+            line,
+            column: text[..start].iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u32 + 1,
+            before: lossy(&text[start.saturating_sub(MAX_CONTEXT)..start]),
+            token: lossy(&text[start..end.min(start + MAX_CONTEXT)]),
+            after: lossy(&text[end..text.len().min(end + MAX_CONTEXT)]),
+            evaluated,
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Fault {
+    pub code: Cell,
+    pub detail: Option<String>,
+    /// The sources that the throw has left, innermost first.
+    pub locations: Vec<Location>,
+    /// The words that were running, innermost first.
+    pub trace: Vec<(String, Place)>,
+}
+
+#[derive(Default)]
+pub struct Faults {
+    current: Option<Fault>,
+    /// The last one caught, in case it is thrown again before the next token is read.
+    caught: Option<Fault>,
+    exceptions: Vec<String>,
+}
+
+impl Faults {
+    #[inline]
+    pub fn catch(&mut self) {
+        if self.current.is_some() {
+            self.caught = self.current.take();
+        }
+    }
+
+    #[inline]
+    pub fn next_token(&mut self) {
+        if self.caught.is_some() || self.current.is_some() {
+            (self.caught, self.current) = (None, None);
+        }
+    }
+
+    fn of(&mut self, throw: Throw) -> &mut Fault {
+        let same = |fault: &mut Fault| fault.code == throw.0;
+        let fault = self.current.take_if(same).or_else(|| self.caught.take_if(same));
+        self.current.insert(fault.unwrap_or_else(|| Fault { code: throw.0, ..Fault::default() }))
+    }
+
+    /// A new throw code with its own text.
+    pub fn add_exception(&mut self, text: String) -> Cell {
+        let index = self.exceptions.iter().position(|known| *known == text).unwrap_or_else(|| {
+            self.exceptions.push(text);
+            self.exceptions.len() - 1
+        });
+        FIRST_EXCEPTION - index as Cell
+    }
+
+    /// The code in words.
+    pub fn text(&self, throw: Throw) -> String {
+        let own = FIRST_EXCEPTION.checked_sub(throw.0).and_then(|index| self.exceptions.get(index as usize));
+        own.cloned().or(throw.text().map(Into::into)).unwrap_or_else(|| "uncaught exception".into())
+    }
+}
+
+impl Vm {
+    /// Starts a throw that has something to say.
+    #[cold]
+    pub fn fail(&mut self, throw: Throw, detail: impl Into<String>) -> Throw {
+        self.faults.current = Some(Fault { code: throw.0, detail: Some(detail.into()), ..Fault::default() });
+        throw
+    }
+
+    /// Notes that `throw` is leaving a source at `location`.
+    #[cold]
+    pub fn note_location(&mut self, throw: Throw, location: impl FnOnce(&Vm) -> Location) {
+        if self.leaving.is_none() && self.fault(throw).locations.len() < MAX_LOCATIONS {
+            let location = location(self);
+            self.fault(throw).locations.push(location);
+        }
+    }
+
+    /// Names the addresses of a new backtrace now, while the code that they lie in exists.
+    fn fault(&mut self, throw: Throw) -> &mut Fault {
+        let sites = self.registers.take_trace().into_iter().flat_map(|address| {
+            self.code.locate(address - 1).map_or_else(|| self.jit.locate(address - 1), |site| vec![site])
+        });
+        let describe =
+            |(xt, pc): (Xt, u32)| Some((self.name(xt), *self.words.definition(xt)?.places.get(pc as usize)?));
+        let trace: Vec<_> = sites.filter_map(describe).collect();
+        let fault = self.faults.of(throw);
+        if fault.trace.is_empty() {
+            fault.trace = trace;
+        }
+        fault
+    }
+
+    pub fn take_fault(&mut self, throw: Throw) -> Fault {
+        let fault = std::mem::take(self.fault(throw));
+        self.faults.next_token();
+        fault
+    }
+}

@@ -1,0 +1,48 @@
+//! Printing.
+
+use super::{Leaving, Vm};
+use forthlift_runtime::io::{STDERR, STDOUT, Stream};
+use forthlift_runtime::{Cell, Result, Throw};
+
+impl Vm {
+    /// Writes to the current output.
+    #[inline]
+    pub fn print(&mut self, bytes: impl AsRef<[u8]>) -> Result {
+        let file = self.variables.outfile.get();
+        self.files.write(file, bytes.as_ref()).map_err(|throw| self.write_failed(file, throw))
+    }
+
+    /// A reader that has closed standard output wants no more, which ends the program quietly.
+    #[cold]
+    pub fn write_failed(&mut self, file: Cell, throw: Throw) -> Throw {
+        if throw == Throw::BROKEN_PIPE && (file == STDOUT || file == STDERR) {
+            return self.leave(Leaving::Bye(0));
+        }
+        let name = self
+            .files
+            .get(file)
+            .map_or_else(|_| "a file that is not open".into(), |stream| stream.name().to_owned());
+        self.fail(throw, format!("cannot write to {name}"))
+    }
+
+    /// Writes out all that is buffered for any file.
+    pub fn flush_files(&mut self) -> Result {
+        self.files.flush_all().map_err(|(file, throw)| self.write_failed(file, throw))
+    }
+
+    /// Runs `action`, and gives what it prints.
+    pub fn capture(&mut self, action: impl FnOnce(&mut Vm) -> Result) -> Result<Vec<u8>> {
+        let (file, outer) =
+            (self.files.add(Stream::memory([][..].into(), "a string")), self.variables.outfile.get());
+        self.variables.outfile.set(file);
+        let result = action(self);
+        self.variables.outfile.set(outer);
+        let output = self.files.get(file).map(Stream::take_output);
+        result.and(self.files.close(file)).and(output)
+    }
+
+    pub fn warn(&mut self, message: &str) {
+        // There is nowhere left to report a failure to warn.
+        let _ = self.files.write(STDERR, format!("forthlift: {message}\n").as_bytes());
+    }
+}

@@ -1,0 +1,145 @@
+//! Blocks. Block n is the 1024 bytes at offset 1024 n of the block file, as in Gforth.
+
+use super::parsing::BLOCK_LINE;
+use crate::interpreter::{Origin, Source};
+use crate::vm::{Text, Vm, builtins};
+use forthlift_runtime::platform::os_str;
+use forthlift_runtime::{Cell, Result, Throw};
+use std::fs::{File, OpenOptions};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::PathBuf;
+
+const SIZE: usize = 1024;
+const BUFFERS: usize = 32;
+const LAST_BLOCK: Cell = u32::MAX as Cell;
+
+struct Slot {
+    number: Option<Cell>,
+    updated: bool,
+    /// Programs keep its address, so it is never freed.
+    bytes: Box<[u8; SIZE]>,
+}
+
+#[derive(Default)]
+pub struct Blocks {
+    /// `blocks.fb` in the working folder, unless the program has chosen another.
+    path: Option<PathBuf>,
+    /// The one used last comes last.
+    slots: Vec<Slot>,
+}
+
+impl Blocks {
+    fn open(&mut self, number: Cell, options: &OpenOptions) -> io::Result<File> {
+        let path = self
+            .path
+            .get_or_insert_with(|| std::path::absolute("blocks.fb").unwrap_or_else(|_| "blocks.fb".into()));
+        let mut file = options.open(path)?;
+        file.seek(SeekFrom::Start(number as u64 * SIZE as u64))?;
+        Ok(file)
+    }
+
+    /// What lies beyond the end of the file is blank.
+    fn read(&mut self, number: Cell) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let read = self
+            .open(number, OpenOptions::new().read(true))
+            .and_then(|file| file.take(SIZE as u64).read_to_end(&mut bytes));
+        if read.is_err_and(|error| error.kind() != io::ErrorKind::NotFound) {
+            return Err(Throw::BLOCK_READ);
+        }
+        bytes.resize(SIZE, b' ');
+        Ok(bytes)
+    }
+
+    fn save(&mut self, index: usize) -> Result {
+        if let Slot { number: Some(number), updated: true, .. } = self.slots[index] {
+            let file = self.open(number, OpenOptions::new().write(true).create(true).truncate(false));
+            file.and_then(|mut file| file.write_all(&*self.slots[index].bytes))
+                .map_err(|_| Throw::BLOCK_WRITE)?;
+            self.slots[index].updated = false;
+        }
+        Ok(())
+    }
+
+    /// Writes every updated block.
+    pub fn save_all(&mut self) -> Result {
+        (0..self.slots.len()).try_for_each(|index| self.save(index))
+    }
+
+    fn empty(&mut self, chosen: impl Fn(Cell) -> bool) {
+        let slots = self.slots.iter_mut().filter(|slot| slot.number.is_some_and(&chosen));
+        slots.for_each(|slot| (slot.number, slot.updated) = (None, false));
+    }
+
+    fn find(&self, number: Cell) -> Option<usize> {
+        self.slots.iter().position(|slot| slot.number == Some(number))
+    }
+
+    /// Makes a block's buffer the current one.
+    fn get(&mut self, number: Cell) -> Result<&mut [u8; SIZE]> {
+        if !(0..=LAST_BLOCK).contains(&number) {
+            return Err(Throw::BAD_BLOCK);
+        }
+        let slot = match self.find(number) {
+            Some(index) => self.slots.remove(index),
+            None => {
+                let contents = self.read(number)?;
+                let mut bytes = if self.slots.len() < BUFFERS {
+                    Box::new([0; SIZE])
+                } else {
+                    self.save(0)?;
+                    self.slots.remove(0).bytes
+                };
+                bytes.copy_from_slice(&contents);
+                Slot { number: Some(number), updated: false, bytes }
+            }
+        };
+        Ok(&mut self.slots.push_mut(slot).bytes)
+    }
+}
+
+impl Drop for Blocks {
+    fn drop(&mut self) {
+        // Whoever can report a failure has saved already.
+        let _ = self.save_all();
+    }
+}
+
+impl Vm {
+    pub fn block_text(&mut self, number: Cell) -> Result<Vec<u8>> {
+        self.blocks.get(number).map(|bytes| bytes.to_vec())
+    }
+}
+
+builtins! {
+    Fixed "block" "u -- addr" "Gives a buffer that holds block u." |vm, number: Cell| -> Cell { vm.blocks.get(number)?.as_mut_ptr() as Cell }
+    Fixed "update" "--" "Marks the block used last as changed, so that it will be written." |vm| {
+        vm.blocks.slots.last_mut().filter(|slot| slot.number.is_some()).ok_or(Throw::BAD_BLOCK)?.updated = true
+    }
+    Fixed "updated?" "u -- flag" "Tells whether block u has changes that are not written." |vm, number: Cell| -> bool {
+        vm.blocks.find(number).is_some_and(|index| vm.blocks.slots[index].updated)
+    }
+    Fixed "save-buffers" "--" "Writes the changed blocks." |vm| { vm.blocks.save_all()? }
+    Fixed "empty-buffers" "--" "Frees the block buffers without writing them." |vm| { vm.blocks.empty(|_| true) }
+    Fixed "open-blocks" "c-addr u --" "Writes the changed blocks, and uses this file for blocks from now on." |vm, name: Text| {
+        vm.blocks.save_all()?;
+        vm.blocks.empty(|_| true);
+        vm.blocks.path = Some(std::path::absolute(os_str(&name))?)
+    }
+    Open "load" "i*x u -- j*x" "Interprets block u." |vm, number: Cell| {
+        if number == 0 {
+            return Err(Throw::BAD_BLOCK);
+        }
+        vm.blocks.get(number)?;
+        let source = Source::new(Origin::Block(number), Some(vm.input.intern("<block>")));
+        vm.with_source(source, |vm| vm.go_to_block(number).and_then(|_| vm.interpret()))?
+    }
+    Fixed "(list)" "" "" |vm, number: Cell| {
+        let text = vm.block_text(number)?;
+        vm.print(format!("\nScreen {number}\n"))?;
+        for (index, line) in text.chunks(BLOCK_LINE).enumerate() {
+            let shown: Vec<u8> = line.iter().map(|&byte| byte.max(b' ')).collect();
+            vm.print([format!("{index:2} ").as_bytes(), &shown, b"\n"].concat())?;
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! The words that append to the current definition.
+
+use crate::interpreter::{COMPILING, POSTPONING, Slot};
+use crate::ir::{Op, Prim, Xt};
+use crate::vm::{Text, Vm, builtins};
+use forthlift_runtime::{Cell, Result, Throw};
+
+/// The Cranelift instructions that are also Forth words. The others are the primitives `clif.*`.
+#[rustfmt::skip]
+const INSTRUCTIONS: &[(&str, Prim)] = &[
+    ("iadd", Prim::Add), ("isub", Prim::Sub), ("imul", Prim::Mul), ("ineg", Prim::Negate), ("iabs", Prim::Abs),
+    ("band", Prim::And), ("bor", Prim::Or), ("bxor", Prim::Xor), ("bnot", Prim::Invert),
+    ("ishl", Prim::LShift), ("ushr", Prim::RShift), ("sshr", Prim::ARShift), ("rotl", Prim::Rol), ("rotr", Prim::Ror),
+    ("smin", Prim::Min), ("smax", Prim::Max), ("umin", Prim::UMin), ("umax", Prim::UMax),
+    ("fadd", Prim::FAdd), ("fsub", Prim::FSub), ("fmul", Prim::FMul), ("fdiv", Prim::FDiv), ("sqrt", Prim::FSqrt),
+    ("fneg", Prim::FNegate), ("fabs", Prim::FAbs), ("fcopysign", Prim::FCopySign),
+    ("floor", Prim::Floor), ("trunc", Prim::FTrunc), ("nearest", Prim::FRound),
+    ("fcvt_from_sint", Prim::SToF), ("fcvt_to_sint_sat", Prim::FToS),
+];
+
+/// The primitive that is the Cranelift instruction of this name.
+pub fn instruction(vm: &mut Vm, name: &[u8]) -> Result<Prim> {
+    let own = Prim::ALL.iter().filter_map(|&prim| Some((prim.info().name.strip_prefix("clif.")?, prim)));
+    let found = INSTRUCTIONS
+        .iter()
+        .copied()
+        .chain(own)
+        .find(|(known, _)| name.eq_ignore_ascii_case(known.as_bytes()));
+    let unknown = || format!("{} is not an instruction that clif, knows", String::from_utf8_lossy(name));
+    found.map(|(_, prim)| prim).ok_or_else(|| vm.fail(Throw::UNSUPPORTED, unknown()))
+}
+
+impl Vm {
+    /// The xt that the next name stands for.
+    fn parse_xt(&mut self) -> Result<Xt> {
+        self.parse_word().map(|nt| self.interpretation(nt))
+    }
+
+    /// Compiles code that performs a name's compilation semantics.
+    pub(super) fn postpone_name(&mut self, nt: Xt) -> Result {
+        match self.compilation(nt) {
+            (xt, true) => self.emit(Op::Call(xt)),
+            (xt, false) => self.emit(Op::Literal(xt.cell())).and_then(|()| self.emit_call("compile,")),
+        }
+    }
+}
+
+builtins! {
+    Immediate "[" "--" "Starts interpreting." |vm| { vm.variables.state.set(0) }
+    Open "]" "--" "Starts compiling." |vm| { vm.variables.state.set(COMPILING) }
+    Compiler "]]" "--" "Postpones every token up to [[." |vm| { vm.variables.state.set(POSTPONING) }
+    Immediate "[[" "--" "Ends what ]] began." |vm| { vm.variables.state.set(COMPILING) }
+    Fixed "defining?" "-- flag" "Tells whether a definition is open." |vm| -> bool { vm.compiler.depth() > 0 }
+    Fixed "'" "\"name\" -- xt" "Gives the xt of a word." |vm| -> Xt { vm.parse_xt()? }
+    Fixed "[']" "\"name\" -- xt" "Compiles the xt of a word as a literal." |vm| -> Xt { vm.parse_xt()? }
+    Compiling "[']" "" "" |vm| {
+        let xt = vm.parse_xt()?;
+        vm.emit(Op::Literal(xt.cell()))?
+    }
+    Fixed "(')" "\"name\" -- nt" "Gives the name token of a word." |vm| -> Xt { vm.parse_word()? }
+    Compiler "postpone" "\"token\" --" "Compiles code that compiles the next token." |vm| {
+        let token = vm.require_name()?;
+        vm.translate(token, Slot::Postpone)?
+    }
+    Compiler "[compile]" "\"name\" --" "Compiles a call of a word, even of an immediate one." |vm| {
+        let nt = vm.parse_word()?;
+        vm.emit(Op::Call(vm.compilation(nt).0))?
+    }
+    Compiler "recurse" "--" "Compiles a call of the current definition." |vm| {
+        let xt = vm.draft()?.xt;
+        vm.emit(Op::Call(xt))?
+    }
+    Fixed "compile," "xt --" "Compiles a call of xt." |vm, xt: Xt| { vm.emit(Op::Call(xt))? }
+    Fixed "lit," "x --" "Compiles a cell as a constant." |vm, x: Cell| { vm.emit(Op::Literal(x))? }
+    Fixed "2lit," "x1 x2 --" "Compiles a pair as two constants." |vm, first: Cell, second: Cell| {
+        vm.emit_all([Op::Literal(first), Op::Literal(second)])?
+    }
+    Fixed "flit," "F: r --" "Compiles a float as a constant." |vm, r: f64| { vm.emit(Op::Float(r))? }
+    Fixed "zlit," "F: r1 r2 --" "Compiles a complex number as two constants." |vm, real: f64, imaginary: f64| {
+        vm.emit_all([Op::Float(real), Op::Float(imaginary)])?
+    }
+    Fixed "slit," "c-addr u --" "Compiles a copy of a string." |vm, text: Text| { vm.emit_text(&text)? }
+    Fixed "clif," "c-addr u --" "Compiles the Cranelift instruction of this name, such as popcnt or fma." |vm, name: Text| {
+        let prim = instruction(vm, &name)?;
+        vm.emit(Op::Prim(prim))?
+    }
+}

@@ -1,0 +1,109 @@
+//! Printing, and reading keys and lines from the user.
+
+use super::xchars;
+use crate::vm::{Buffer, Text, Vm, builtins};
+use forthlift_runtime::io::{STDIN, Stream};
+use forthlift_runtime::{Cell, Result, Throw, platform};
+
+/// The code of `k-left`; the other function keys follow in the order of `system/terminal.fs`.
+const FIRST_KEY: Cell = 0x8000_0000;
+/// The bit of `k-shift-mask`, below those of `k-alt-mask` and `k-ctrl-mask`.
+const MODIFIER_SHIFT: u32 = 28;
+/// The final letter or the number of each key's escape sequence, from `k-left` on.
+#[rustfmt::skip]
+const KEYS: [(u8, &[Cell]); 22] = [
+    (b'D', &[]), (b'C', &[]), (b'A', &[]), (b'B', &[]), (b'H', &[1, 7]), (b'F', &[4, 8]),
+    (0, &[5]), (0, &[6]), (0, &[2]), (0, &[3]),
+    (b'P', &[11]), (b'Q', &[12]), (b'R', &[13]), (b'S', &[14]),
+    (0, &[15]), (0, &[17]), (0, &[18]), (0, &[19]), (0, &[20]), (0, &[21]), (0, &[23]), (0, &[24]),
+];
+/// An escape that nothing follows within this many milliseconds is the key itself.
+const ESCAPE_WAIT: i32 = 50;
+
+/// The key whose escape sequence `bytes` go on with, and how many of them it takes.
+fn function_key(bytes: &[u8]) -> Option<(Cell, usize)> {
+    let [b'[' | b'O', rest @ ..] = bytes else { return None };
+    let len = rest.iter().position(|byte| !byte.is_ascii_digit() && *byte != b';')?;
+    let mut numbers = str::from_utf8(&rest[..len]).ok()?.split(';').map(|number| number.parse().unwrap_or(1));
+    let (number, modifiers): (Cell, Cell) = (numbers.next()?, numbers.next().unwrap_or(1));
+    let matches = |&(letter, codes): &(u8, &[Cell])| {
+        if rest[len] == b'~' { codes.contains(&number) } else { rest[len] == letter }
+    };
+    Some((
+        FIRST_KEY + KEYS.iter().position(matches)? as Cell + (((modifiers - 1) & 7) << MODIFIER_SHIFT),
+        len + 2,
+    ))
+}
+
+impl Vm {
+    /// A file to read single keys from.
+    #[inline]
+    pub(super) fn keyboard(&mut self, file: Cell) -> Result<&mut Stream> {
+        let stream = self.files.reader(file)?;
+        if stream.is_terminal() && file == STDIN {
+            platform::unbuffer_terminal();
+        }
+        Ok(stream)
+    }
+
+    #[inline]
+    pub(super) fn key(&mut self) -> Result<u8> {
+        match self.keyboard(self.variables.infile.get())?.read_byte()? {
+            Some(byte) => Ok(byte),
+            None => Err(self.fail(Throw::END_OF_FILE, "there is no key left to read")),
+        }
+    }
+
+    /// Reads the rest of the xchar that `lead` starts.
+    pub(super) fn finish_xchar(&mut self, lead: u8) -> Result<Cell> {
+        let rest = (1..xchars::sequence_length(lead)).map(|_| self.key());
+        let bytes: Vec<u8> = [Ok(lead)].into_iter().chain(rest).collect::<Result<_>>()?;
+        Ok(xchars::decode(&bytes)?.0)
+    }
+
+    pub(super) fn print_spaces(&mut self, mut count: Cell) -> Result {
+        while count > 0 {
+            self.registers.poll_interrupt()?;
+            self.print(&[b' '; 64][..count.min(64) as usize])?;
+            count -= 64;
+        }
+        Ok(())
+    }
+}
+
+builtins! {
+    Fixed "emit" "char --" "Prints a byte." |vm, byte: Cell| { vm.print([byte as u8])? }
+    Fixed "type" "c-addr u --" "Prints a string." |vm, text: Text| { vm.print(&*text)? }
+    Fixed "cr" "--" "Starts a new line." |vm| { vm.print(b"\n")? }
+    Fixed "space" "--" "Prints a space." |vm| { vm.print(b" ")? }
+    Fixed "spaces" "n --" "Prints n spaces." |vm, count: Cell| { vm.print_spaces(count)? }
+    Fixed "page" "--" "Clears the terminal." |vm| { vm.print(b"\x1b[2J\x1b[1;1H")? }
+    Fixed "at-xy" "column row --" "Moves the cursor; the top left is 0 0." |vm, column: Cell, row: Cell| {
+        vm.print(format!("\x1b[{};{}H", row.wrapping_add(1), column.wrapping_add(1)))?
+    }
+    Fixed "form" "-- rows columns" "Gives the size of the terminal, or 24 80 if there is none." |_| -> (Cell, Cell) {
+        platform::terminal_size().map_or((24, 80), |(rows, columns)| (rows.into(), columns.into()))
+    }
+    Fixed "key" "-- char" "Waits for a byte from the input, and throws -39 at its end." |vm| -> Cell { vm.key()?.into() }
+    Fixed "key?" "-- flag" "Tells whether key has a byte to give at once." |vm| -> bool {
+        let stream = vm.keyboard(vm.variables.infile.get())?;
+        stream.ready(0) && !stream.fill()?.is_empty()
+    }
+    Fixed "ekey" "-- x" "Waits for a character or a function key." |vm| -> Cell {
+        let lead = vm.key()?;
+        let stream = vm.keyboard(vm.variables.infile.get())?;
+        if lead == 0x1b && stream.ready(ESCAPE_WAIT) && let Some((key, len)) = function_key(stream.fill()?) {
+            stream.consume(len);
+            return Ok(key);
+        }
+        vm.finish_xchar(lead)?
+    }
+    Fixed "accept" "c-addr +n1 -- +n2" "Reads a line from the input, of which it keeps at most n1 bytes." |vm, buffer: Buffer| -> Cell {
+        let target = buffer.bytes_mut()?;
+        let stream = vm.files.reader(vm.variables.infile.get())?;
+        platform::restore_terminal();
+        let room = target.len();
+        let store = |at: usize, bytes: &[u8]| target.iter_mut().skip(at).zip(bytes).for_each(|(to, from)| *to = *from);
+        stream.read_line(usize::MAX, store)?.unwrap_or(0).min(room) as Cell
+    }
+}

@@ -1,0 +1,185 @@
+//! The file-access words, pipes and folders.
+
+use super::memory::with_ior;
+use crate::vm::{Buffer, Text, Vm, builtins};
+use forthlift_runtime::io::{STDERR, STDIN, STDOUT, Stream};
+use forthlift_runtime::platform::{self, os_bytes, os_str};
+use forthlift_runtime::{Cell, Result, Throw, memory};
+use std::fs::{self, OpenOptions};
+
+/// Whether an access method reads, and whether it writes. Its lowest bit, for `bin`, changes nothing.
+fn access(method: Cell) -> Result<(bool, bool)> {
+    [(true, false), (true, true), (false, true)]
+        .get((method >> 1 & 7) as usize)
+        .copied()
+        .ok_or(Throw::INVALID_ARGUMENT)
+}
+
+fn offset(d: i128) -> Result<u64> {
+    Ok(Cell::try_from(d).ok().filter(|&offset| offset >= 0).ok_or(Throw::INVALID_ARGUMENT)? as u64)
+}
+
+/// Ctrl-C is thrown, though any other failure is an ior.
+fn interruptible<T>(result: Result<T>) -> Result<Result<T>> {
+    if matches!(result, Err(Throw::INTERRUPT)) { Err(Throw::INTERRUPT) } else { Ok(result) }
+}
+
+impl Vm {
+    fn open_file(&mut self, name: Text, method: Cell, create: bool) -> Result<Cell> {
+        let (read, write) = access(method)?;
+        let file = OpenOptions::new()
+            .read(read)
+            .write(write || create)
+            .create(create)
+            .truncate(create)
+            .open(os_str(&name))?;
+        Ok(self.files.add(Stream::file(file, &name.lossy(), write)))
+    }
+
+    /// The ior of a write. Only a closed standard output is thrown, to end the program.
+    #[inline]
+    fn written(&mut self, file: Cell, result: Result) -> Result<Result> {
+        match result {
+            Err(Throw::BROKEN_PIPE) if file == STDOUT || file == STDERR => {
+                Err(self.write_failed(file, Throw::BROKEN_PIPE))
+            }
+            result => interruptible(result),
+        }
+    }
+
+    #[inline]
+    fn write_file(&mut self, file: Cell, parts: &[&[u8]]) -> Result<Result> {
+        let result = parts.iter().try_for_each(|part| self.files.write(file, part));
+        self.written(file, result)
+    }
+
+    /// A file to read whole lines from, which a terminal should let the user edit.
+    #[inline]
+    fn line_reader(&mut self, file: Cell) -> Result<&mut Stream> {
+        let stream = self.files.reader(file)?;
+        if file == STDIN && stream.is_terminal() {
+            platform::restore_terminal();
+        }
+        Ok(stream)
+    }
+
+    fn slurp(&mut self, file: Cell) -> Result<Buffer> {
+        let contents = self.line_reader(file)?.read_to_end()?;
+        Ok(Buffer(self.heap.save(&contents)?, contents.len() as Cell))
+    }
+
+    /// Readies the process for a child that shares its files and its terminal.
+    pub(super) fn before_command(&mut self) -> Result {
+        platform::restore_terminal();
+        self.flush_files()
+    }
+}
+
+builtins! {
+    Fixed "open-file" "c-addr u fam -- fileid ior" "Opens a file that exists." |vm, name: Text, method: Cell| -> (Cell, Result) {
+        with_ior(vm.open_file(name, method, false), 0)
+    }
+    Fixed "create-file" "c-addr u fam -- fileid ior" "Opens a file, making it or emptying it." |vm, name: Text, method: Cell| -> (Cell, Result) {
+        with_ior(vm.open_file(name, method, true), 0)
+    }
+    Fixed "close-file" "fileid -- ior" "Writes what is buffered, and closes a file." |vm, file: Cell| -> Result { vm.files.close(file).map(drop) }
+    Fixed "flush-file" "fileid -- ior" "Writes what is buffered." |vm, file: Cell| -> Result {
+        let result = vm.files.get(file).and_then(Stream::flush);
+        vm.written(file, result)?
+    }
+    Fixed "read-file" "c-addr u1 fileid -- u2 ior" "Reads u1 bytes, or fewer at the end of the file."
+    |vm, buffer: Buffer, file: Cell| -> (Cell, Result) {
+        let target = buffer.bytes_mut()?;
+        with_ior(interruptible(vm.line_reader(file).and_then(|stream| stream.read(target)))?.map(|count| count as Cell), 0)
+    }
+    Fixed "read-line" "c-addr u1 fileid -- u2 flag ior" "Reads up to u1 bytes of a line, without its end; the flag is false at the end of the file."
+    |vm, buffer: Buffer, file: Cell| -> ((Cell, bool), Result) {
+        // Only the part that is used is checked, as the buffer may be far longer than the line.
+        let mut stored = Ok(());
+        let store = |at: usize, bytes: &[u8]| stored = stored.and_then(|()| memory::copy(bytes, buffer.0.wrapping_add(at as Cell)));
+        let line = interruptible(vm.line_reader(file).and_then(|stream| stream.read_line(buffer.1 as usize, store)))?;
+        stored?;
+        with_ior(line.map(|len| (len.unwrap_or(0) as Cell, len.is_some())), (0, false))
+    }
+    Fixed "write-file" "c-addr u fileid -- ior" "Writes a string." |vm, text: Text, file: Cell| -> Result { vm.write_file(file, &[&text])? }
+    Fixed "write-line" "c-addr u fileid -- ior" "Writes a string and a line end." |vm, text: Text, file: Cell| -> Result {
+        vm.write_file(file, &[&text, b"\n"])?
+    }
+    Fixed "emit-file" "char fileid -- ior" "Writes a byte." |vm, byte: Cell, file: Cell| -> Result { vm.write_file(file, &[&[byte as u8]])? }
+    Fixed "key-file" "fileid -- char" "Reads a byte, or gives -1 at the end of the file." |vm, file: Cell| -> Cell {
+        vm.keyboard(file)?.read_byte()?.map_or(-1, Cell::from)
+    }
+    Fixed "key?-file" "fileid -- flag" "Tells whether key-file has a byte to give at once." |vm, file: Cell| -> bool {
+        let stream = vm.keyboard(file)?;
+        stream.ready(0) && !stream.fill()?.is_empty()
+    }
+    Fixed "file-eof?" "fileid -- flag" "Tells whether a read has met the end of the file." |vm, file: Cell| -> bool { vm.files.get(file)?.at_end() }
+    Fixed "file-position" "fileid -- ud ior" "Gives the offset of the next byte." |vm, file: Cell| -> (i128, Result) {
+        with_ior(vm.files.get(file).map(|stream| stream.position().into()), 0)
+    }
+    Fixed "reposition-file" "ud fileid -- ior" "Sets the offset of the next byte." |vm, position: i128, file: Cell| -> Result {
+        vm.files.get(file).and_then(|stream| stream.seek(offset(position)?))
+    }
+    Fixed "file-size" "fileid -- ud ior" "Gives the size of a file in bytes." |vm, file: Cell| -> (i128, Result) {
+        with_ior(vm.files.get(file).and_then(Stream::size).map(i128::from), 0)
+    }
+    Fixed "resize-file" "ud fileid -- ior" "Cuts or extends a file." |vm, size: i128, file: Cell| -> Result {
+        vm.files.get(file).and_then(|stream| stream.resize(offset(size)?))
+    }
+    Fixed "file-status" "c-addr u -- fam ior" "Tells whether a file exists, and gives r/w or r/o for it." |_, name: Text| -> (Cell, Result) {
+        let method = |metadata: fs::Metadata| if metadata.permissions().readonly() { 0 } else { 2 };
+        with_ior(fs::metadata(os_str(&name)).map(method).map_err(Throw::from), 0)
+    }
+    Fixed "delete-file" "c-addr u -- ior" "Removes a file." |_, name: Text| -> Result { fs::remove_file(os_str(&name)).map_err(Throw::from) }
+    Fixed "rename-file" "c-addr1 u1 c-addr2 u2 -- ior" "Gives the first file the second name." |_, old: Text, new: Text| -> Result {
+        fs::rename(os_str(&old), os_str(&new)).map_err(Throw::from)
+    }
+    Fixed "slurp-fid" "fileid -- addr u" "Reads the rest of a file into a new heap block." |vm, file: Cell| -> Buffer { vm.slurp(file)? }
+    Fixed "slurp-file" "c-addr1 u1 -- addr2 u2" "Reads a file into a new heap block." |vm, name: Text| -> Buffer {
+        let file = vm.open_file(name, 0, false).map_err(|throw| vm.fail(throw, name.lossy()))?;
+        let contents = vm.slurp(file);
+        vm.files.close(file).and(contents)?
+    }
+
+    Fixed "open-pipe" "c-addr u fam -- fileid ior" "Starts a shell command, to read its output or write its input."
+    |vm, command: Text, method: Cell| -> (Cell, Result) {
+        vm.before_command()?;
+        let stream = access(method).and_then(|(_, write)| Stream::pipe(platform::shell(&command), &command.lossy(), write));
+        with_ior(stream.map(|stream| vm.files.add(stream)), 0)
+    }
+    Fixed "close-pipe" "fileid -- status ior" "Waits for a pipe's command, and gives its wait status." |vm, file: Cell| -> (Cell, Result) {
+        with_ior(vm.files.close(file).inspect(|&status| vm.scratch.status = status), 0)
+    }
+    Fixed "open-dir" "c-addr u -- dirid ior" "Opens a folder, to read its names." |vm, name: Text| -> (Cell, Result) {
+        let folders = &mut vm.scratch.folders;
+        let id = folders.keys().max().map_or(1, |last| last + 1);
+        let opened = fs::read_dir(os_str(&name)).map(|entries| {
+            let names = entries.flatten().map(|entry| entry.file_name());
+            folders.insert(id, Box::new([".".into(), "..".into()].into_iter().chain(names)));
+        });
+        with_ior(opened.map(|()| id).map_err(Throw::from), 0)
+    }
+    Fixed "read-dir" "c-addr u1 dirid -- u2 flag ior" "Reads the next name of a folder; the flag is false if none is left."
+    |vm, buffer: Buffer, id: Cell| -> (Cell, bool, Result) {
+        let Some(folder) = vm.scratch.folders.get_mut(&id) else { return Ok((0, false, Err(Throw::BAD_FILE))) };
+        let Some(name) = folder.next() else { return Ok((0, false, Ok(()))) };
+        let len = name.len().min(buffer.1 as usize);
+        memory::copy(&os_bytes(&name)[..len], buffer.0)?;
+        (len as Cell, true, if len < name.len() { Err(Throw::NAME_TOO_LONG) } else { Ok(()) })
+    }
+    Fixed "close-dir" "dirid -- ior" "Closes a folder." |vm, id: Cell| -> Result {
+        vm.scratch.folders.remove(&id).map(drop).ok_or(Throw::BAD_FILE)
+    }
+    Fixed "get-dir" "c-addr u1 -- c-addr u2" "Stores the path of the working folder." |_, buffer: Buffer| -> Buffer {
+        let path = std::env::current_dir()?;
+        let path = Some(os_bytes(&path)).filter(|path| path.len() <= buffer.1 as usize).ok_or(Throw::STRING_OVERFLOW)?;
+        memory::copy(path, buffer.0)?;
+        Buffer(buffer.0, path.len() as Cell)
+    }
+    Fixed "set-dir" "c-addr u -- ior" "Changes the working folder." |_, name: Text| -> Result {
+        std::env::set_current_dir(os_str(&name)).map_err(Throw::from)
+    }
+    Fixed "=mkdir" "c-addr u mode -- ior" "Makes a folder with these permission bits." |_, name: Text, mode: Cell| -> Result {
+        platform::make_folder(os_str(&name), mode as u32).map_err(Throw::from)
+    }
+}

@@ -1,0 +1,125 @@
+//! The built-in words, one file to a word set, and the start-up that puts them in the dictionary.
+//!
+//! A word that is short in Forth is in `fs-lib/system/` instead, where callers can inline it.
+
+mod arithmetic;
+mod blocks;
+mod compiling;
+mod conditionals;
+mod control;
+mod defining;
+mod exceptions;
+mod facility;
+mod files;
+mod floats;
+mod loading;
+mod locals;
+mod memory;
+mod numbers;
+mod operations;
+mod parsing;
+mod recognizers;
+mod scratch;
+mod search;
+mod stacks;
+mod strings;
+mod system;
+mod tools;
+mod xchars;
+
+pub use blocks::Blocks;
+pub use compiling::instruction;
+pub use floats::float_text;
+pub use operations::{ADDRESSES, OPERATIONS};
+pub use recognizers::TRANSLATIONS;
+pub use scratch::Scratch;
+pub use stacks::{cells_text, floats_text};
+
+use crate::dictionary::Wid;
+use crate::ir::{Kind, Op, Prim, Xt};
+use crate::vm::{Builtin, Flavour, Routine, Vm};
+use forthlift_runtime::Result;
+
+/// Each set's title in the glossary, and its words.
+pub static SETS: &[(&str, &[Builtin])] = &[
+    ("Stacks", stacks::WORDS),
+    ("Arithmetic", arithmetic::WORDS),
+    ("Memory", memory::WORDS),
+    ("Numbers as text", numbers::WORDS),
+    ("Floats", floats::WORDS),
+    ("Strings", strings::WORDS),
+    ("Extended characters", xchars::WORDS),
+    ("Parsing", parsing::WORDS),
+    ("Parsing", conditionals::WORDS),
+    ("Defining", defining::WORDS),
+    ("Compiling", compiling::WORDS),
+    ("Control flow", control::WORDS),
+    ("Locals", locals::WORDS),
+    ("Exceptions", exceptions::WORDS),
+    ("Search order", search::WORDS),
+    ("Recognizers", recognizers::WORDS),
+    ("Terminal", facility::WORDS),
+    ("Files", files::WORDS),
+    ("Files", loading::WORDS),
+    ("Blocks", blocks::WORDS),
+    ("The system", system::WORDS),
+    ("Tools", tools::WORDS),
+];
+
+/// The Forth source of the system, in the order of loading, with each file's title in the glossary.
+pub static SOURCES: &[(&str, &str)] = &[
+    ("Arithmetic", "system/arithmetic.fs"),
+    ("Stacks", "system/stacks.fs"),
+    ("Memory", "system/memory.fs"),
+    ("Arithmetic", "system/doubles.fs"),
+    ("Floats", "system/floats.fs"),
+    ("Strings", "system/strings.fs"),
+    ("Strings", "system/heap-strings.fs"),
+    ("Structures", "system/structures.fs"),
+    ("Compiling", "system/compiling.fs"),
+    ("Search order", "system/search.fs"),
+    ("Recognizers", "system/recognizers.fs"),
+    ("Terminal", "system/terminal.fs"),
+    ("Files", "system/files.fs"),
+    ("The system", "system/arguments.fs"),
+    ("Tools", "system/tools.fs"),
+    ("The system", "system/environment.fs"),
+];
+
+/// Adds a word. One without `help` is for the system's own use.
+fn add(vm: &mut Vm, name: &'static str, help: &str, kind: Kind) -> Result<Xt> {
+    let xt = vm.add_word(name.as_bytes().into(), kind)?;
+    vm.reveal(xt, if help.is_empty() { Wid::SYSTEM } else { Wid::FORTH });
+    Ok(xt)
+}
+
+fn add_builtin(vm: &mut Vm, word: &Builtin) -> Result {
+    let index = vm.add_routine(Routine::Function(word.run));
+    let kind = match word.flavour {
+        Flavour::Reflective => Kind::Reflective(index),
+        flavour => Kind::Builtin(index, (flavour == Flavour::Fixed).then_some(word.effect)),
+    };
+    if word.flavour == Flavour::Compiling {
+        let named = vm.words.at(vm.words.len() - 1);
+        vm.header_mut(named).compilation = Some(vm.add_word(word.name.as_bytes().into(), kind)?);
+        return Ok(());
+    }
+    let xt = add(vm, word.name, word.help, kind)?;
+    let header = vm.header_mut(xt);
+    header.immediate = matches!(word.flavour, Flavour::Immediate | Flavour::Compiler);
+    header.compile_only = word.flavour == Flavour::Compiler;
+    Ok(())
+}
+
+pub fn install(vm: &mut Vm) -> Result {
+    for &prim in Prim::ALL {
+        add(vm, prim.info().name, prim.info().help, Kind::Op(Op::Prim(prim)))?;
+    }
+    SETS.iter().flat_map(|(_, words)| *words).try_for_each(|word| add_builtin(vm, word))?;
+    operations::install(vm)?;
+    recognizers::install(vm)?;
+    vm.dictionary.set_order(&[Wid::FORTH, Wid::SYSTEM])?;
+    SOURCES.iter().try_for_each(|(_, file)| vm.include_library(file))?;
+    vm.latest = None;
+    vm.dictionary.set_order(&[Wid::FORTH, Wid::FORTH, Wid::ROOT])
+}

@@ -1,0 +1,263 @@
+//! The default recognizers, their translations, and the words that arrange recognizers.
+
+use super::add;
+use crate::dictionary::Contents;
+use crate::interpreter::{Access, Known, LocalType, MAX_RECOGNIZERS, Slot, Target, number, unescape};
+use crate::ir::{Kind, Op, Xt};
+use crate::vm::{Buffer, Text, Value, Vm, builtins};
+use forthlift_runtime::{CELL, Cell, Result, Throw};
+
+/// A translation token: its name, stack comment and help, and its interpret, compile and postpone words.
+pub struct Translation {
+    pub name: &'static str,
+    pub data: &'static str,
+    pub help: &'static str,
+    actions: [&'static str; 3],
+    field: fn(&mut Known) -> &mut Cell,
+}
+
+macro_rules! translations {
+    ($($field:ident $name:literal $data:literal $help:literal $actions:expr;)*) => {
+        pub static TRANSLATIONS: &[Translation] = &[$(
+            Translation { name: $name, data: $data, help: $help, actions: $actions, field: |known| &mut known.$field }
+        ),*];
+    };
+}
+
+translations! {
+    none "translate-none" "-- token" "Is what a recognizer gives for a token that it declines." ["(none)"; 3];
+    name "translate-name" "nt -- nt token" "Translates a word." ["(interpret-name)", "(compile-name)", "(postpone-name)"];
+    local "translate-local" "x -- x token" "Translates a local." ["(interpret-local)", "(compile-local)", "(postpone-local)"];
+    cell "translate-cell" "x -- x token" "Translates a cell." ["(keep)", "lit,", "(postpone-cell)"];
+    double "translate-dcell" "xd -- xd token" "Translates a pair of cells." ["(keep)", "2lit,", "(postpone-double)"];
+    float "translate-float" "-- token ; F: r -- r" "Translates a float." ["(keep)", "flit,", "(postpone-float)"];
+    complex "translate-complex" "-- token ; F: r1 r2 -- r1 r2" "Translates a pair of floats." ["(keep)", "zlit,", "(postpone-complex)"];
+    string "translate-string" "c-addr u -- c-addr u token" "Translates a string." ["(keep-string)", "slit,", "(postpone-string)"];
+    quoted "scan-translate-string" "c-addr u -- c-addr u token" "Translates the quoted string that a token begins."
+        ["(interpret-quoted)", "(compile-quoted)", "(postpone-quoted)"];
+    to "translate-to" "x n -- x n token" "Translates an access to a value or a local." ["(interpret-to)", "(compile-to)", "(postpone-to)"];
+    env "translate-env" "c-addr u -- c-addr u token" "Translates the name of an environment variable."
+        ["getenv", "(compile-env)", "(postpone-env)"];
+}
+
+/// The recognizers that a machine starts with, first tried first.
+const DEFAULTS: [&str; 8] =
+    ["rec-name", "rec-number", "rec-float", "rec-string", "rec-to", "rec-tick", "rec-env", "rec-scope"];
+
+const ACCESSES: [(&[u8], Access); 5] = [
+    (b"->", Access::Store),
+    (b"=>", Access::Store),
+    (b"+>", Access::Add),
+    (b"+->", Access::Add),
+    (b"@>", Access::Fetch),
+];
+
+pub(super) fn install(vm: &mut Vm) -> Result {
+    for Translation { name, help, actions, field, .. } in TRANSLATIONS {
+        let [interpret, compile, postpone] = actions.map(|action| vm.system_word(action));
+        let token = vm.add_translation([interpret?, compile?, postpone?])?;
+        *field(&mut vm.known) = token;
+        add(vm, name, help, Kind::Op(Op::Literal(token)))?;
+    }
+    let action = vm.system_word("(recognize)")?;
+    (vm.known.recognize, vm.known.vocabulary) = (Some(action), Some(vm.system_word("(vocabulary)")?));
+    let defaults: Vec<Cell> =
+        DEFAULTS.iter().map(|name| vm.system_word(name).map(Xt::cell)).collect::<Result<_>>()?;
+    let sequence = add(vm, "rec-default", "", Kind::Does(action))?;
+    vm.known.recstack = vm.allot_sequence(&defaults)?;
+    let forth = add(vm, "rec-forth", "", Kind::Defer)?;
+    vm.header_mut(forth).contents = Some(Contents::Xt);
+    vm.known.rec_forth = forth.cell();
+    vm.data.variable(sequence.cell()).map(drop)
+}
+
+impl Vm {
+    fn allot_sequence(&mut self, recognizers: &[Cell]) -> Result<Cell> {
+        let body = self.data.allot(((1 + MAX_RECOGNIZERS) * CELL) as Cell)?;
+        self.set_recognizers(body, recognizers).map(|()| body)
+    }
+
+    /// Pushes `data` and its translation token, or declines.
+    #[inline]
+    fn offer(&mut self, data: Option<impl Value>, translation: Cell) -> Result {
+        match data {
+            Some(data) => self.push((data, translation)),
+            None => self.push(self.known.none),
+        }
+    }
+
+    fn local_target(&self, name: &[u8]) -> Option<Target> {
+        self.find_local(name).map(|(slot, kind)| Target::Local(slot, kind))
+    }
+
+    /// Compiles a literal with the word `compiler`, and then a call of that word.
+    fn postpone_with(&mut self, compiler: &str) -> Result {
+        self.execute(self.system_word(compiler)?)?;
+        self.emit_call(compiler)
+    }
+
+    /// The string that `token` opens and, if it runs on in the current line, the offset after it.
+    fn quoted(&self, token: Text) -> Option<(Vec<u8>, Option<usize>)> {
+        let line = self.input.current.text;
+        let start =
+            Some(token.address.wrapping_sub(line.address) as usize).filter(|&start| start < line.len());
+        let rest = start.map_or(&*token, |start| &line[start..]).strip_prefix(b"\"")?;
+        let (text, end) = unescape(rest);
+        let end = end.filter(|&end| rest.get(end).is_none_or(|&next| next <= b' '))?;
+        Some((text, start.filter(|_| end >= token.len()).map(|start| start + end + 2)))
+    }
+
+    fn scan_quoted(&mut self, token: Text) -> Result<Vec<u8>> {
+        let (text, end) = self.quoted(token).ok_or(Throw::UNDEFINED_WORD)?;
+        self.skip(end.unwrap_or(0).saturating_sub(self.offset()));
+        Ok(text)
+    }
+
+    /// The names of a recognizer, with those of a sequence in brackets after its own.
+    fn describe_recognizer(&mut self, xt: Xt, depth: usize) -> Result<String> {
+        let Some(sequence) = self.sequence_of(xt).ok().filter(|_| depth < 8) else {
+            return Ok(self.name(xt) + " ");
+        };
+        let members = self.recognizers(sequence)?.into_iter();
+        let names: String = members
+            .map(|x| self.describe_recognizer(self.words.check(x)?, depth + 1))
+            .collect::<Result<_>>()?;
+        Ok(if depth == 0 { names } else { format!("{} ( {names}) ", self.name(xt)) })
+    }
+}
+
+builtins! {
+    Open "rec-name" "c-addr u -- translation" "Recognizes a local, or a word in the search order." |vm, name: Text| {
+        match vm.local_target(&name) {
+            None => vm.offer(vm.find(&name), vm.known.name)?,
+            local => vm.offer(local, vm.known.local)?,
+        }
+    }
+    Open "rec-local" "c-addr u -- translation" "Recognizes a local." |vm, name: Text| { vm.offer(vm.local_target(&name), vm.known.local)? }
+    Open "rec-scope" "c-addr u -- translation" "Recognizes vocabulary:word, and list::word for a constant that holds a word list."
+    |vm, name: Text| { vm.offer(vm.find_scoped(&name), vm.known.name)? }
+    Open "rec-number" "c-addr u -- translation" "Recognizes an integer or a character; with a point in it, a double." |vm, token: Text| {
+        if !vm.push_integer(token)? {
+            vm.push(vm.known.none)?
+        }
+    }
+    Open "rec-float" "c-addr u -- translation" "Recognizes a float, which has an e in it." |vm, token: Text| {
+        vm.offer(number::float(&token, true), vm.known.float)?
+    }
+    Open "rec-string" "c-addr u -- translation" "Recognizes a string in double quotes, with blanks and the escapes of s\\\"." |vm, token: Text| {
+        vm.offer(vm.quoted(token).map(|_| token), vm.known.quoted)?
+    }
+    Open "rec-to" "c-addr u -- translation" "Recognizes ->x and =>x for to, +>x and +->x for +to, and @>x for action-of." |vm, token: Text| {
+        let found = ACCESSES.iter().find_map(|&(prefix, access)| Some((vm.find_target(token.strip_prefix(prefix)?)?, access)));
+        vm.offer(found, vm.known.to)?
+    }
+    Open "rec-tick" "c-addr u -- translation" "Recognizes `word as its xt, and ``word as its name token." |vm, token: Text| {
+        let find = |prefix: &[u8]| token.strip_prefix(prefix).and_then(|name| vm.find(name).or_else(|| vm.find_scoped(name)));
+        vm.offer(find(b"`").map(|nt| vm.interpretation(nt)).or_else(|| find(b"``")), vm.known.cell)?
+    }
+    Open "rec-env" "c-addr u -- translation" "Recognizes ${NAME} as the contents of an environment variable when the code runs."
+    |vm, token: Text| {
+        let name = token.strip_prefix(b"${").and_then(|rest| rest.strip_suffix(b"}"));
+        vm.offer(name.filter(|name| !name.is_empty()).map(Text::of), vm.known.env)?
+    }
+    Fixed "rec-none" "c-addr u -- translation" "Declines every token." |vm, _token: Buffer| -> Cell { vm.known.none }
+
+    Open "interpreting" "i*x translation -- j*x" "Does what a translation does when interpreted." |vm, token: Cell| {
+        vm.run_slot(token, Slot::Interpret)?
+    }
+    Open "compiling" "i*x translation -- j*x" "Does what a translation does when compiled." |vm, token: Cell| {
+        vm.run_slot(token, Slot::Compile)?
+    }
+    Open "postponing" "i*x translation -- j*x" "Does what a translation does when postponed." |vm, token: Cell| {
+        vm.run_slot(token, Slot::Postpone)?
+    }
+    Fixed "translate:" "xt-interpret xt-compile xt-postpone \"name\" --" "Defines a translation token from its three actions."
+    |vm, interpret: Xt, compile: Xt, postpone: Xt| {
+        vm.create(Kind::Created)?;
+        vm.add_translation([interpret, compile, postpone])?;
+    }
+    Open "rec-sequence:" "xtu ... xt1 u \"name\" --" "Defines a recognizer that tries up to 64 others, xt1 first." |vm| {
+        let recognizers = vm.pop_counted()?;
+        vm.create(Kind::Does(vm.system_word("(recognize)")?))?;
+        vm.allot_sequence(&recognizers)?;
+    }
+    Open "get-recs" "xt -- xtu ... xt1 u" "Gives the recognizers of a sequence, with the one tried first on top." |vm, xt: Xt| {
+        let sequence = vm.sequence_of(xt)?;
+        vm.push_counted(&vm.recognizers(sequence)?)?
+    }
+    Open "set-recs" "xtu ... xt1 u xt --" "Sets the recognizers of a sequence." |vm, xt: Xt| {
+        let (sequence, recognizers) = (vm.sequence_of(xt)?, vm.pop_counted()?);
+        vm.set_recognizers(sequence, &recognizers)?
+    }
+    Open "recognize" "c-addr u sequence -- translation" "Tries the recognizers of a sequence, given by its address or its xt."
+    |vm, token: (Cell, Cell), sequence: Cell| {
+        match vm.words.check(sequence) {
+            Ok(xt) => vm.push(token).and_then(|()| vm.execute(xt))?,
+            Err(_) => vm.recognize(token, sequence)?,
+        }
+    }
+    Open "(recognize)" "" "" |vm, token: (Cell, Cell), sequence: Cell| { vm.recognize(token, sequence)? }
+    Fixed "recs" "--" "Prints the recognizers that the interpreter tries, in order." |vm| {
+        let action = vm.words.check(vm.save_recognizers()?.0)?;
+        let names = vm.describe_recognizer(action, 0)?;
+        vm.print(names)?
+    }
+
+    Fixed "(none)" "" "" |_| { return Err(Throw::UNDEFINED_WORD) }
+    Fixed "(keep)" "" "" |_| {}
+    Fixed "(keep-string)" "" "" |vm, text: Text| -> Text { vm.keep(&text)? }
+    Open "(interpret-name)" "" "" |vm, nt: Xt| {
+        if vm.header(nt).compile_only {
+            return Err(vm.fail(Throw::COMPILE_ONLY, vm.name(nt)));
+        }
+        vm.execute(vm.interpretation(nt))?
+    }
+    Open "(compile-name)" "" "" |vm, nt: Xt| { vm.compile_name(nt)? }
+    Open "(postpone-name)" "" "" |vm, nt: Xt| { vm.postpone_name(nt)? }
+    Open "(interpret-local)" "" "" |vm, local: Target| { vm.access(local, Access::Fetch)? }
+    Open "(compile-local)" "" "" |vm, local: Target| {
+        let runs = matches!(local, Target::Local(_, LocalType::Xt)).then_some(Op::Execute);
+        vm.emit_all(local.operations(Access::Fetch).into_iter().chain(runs))?
+    }
+    Open "(postpone-local)" "" "" |vm, local: Target| {
+        vm.emit_all(local.operations(Access::Fetch))?;
+        vm.emit_call(match local {
+            Target::Local(_, LocalType::Double) => "2lit,",
+            Target::Local(_, LocalType::Float) => "flit,",
+            Target::Local(_, LocalType::Xt) => "compile,",
+            _ => "lit,",
+        })?
+    }
+    Open "(postpone-cell)" "" "" |vm| { vm.postpone_with("lit,")? }
+    Open "(postpone-double)" "" "" |vm| { vm.postpone_with("2lit,")? }
+    Open "(postpone-float)" "" "" |vm| { vm.postpone_with("flit,")? }
+    Open "(postpone-complex)" "" "" |vm| { vm.postpone_with("zlit,")? }
+    Open "(postpone-string)" "" "" |vm| { vm.postpone_with("slit,")? }
+    Open "(interpret-quoted)" "" "" |vm, token: Text| -> Text {
+        let text = vm.scan_quoted(token)?;
+        vm.keep(&text)?
+    }
+    Open "(compile-quoted)" "" "" |vm, token: Text| {
+        let text = vm.scan_quoted(token)?;
+        vm.emit_text(&text)?
+    }
+    Open "(postpone-quoted)" "" "" |vm, token: Text| {
+        let text = vm.scan_quoted(token)?;
+        vm.emit_text(&text)?;
+        vm.emit_call("slit,")?
+    }
+    Open "(interpret-to)" "" "" |vm, target: Target, access: Access| { vm.access(target, access)? }
+    Open "(compile-to)" "" "" |vm, target: Target, access: Access| { vm.emit_all(target.operations(access))? }
+    Open "(postpone-to)" "" "" |vm, target: Target, access: Access| {
+        vm.emit_all([Op::Literal(target.cell()), Op::Literal(access as Cell)])?;
+        vm.emit_call("(compile-to)")?
+    }
+    Open "(compile-env)" "" "" |vm, name: Text| {
+        vm.emit_text(&name)?;
+        vm.emit_call("getenv")?
+    }
+    Open "(postpone-env)" "" "" |vm, name: Text| {
+        vm.emit_text(&name)?;
+        vm.emit_call("(compile-env)")?
+    }
+}

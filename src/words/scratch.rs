@@ -1,0 +1,108 @@
+//! The buffers and small tables that built-in words keep between calls.
+
+use super::conditionals::InterpretedLoop;
+use crate::interpreter::Origin;
+use crate::vm::{Text, Vm};
+use forthlift_runtime::memory::{self, DataSpace};
+use forthlift_runtime::{Cell, Result, Throw};
+use hashbrown::{HashMap, HashSet};
+use std::{ffi::OsString, path::PathBuf};
+
+const PICTURE_BYTES: Cell = 4096;
+const WORD_BYTES: Cell = 264;
+const PAD_BYTES: Cell = 1 << 20;
+
+/// Pictured numeric output, which grows downwards.
+pub struct Picture {
+    start: Cell,
+    next: Cell,
+    /// The end of each picture that `<<#` has opened, innermost last.
+    ends: Vec<Cell>,
+}
+
+impl Picture {
+    pub fn clear(&mut self) {
+        self.next = self.start + PICTURE_BYTES;
+        self.ends.clear();
+    }
+
+    pub fn open(&mut self) -> Result {
+        if self.ends.len() as Cell == PICTURE_BYTES {
+            return Err(Throw::PICTURE_OVERFLOW);
+        }
+        self.ends.push(self.next);
+        Ok(())
+    }
+
+    pub fn close(&mut self) {
+        self.next = self.ends.pop().unwrap_or(self.start + PICTURE_BYTES);
+    }
+
+    pub fn hold(&mut self, text: &[u8]) -> Result {
+        if text.len() as Cell > self.next - self.start {
+            return Err(Throw::PICTURE_OVERFLOW);
+        }
+        self.next -= text.len() as Cell;
+        memory::copy(text, self.next)
+    }
+
+    pub fn text(&self) -> Result<Text> {
+        Text::at(self.next, self.ends.last().copied().unwrap_or(self.start + PICTURE_BYTES) - self.next)
+    }
+}
+
+pub struct Scratch {
+    pub(super) picture: Picture,
+    pub(super) word: Cell,
+    pub(super) pad: Cell,
+    /// The address that stands for the loader's search path, and the program's other paths.
+    pub(super) fpath: Cell,
+    pub(super) paths: HashMap<Cell, Vec<PathBuf>>,
+    pub(super) folders: HashMap<Cell, Box<dyn Iterator<Item = OsString>>>,
+    pub(super) substitutions: HashMap<Vec<u8>, Vec<u8>>,
+    pub(super) loops: Vec<InterpretedLoop>,
+    /// The wait status of the last command.
+    pub(super) status: Cell,
+    interned: HashSet<Box<[u8]>>,
+}
+
+impl Scratch {
+    pub fn new(data: &mut DataSpace) -> Result<Scratch> {
+        let fpath = data.variable(0)?.address();
+        let start = data.allot(PICTURE_BYTES)?;
+        Ok(Scratch {
+            picture: Picture { start, next: start + PICTURE_BYTES, ends: Vec::new() },
+            word: data.allot(WORD_BYTES)?,
+            pad: data.allot(PAD_BYTES)?,
+            fpath,
+            paths: HashMap::new(),
+            folders: HashMap::new(),
+            substitutions: HashMap::new(),
+            loops: Vec::new(),
+            status: 0,
+            interned: HashSet::new(),
+        })
+    }
+
+    /// Drops what an uncaught error has left half done.
+    pub fn reset(&mut self) {
+        self.picture.clear();
+        self.loops.clear();
+    }
+
+    /// A copy that lasts as long as the machine, and is shared with equal ones.
+    pub fn intern(&mut self, text: &[u8]) -> Text {
+        Text::of(self.interned.get_or_insert_with(text, |text| text.into()))
+    }
+}
+
+impl Vm {
+    /// A lasting copy of an interpreted string. Text that is evaluated may be so without end, so
+    /// its strings are shared.
+    pub(super) fn keep(&mut self, text: &[u8]) -> Result<Text> {
+        if self.input.current.origin == Origin::String {
+            return Ok(self.scratch.intern(text));
+        }
+        Text::at(self.heap.save(text)?, text.len() as Cell)
+    }
+}

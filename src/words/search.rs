@@ -1,0 +1,118 @@
+//! Word lists, the search order and name tokens.
+
+use crate::dictionary::Wid;
+use crate::ir::{Kind, Xt};
+use crate::vm::{Text, Vm, builtins};
+use forthlift_runtime::{Cell, Result, Throw, memory};
+
+impl Vm {
+    fn change_order(&mut self, change: impl FnOnce(&mut Vec<Wid>) -> Option<()>) -> Result {
+        let mut order = self.dictionary.order().collect();
+        change(&mut order).ok_or(Throw::ORDER_UNDERFLOW)?;
+        self.dictionary.set_order(&order)
+    }
+
+    /// Pushes a found word as `find` does, for the state that `compiling` gives.
+    fn push_found(&mut self, nt: Xt, compiling: bool) -> Result {
+        let (compiled, immediate) = self.compilation(nt);
+        let xt = if compiling { compiled } else { self.interpretation(nt) };
+        self.push((xt, if immediate { 1 as Cell } else { -1 }))
+    }
+
+    fn list_text(&self, wid: Wid) -> String {
+        self.dictionary.list_name(wid).map_or_else(|| format!("<{}> ", wid.cell()), |name| format!("{name} "))
+    }
+}
+
+builtins! {
+    Fixed "wordlist" "-- wid" "Makes an empty word list." |vm| -> Wid { vm.dictionary.add_list(false) }
+    Fixed "table" "-- wid" "Makes an empty word list in which case matters." |vm| -> Wid { vm.dictionary.add_list(true) }
+    Fixed "forth-wordlist" "-- wid" "Is the word list of the system's words." |_| -> Wid { Wid::FORTH }
+    Fixed "environment-wordlist" "-- wid" "Is the word list that environment? searches." |_| -> Wid { Wid::ENVIRONMENT }
+    Fixed "(root-wordlist)" "" "" |_| -> Wid { Wid::ROOT }
+    Fixed "(system-wordlist)" "" "" |_| -> Wid { Wid::SYSTEM }
+    Fixed "get-current" "-- wid" "Gives the word list that new words go into." |vm| -> Wid { vm.dictionary.current() }
+    Fixed "set-current" "wid --" "Sets the word list that new words go into." |vm, wid: Wid| { vm.dictionary.current.set(wid.cell()) }
+    Open "get-order" "-- widn ... wid1 n" "Gives the search order, with the list that is searched first on top." |vm| {
+        vm.push_counted(&vm.dictionary.order().map(Wid::cell).collect::<Vec<_>>())?
+    }
+    Open "set-order" "widn ... wid1 n --" "Sets the search order; for n of -1, does what only does." |vm| {
+        let order = if vm.registers.data.peek(0)? == -1 {
+            vm.pop().map(|_: Cell| vec![Wid::ROOT; 2])?
+        } else {
+            vm.pop_counted()?.into_iter().map(|x| vm.dictionary.check(x)).collect::<Result<_>>()?
+        };
+        vm.dictionary.set_order(&order)?
+    }
+    Fixed ">order" "wid --" "Adds a word list to the front of the search order." |vm, wid: Wid| {
+        vm.change_order(|order| Some(order.insert(0, wid)))?
+    }
+    Fixed "also" "--" "Repeats the first word list of the search order." |vm| {
+        vm.change_order(|order| order.first().copied().map(|wid| order.insert(0, wid)))?
+    }
+    Fixed "previous" "--" "Removes the first word list of the search order." |vm| {
+        vm.change_order(|order| (order.len() > 1).then(|| _ = order.remove(0)))?
+    }
+    Fixed "vocabulary" "\"name\" --" "Defines a word that puts a new word list first in the search order, in place of the one there." |vm| {
+        let xt = vm.create(Kind::Does(vm.system_word("(vocabulary)")?))?;
+        let wid = vm.dictionary.add_list(false);
+        vm.dictionary.name_list(wid, vm.name(xt));
+        vm.data.variable(wid.cell())?;
+    }
+    Fixed "(vocabulary)" "" "" |vm, body: Cell| {
+        let wid = vm.dictionary.check(memory::fetch(body)?)?;
+        vm.change_order(|order| Some(_ = order.splice(..order.len().min(1), [wid])))?
+    }
+    Fixed "order" "--" "Prints the search order, and then the word list that new words go into." |vm| {
+        let order: String = vm.dictionary.order().map(|wid| vm.list_text(wid)).collect();
+        vm.print(format!("{order}    {}", vm.list_text(vm.dictionary.current())))?
+    }
+    Fixed "vocs" "--" "Prints the names of the vocabularies." |vm| {
+        let lists = (0..vm.dictionary.list_count()).rev().filter_map(|index| vm.dictionary.check(Wid::FORTH.cell() + index as Cell).ok());
+        let named = lists.filter(|&wid| wid != Wid::SYSTEM && vm.dictionary.list_name(wid).is_some());
+        vm.print(named.map(|wid| vm.list_text(wid)).collect::<String>())?
+    }
+
+    Fixed "find-name" "c-addr u -- nt | 0" "Looks a name up in the search order." |vm, name: Text| -> Option<Xt> { vm.find(&name) }
+    Fixed "find-name-in" "c-addr u wid -- nt | 0" "Looks a name up in one word list." |vm, name: Text, wid: Wid| -> Option<Xt> {
+        vm.find_in(wid, &name)
+    }
+    Open "find" "c-addr -- c-addr 0 | xt 1 | xt -1" "Looks a counted string up; 1 says that the word is immediate." |vm, address: Cell| {
+        let len = memory::bytes(address, 1)?[0];
+        match vm.find(memory::bytes(address + 1, len.into())?) {
+            Some(nt) => vm.push_found(nt, vm.variables.state.get() != 0)?,
+            None => vm.push((address, false))?,
+        }
+    }
+    Open "search-wordlist" "c-addr u wid -- 0 | xt 1 | xt -1" "Looks a name up in one word list; 1 says that the word is immediate."
+    |vm, name: Text, wid: Wid| {
+        match vm.find_in(wid, &name) {
+            Some(nt) => vm.push_found(nt, vm.variables.state.get() != 0)?,
+            None => vm.push(false)?,
+        }
+    }
+    Open "traverse-wordlist" "i*x xt wid -- j*x" "Runs xt ( nt -- flag ) on each word of a list, newest first, while it gives true."
+    |vm, visit: Xt, wid: Wid| {
+        for index in vm.dictionary.members(wid).collect::<Vec<_>>() {
+            vm.push(vm.words.at(index))?;
+            vm.execute(visit)?;
+            if !vm.pop()? {
+                break;
+            }
+        }
+    }
+    Fixed "name>string" "nt -- c-addr u" "Gives a word's name." |vm, nt: Xt| -> Text { Text::of(&vm.header(nt).name) }
+    Fixed "name>interpret" "nt -- xt" "Gives what interpreting a word runs." |vm, nt: Xt| -> Xt { vm.interpretation(nt) }
+    Fixed "name>compile" "nt -- xt1 xt2" "Gives what compiling a word does: xt2 is execute or compile, and takes xt1."
+    |vm, nt: Xt| -> (Xt, Xt) {
+        let (xt, immediate) = vm.compilation(nt);
+        (xt, vm.system_word(if immediate { "execute" } else { "compile," })?)
+    }
+    Fixed "immediate?" "nt -- flag" "Tells whether a word does something of its own when it is compiled." |vm, nt: Xt| -> bool {
+        vm.compilation(nt).1
+    }
+    Fixed "compile-only?" "nt -- flag" "Tells whether interpreting a word is an error." |vm, nt: Xt| -> bool { vm.header(nt).compile_only }
+    Fixed ">name" "xt -- nt | 0" "Gives the name token of an xt that has a name." |vm, x: Cell| -> Option<Xt> {
+        vm.words.check(x).ok().filter(|&nt| !vm.header(nt).name.is_empty())
+    }
+}

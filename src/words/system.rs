@@ -1,0 +1,44 @@
+//! The operating system: time, the environment and commands.
+
+use crate::vm::{Buffer, Text, builtins};
+use forthlift_runtime::platform::{self, os_bytes, os_str};
+use forthlift_runtime::{Cell, io::STDOUT};
+use std::time::{Duration, Instant, SystemTime};
+
+/// How long `ms` sleeps before it looks for Ctrl-C.
+const NAP: Duration = Duration::from_millis(20);
+
+fn since_1970() -> Duration {
+    SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default()
+}
+
+builtins! {
+    Fixed "getenv" "c-addr1 u1 -- c-addr2 u2" "Gives the contents of an environment variable, or 0 0." |vm, name: Text| -> Buffer {
+        match std::env::var_os(os_str(&name)) {
+            Some(contents) => Buffer(vm.scratch.intern(os_bytes(&contents)).address, contents.len() as Cell),
+            None => Buffer(0, 0),
+        }
+    }
+    Fixed "system" "c-addr u --" "Runs a shell command, and waits for it." |vm, command: Text| {
+        vm.before_command()?;
+        vm.scratch.status = platform::wait_status(platform::shell(&command).status()?)
+    }
+    Fixed "(version)" "" "" |_| -> Text { Text::of(env!("CARGO_PKG_VERSION").as_bytes()) }
+    Fixed "$?" "-- n" "Gives the wait status of the last command: 256 times its exit status." |vm| -> Cell { vm.scratch.status }
+    Fixed "utime" "-- ud" "Gives the microseconds since 1970." |_| -> i128 { since_1970().as_micros() as i128 }
+    Fixed "ntime" "-- ud" "Gives the nanoseconds since 1970." |_| -> i128 { since_1970().as_nanos() as i128 }
+    Fixed "cputime" "-- ud-user ud-system" "Gives the microseconds of processor time used so far." |_| -> (i128, i128) {
+        platform::cpu_microseconds().map(i128::from).into()
+    }
+    Fixed "time&date" "-- second minute hour day month year" "Gives the local time." |_| -> (Cell, Cell, Cell, Cell, Cell, Cell) {
+        platform::local_time().into()
+    }
+    Fixed "ms" "u --" "Waits for u milliseconds." |vm, milliseconds: Cell| {
+        vm.files.get(STDOUT)?.flush().map_err(|throw| vm.write_failed(STDOUT, throw))?;
+        let (start, whole) = (Instant::now(), Duration::from_millis(milliseconds.max(0) as u64));
+        while let Some(left) = whole.checked_sub(start.elapsed()) {
+            std::thread::sleep(left.min(NAP));
+            vm.registers.poll_interrupt()?;
+        }
+    }
+}

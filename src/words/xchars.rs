@@ -1,0 +1,118 @@
+//! Extended characters, which are code points held in memory as UTF-8.
+
+use crate::vm::{Buffer, Text, builtins};
+use forthlift_runtime::{Cell, Result, Throw, memory};
+use smallvec::SmallVec;
+use unicode_width::UnicodeWidthChar;
+
+/// The length of the sequence that starts with `lead`. A stray byte stands for itself.
+pub(super) fn sequence_length(lead: u8) -> usize {
+    match lead.leading_ones() {
+        length @ 2..=4 => length as usize,
+        _ => 1,
+    }
+}
+
+/// Surrogates are encoded like any other code point.
+pub(super) fn encode(xchar: Cell) -> Result<SmallVec<[u8; 4]>> {
+    let (lead, trailing) = match xchar {
+        0..0x80 => (0, 0),
+        0x80..0x800 => (0xc0, 1),
+        0x800..0x1_0000 => (0xe0, 2),
+        0x1_0000..0x20_0000 => (0xf0, 3),
+        _ => return Err(Throw::MALFORMED_XCHAR),
+    };
+    let rest = (0..trailing).rev().map(|index| 0x80 | (xchar >> (6 * index)) as u8 & 0x3f);
+    Ok([lead | (xchar >> (6 * trailing)) as u8].into_iter().chain(rest).collect())
+}
+
+/// The first xchar of `text`, and its length.
+pub(super) fn decode(text: &[u8]) -> Result<(Cell, usize)> {
+    let lead = *text.first().ok_or(Throw::MALFORMED_XCHAR)?;
+    let length = sequence_length(lead);
+    let rest = text.get(1..length).filter(|rest| rest.iter().all(|&byte| is_trailing(byte)));
+    let first = if length == 1 { lead } else { lead & (0x7f >> length) };
+    let value = rest
+        .ok_or(Throw::MALFORMED_XCHAR)?
+        .iter()
+        .fold(first.into(), |sum: Cell, byte| sum << 6 | Cell::from(byte & 0x3f));
+    Ok((value, length))
+}
+
+fn is_trailing(byte: u8) -> bool {
+    byte & 0xc0 == 0x80
+}
+
+fn byte_at(address: Cell) -> Result<u8> {
+    Ok(memory::bytes(address, 1)?[0])
+}
+
+/// Where the last xchar of `text` starts.
+fn last_start(text: &[u8]) -> usize {
+    text.iter().rposition(|&byte| !is_trailing(byte)).unwrap_or(0)
+}
+
+fn width(xchar: Cell) -> Cell {
+    u32::try_from(xchar).ok().and_then(char::from_u32).and_then(UnicodeWidthChar::width).unwrap_or(1) as Cell
+}
+
+builtins! {
+    Fixed "xc-size" "xchar -- u" "Gives the bytes that an xchar takes in memory." |_, xchar: Cell| -> Cell {
+        encode(xchar).map_or(4, |bytes| bytes.len() as Cell)
+    }
+    Fixed "x-size" "xc-addr u1 -- u2" "Gives the bytes that the first xchar of a string takes." |_, text: Buffer| -> Cell {
+        if text.1 == 0 { 0 } else { sequence_length(byte_at(text.0)?) as Cell }
+    }
+    Fixed "xc@+" "xc-addr1 -- xc-addr2 xchar" "Fetches an xchar, and steps over it." |_, address: Cell| -> (Cell, Cell) {
+        let (xchar, length) = decode(memory::bytes(address, sequence_length(byte_at(address)?) as Cell)?)?;
+        (address + length as Cell, xchar)
+    }
+    Fixed "xc!+" "xchar xc-addr1 -- xc-addr2" "Stores an xchar, and steps over it." |_, xchar: Cell, address: Cell| -> Cell {
+        let bytes = encode(xchar)?;
+        memory::copy(&bytes, address)?;
+        address + bytes.len() as Cell
+    }
+    Fixed "xc!+?" "xchar xc-addr1 u1 -- xc-addr2 u2 flag" "Stores an xchar if the buffer has room, and gives the rest of the buffer."
+    |_, xchar: Cell, buffer: Buffer| -> (Buffer, bool) {
+        let bytes = encode(xchar)?;
+        let length = bytes.len() as Cell;
+        if (buffer.1 as u64) < length as u64 {
+            return Ok((buffer, false));
+        }
+        memory::copy(&bytes, buffer.0)?;
+        (Buffer(buffer.0 + length, buffer.1.wrapping_sub(length)), true)
+    }
+    Fixed "xc," "xchar --" "Appends an xchar to data space." |vm, xchar: Cell| { vm.data.append(&encode(xchar)?)?; }
+    Fixed "xchar+" "xc-addr1 -- xc-addr2" "Steps over an xchar." |_, address: Cell| -> Cell {
+        sequence_length(byte_at(address)?) as Cell + address
+    }
+    Fixed "xchar-" "xc-addr1 -- xc-addr2" "Steps back over an xchar." |_, end: Cell| -> Cell {
+        let mut address = end.wrapping_sub(1);
+        while is_trailing(byte_at(address)?) && end - address < 4 {
+            address -= 1;
+        }
+        address
+    }
+    Fixed "+x/string" "xc-addr1 u1 -- xc-addr2 u2" "Removes the first xchar of a string." |_, text: Text| -> Buffer {
+        let length = text.first().map_or(0, |&lead| sequence_length(lead).min(text.len()));
+        Buffer(text.address + length as Cell, (text.len() - length) as Cell)
+    }
+    Fixed "x\\string-" "xc-addr u1 -- xc-addr u2" "Removes the last xchar of a string." |_, text: Text| -> Buffer {
+        Buffer(text.address, last_start(&text) as Cell)
+    }
+    Fixed "-trailing-garbage" "xc-addr u1 -- xc-addr u2" "Removes an incomplete xchar from the end of a string." |_, text: Text| -> Buffer {
+        let start = last_start(&text);
+        let whole = decode(&text[start..]).is_ok_and(|(_, length)| start + length == text.len());
+        Buffer(text.address, if whole { text.len() } else { start } as Cell)
+    }
+    Fixed "xc-width" "xchar -- n" "Gives the columns that an xchar takes on a terminal." |_, xchar: Cell| -> Cell { width(xchar) }
+    Fixed "x-width" "xc-addr u -- n" "Gives the columns that a string takes on a terminal." |_, text: Text| -> Cell {
+        text.lossy().chars().map(|character| width(u32::from(character).into())).sum()
+    }
+    Fixed "xhold" "xchar --" "Adds an xchar to the front of the picture." |vm, xchar: Cell| { vm.scratch.picture.hold(&encode(xchar)?)? }
+    Fixed "xemit" "xchar --" "Prints an xchar." |vm, xchar: Cell| { vm.print(encode(xchar)?)? }
+    Fixed "xkey" "-- xchar" "Waits for an xchar from the input." |vm| -> Cell {
+        let lead = vm.key()?;
+        vm.finish_xchar(lead)?
+    }
+}
