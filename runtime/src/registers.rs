@@ -54,6 +54,8 @@ pub struct Registers {
     pub machine: Shared<*mut ()>,
     /// The number of active `catch` frames. A backtrace is taken only when there are none.
     pub catches: Shared<usize>,
+    /// The data-stack pointer at the `throw` that is under way; 0 for a throw from anything else.
+    pub thrown_at: Shared<usize>,
     /// Set while the embedding program's code runs, whose faults are not ours.
     pub in_host: Shared<bool>,
     pub crossing: Shared<*const Crossing>,
@@ -141,6 +143,7 @@ impl Storage {
             epoch: Shared::new(0),
             machine: Shared::new(ptr::null_mut()),
             catches: Shared::new(0),
+            thrown_at: Shared::new(0),
             in_host: Shared::new(false),
             crossing: Shared::new(ptr::null()),
             handler: Shared::new(ptr::null()),

@@ -35,6 +35,7 @@ pub struct Addresses {
     pub locals_pointer: usize,
     pub ip: usize,
     pub epoch: usize,
+    pub thrown_at: usize,
     pub word_table: usize,
     pub data_space: Range<usize>,
     pub helpers: Helpers,

@@ -150,6 +150,7 @@ impl Jit {
             locals_pointer: registers.locals.pointer_address(),
             ip: registers.ip.as_ptr() as usize,
             epoch: registers.epoch.as_ptr() as usize,
+            thrown_at: registers.thrown_at.as_ptr() as usize,
             word_table: words.start(),
             data_space,
             helpers,

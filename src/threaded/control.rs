@@ -286,6 +286,14 @@ instructions! {
         self.go_to(address)
     }
 
+    /// `throw`, which leaves word of how much of the stack is intact.
+    fn Raise(self) {
+        if self.sp.read() != 0 {
+            self.registers.thrown_at.set(self.sp.add(1) as usize);
+        }
+        self.Throw()
+    }
+
     fn Try(self) {
         let (body, handler) = (self.ip as usize, self.ip.byte_offset(self.current().near as isize) as usize);
         self.park();

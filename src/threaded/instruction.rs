@@ -28,7 +28,7 @@ macro_rules! all_instructions { ($callback:ident $($prim:ident)*) => { $callback
         Call Does Builtin Reflective Execute Defer Exit ExitFrame ExitIrregular Unnest ExitUnnested
         ToR TwoToR RFrom TwoRFrom DropReturn RFetch PeekReturn TwoRFetch
         Branch If Again Until DoIf Loop PlusLoop MinusLoop Next
-        Frame Local SetLocal FloatLocal SetFloatLocal Try EndTry
+        Frame Local SetLocal FloatLocal SetFloatLocal Try EndTry Raise
     }
     runs {
         DupLitLtIf [Dup Literal Lt If] DupLitGtIf [Dup Literal Gt If] DupLitEqIf [Dup Literal Eq If]

@@ -1,7 +1,7 @@
 //! From operations to instructions.
 
 use super::instruction::{Instruction, Opcode};
-use crate::ir::{Definition, Kind, Op, Step, Words, Xt};
+use crate::ir::{Definition, Kind, Op, Prim, Step, Words, Xt};
 
 /// `turns` is how often a backward branch is taken before the host hears of it.
 pub(super) fn translate(words: &Words, definition: &Definition, turns: u16) -> Vec<Instruction> {
@@ -36,6 +36,7 @@ impl Translator<'_> {
             Op::Literal(x) => with(Opcode::Literal, x),
             Op::Float(r) => with(Opcode::Float, r.to_bits() as i64),
             Op::Text(address, len) => Instruction { near: len as i32, ..with(Opcode::Text, address) },
+            Op::Prim(Prim::Throw) => bare(Opcode::Raise),
             Op::Prim(prim) => bare(Opcode::of(prim)),
             Op::Call(xt) | Op::Roll(xt) | Op::FloatPick(xt) => self.call(xt, pc),
             Op::Execute => bare(Opcode::Execute),

@@ -1,55 +1,16 @@
-//! Running words from Rust, and catching what they throw.
+//! Running words from Rust.
 
 use super::{Routine, Vm};
 use crate::ir::{Definition, Kind, Op, Words, Xt};
 use crate::threaded::{self, Floor, Host, LoopEntry};
 use forthlift_runtime::unwind::{self, Jump};
-use forthlift_runtime::{CELL, Cell, Registers, Result, Stack, Throw, memory};
+use forthlift_runtime::{Cell, Result, Throw, memory};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-
-/// How many of the top cells and floats `catch` puts back after a throw. The engines keep different
-/// items in registers, so what is left in memory would differ between them.
-const RESTORED: usize = 32;
 
 pub fn panic_text(panic: &(dyn Any + Send)) -> String {
     let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
     text.unwrap_or("a panic").to_owned()
-}
-
-/// What a throw puts back.
-struct Depths {
-    pointers: [usize; 5],
-    ip: usize,
-    definitions: usize,
-    state: Cell,
-}
-
-fn stacks(registers: &Registers) -> [&Stack; 5] {
-    [&registers.data, &registers.floats, &registers.returns, &registers.locals, &registers.buffers]
-}
-
-/// The top of a stack.
-struct Saved {
-    items: [std::mem::MaybeUninit<Cell>; RESTORED],
-    count: usize,
-}
-
-impl Saved {
-    #[inline(always)]
-    fn copy(&mut self, stack: &Stack) -> Result {
-        self.count = stack.depth().min(RESTORED);
-        stack.with_top(self.count, |items| {
-            items.iter().zip(&mut self.items).for_each(|(&x, slot)| _ = slot.write(x))
-        })
-    }
-
-    fn restore(&self, stack: &Stack) -> Result {
-        // SAFETY: `copy` has written the first `count` items.
-        stack.with_top(self.count, |items| {
-            items.iter_mut().zip(&self.items).for_each(|(x, slot)| *x = unsafe { slot.assume_init() })
-        })
-    }
 }
 
 unsafe extern "C" fn run_threaded(ip: usize, machine: usize) -> usize {
@@ -132,7 +93,7 @@ impl Vm {
     }
 
     /// Runs threaded code under a handler, and gives the instruction after the last.
-    fn run_protected(&mut self, mut ip: usize, floor: usize) -> Result<usize> {
+    pub(super) fn run_protected(&mut self, mut ip: usize, floor: usize) -> Result<usize> {
         let registers = self.registers;
         let machine = (std::ptr::from_mut(self), floor);
         registers.machine.set(machine.0.cast());
@@ -144,78 +105,6 @@ impl Vm {
                 Err(Jump::Throw(throw)) => return Err(throw),
             }
         }
-    }
-
-    #[inline]
-    fn depths(&self) -> Depths {
-        Depths {
-            pointers: stacks(self.registers).map(Stack::pointer),
-            ip: self.registers.ip.get(),
-            definitions: self.compiler.depth(),
-            state: self.variables.state.get(),
-        }
-    }
-
-    /// Runs `action` as a `catch` frame. The outer error is one that nothing may catch.
-    #[inline]
-    fn catching<T>(
-        &mut self,
-        depths: &Depths,
-        action: impl FnOnce(&mut Vm) -> Result<T>,
-    ) -> Result<Result<T>> {
-        let catches = &self.registers.catches;
-        catches.set(catches.get() + 1);
-        let result = action(self);
-        catches.set(catches.get() - 1);
-        if let Err(throw) = result {
-            if self.leaving.is_some() {
-                return Err(throw);
-            }
-            self.restore(depths)?;
-            self.faults.catch();
-        }
-        Ok(result)
-    }
-
-    fn restore(&mut self, depths: &Depths) -> Result {
-        stacks(self.registers)
-            .iter()
-            .zip(depths.pointers)
-            .try_for_each(|(stack, pointer)| stack.move_to(pointer))?;
-        self.registers.ip.set(depths.ip);
-        if self.compiler.depth() > depths.definitions {
-            self.abandon_definitions(depths.definitions);
-            self.variables.state.set(depths.state);
-        }
-        Ok(())
-    }
-
-    /// Runs `action`; after a throw, puts the stacks back as they were.
-    #[inline]
-    pub fn catch(&mut self, action: impl FnOnce(&mut Vm) -> Result) -> Result<Result> {
-        let depths = self.depths();
-        let [mut cells, mut floats] =
-            [(); 2].map(|()| Saved { items: [std::mem::MaybeUninit::uninit(); RESTORED], count: 0 });
-        cells.copy(&self.registers.data)?;
-        floats.copy(&self.registers.floats)?;
-        let result = self.catching(&depths, action)?;
-        if result.is_err() {
-            cells.restore(&self.registers.data)?;
-            floats.restore(&self.registers.floats)?;
-        }
-        Ok(result)
-    }
-
-    /// Makes the machine fit to go on after an error that nothing caught.
-    pub fn recover(&mut self) {
-        let keep = if self.leaving.take().is_some() { 2 } else { 0 };
-        stacks(self.registers)[keep..].iter().for_each(|stack| stack.clear());
-        self.abandon_definitions(0);
-        self.variables.state.set(0);
-        self.next_name = None;
-        self.scratch.reset();
-        self.registers.ip.set(0);
-        self.registers.take_trace();
     }
 }
 
@@ -275,21 +164,7 @@ impl Host for Vm {
 
     #[inline(never)]
     fn run_try(&mut self, body: usize, handler: usize) -> Result<usize> {
-        self.registers.check_headroom()?;
-        // The handler's address on the return stack keeps a marker from freeing this code.
-        self.registers.returns.push(handler as Cell)?;
-        let (depths, floor, mut ip) = (self.depths(), self.registers.returns.pointer(), body);
-        loop {
-            match self.catching(&depths, |vm| vm.run_protected(ip, floor))? {
-                Ok(_) if self.registers.returns.pointer() != floor => return Err(Throw::RETURN_IMBALANCE),
-                Ok(end) => return self.registers.returns.move_to(floor + CELL).map(|()| end),
-                Err(throw) => {
-                    self.registers.poll_interrupt()?;
-                    self.push(throw.0)?;
-                    ip = handler;
-                }
-            }
-        }
+        self.try_region(body, handler)
     }
 
     fn can_resume(&self) -> bool {

@@ -1,6 +1,7 @@
 //! The whole of one Forth system, and the glue between its parts.
 
 mod builtin;
+mod catch;
 mod define;
 mod entries;
 mod execute;

@@ -46,6 +46,7 @@ builtins! {
         (0..count).try_for_each(|_| vm.push(returns.pop()?))?;
         count
     }
+    Reflective "lp@" "-- addr" "Gives the address of the top of the locals stack." |vm| -> Cell { vm.registers.locals.pointer() as Cell }
     Fixed "(buffers)" "" "" |vm, bytes: Cell| -> Cell {
         let buffers = &vm.registers.buffers;
         buffers.move_to(buffers.pointer().wrapping_add(bytes as usize) / CELL * CELL)?;

@@ -39,7 +39,7 @@ impl Builder<'_> {
         match xt.kind.get() {
             Kind::Colon => self.call_colon(xt),
             Kind::Op(op) => self.operation(op, fresh),
-            Kind::Builtin(_, Some(effect)) => self.emit(Action::Call { xt, effect, builtin: true }),
+            Kind::Builtin(_, Some(effect)) => self.emit(Action::Call { xt, effect, builtin: true, throws: false }),
             Kind::Builtin(_, None) => self.open_call(Some(xt)),
             Kind::Reflective(_) => Err(Obstacle::Reflective),
             Kind::Created => self.emit(body),
@@ -108,8 +108,8 @@ impl Builder<'_> {
             Err(Obstacle::ReachesCaller) => Err(Obstacle::ReturnAddress),
             Err(_) => self.open_call(Some(xt)),
             Ok(summary) if nesting < MAX_NESTING && self.worth_inlining(xt, &summary) => self.inline(xt),
-            Ok(Summary { behaviour: Behaviour::Fixed { effect, returns }, .. }) => {
-                self.emit(Action::Call { xt, effect, builtin: false })?;
+            Ok(Summary { behaviour: Behaviour::Fixed { effect, returns }, throws, .. }) => {
+                self.emit(Action::Call { xt, effect, builtin: false, throws })?;
                 if returns { Ok(Flow::Next) } else { self.end(End::Never) }
             }
             Ok(_) => self.open_call(Some(xt)),

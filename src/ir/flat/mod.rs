@@ -78,6 +78,8 @@ pub enum Action {
         xt: Xt,
         effect: Effect,
         builtin: bool,
+        /// It may reach a `throw`, for which the data stack must be in memory too.
+        throws: bool,
     },
     /// Calls a word on the memory stacks, or else the xt on top of them. The index is a snapshot's.
     OpenCall(Option<Xt>, usize),

@@ -1,7 +1,7 @@
 //! What a caller needs to know of a word, inferred from its operations and remembered.
 
 use super::{Action, Request, flatten};
-use crate::ir::{Effect, Words, Xt};
+use crate::ir::{Effect, Prim, Words, Xt};
 use hashbrown::HashMap;
 use std::fmt;
 
@@ -58,6 +58,7 @@ pub struct Summary {
     pub recursive: bool,
     pub self_calls: usize,
     pub exposed: bool,
+    pub throws: bool,
 }
 
 #[derive(Default)]
@@ -102,7 +103,7 @@ impl Summaries {
         let mut assumed = Behaviour::Fixed { effect: Effect::default(), returns: false };
         for round in 0.. {
             let guess =
-                Summary { behaviour: assumed, size: 0, recursive: true, self_calls: 0, exposed: false };
+                Summary { behaviour: assumed, size: 0, recursive: true, self_calls: 0, exposed: false, throws: false };
             self.known.insert(xt, Ok(guess));
             let graph = flatten(words, self, &Request { xt, region: None, profile: None })?;
             let calls_itself = |action: &Action| match *action {
@@ -110,9 +111,10 @@ impl Summaries {
                 _ => false,
             };
             let self_calls = graph.actions().filter(calls_itself).count();
+            let throws = graph.actions().any(|action| matches!(action, Action::Prim(Prim::Throw) | Action::Call { throws: true, .. }));
             let (behaviour, recursive) = (graph.behaviour(), self_calls > 0);
             let summary =
-                Summary { behaviour, size: graph.size(), recursive, self_calls, exposed: graph.exposed };
+                Summary { behaviour, size: graph.size(), recursive, self_calls, exposed: graph.exposed, throws };
             assumed = match behaviour {
                 _ if assumed == Behaviour::Open => return Ok(Summary { behaviour: assumed, ..summary }),
                 _ if !recursive => return Ok(summary),

@@ -43,6 +43,7 @@ pub fn lower_adapter(
             }
             let mut arguments = pop_all(&mut stacks, e, effect.takes, effect.float_takes);
             arguments.insert(0, xt);
+            stacks[DATA].settle(e, 0);
             stacks[DATA].publish(e, addresses.pointers[DATA]);
             let results = e.call_direct_entry(effect, &arguments);
             push_all(&mut stacks, &results, effect.gives);

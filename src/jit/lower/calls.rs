@@ -41,17 +41,36 @@ impl Emitter<'_> {
 }
 
 impl Lowering<'_> {
-    pub(super) fn call_direct(&mut self, xt: Xt, effect: Effect) {
+    pub(super) fn call_direct(&mut self, xt: Xt, effect: Effect, throws: bool) {
         let mut arguments = pop_all(&mut self.stacks, &mut self.e, effect.takes, effect.float_takes);
         arguments.insert(0, self.e.int(xt.cell()));
         let register = self.e.addresses.pointers[DATA];
-        self.stacks[DATA].publish(&mut self.e, register);
+        let (e, data) = (&mut self.e, &mut self.stacks[DATA]);
+        let pointer = (throws && data.is_published()).then(|| data.pointer(e));
+        if throws {
+            let top = data.write_through(e);
+            e.write_register(register, top);
+        } else {
+            data.publish(e, register);
+        }
         let results = if xt == self.plan.xt && self.plan.convention == Convention::Direct(effect) {
             self.e.call_self(&arguments)
         } else {
             self.e.call_direct_entry(effect, &arguments)
         };
+        pointer.into_iter().for_each(|pointer| self.e.write_register(register, pointer));
         push_all(&mut self.stacks, &results, effect.gives);
+    }
+
+    /// `throw`, after which `catch` must find the data stack as the threaded engine would leave it.
+    pub(super) fn throw(&mut self) {
+        let code = self.stacks[DATA].pop(&mut self.e);
+        let mut data = self.stacks[DATA].clone();
+        self.e.throw_when(code, |e| {
+            let top = data.write_through(e);
+            e.write_register(e.addresses.thrown_at, top);
+            code
+        });
     }
 
     /// The stacks must have been flushed.

@@ -220,6 +220,7 @@ impl Lowering<'_> {
         match action {
             Action::Literal(x) => data.push(e.int(x)),
             Action::Float(r) => floats.push(e.ins().f64const(r)),
+            Action::Prim(Prim::Throw) => self.throw(),
             Action::Prim(prim) => self.primitive(prim),
             Action::DupNonzero => data.copy(e, 0),
             Action::Copy(index) => data.copy(e, index.into()),
@@ -234,7 +235,7 @@ impl Lowering<'_> {
                 self.set(var, value);
             }
             Action::Call { xt, .. } if in_memory => self.call_in_memory(xt),
-            Action::Call { xt, effect, .. } => self.call_direct(xt, effect),
+            Action::Call { xt, effect, throws, .. } => self.call_direct(xt, effect, throws),
             Action::OpenCall(xt, snapshot) => self.open_call(xt, snapshot, site),
             Action::Pick => self.pick(),
             Action::Pointer(stack) => {

@@ -120,6 +120,26 @@ impl VirtualStack {
         }
     }
 
+    /// Stores the cached items in their places, and gives the address of the top one. The pointer
+    /// does not move.
+    pub fn write_through(&mut self, e: &mut Emitter) -> Value {
+        let (pointer, mut slot) = (self.pointer(e), self.taken);
+        for item in &mut self.cached {
+            slot -= 1;
+            if item.home != Some(slot) {
+                e.write_slot(item.value, pointer, slot);
+            }
+            // The next callee may use what lies below the pointer.
+            item.home = Some(slot).filter(|&slot| slot >= 0);
+        }
+        e.offset(pointer, i64::from(slot) * 8)
+    }
+
+    /// Whether the pointer is kept in the registers, where callees look for it.
+    pub fn is_published(&self) -> bool {
+        matches!(self.pointer, Pointer::At(_))
+    }
+
     pub fn is_settled(&self, keep: usize) -> bool {
         self.cached.len() == keep && self.taken == 0
     }
