@@ -90,6 +90,7 @@ impl Error {
         let frames: Vec<String> = fault
             .trace
             .iter()
+            .filter(|(_, place)| place.line > 0)
             .map(|(name, place)| {
                 format!("in {name} at {}:{}:{}", vm.input.name(place.source), place.line, place.column)
             })

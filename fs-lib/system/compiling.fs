@@ -25,6 +25,17 @@
 \G Throws -1, which ends the program unless it is caught.
 : abort ( i*x -- ) -1 throw ;
 
+\G Is create, for a word whose two behaviours interpretation> and compilation> give.
+' create alias create-interpret/compile ( "name" -- )
+\G Starts what interpreting the newest word does with its body.
+: interpretation> ( -- ) postpone [: ; immediate compile-only
+\G Ends what interpretation> began.
+: <interpretation ( -- ) postpone ;] postpone set-does> ; immediate compile-only
+\G Starts what compiling the newest word does with its body.
+: compilation> ( -- ) postpone [: ; immediate compile-only
+\G Ends what compilation> began.
+: <compilation ( -- ) postpone ;] postpone (set-compilation) ; immediate compile-only
+
 \G Is another name for compile-only.
 ' compile-only alias restrict ( -- )
 \G Is another name for latestxt.
@@ -37,3 +48,5 @@
 ' action-of comp' action-of drop interpret/compile: what's ( "name" -- xt )
 \G Gives the address of the current line.
 : tib ( -- c-addr ) source drop ;
+\G Gives an address that holds the length of the current line; storing there changes nothing.
+create #tib ( -- addr )  0 ,  does> source nip over ! ;

@@ -9,6 +9,9 @@ variable maxdepth-.s ( -- addr )  9 maxdepth-.s !
 \G Prints the depth of the float stack and its top floats.
 : f.s ( -- ) maxdepth-.s @ (f.s) ;
 
+\G Is another name for see.
+' see alias simple-see ( "name" -- )
+
 \G Holds the highest level of assertion that is compiled, at first 1.
 variable assert-level ( -- addr )  1 assert-level !
 (system-wordlist) set-current

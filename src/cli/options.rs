@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 pub const HELP: &str = "\
 Usage: forthlift [OPTION]... [FILE | -e CODE]... [-- ARGUMENT...]
-Loads each FILE and CODE in order, and exits. With neither, reads standard input.
+Loads each FILE and CODE in order and exits; with neither, reads standard input.
 What follows --, or a FILE that starts with #!, is only for next-arg.
 
   -e, --evaluate CODE     interpret CODE; a FILE of - is standard input

@@ -204,6 +204,9 @@ impl Vm {
         };
         if more {
             self.set_line(&mut buffer);
+            if self.input.current.line == 1 && self.input.current.text.starts_with(b"#!") {
+                self.skip(self.input.current.text.len());
+            }
         }
         self.loader.spare_line = buffer;
         Ok(more)

@@ -256,22 +256,33 @@ instructions! {
         self.Exit()
     }
 
-    /// The exit of a word that may have dropped return addresses. It also pops the locals of the
-    /// words that it leaves behind.
+    /// The exit of a word that works on return addresses. Locals are a stack, so it cannot go to a
+    /// word whose locals lie under those of one that is suspended.
     fn ExitIrregular(self) {
+        self.ExitCarefully()?;
+        if self.registers.locals.depth() > 0 {
+            let [.., owner] = (self.registers.locals.pointer() as *const [usize; LOCALS_HEADER]).read();
+            let checked = self.host.check_locals(self.ip as usize, owner);
+            self.or_throw(checked);
+        }
+        Ok(())
+    }
+
+    /// An exit that also pops the locals of the words whose return addresses have been dropped.
+    fn ExitCarefully(self) {
         let slot = self.registers.returns.pointer();
         if self.current().operand != 0 {
             self.pop_frame();
         }
-        self.Exit()?;
+        let step = self.Exit();
         while self.registers.locals.depth() > 0 {
-            let [_, height, address] = (self.registers.locals.pointer() as *const [usize; LOCALS_HEADER]).read();
-            if height > slot || (height == slot && address != self.ip as usize) {
+            let [_, height, address, _] = (self.registers.locals.pointer() as *const [usize; LOCALS_HEADER]).read();
+            if height > slot || (height == slot && address != (slot as *const usize).read()) {
                 break;
             }
             self.pop_frame();
         }
-        Ok(())
+        step
     }
 
     fn Unnest(self) {

@@ -31,6 +31,8 @@ pub trait Host {
     fn guess_missed(&mut self, header: usize);
     /// Runs from `body` to an `EndTry`, restarting at `handler` after a throw, and says where it got to.
     fn run_try(&mut self, body: usize, handler: usize) -> Result<usize>;
+    /// Throws if the word at `ip` has locals, and its code does not start at `owner`.
+    fn check_locals(&mut self, ip: usize, owner: usize) -> Result;
     /// Whether the native frames under the innermost handler keep a copy on the return stack.
     fn can_resume(&self) -> bool;
     /// Where `Unnest` keeps the return address.

@@ -25,7 +25,7 @@ macro_rules! all_instructions { ($callback:ident $($prim:ident)*) => { $callback
     primitives { $($prim)* }
     own {
         Invalid Halt Literal Float Text FetchAt AddLiteral DupIfNonzero Pick StackPointer FloatPointer
-        Call Does Builtin Reflective Execute Defer Exit ExitFrame ExitIrregular Unnest ExitUnnested
+        Call Does Builtin Reflective Execute Defer Exit ExitFrame ExitCarefully ExitIrregular Unnest ExitUnnested
         ToR TwoToR RFrom TwoRFrom DropReturn RFetch PeekReturn TwoRFetch
         Branch If Again Until DoIf Loop PlusLoop MinusLoop Next
         Frame Local SetLocal FloatLocal SetFloatLocal Try EndTry Raise

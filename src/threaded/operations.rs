@@ -210,7 +210,7 @@ instructions! {
         let (locals, rp) = (&self.registers.locals, self.registers.returns.pointer());
         let outer = locals.pointer();
         self.or_throw(locals.move_to(outer - (LOCALS_HEADER + self.current().operand as usize) * size_of::<Cell>()));
-        (locals.pointer() as *mut [usize; LOCALS_HEADER]).write([outer, rp, (rp as *const usize).read()]);
+        (locals.pointer() as *mut [usize; LOCALS_HEADER]).write([outer, rp, (rp as *const usize).read(), self.ip.sub(1) as usize]);
         Ok(())
     }
 

@@ -7,9 +7,9 @@ use crate::ir::{Words, Xt};
 use forthlift_runtime::{Arena, Registers, Result, Throw, platform::release};
 use std::{collections::BTreeMap, ops::Range, ptr};
 
-/// A frame of locals starts with the outer frame's address, and the height and value of the word's
-/// return address.
-pub const LOCALS_HEADER: usize = 3;
+/// A frame of locals starts with the outer frame's address, the height and value of the word's
+/// return address, and the address of the word's code.
+pub const LOCALS_HEADER: usize = 4;
 
 const SIZE: usize = size_of::<Instruction>();
 
@@ -19,6 +19,8 @@ pub struct Code {
     owners: BTreeMap<usize, (Xt, usize)>,
     halt: usize,
     turns: u16,
+    /// Some word works on return addresses, so any exit may leave words other than its own.
+    careful: bool,
 }
 
 impl Code {
@@ -30,7 +32,7 @@ impl Code {
         let Range { start: halt, end } = registers.threaded_code;
         // SAFETY: the region is writable and unused.
         unsafe { (halt as *mut Instruction).write(with(Opcode::Halt, 0)) };
-        Code { arena: Arena::new(halt + SIZE..end, SIZE), owners: BTreeMap::new(), halt, turns }
+        Code { arena: Arena::new(halt + SIZE..end, SIZE), owners: BTreeMap::new(), halt, turns, careful: false }
     }
 
     /// The return address that ends a run which Rust began.
@@ -52,7 +54,7 @@ impl Code {
 
     fn write(&self, words: &Words, xt: Xt) {
         if let Some(definition) = words.definition(xt) {
-            let code = translate(words, definition, self.turns);
+            let code = translate(words, definition, self.turns, self.careful);
             // SAFETY: the piece was allocated for this definition.
             unsafe { ptr::copy_nonoverlapping(code.as_ptr(), xt.code.get() as *mut Instruction, code.len()) };
         }
@@ -61,6 +63,12 @@ impl Code {
     /// Translates everything again in place, after a word has changed its meaning.
     pub fn refresh(&self, words: &Words) {
         self.owners.values().for_each(|&(xt, _)| self.write(words, xt));
+    }
+
+    pub fn take_care(&mut self, words: &Words) {
+        if !std::mem::replace(&mut self.careful, true) {
+            self.refresh(words);
+        }
     }
 
     pub fn free(&mut self, xt: Xt) {

@@ -4,8 +4,8 @@ use super::instruction::{Instruction, Opcode};
 use crate::ir::{Definition, Kind, Op, Prim, Step, Words, Xt};
 
 /// `turns` is how often a backward branch is taken before the host hears of it.
-pub(super) fn translate(words: &Words, definition: &Definition, turns: u16) -> Vec<Instruction> {
-    let translator = Translator { words, definition, turns };
+pub(super) fn translate(words: &Words, definition: &Definition, turns: u16, careful: bool) -> Vec<Instruction> {
+    let translator = Translator { words, definition, turns, careful };
     let mut code: Vec<_> =
         definition.ops.iter().enumerate().map(|(pc, &op)| translator.operation(op, pc)).collect();
     let opcodes: Vec<_> = code.iter().map(|instruction| instruction.opcode).collect();
@@ -19,6 +19,7 @@ struct Translator<'a> {
     words: &'a Words,
     definition: &'a Definition,
     turns: u16,
+    careful: bool,
 }
 
 pub(super) fn with(opcode: Opcode, operand: i64) -> Instruction {
@@ -78,6 +79,7 @@ impl Translator<'_> {
         let opcode = match (regular, locals.is_empty()) {
             _ if ops[0] == Op::Unnested && pc == ops.len() - 1 => Opcode::ExitUnnested,
             (false, _) => Opcode::ExitIrregular,
+            _ if self.careful => Opcode::ExitCarefully,
             (true, true) => Opcode::Exit,
             (true, false) => Opcode::ExitFrame,
         };

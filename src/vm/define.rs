@@ -55,6 +55,7 @@ impl Vm {
     pub fn define(&mut self, xt: Xt, definition: Definition) {
         if !definition.regular {
             self.jit.take_care();
+            self.code.take_care(&self.words);
         }
         self.words.define(xt, definition);
     }

@@ -136,6 +136,12 @@ builtins! {
         (0..floats).try_for_each(|_| vm.pop().map(|r| ops.push(Op::Float(r))))?;
         vm.create_with(|_| ops.into_iter().rev().chain([Op::Call(action)]).collect())?;
     }
+    Fixed "(set-compilation)" "" "" |vm, action: Xt| {
+        let xt = vm.require_latest()?;
+        vm.next_name = Some(Vec::new());
+        vm.header_mut(xt).compilation = Some(vm.create_with(|_| vec![Op::Literal(xt.body.get()), Op::Call(action)])?);
+        vm.latest = Some(xt)
+    }
     Fixed "immediate" "--" "Makes the newest word run when it is met in a definition." |vm| {
         vm.header_mut(vm.require_latest()?).immediate = true
     }

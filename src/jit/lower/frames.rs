@@ -58,9 +58,9 @@ impl Lowering<'_> {
             spill.returns += 1;
             self.e.write_slot(value, rp, -spill.returns);
         }
-        let frames =
-            Graph::chain(&graph.frames, snapshot.site).map(|site| &graph.frames[site.frame as usize]);
-        for frame in frames.filter(|frame| !frame.locals.is_empty()).collect::<Vec<_>>().into_iter().rev() {
+        let sites: Vec<Site> = Graph::chain(&graph.frames, snapshot.site).collect();
+        let frames = sites.into_iter().rev().map(|site| (site, &graph.frames[site.frame as usize]));
+        for (site, frame) in frames.filter(|(_, frame)| !frame.locals.is_empty()) {
             let lp = self.e.read_register(addresses.locals_pointer);
             // A running loop's own frame is there already.
             if frame.caller.is_some() || !matches!(self.plan.convention, Convention::Loop(_)) {
@@ -71,7 +71,8 @@ impl Lowering<'_> {
                     None => self.e.read_slot(I64, rp, 0),
                 };
                 spill.locals += (LOCALS_HEADER + frame.locals.len()) as i32;
-                for (value, slot) in [outer, height, address].into_iter().zip(-spill.locals..) {
+                let owner = self.address(Site { pc: 0, ..site });
+                for (value, slot) in [outer, height, address, owner].into_iter().zip(-spill.locals..) {
                     self.e.write_slot(value, lp, slot);
                 }
             }

@@ -1,0 +1,145 @@
+//! The prompt, through a pseudo-terminal.
+
+use crate::support::{BINARY, Folder};
+use std::fs::File;
+use std::io::{Read, Write};
+use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::unix::process::CommandExt;
+use std::process::Child;
+
+/// Only a test that is going to fail waits this long.
+const PATIENCE: i32 = 60_000;
+/// What the editor sends once it has the terminal.
+const EDITING: &str = "\x1b[?2004h";
+
+struct Terminal {
+    master: File,
+    slave: File,
+    child: Child,
+    unread: String,
+}
+
+impl Terminal {
+    fn start(folder: &Folder, arguments: &[&str], colour: bool) -> Terminal {
+        let size = libc::winsize { ws_row: 30, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 };
+        let (mut master, mut slave) = (0, 0);
+        // SAFETY: `openpty` gives two new descriptors.
+        let (master, slave) = unsafe {
+            assert_eq!(libc::openpty(&mut master, &mut slave, std::ptr::null_mut(), std::ptr::null(), &size), 0);
+            (File::from_raw_fd(master), File::from_raw_fd(slave))
+        };
+        let mut command = folder.command(BINARY);
+        command.args(arguments).env("TERM", "xterm").env("NO_COLOR", if colour { "" } else { "1" });
+        command.env("XDG_STATE_HOME", folder.path("state")).env_remove("FORTHLIFT_HISTORY");
+        command.stdin(slave.try_clone().unwrap()).stdout(slave.try_clone().unwrap()).stderr(slave.try_clone().unwrap());
+        // SAFETY: both calls are async-signal-safe.
+        unsafe { command.pre_exec(|| Ok(_ = (libc::setsid(), libc::ioctl(0, libc::TIOCSCTTY, 0)))) };
+        Terminal { child: command.spawn().unwrap(), master, slave, unread: String::new() }
+    }
+
+    /// Reads up to and including `text`.
+    #[track_caller]
+    fn expect(&mut self, text: &str) -> String {
+        while !self.unread.contains(text) {
+            let mut request = libc::pollfd { fd: self.master.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+            // SAFETY: the pointer is to one valid request.
+            assert!(unsafe { libc::poll(&mut request, 1, PATIENCE) } > 0, "no {text:?} in {:?}", self.unread);
+            let mut buffer = [0; 4096];
+            let count = self.master.read(&mut buffer).unwrap();
+            self.unread += &String::from_utf8_lossy(&buffer[..count]);
+        }
+        let end = self.unread.find(text).unwrap() + text.len();
+        self.unread.drain(..end).collect()
+    }
+
+    fn press(&mut self, keys: &str) {
+        self.master.write_all(keys.as_bytes()).unwrap();
+    }
+
+    /// Types at the next prompt, and waits for `answer`.
+    #[track_caller]
+    fn say(&mut self, keys: &str, answer: &str) -> String {
+        self.expect(EDITING);
+        self.press(keys);
+        self.expect(answer)
+    }
+
+    /// Waits for the end, and requires the terminal to be as it was.
+    #[track_caller]
+    fn status(mut self) -> Option<i32> {
+        let status = self.child.wait().unwrap().code();
+        // SAFETY: all zeroes is valid for the structure, which the call only fills in.
+        let mode = unsafe {
+            let mut mode: libc::termios = std::mem::zeroed();
+            libc::tcgetattr(self.slave.as_raw_fd(), &mut mode);
+            mode
+        };
+        assert_eq!(mode.c_lflag & (libc::ECHO | libc::ICANON), libc::ECHO | libc::ICANON);
+        status
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+#[test]
+fn lines_show_the_stacks_and_errors_keep_definitions() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::start(&folder, &[], false);
+    terminal.expect("Forthlift");
+    terminal.say("1 2 1.5e\r", " ok <2> 1 2 F: <1> 1.5e\r\n");
+    terminal.say(": square\r", "\n");
+    terminal.say("dup * ;\r", " ok");
+    assert!(!terminal.say("sqare\r", "did you mean: square").contains("\x1b[1"));
+    terminal.say("0 @\r", "invalid memory address");
+    terminal.say("7 squ\t .\r", "49  ok\r\n");
+    terminal.say("\x1b[200~: cube\ndup square * ;\n3 cube .\x1b[201~\r", "27  ok");
+    terminal.say(": square ;\r", "redefined square");
+    terminal.say("\x04", "\n");
+    assert_eq!(terminal.status(), Some(0));
+}
+
+#[test]
+fn ctrl_c_stops_a_word_or_drops_a_line() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::start(&folder, &[], true);
+    terminal.say(": spin 6 7 * . begin again ; spin\r", "42 ");
+    terminal.press("\x03");
+    assert!(terminal.expect("user interrupt").contains("\x1b[1;31m"));
+    terminal.say(": half\r", "\n");
+    terminal.say("nonsense\x03", "\n");
+    terminal.say("' spin 0<> . 5 (bye)\r", "-1 ");
+    assert_eq!(terminal.status(), Some(5));
+}
+
+#[test]
+fn history_is_kept_between_runs_and_files_come_first() {
+    let folder = Folder::new().with("a.fs", ": n 41 ;").with("state/forthlift/history", "#V2\nn 2 + .\n");
+    let mut terminal = Terminal::start(&folder, &["a.fs", "--interactive"], false);
+    terminal.say("n 1+ . bye\r", "42 ");
+    assert_eq!(terminal.status(), Some(0));
+    let mut terminal = Terminal::start(&folder, &["--interactive", "a.fs"], false);
+    terminal.say("\x1b[A\x1b[A\r", "43  ok");
+    assert_eq!(folder.read("state/forthlift/history"), b"#V2\nn 2 + .\nn 1+ . bye\nn 2 + .\n");
+}
+
+#[test]
+fn keys_arrive_at_once_and_the_terminal_is_restored() {
+    for (ending, status) in [("bye", Some(0)), ("0 @", Some(1)), ("key", None)] {
+        let folder = Folder::new();
+        let code = format!("page 3 2 at-xy form . . key? . key . ekey k-up = . ekey k-f5 k-ctrl-mask or = . ekey . {ending}");
+        let mut terminal = Terminal::start(&folder, &["-e", &code], false);
+        terminal.expect("\x1b[2J\x1b[1;1H\x1b[3;4H100 30 0 ");
+        terminal.press("a\x1b[A\x1b[15;5~\u{e9}");
+        terminal.expect("97 -1 -1 233 ");
+        if status.is_none() {
+            // SAFETY: the process is our own child.
+            unsafe { libc::kill(terminal.child.id() as i32, libc::SIGTERM) };
+        }
+        assert_eq!(terminal.status(), status);
+    }
+}
