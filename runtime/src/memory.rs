@@ -97,6 +97,7 @@ impl DataSpace {
         Ok(DataSpace { pages, pointer })
     }
 
+    #[inline]
     pub fn range(&self) -> Range<usize> {
         self.pages.range()
     }

@@ -99,7 +99,8 @@ impl Registers {
         Ok(f64::from_bits(self.floats.pop()? as u64))
     }
 
-    pub(crate) fn fault_at(&self, address: usize) -> Throw {
+    /// The throw for an access to `address` that has failed.
+    pub fn fault_at(&self, address: usize) -> Throw {
         if (self.call_stack.start - GUARD..self.call_stack.start).contains(&address) {
             return Throw::RETURN_OVERFLOW;
         }

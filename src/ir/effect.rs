@@ -26,6 +26,27 @@ impl Effect {
     }
 }
 
+/// All that a caller in registers relies on, when it does not know the word.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shape {
+    pub effect: Effect,
+    /// The word may reach a `throw`.
+    pub throws: bool,
+}
+
+impl Shape {
+    /// The tags of a word that has not been looked at, and of one that has no shape.
+    pub const UNKNOWN: u16 = 0;
+    pub const NONE: u16 = 1;
+
+    /// A number for a shape whose counts are at most eight. Its lowest bit says that it throws.
+    pub fn tag(self) -> u16 {
+        let Effect { takes, gives, float_takes, float_gives } = self.effect;
+        let index = [takes, gives, float_takes, float_gives].iter().fold(1, |index, &count| index * 9 + u16::from(count));
+        index << 1 | u16::from(self.throws)
+    }
+}
+
 impl fmt::Display for Effect {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "( {} -- {} )", self.takes, self.gives)?;

@@ -9,7 +9,7 @@ mod table;
 mod word;
 
 pub use definition::{Definition, Emitter, Place, plain};
-pub use effect::Effect;
+pub use effect::{Effect, Shape};
 pub use op::{Op, Step};
 pub use primitive::{Class, Prim, body};
 pub(crate) use table::primitives;

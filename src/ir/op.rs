@@ -31,6 +31,8 @@ pub enum Op {
     /// `roll` and `fpick`, which cost nothing when their index is a constant and otherwise call this word.
     Roll(Xt),
     FloatPick(Xt),
+    /// `catch`, which may be inlined when its xt is a constant and otherwise calls this word.
+    Catch(Xt),
     StackPointer,
     FloatPointer,
 

@@ -37,11 +37,11 @@ float_shuffles {
 }
 computed {
     // Integers
-    Add "+" "n1 n2 -- n3" "Adds." Cheap (a b -- c) (--) { a.wrapping_add(b) } => e.ins().iadd(a, b);
-    Sub "-" "n1 n2 -- n3" "Subtracts n2 from n1." Cheap (a b -- c) (--) { a.wrapping_sub(b) } => e.ins().isub(a, b);
-    Mul "*" "n1 n2 -- n3" "Multiplies." Cheap (a b -- c) (--) { a.wrapping_mul(b) } => e.ins().imul(a, b);
-    Negate "negate" "n1 -- n2" "Changes the sign." Cheap (a -- b) (--) { a.wrapping_neg() } => e.ins().ineg(a);
-    Abs "abs" "n -- u" "Gives the magnitude." Cheap (a -- b) (--) { a.wrapping_abs() } => e.ins().iabs(a);
+    Add "+" "n1 n2 -- n3" "Adds." Cheap (a b -- c) (--) { a.wrapping_add(b) } => e.add(a, b);
+    Sub "-" "n1 n2 -- n3" "Subtracts n2 from n1." Cheap (a b -- c) (--) { a.wrapping_sub(b) } => e.subtract(a, b);
+    Mul "*" "n1 n2 -- n3" "Multiplies." Cheap (a b -- c) (--) { a.wrapping_mul(b) } => e.multiply(a, b);
+    Negate "negate" "n1 -- n2" "Changes the sign." Cheap (a -- b) (--) { a.wrapping_neg() } => e.bit(a).unwrap_or_else(|| e.ins().ineg(a));
+    Abs "abs" "n -- u" "Gives the magnitude." Cheap (a -- b) (--) { a.wrapping_abs() } => e.bit(a).unwrap_or_else(|| e.ins().iabs(a));
     Min "min" "n1 n2 -- n3" "Gives the lesser number." Cheap (a b -- c) (--) { a.min(b) } => e.ins().smin(a, b);
     Max "max" "n1 n2 -- n3" "Gives the greater number." Cheap (a b -- c) (--) { a.max(b) } => e.ins().smax(a, b);
     UMin "umin" "u1 u2 -- u3" "Gives the lesser unsigned number." Cheap (a b -- c) (--)
@@ -62,10 +62,10 @@ computed {
         { div_mod(a, b)? } => e.div_mod(a, b);
 
     // Bits
-    And "and" "x1 x2 -- x3" "Keeps the bits set in both." Cheap (a b -- c) (--) { a & b } => e.ins().band(a, b);
+    And "and" "x1 x2 -- x3" "Keeps the bits set in both." Cheap (a b -- c) (--) { a & b } => e.and(a, b);
     Or "or" "x1 x2 -- x3" "Keeps the bits set in either." Cheap (a b -- c) (--) { a | b } => e.ins().bor(a, b);
     Xor "xor" "x1 x2 -- x3" "Keeps the bits set in exactly one." Cheap (a b -- c) (--) { a ^ b } => e.ins().bxor(a, b);
-    Invert "invert" "x1 -- x2" "Flips every bit." Cheap (a -- b) (--) { !a } => e.ins().bnot(a);
+    Invert "invert" "x1 -- x2" "Flips every bit." Cheap (a -- b) (--) { !a } => e.invert(a);
     LShift "lshift" "x1 u -- x2" "Shifts left by u modulo 64." Cheap (a b -- c) (--) { a.wrapping_shl(b as u32) } => e.ins().ishl(a, b);
     RShift "rshift" "x1 u -- x2" "Shifts right by u modulo 64, filling with zeroes." Cheap (a b -- c) (--)
         { (a as u64).wrapping_shr(b as u32) as Cell } => e.ins().ushr(a, b);
@@ -153,6 +153,9 @@ computed {
     // Control
     Throw "throw" "n --" "Unless n is zero, unwinds to the nearest catch and hands it n." Throws (n --) (--)
         { if n != 0 { return Err(forthlift_runtime::Throw(n)); } } => e.throw_if(n, n);
+    // Takes one from the room for a recursion that has become a loop.
+    Descend "(descend)" "u1 -- u2" "" Throws (n -- m) (--)
+        { if n == 0 { return Err(forthlift_runtime::Throw::RETURN_OVERFLOW); } n.wrapping_sub(1) } => e.descend(n);
     // Each gives the next index, and whether the loop goes on.
     StepUp "(+loop)" "n index limit -- index2 flag" "" Cheap (n i end -- next f) (--)
         { let from = i.wrapping_sub(end); (i.wrapping_add(n), flag((from ^ from.wrapping_add(n)) & (from ^ n) >= 0)) }

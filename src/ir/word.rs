@@ -1,6 +1,6 @@
 //! The table of words as the engines see them. Names live in the dictionary.
 
-use super::{Definition, Effect, Op};
+use super::{Definition, Effect, Op, Shape};
 use forthlift_runtime::platform::{Pages, release};
 use forthlift_runtime::{Cell, Registers, Result, Throw};
 use std::cell::Cell as Shared;
@@ -29,7 +29,7 @@ pub enum Kind {
     Alias(Xt),
 }
 
-/// Native code reads the first two fields.
+/// Native code reads `entry`, `direct` and `shape`.
 #[repr(C, align(64))]
 pub struct Word {
     /// Called with the xt and the data-stack pointer; returns the new pointer.
@@ -44,6 +44,8 @@ pub struct Word {
     pub native: Shared<bool>,
     /// Whether some translated or compiled code relies on the kind.
     pub bound: Shared<bool>,
+    /// The tag of the shape with which `direct` may be called.
+    pub shape: Shared<u16>,
     pub kind: Shared<Kind>,
     pub body: Shared<Cell>,
     registers: *const Registers,
@@ -148,6 +150,7 @@ impl Words {
             fuel: Shared::new(0),
             native: Shared::new(false),
             bound: Shared::new(false),
+            shape: Shared::new(Shape::UNKNOWN),
             kind: Shared::new(kind),
             body: Shared::new(body),
             registers: self.registers,

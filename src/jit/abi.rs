@@ -22,6 +22,8 @@ pub struct Helpers {
     pub finish_threaded: usize,
     /// `(xt, sp)`: gives up all native frames if that is possible, after an epoch has passed.
     pub abandon: usize,
+    /// `(xt, sp)`: runs a built-in word that has a fixed effect, and gives its throw code or 0.
+    pub fixed: usize,
 }
 
 /// One machine's fixed addresses.
@@ -51,6 +53,15 @@ pub enum Adapter {
     ToDirect(Effect),
     /// A direct entry that calls the memory entry.
     ToMemory(Effect),
+    /// The direct entry of a built-in word.
+    ToBuiltin(Effect),
+}
+
+impl Adapter {
+    /// The direct entry of a word that has no native code.
+    pub fn calling(effect: Effect, builtin: bool) -> Adapter {
+        if builtin { Adapter::ToBuiltin(effect) } else { Adapter::ToMemory(effect) }
+    }
 }
 
 fn signature(

@@ -54,7 +54,7 @@ impl CodeMemory {
         let mut module = JITModule::new(builder);
         let link = || {
             let id = module
-                .declare_function(name, Linkage::Local, &artifact.signature)
+                .declare_function(&format!("forth:{name}"), Linkage::Local, &artifact.signature)
                 .map_err(io::Error::other)?;
             module
                 .define_function_bytes(id, 1, &artifact.bytes, &artifact.relocations)

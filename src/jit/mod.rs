@@ -13,7 +13,7 @@ pub use abi::Helpers;
 pub use backend::Listing;
 
 use crate::ir::flat::{Frame, Layout, Obstacle, Summaries};
-use crate::ir::{Effect, Words, Xt};
+use crate::ir::{Effect, Kind, Op, Shape, Words, Xt};
 use crate::threaded::{Code, LoopEntry};
 use abi::{Adapter, Addresses};
 use backend::{Backend, host_isa};
@@ -118,6 +118,11 @@ pub struct Jit {
     /// defined which could look there.
     careful: bool,
     denied: bool,
+    /// The built-in word that checks an access inside an inlined `catch`.
+    pub prober: Option<Xt>,
+    /// The words whose `shape` has been set.
+    shaped: Vec<Xt>,
+    last_miss: Option<Key>,
     registers: &'static Registers,
     addresses: Addresses,
     summaries: Summaries,
@@ -162,6 +167,9 @@ impl Jit {
             // In eager mode every running word is native, and could not be made careful later.
             careful: settings.mode == Mode::Eager,
             denied: false,
+            prober: None,
+            shaped: Vec::new(),
+            last_miss: None,
             registers,
             addresses,
             summaries: Summaries::default(),
@@ -305,10 +313,29 @@ impl Jit {
             return;
         };
         record.misses += 1;
+        self.last_miss = Some(key);
         if record.misses >= self.settings.threshold.map_or(MAX_MISSES, u32::from) {
             (record.misses, record.tries) = (0, record.tries + 1);
             self.statistics.retries += 1;
             self.discard(key);
+        }
+    }
+
+    /// Sets a word's shape, once there is code that could call it by that.
+    pub fn adopt(&mut self, words: &Words, xt: Xt) {
+        if matches!(xt.kind.get(), Kind::Colon | Kind::Op(Op::Prim(_))) && xt.code.get() == 0 {
+            return;
+        }
+        let shape = (self.settings.mode != Mode::Off).then(|| self.summaries.shape(words, xt)).flatten();
+        if let Some(shape) = shape.filter(|_| !xt.native.get()) {
+            let Some(&adapter) = self.adapters.get(&Adapter::ToMemory(shape.effect)) else { return };
+            xt.direct.set(adapter);
+        }
+        xt.shape.set(shape.map_or(Shape::NONE, Shape::tag));
+        self.shaped.push(xt);
+        // The miss that has led here will not happen again.
+        if let Some(record) = self.last_miss.take().filter(|_| shape.is_some()).and_then(|key| self.records.get_mut(&key)) {
+            record.misses = record.misses.saturating_sub(2);
         }
     }
 

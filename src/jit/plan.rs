@@ -1,11 +1,13 @@
 //! Gathers what the compiler needs from the running machine.
 
+use super::abi::Addresses;
 use super::lower::{Convention, Plan};
 use super::{Jit, Key, Program};
 use crate::ir::flat::{Action, End, Obstacle, Profile, Request, Targets, flatten};
 use crate::ir::{Kind, Op, Words, Xt, plain};
 use crate::threaded::Code;
-use forthlift_runtime::memory::fetch;
+use forthlift_runtime::{Cell, memory::fetch};
+use std::ops::Range;
 
 /// A call is hot if it has run at least this fraction as often as the busiest in its word.
 const HOT_FRACTION: u32 = 8;
@@ -16,6 +18,9 @@ struct Observed<'a> {
     guess: bool,
     /// Nothing has run yet, so the counts mean nothing.
     blind: bool,
+    addresses: &'a Addresses,
+    prober: Xt,
+    return_cells: Cell,
 }
 
 impl Profile for Observed<'_> {
@@ -27,11 +32,9 @@ impl Profile for Observed<'_> {
         (true, count * HOT_FRACTION >= Code::busiest_call(self.words, xt))
     }
 
-    fn targets(&self, xt: Xt, pc: u32) -> Targets {
-        let Some(definition) = self.words.definition(xt).filter(|_| self.guess) else {
-            return Targets::new();
-        };
-        let Some(mut targets) = Code::targets(self.words, xt, pc) else { return Targets::new() };
+    fn targets(&self, xt: Xt, pc: u32) -> (Targets, bool) {
+        let Some(definition) = self.words.definition(xt).filter(|_| self.guess) else { return Default::default() };
+        let (mut targets, complete) = Code::targets(self.words, xt, pc);
         if let Op::Call(callee) = plain(definition.ops[pc as usize])
             && callee.resolved().kind.get() == Kind::Defer
             && let Ok(current) = fetch(callee.resolved().body.get()).and_then(|x| self.words.check(x))
@@ -40,7 +43,19 @@ impl Profile for Observed<'_> {
             targets.retain(|target| *target != current);
             targets.insert(0, current);
         }
-        targets
+        (targets, complete)
+    }
+
+    fn data_space(&self) -> Range<Cell> {
+        self.addresses.data_space.start as Cell..self.addresses.data_space.end as Cell
+    }
+
+    fn prober(&self) -> Xt {
+        self.prober
+    }
+
+    fn return_cells(&self) -> Cell {
+        self.return_cells
     }
 }
 
@@ -55,7 +70,8 @@ impl Jit {
         // The effect comes first: a recursive word's calls to itself depend on it.
         let effect = self.summaries.effect(words, xt);
         let blind = xt.code.get() == 0 || self.settings.mode == super::Mode::Eager;
-        let profile = Observed { words, guess, blind };
+        let (prober, return_cells) = (self.prober.ok_or(Obstacle::Compiler)?, registers.returns.capacity() as Cell);
+        let profile = Observed { words, guess, blind, addresses: &self.addresses, prober, return_cells };
         let graph = flatten(words, &mut self.summaries, &Request { xt, region, profile: Some(&profile) })?;
         let convention = match key.header {
             Some(_) => {

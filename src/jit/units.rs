@@ -5,7 +5,7 @@ use super::backend::Artifact;
 use super::lower::{Convention, Marker, Plan};
 use super::worker::Finished;
 use super::{Jit, Key, Program, State};
-use crate::ir::Xt;
+use crate::ir::{Shape, Xt};
 use crate::ir::flat::{Action, Frame, Graph, Obstacle};
 use forthlift_runtime::unwind::stack_contents;
 use hashbrown::HashSet;
@@ -71,10 +71,10 @@ impl Jit {
 
     fn activate(&mut self, key: Key, name: &str, plan: Plan, artifact: Artifact) -> Option<State> {
         for action in plan.graph.actions() {
-            if let Action::Call { xt, effect, .. } = action
+            if let Action::Call { xt, effect, builtin, .. } = action
                 && !xt.native.get()
             {
-                xt.direct.set(*self.adapters.get(&Adapter::ToMemory(effect))?);
+                xt.direct.set(*self.adapters.get(&Adapter::calling(effect, builtin))?);
             }
         }
         let range = self.install(name, &artifact)?;
@@ -124,6 +124,7 @@ impl Jit {
         self.records.keys().copied().collect::<Vec<_>>().into_iter().for_each(|key| self.discard(key));
         self.records.clear();
         self.summaries.retain(|_| false);
+        self.shaped.drain(..).for_each(|xt| xt.shape.set(Shape::UNKNOWN));
         self.sweep();
     }
 
@@ -141,6 +142,7 @@ impl Jit {
         keys.into_iter().for_each(|key| self.discard(key));
         self.records.retain(|key, _| key.xt < first);
         self.summaries.retain(|xt| xt < first);
+        self.shaped.retain(|&xt| xt < first);
         self.sweep();
         self.retired.iter().any(|start| relies(&self.units[start].uses))
     }

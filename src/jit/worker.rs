@@ -39,7 +39,8 @@ impl Compiler {
         let start = Instant::now();
         let plan = &job.plan;
         let called = plan.graph.actions().filter_map(|action| match action {
-            Action::Call { effect, .. } => Some(Adapter::ToMemory(effect)),
+            Action::Call { effect, builtin, .. } => Some(Adapter::calling(effect, builtin)),
+            Action::CallXt(shape) => Some(Adapter::ToMemory(shape.effect)),
             _ => None,
         });
         let own = if let Convention::Direct(effect) = plan.convention {

@@ -8,7 +8,7 @@ use super::engine::{Done, Engine, Host, Step, breach};
 use super::instruction::{Instruction, MANY_TARGETS};
 use super::operations::instructions;
 use super::store::LOCALS_HEADER;
-use crate::ir::{Kind, Op, Prim, Words, Xt, body};
+use crate::ir::{Kind, Op, Prim, Shape, Words, Xt, body};
 use forthlift_runtime::{CELL, Cell, Throw, bulk::peek};
 use std::hint::cold_path;
 
@@ -107,7 +107,11 @@ impl<H: Host> Engine<'_, H> {
         let mut xt = self.or_throw(self.host.words().check(x));
         let (site, index) = (self.current(), self.host.words().index(xt));
         site.count = site.count.saturating_add(1);
-        if site.operand >= 0 && site.operand as usize % Words::CAPACITY != index {
+        if site.operand < 0 {
+            if xt.shape.get() == Shape::UNKNOWN {
+                self.host.adopt(xt);
+            }
+        } else if site.operand as usize % Words::CAPACITY != index {
             note_target(site, index);
         }
         loop {
@@ -156,7 +160,7 @@ fn note_target(site: &mut Instruction, index: usize) {
     let slots = [0, 1, 2].map(|slot| (site.operand as usize >> (slot * Words::INDEX_BITS)) % Words::CAPACITY);
     if !slots.contains(&index) {
         site.operand =
-            if slots[2] != 0 { MANY_TARGETS } else { site.operand << Words::INDEX_BITS | index as Cell };
+            if slots[2] != 0 { site.operand | MANY_TARGETS } else { site.operand << Words::INDEX_BITS | index as Cell };
     }
 }
 

@@ -29,6 +29,8 @@ pub trait Host {
     ) -> Result<(u16, Option<LoopEntry>)>;
     /// The native code of the loop that starts at `header` has met a target that it did not expect.
     fn guess_missed(&mut self, header: usize);
+    /// Lets native code call `xt` by its shape, as it is one of the many targets of some site.
+    fn adopt(&mut self, xt: Xt);
     /// Runs from `body` to an `EndTry`, restarting at `handler` after a throw, and says where it got to.
     fn run_try(&mut self, body: usize, handler: usize) -> Result<usize>;
     /// Throws if the word at `ip` has locals, and its code does not start at `owner`.

@@ -104,11 +104,11 @@ impl Code {
         calls.map(|(pc, _)| Code::call_count(xt, pc)).max().unwrap_or(0)
     }
 
-    /// The words that the `execute` or `defer` at `pc` has run, or `None` if there were too many.
-    pub fn targets(words: &Words, xt: Xt, pc: u32) -> Option<Targets> {
+    /// The words that the `execute` or `defer` at `pc` has run, and whether those are all.
+    pub fn targets(words: &Words, xt: Xt, pc: u32) -> (Targets, bool) {
         let seen = Code::instruction(xt, pc).map_or(0, |instruction| instruction.operand);
         let indexes = [2, 1, 0].map(|slot| (seen as usize >> (slot * Words::INDEX_BITS)) % Words::CAPACITY);
         let live = indexes.into_iter().filter(|index| (1..words.len()).contains(index));
-        (seen != MANY_TARGETS).then(|| live.map(|index| words.at(index)).collect())
+        (live.map(|index| words.at(index)).collect(), seen & MANY_TARGETS == 0)
     }
 }

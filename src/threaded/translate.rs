@@ -39,7 +39,7 @@ impl Translator<'_> {
             Op::Text(address, len) => Instruction { near: len as i32, ..with(Opcode::Text, address) },
             Op::Prim(Prim::Throw) => bare(Opcode::Raise),
             Op::Prim(prim) => bare(Opcode::of(prim)),
-            Op::Call(xt) | Op::Roll(xt) | Op::FloatPick(xt) => self.call(xt, pc),
+            Op::Call(xt) | Op::Roll(xt) | Op::FloatPick(xt) | Op::Catch(xt) => self.call(xt, pc),
             Op::Execute => bare(Opcode::Execute),
             Op::DupIfNonzero => bare(Opcode::DupIfNonzero),
             Op::Pick => bare(Opcode::Pick),

@@ -6,6 +6,7 @@
 //! from the `catch`.
 
 use super::Vm;
+use crate::ir::Kind;
 use forthlift_runtime::{CELL, Cell, Registers, Result, Stack, Throw};
 use std::mem::MaybeUninit;
 
@@ -17,12 +18,12 @@ fn stacks(registers: &Registers) -> [&Stack; 5] {
 }
 
 /// The top of a stack.
-struct Saved {
-    items: [MaybeUninit<Cell>; RESTORED],
+struct Saved<'a> {
+    items: &'a mut [MaybeUninit<Cell>; RESTORED],
     count: usize,
 }
 
-impl Saved {
+impl Saved<'_> {
     #[inline(always)]
     fn copy(&mut self, stack: &Stack) -> Result {
         self.count = stack.depth().min(RESTORED);
@@ -31,36 +32,37 @@ impl Saved {
             // SAFETY: `x` is a reference.
             slot.write(unsafe { std::ptr::read_volatile(x) });
         };
-        stack.with_top(self.count, |items| items.iter().zip(&mut self.items).for_each(save))
+        stack.with_top(self.count, |items| items.iter().zip(&mut *self.items).for_each(save))
     }
 
     /// Puts back at most `count` items.
     fn restore(&self, stack: &Stack, count: usize) -> Result {
         // SAFETY: `copy` has written the first `self.count` items.
         let restore = |(x, slot): (&mut Cell, &MaybeUninit<Cell>)| *x = unsafe { slot.assume_init() };
-        stack.with_top(self.count.min(count), |items| items.iter_mut().zip(&self.items).for_each(restore))
+        stack.with_top(self.count.min(count), |items| items.iter_mut().zip(&*self.items).for_each(restore))
     }
 }
 
 /// What a throw puts back.
-struct Checkpoint {
+struct Checkpoint<'a> {
     pointers: [usize; 5],
     ip: usize,
     definitions: usize,
     state: Cell,
-    tops: [Saved; 2],
+    tops: [Saved<'a>; 2],
 }
 
 impl Vm {
     /// Runs `action` with a checkpoint, which is too large to move about.
     #[inline(always)]
     fn with_checkpoint<T>(&mut self, action: impl FnOnce(&mut Vm, &Checkpoint) -> Result<T>) -> Result<T> {
+        let mut room = [[MaybeUninit::uninit(); RESTORED]; 2];
         let mut checkpoint = Checkpoint {
             pointers: stacks(self.registers).map(Stack::pointer),
             ip: self.registers.ip.get(),
             definitions: self.compiler.depth(),
             state: self.variables.state.get(),
-            tops: [const { Saved { items: [MaybeUninit::uninit(); RESTORED], count: 0 } }; 2],
+            tops: room.each_mut().map(|items| Saved { items, count: 0 }),
         };
         checkpoint.tops[0].copy(&self.registers.data)?;
         checkpoint.tops[1].copy(&self.registers.floats)?;
@@ -101,10 +103,16 @@ impl Vm {
         Ok(())
     }
 
-    /// Runs `action`; after a throw, puts the stacks back as they were.
-    #[inline]
-    pub fn catch(&mut self, action: impl FnOnce(&mut Vm) -> Result) -> Result<Result> {
-        self.with_checkpoint(|vm, checkpoint| vm.catching(checkpoint, action))
+    /// The word `catch`.
+    #[inline(always)]
+    pub fn catch(&mut self) -> Result {
+        let x = self.pop()?;
+        let run = |vm: &mut Vm| match vm.words.check(x)? {
+            xt if xt.kind.get() == Kind::Colon => vm.run(xt),
+            xt => vm.execute(xt),
+        };
+        let outcome = self.with_checkpoint(|vm, checkpoint| vm.catching(checkpoint, run))?;
+        self.push(outcome)
     }
 
     /// Runs threaded code from `body` to an `EndTry`, restarting at `handler` after each throw.

@@ -10,7 +10,7 @@ use crate::ir::{Kind, Op, Xt};
 use crate::jit::Helpers;
 use crate::threaded::{self, Floor, Host};
 use forthlift_runtime::unwind::{self, Jump};
-use forthlift_runtime::{CELL, Cell, Crossing, NativeFrame, Result, bulk::peek, with_caller_frame};
+use forthlift_runtime::{CELL, Cell, Crossing, NativeFrame, Result, Throw, bulk::peek, with_caller_frame};
 
 pub(super) fn helpers() -> Helpers {
     Helpers {
@@ -18,6 +18,7 @@ pub(super) fn helpers() -> Helpers {
         interpret: interpret as *const () as usize,
         finish_threaded: finish_threaded as *const () as usize,
         abandon: abandon as *const () as usize,
+        fixed: fixed as *const () as usize,
     }
 }
 
@@ -76,6 +77,22 @@ unsafe extern "C" fn builtin(xt: usize, sp: usize, caller: NativeFrame) -> usize
         Kind::Builtin(index, _) => vm.call_builtin(index),
         _ => vm.execute(xt),
     })
+}
+
+/// Runs no Forth code and leaves the throw to its caller, so it needs no crossing.
+unsafe extern "C" fn fixed(xt: usize, sp: usize) -> usize {
+    let (xt, vm) = (Xt::at(xt), machine(Xt::at(xt)));
+    vm.registers.data.set_pointer(sp);
+    let result = match xt.kind.get() {
+        Kind::Builtin(index, _) => vm.call_builtin(index),
+        _ => Err(Throw::UNSUPPORTED),
+    };
+    result.map_or_else(|throw| throw.0 as usize, |()| 0)
+}
+
+with_caller_frame!(pub(super) enter_catch => catch);
+unsafe extern "C" fn catch(xt: usize, sp: usize, caller: NativeFrame) -> usize {
+    cross(xt, sp, caller, |vm, _| vm.catch())
 }
 
 with_caller_frame!(enter_threaded => threaded_unless_hot);

@@ -64,7 +64,8 @@ impl Vm {
         Ok(())
     }
 
-    fn run(&mut self, xt: Xt) -> Result {
+    #[inline(always)]
+    pub(super) fn run(&mut self, xt: Xt) -> Result {
         let registers = self.registers;
         registers.check_headroom()?;
         self.prepare(xt)?;
@@ -114,7 +115,7 @@ impl Host for Vm {
         &self.words
     }
 
-    #[inline]
+    #[inline(always)]
     fn call_builtin(&mut self, index: u32) -> Result {
         self.registers.check_headroom()?;
         let call = AssertUnwindSafe(|| match &self.routines[index as usize] {
@@ -159,6 +160,13 @@ impl Host for Vm {
     fn guess_missed(&mut self, header: usize) {
         if let Some((xt, pc)) = self.code.locate(header) {
             self.jit.guess_missed(xt, Some(pc));
+        }
+    }
+
+    #[inline(never)]
+    fn adopt(&mut self, xt: Xt) {
+        if self.registers.check_headroom().is_ok() {
+            self.jit.adopt(&self.words, xt);
         }
     }
 

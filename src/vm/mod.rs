@@ -90,6 +90,8 @@ impl Vm {
         vm.jit.settings.mode = Mode::Off;
         vm.enter(|vm| crate::words::install(vm).map_err(|throw| Error::from_vm(vm, throw)))?;
         vm.jit.settings.mode = config.jit.mode;
+        vm.jit.prober = vm.system_word("(probe)").ok();
+        vm.system_word("(catch)").map_err(Error::bare)?.entry.set(entries::enter_catch as *const () as usize);
         (1..vm.words.len()).for_each(|index| vm.words.at(index).fuel.set(0));
         vm.history.seal(vm.words.len());
         Ok(vm)

@@ -6,7 +6,7 @@ use forthlift_runtime::{Cell, Result, Throw};
 
 impl Vm {
     /// Writes to the current output.
-    #[inline]
+    #[inline(always)]
     pub fn print(&mut self, bytes: impl AsRef<[u8]>) -> Result {
         let file = self.variables.outfile.get();
         self.files.write(file, bytes.as_ref()).map_err(|throw| self.write_failed(file, throw))

@@ -2,11 +2,13 @@
 
 use crate::ir::{Op, Prim};
 use crate::vm::{Leaving, Text, builtins};
-use forthlift_runtime::{Cell, Result, Throw};
+use forthlift_runtime::{Cell, Result, Throw, memory};
 
 builtins! {
-    Open "catch" "i*x xt -- j*x 0 | i*x n" "Runs xt, and gives the code of a throw from it, or 0." |vm, xt: Cell| -> Result {
-        vm.catch(|vm| vm.execute_cell(xt))?
+    Open "(catch)" "" "" |vm| { vm.catch()? }
+    Fixed "(probe)" "" "" |vm, address: Cell, bytes: Cell, stores: bool| -> Result {
+        let reached = if stores { memory::bytes_mut(address, bytes).map(drop) } else { memory::bytes(address, bytes).map(drop) };
+        reached.map_err(|_| vm.registers.fault_at(address as usize))
     }
     Fixed "abort\"" "flag \"text\" --" "Throws -2, with the text as its message, unless the flag is zero." |vm, failed: bool| {
         let text = vm.parse_string()?;

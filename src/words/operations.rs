@@ -12,6 +12,7 @@ pub type Declaration<T> = (&'static str, &'static str, &'static str, fn(&Vm) -> 
 #[rustfmt::skip]
 pub static OPERATIONS: &[Declaration<Result<Op>>] = &[
     ("execute", "i*x xt -- j*x", "Runs the word that xt stands for.", |_| Ok(Op::Execute)),
+    ("catch", "i*x xt -- j*x 0 | i*x n", "Runs xt, and gives the code of a throw from it, or 0.", |vm| vm.system_word("(catch)").map(Op::Catch)),
     ("?dup", "x -- 0 | x x", "Copies the top cell unless it is zero.", |_| Ok(Op::DupIfNonzero)),
     ("pick", "xu ... x0 u -- xu ... x0 xu", "Copies the cell that has u others above it.", |_| Ok(Op::Pick)),
     ("roll", "xu ... x0 u -- ... x0 xu", "Brings up the cell that has u others above it.", |vm| vm.system_word("(roll)").map(Op::Roll)),

@@ -3,12 +3,14 @@
 use proptest::test_runner::{Config, RngSeed};
 use std::ffi::OsStr;
 use std::io::Write;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_forthlift");
 pub const MODES: [&str; 3] = ["--jit=auto", "--jit=eager", "--jit=off"];
+const MAX_SECONDS: u64 = 60;
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -98,6 +100,10 @@ impl Folder {
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env("FORTHLIFT_VERIFY", "1").env_remove("FORTHLIFT_PATH");
+        // A program that never ends fails its test.
+        let limit = libc::rlimit { rlim_cur: MAX_SECONDS, rlim_max: MAX_SECONDS };
+        // SAFETY: `setrlimit` is async-signal-safe.
+        unsafe { command.pre_exec(move || Ok(_ = libc::setrlimit(libc::RLIMIT_CPU, &limit))) };
         command
     }
 

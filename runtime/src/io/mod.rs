@@ -53,11 +53,12 @@ impl Files {
     }
 
     /// Writes `bytes`. Standard error is unbuffered and keeps its order with standard output.
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, id: Cell, bytes: &[u8]) -> Result {
-        if id != STDERR {
-            return self.get(id)?.write(bytes);
-        }
+        if id == STDERR { self.complain(bytes) } else { self.get(id)?.write(bytes) }
+    }
+
+    fn complain(&mut self, bytes: &[u8]) -> Result {
         let earlier = self.get(STDOUT)?.flush();
         let stream = self.get(STDERR)?;
         stream.write(bytes).and(stream.flush()).and(earlier)

@@ -205,7 +205,7 @@ impl Stream {
         Ok(Some(count))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, bytes: &[u8]) -> Result {
         if self.output.capacity() - self.output.len() > bytes.len() && self.next == self.end && !self.terminal
         {

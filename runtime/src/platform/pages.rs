@@ -40,6 +40,7 @@ impl Pages {
         Ok(pages)
     }
 
+    #[inline]
     pub fn range(&self) -> Range<usize> {
         self.start..self.start + self.len
     }

@@ -2,7 +2,7 @@
 
 use super::summary::Behaviour;
 use super::{Action, End, Graph};
-use crate::ir::{Class, Effect};
+use crate::ir::{Class, Effect, Shape};
 
 /// The most values that a word takes or gives in registers, on each stack.
 const MAX_PASSED: isize = 8;
@@ -111,6 +111,9 @@ impl Graph {
                 let [(takes, _), (float_takes, _)] = effect.per_stack();
                 self.exposed || !builtin && (cached[0] < takes || cached[1] < float_takes)
             }
+            Action::CallXt(Shape { effect, .. }) => {
+                self.exposed || cached[0] <= effect.takes.into() || cached[1] < effect.float_takes.into()
+            }
             _ => action.effect().is_none(),
         }
     }
@@ -120,7 +123,7 @@ impl Graph {
         let cached = if in_memory { [0, 0] } else { cached };
         match action {
             // Results that only pass through the callee may be missing, as its inputs may.
-            Action::Call { .. } if in_memory => cached,
+            Action::Call { .. } | Action::CallXt(_) if in_memory => cached,
             Action::Pick | Action::Pointer(_) => [1, 0],
             _ => action.effect().map_or(cached, |effect| apply(effect, cached)),
         }

@@ -1,9 +1,11 @@
 //! Walks a definition, and those that it inlines, and lays their operations out as blocks.
 
+use super::catch::Catch;
+use super::recursion::Looping;
 use super::{
     Action, Block, BlockId, End, Frame, Graph, Node, Obstacle, Profile, Site, Slot, Snapshot, Summaries, Var,
 };
-use crate::ir::{Definition, Op, Prim, Step, Words, Xt, plain};
+use crate::ir::{Definition, Effect, Op, Prim, Step, Words, Xt, plain};
 use hashbrown::HashMap;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
@@ -38,7 +40,8 @@ pub fn flatten(words: &Words, summaries: &mut Summaries, request: &Request) -> R
 /// What the builder knows of a frame, beside the graph's [`Frame`].
 pub(super) struct Source {
     pub definition: Rc<Definition>,
-    labels: Vec<bool>,
+    pub labels: Vec<bool>,
+    pub looping: Option<Looping>,
     pub loops: Vec<bool>,
     exits: usize,
 }
@@ -53,6 +56,7 @@ pub(super) struct Path {
     pub carried: Vec<Slot>,
     /// A word to run first, in place of the operation at the site.
     pub pending: Option<Xt>,
+    pub catch: Option<Catch>,
 }
 
 /// Whether the path goes on in the same block.
@@ -78,7 +82,9 @@ pub(super) struct Builder<'a> {
     pub rerouted: bool,
     /// Some return address has been put back on the return stack.
     pub resumed: bool,
-    labels: HashMap<Site, (BlockId, Vec<Slot>)>,
+    /// Inside an inlined `catch`, a site has a block for each pair of depths that it is reached with.
+    labels: HashMap<(Site, Option<[isize; 2]>), (BlockId, Vec<Slot>)>,
+    /// The number of variables that are not return-stack items.
     locals: u32,
 }
 
@@ -103,6 +109,9 @@ impl<'a> Builder<'a> {
     fn build(mut self) -> Result<Graph, Obstacle> {
         self.add_frame(self.request.xt, None)?;
         self.new_block();
+        if self.request.region.is_none() {
+            self.begin_looping(0)?;
+        }
         let start = self.request.region.as_ref().map_or(0, |region| *region.start());
         self.jump(Site { frame: 0, pc: start })?;
         while let Some(path) = self.work.pop() {
@@ -110,12 +119,15 @@ impl<'a> Builder<'a> {
             self.follow()?;
         }
         // The threaded engine keeps locals on a stack, which a coroutine switch does not follow.
-        if self.resumed && self.locals > 0 {
+        if self.resumed && self.graph.frames.iter().any(|frame| !frame.locals.is_empty()) {
             return Err(Obstacle::ReturnAddress);
         }
         self.graph.uses.sort_unstable();
         self.graph.uses.dedup();
         self.graph.simplify();
+        if let Some(profile) = self.request.profile {
+            self.graph.promote(&profile.data_space(), self.locals);
+        }
         Ok(self.graph)
     }
 
@@ -130,8 +142,13 @@ impl<'a> Builder<'a> {
         self.graph.uses.push(xt);
         self.locals += definition.locals.len() as u32;
         let exits = definition.ops.iter().filter(|&&op| plain(op) == Op::Exit).count();
-        self.sources.push(Source { labels, loops: definition.loops(), exits, definition });
+        self.sources.push(Source { labels, looping: None, loops: definition.loops(), exits, definition });
         Ok(self.sources.len() as u32 - 1)
+    }
+
+    pub(super) fn new_variable(&mut self, float: bool) -> Var {
+        self.locals += 1;
+        if float { Var::FloatLocal(self.locals - 1) } else { Var::Local(self.locals - 1) }
     }
 
     pub(super) fn new_block(&mut self) -> BlockId {
@@ -179,6 +196,8 @@ impl<'a> Builder<'a> {
             Op::Literal(x) => self.emit(Action::Literal(x)),
             Op::Float(r) => self.emit(Action::Float(r)),
             Op::Text(address, len) => self.emit_all([Action::Literal(address), Action::Literal(len.into())]),
+            Op::Prim(prim) if self.path.catch.is_some() => self.checked(prim),
+            Op::Catch(general) => self.catch(general, fresh),
             Op::Prim(prim) => self.emit(Action::Prim(prim)),
             Op::Call(xt) => self.invoke(xt, fresh),
             Op::Execute => self.execute(fresh),
@@ -239,8 +258,20 @@ impl<'a> Builder<'a> {
 
     pub(super) fn emit(&mut self, action: Action) -> Result<Flow, Obstacle> {
         self.carry(action)?;
+        match action.effect() {
+            Some(effect) => self.count(effect),
+            None if self.path.catch.is_some() => return Err(Obstacle::Compiler),
+            None => {}
+        }
         let node = Node { action, site: self.path.site };
         Ok(if self.block().append(node) { Flow::Next } else { Flow::Ended })
+    }
+
+    /// Follows the depths of the stacks through an inlined `catch`.
+    pub(super) fn count(&mut self, effect: Effect) {
+        for (depth, (takes, gives)) in self.path.catch.iter_mut().flat_map(|catch| &mut catch.depths).zip(effect.per_stack()) {
+            *depth += gives as isize - takes as isize;
+        }
     }
 
     /// For actions that cannot throw.
@@ -254,19 +285,26 @@ impl<'a> Builder<'a> {
 
     /// Removes a literal from the end of the block, if `accept` makes something of it.
     pub(super) fn take_literal<T>(&mut self, accept: impl FnOnce(i64) -> Option<T>) -> Option<T> {
+        let taken = self.last_literal().and_then(accept)?;
+        self.block().nodes.pop();
+        self.count(Effect::cells(1, 0));
+        Some(taken)
+    }
+
+    pub(super) fn last_literal(&mut self) -> Option<i64> {
         let plain = self.path.carried.is_empty();
-        let Action::Literal(x) = self.block().nodes.last().filter(|_| plain)?.action else { return None };
-        accept(x).inspect(|_| _ = self.block().nodes.pop())
+        if let Action::Literal(x) = self.block().nodes.last().filter(|_| plain)?.action { Some(x) } else { None }
     }
 
     /// The block that starts at `site`, which must always be reached with the same return stack.
     fn label(&mut self, site: Site) -> Result<BlockId, Obstacle> {
         self.require_nothing_carried()?;
-        if let Some((block, returns)) = self.labels.get(&site) {
+        let key = (site, self.path.catch.as_ref().map(|catch| catch.depths));
+        if let Some((block, returns)) = self.labels.get(&key) {
             return if *returns == self.path.returns { Ok(*block) } else { Err(Obstacle::ReturnDepth) };
         }
         let block = self.new_block();
-        self.labels.insert(site, (block, self.path.returns.clone()));
+        self.labels.insert(key, (block, self.path.returns.clone()));
         self.work.push(Path { block, site, ..self.path.clone() });
         Ok(block)
     }
@@ -277,13 +315,14 @@ impl<'a> Builder<'a> {
         Ok(Flow::Ended)
     }
 
-    fn jump(&mut self, site: Site) -> Result<Flow, Obstacle> {
+    pub(super) fn jump(&mut self, site: Site) -> Result<Flow, Obstacle> {
         let block = self.label(site)?;
         self.end(End::Jump(block))
     }
 
     fn branch(&mut self, nonzero: Site, zero: Site) -> Result<Flow, Obstacle> {
         self.require_nothing_carried()?;
+        self.count(Effect::cells(1, 0));
         match self.block().take_known_flag() {
             Some(flag) => self.jump(if flag { nonzero } else { zero }),
             None => {
@@ -299,10 +338,12 @@ impl<'a> Builder<'a> {
         self.emit(Action::Prim(Prim::Dup))?;
         let sides = [self.new_block(), self.new_block()];
         self.end(End::Branch(sides))?;
+        self.count(Effect::cells(1, 0));
+        let path = self.path.clone();
         self.path.block = sides[0];
         self.emit(Action::DupNonzero)?;
         self.jump(self.next_site())?;
-        self.path.block = sides[1];
+        self.path = Path { block: sides[1], ..path };
         self.emit_all([Action::Prim(Prim::Drop), Action::Literal(0)])?;
         self.jump(self.next_site())
     }
@@ -324,10 +365,18 @@ impl<'a> Builder<'a> {
 
     fn exit(&mut self, fresh: bool) -> Result<Flow, Obstacle> {
         let frame = self.path.site.frame as usize;
+        if let Some(Looping { sum: Some(sum), .. }) = self.sources[frame].looping {
+            self.emit_all([Action::Get(sum), Action::Prim(Prim::Add)])?;
+        }
         match self.path.returns.last() {
             Some(&Slot::Address(site)) => {
                 self.path.returns.pop();
-                if self.sources[frame].exits > 1 || self.rerouted || !fresh {
+                let height = self.path.returns.len();
+                if self.path.catch.take_if(|catch| catch.height == height).is_some() {
+                    self.emit(Action::Literal(0))?;
+                    return self.jump(site);
+                }
+                if self.sources[frame].exits > 1 || self.rerouted || !fresh || self.path.catch.is_some() {
                     return self.jump(site);
                 }
                 self.path.site = site;

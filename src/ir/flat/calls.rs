@@ -3,8 +3,11 @@
 use super::builder::{Builder, Flow, Path};
 use super::summary::{Behaviour, Summary};
 use super::{Action, End, Graph, Obstacle, Site, Slot};
-use crate::ir::{Kind, Op, Prim, Xt};
+use super::recursion::tail_calls;
+use crate::ir::{Kind, Op, Prim, Shape, Xt};
+use forthlift_runtime::Cell;
 use smallvec::SmallVec;
+use std::ops::Range;
 
 /// A word of at most this size is no larger than a call to it.
 const TINY: usize = 14;
@@ -19,16 +22,23 @@ const BUDGET: usize = 900;
 const HARD_BUDGET: usize = 4000;
 /// The nodes that copies of a recursive word may add up to.
 const RECURSION_BUDGET: usize = 300;
+const MAX_LEVELS: u32 = 4;
 const MAX_NESTING: usize = 40;
 
 /// The words that a `defer` or an `execute` is expected to run; none if there is no telling.
 pub type Targets = SmallVec<[Xt; 3]>;
 
-/// What has been seen of a definition while it ran threaded.
+/// What has been seen of definitions while they ran threaded, and what is known of the machine.
 pub trait Profile {
     /// Whether the call at `pc` has run, and whether on most runs of the definition.
     fn usage(&self, xt: Xt, pc: u32) -> (bool, bool);
-    fn targets(&self, xt: Xt, pc: u32) -> Targets;
+    /// The latest words that a `defer` or an `execute` has run, and whether there were no others.
+    fn targets(&self, xt: Xt, pc: u32) -> (Targets, bool);
+    /// The memory that cannot fault.
+    fn data_space(&self) -> Range<Cell>;
+    /// The word `( addr bytes stores? -- code )` that tells how an access would fault.
+    fn prober(&self) -> Xt;
+    fn return_cells(&self) -> Cell;
 }
 
 impl Builder<'_> {
@@ -66,12 +76,21 @@ impl Builder<'_> {
     fn dispatch(&mut self, fresh: bool, fetched: bool) -> Result<Flow, Obstacle> {
         let Site { frame, pc } = self.path.site;
         let profile = self.request.profile.filter(|_| fresh && self.nodes < HARD_BUDGET);
-        let mut targets = profile.map(|profile| profile.targets(self.graph.frames[frame as usize].xt, pc));
+        let (targets, complete) = profile.map(|profile| profile.targets(self.graph.frames[frame as usize].xt, pc)).unwrap_or_default();
         // A word that works on its caller's return stack is left to the threaded engine.
-        targets.take_if(|targets| targets.iter().any(|&xt| self.is_unruly(xt)));
-        let Some(targets) = targets.filter(|targets| !targets.is_empty()) else {
+        if targets.is_empty() || targets.iter().any(|&xt| self.is_unruly(xt)) {
             return self.open_call(None);
+        }
+        let miss = |builder: &mut Self| {
+            builder.emit_all(fetched.then_some(Action::Prim(Prim::Drop)))?;
+            builder.leave(true)
         };
+        if !complete {
+            let Some(shape) = self.common_shape(&targets) else { return self.open_call(None) };
+            self.emit_all([Action::Prim(Prim::Dup), Action::Fits(shape)])?;
+            self.aside(false, miss)?;
+            return self.emit(Action::CallXt(shape));
+        }
         for xt in targets {
             self.emit_all([Action::Prim(Prim::Dup), Action::Literal(xt.cell()), Action::Prim(Prim::Eq)])?;
             let [hit, miss] = [self.new_block(), self.new_block()];
@@ -81,10 +100,17 @@ impl Builder<'_> {
             self.work.push(Path { pending: Some(xt), ..self.path.clone() });
             self.path.block = miss;
         }
-        if fetched {
-            self.emit(Action::Prim(Prim::Drop))?;
-        }
-        self.leave(true)
+        miss(self)
+    }
+
+    /// The shape that all of `targets` can be called with.
+    fn common_shape(&mut self, targets: &[Xt]) -> Option<Shape> {
+        let shapes = targets.iter().map(|&xt| self.summaries.shape(self.words, xt));
+        shapes.reduce(|a, b| a.zip(b).filter(|(a, b)| a.effect == b.effect).map(|(a, b)| if a.throws { a } else { b }))?
+    }
+
+    pub(super) fn has_room(&self, size: usize) -> bool {
+        self.nodes + size <= BUDGET
     }
 
     fn is_unruly(&mut self, xt: Xt) -> bool {
@@ -102,6 +128,12 @@ impl Builder<'_> {
     }
 
     fn call_colon(&mut self, xt: Xt) -> Result<Flow, Obstacle> {
+        if let Some(flow) = self.loop_back(xt)? {
+            return Ok(flow);
+        }
+        if self.path.catch.is_some() {
+            return self.inline(xt);
+        }
         let nesting = Graph::chain(&self.graph.frames, self.path.site).count();
         match self.summaries.of(self.words, xt) {
             Err(Obstacle::ReachesCaller) if nesting < MAX_NESTING => self.inline(xt),
@@ -119,6 +151,7 @@ impl Builder<'_> {
     fn inline(&mut self, xt: Xt) -> Result<Flow, Obstacle> {
         self.path.returns.push(Slot::Address(self.next_site()));
         let frame = self.add_frame(xt, Some(self.path.site))?;
+        self.begin_looping(frame)?;
         self.path.site = Site { frame, pc: 0 };
         Ok(Flow::Moved)
     }
@@ -144,9 +177,14 @@ impl Builder<'_> {
         if summary.recursive {
             // Whole levels of copies, so that every path down the recursion gains alike.
             let level = chain().filter(|site| frames[site.frame as usize].xt == xt).count() as u32;
-            let copies: usize =
-                (0..=level.min(8)).map(|level| summary.self_calls.saturating_pow(level)).sum();
-            return xt == self.request.xt && level <= 4 && copies.saturating_mul(size) <= RECURSION_BUDGET;
+            let looped = match (summary.behaviour, self.words.definition(xt)) {
+                (Behaviour::Fixed { effect, .. }, Some(definition)) => tail_calls(xt, definition, effect),
+                _ => 0,
+            };
+            let calls = summary.self_calls.saturating_sub(looped);
+            let copies: usize = (0..=level.min(8)).map(|level| calls.saturating_pow(level)).sum();
+            let fits = level <= MAX_LEVELS && copies.saturating_mul(size) <= RECURSION_BUDGET;
+            return fits && (xt == self.request.xt || calls == 0);
         }
         let in_loop = chain().any(|site| self.sources[site.frame as usize].loops[site.pc as usize]);
         size <= WARM || (size <= HOT && in_loop && chain().all(|site| usage(site).1))

@@ -6,7 +6,10 @@
 mod analysis;
 mod builder;
 mod calls;
+mod catch;
 mod fold;
+mod promote;
+mod recursion;
 mod return_stack;
 mod simplify;
 mod summary;
@@ -16,7 +19,7 @@ pub use builder::{Request, flatten};
 pub use calls::{Profile, Targets};
 pub use summary::{Obstacle, Summaries};
 
-use super::{Effect, Prim, Xt};
+use super::{Effect, Prim, Shape, Xt};
 use forthlift_runtime::Cell;
 
 pub type BlockId = usize;
@@ -81,6 +84,18 @@ pub enum Action {
         /// It may reach a `throw`, for which the data stack must be in memory too.
         throws: bool,
     },
+    /// Calls the xt on top of the stack in registers, once it is known to have the shape.
+    CallXt(Shape),
+    /// Replaces an xt by a flag that says whether it has this shape.
+    Fits(Shape),
+    /// Gives a flag that says whether the stacks have this many cells and floats.
+    Enough([u8; 2]),
+    /// Stores a variable to the cell that it mirrors, which it also did before it was set if it is `mirrored`.
+    WriteBack {
+        var: Var,
+        address: Cell,
+        mirrored: bool,
+    },
     /// Calls a word on the memory stacks, or else the xt on top of them. The index is a snapshot's.
     OpenCall(Option<Xt>, usize),
     Pick,
@@ -119,6 +134,8 @@ pub enum End {
 pub struct Block {
     pub nodes: Vec<Node>,
     pub end: End,
+    /// It is expected to run rarely.
+    pub cold: bool,
 }
 
 /// Block 0 is the entry, and nothing branches to it.
@@ -147,6 +164,10 @@ impl Action {
             Action::Copy(index) => Effect::cells(index + 1, index + 2),
             Action::Rotate(index) => Effect::cells(index + 1, index + 1),
             Action::FloatCopy(index) => Effect::floats(index + 1, index + 2),
+            Action::CallXt(Shape { effect, .. }) => Effect { takes: effect.takes + 1, ..effect },
+            Action::Fits(_) => Effect::cells(1, 1),
+            Action::Enough(_) => Effect::cells(0, 1),
+            Action::WriteBack { .. } => Effect::default(),
             Action::DupNonzero => Effect::cells(1, 2),
             Action::Call { effect, .. } => effect,
             Action::OpenCall(..) | Action::Pick | Action::Pointer(_) => return None,

@@ -13,7 +13,7 @@ const MAX_SPREAD: usize = 8;
 
 impl Graph {
     pub(super) fn simplify(&mut self) {
-        for _ in 0..2 {
+        for _ in 0..3 {
             self.skip_empty_blocks();
             self.sort();
             self.join_blocks();
@@ -95,14 +95,14 @@ impl Graph {
     fn copy_test(&mut self, id: BlockId, rotate: bool) {
         let End::Jump(next) = self.blocks[id].end else { return };
         let test = &self.blocks[next];
-        let plain = |node: &Node| !matches!(node.action, Action::Call { .. } | Action::OpenCall(..));
+        let plain = |node: &Node| !matches!(node.action, Action::Call { .. } | Action::CallXt(_) | Action::OpenCall(..));
         let limit = if rotate { MAX_ROTATED } else { MAX_THREADED };
         if !matches!(test.end, End::Branch(_)) || test.nodes.len() > limit || !test.nodes.iter().all(plain) {
             return;
         }
         let nodes = &self.blocks[id].nodes;
         let tail = nodes.len().saturating_sub(limit);
-        let mut trial = Block { nodes: nodes[tail..].to_vec(), end: End::Never };
+        let mut trial = Block { nodes: nodes[tail..].to_vec(), ..Block::default() };
         trial.extend(test);
         let bare =
             test.nodes.iter().all(|node| matches!(node.action, Action::Prim(Prim::ZeroEq | Prim::ZeroNe)));

@@ -18,7 +18,7 @@ pub fn lower_adapter(
 ) {
     let signature = match adapter {
         Adapter::ToDirect(_) => abi::memory_signature(isa.default_call_conv()),
-        Adapter::ToMemory(effect) => abi::direct_signature(effect),
+        Adapter::ToMemory(effect) | Adapter::ToBuiltin(effect) => abi::direct_signature(effect),
     };
     let (mut emitter, parameters) = Emitter::start(function, scratch, signature, addresses, isa, false);
     let (e, xt) = (&mut emitter, parameters[0]);
@@ -51,13 +51,19 @@ pub fn lower_adapter(
             let sp = stacks[DATA].pointer(e);
             e.ins().return_(&[sp]);
         }
-        Adapter::ToMemory(effect) => {
+        Adapter::ToMemory(effect) | Adapter::ToBuiltin(effect) => {
             let start = stacks[DATA].pointer(e);
             stacks[DATA] = VirtualStack::with_pointer(e, start);
             push_all(&mut stacks, &parameters[1..], effect.takes);
             stacks.iter_mut().for_each(|stack| stack.settle(e, 0));
             let sp = stacks[DATA].pointer(e);
-            let sp = e.call_memory_entry(xt, sp);
+            let sp = if let Adapter::ToBuiltin(_) = adapter {
+                let code = e.call_helper(addresses.helpers.fixed, xt, sp);
+                e.throw_if(code, code);
+                e.offset(start, Cell::from(effect.gives) * -8)
+            } else {
+                e.call_memory_entry(xt, sp)
+            };
             stacks[DATA].set_pointer(e, sp);
             let results = pop_all(&mut stacks, e, effect.gives, effect.float_gives);
             stacks[FLOATS].settle(e, 0);

@@ -3,7 +3,7 @@
 use super::emitter::{Emitter, Values};
 use super::{Convention, DATA, Lowering, pop_all, push_all};
 use crate::ir::flat::Site;
-use crate::ir::{Effect, Word, Words, Xt};
+use crate::ir::{Effect, Shape, Word, Words, Xt};
 use crate::jit::abi;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{ExtFuncData, ExternalName, InstBuilder, UserExternalName, Value, types::I64};
@@ -41,9 +41,14 @@ impl Emitter<'_> {
 }
 
 impl Lowering<'_> {
-    pub(super) fn call_direct(&mut self, xt: Xt, effect: Effect, throws: bool) {
+    /// Calls `xt`, or else the xt on top of the stack.
+    pub(super) fn call_direct(&mut self, xt: Option<Xt>, Shape { effect, throws }: Shape) {
+        let popped = xt.is_none().then(|| self.stacks[DATA].pop(&mut self.e));
+        let own = xt == Some(self.plan.xt) && self.plan.convention == Convention::Direct(effect);
         let mut arguments = pop_all(&mut self.stacks, &mut self.e, effect.takes, effect.float_takes);
-        arguments.insert(0, self.e.int(xt.cell()));
+        // A word's own code does not look at its xt, so any value that is at hand will do.
+        let spare = arguments.first().copied().filter(|_| own && effect.takes > 0);
+        arguments.insert(0, popped.or(spare).unwrap_or_else(|| self.e.int(xt.map_or(0, Xt::cell))));
         let register = self.e.addresses.pointers[DATA];
         let (e, data) = (&mut self.e, &mut self.stacks[DATA]);
         let pointer = (throws && data.is_published()).then(|| data.pointer(e));
@@ -53,7 +58,7 @@ impl Lowering<'_> {
         } else {
             data.publish(e, register);
         }
-        let results = if xt == self.plan.xt && self.plan.convention == Convention::Direct(effect) {
+        let results = if own {
             self.e.call_self(&arguments)
         } else {
             self.e.call_direct_entry(effect, &arguments)
@@ -83,6 +88,34 @@ impl Lowering<'_> {
     pub(super) fn call_in_memory(&mut self, xt: Xt) {
         let xt = self.e.int(xt.cell());
         self.call_entry(xt);
+    }
+
+    pub(super) fn call_xt_in_memory(&mut self) {
+        let xt = self.stacks[DATA].pop(&mut self.e);
+        self.flush();
+        self.call_entry(xt);
+    }
+
+    pub(super) fn test_shape(&mut self, shape: Shape) {
+        let (x, e) = (self.stacks[DATA].pop(&mut self.e), &mut self.e);
+        e.check_xt(x);
+        let tag = e.read_shape(x);
+        // A call that is ready for a throw also suits a word that has none.
+        let (tag, wanted) = (e.ins().bor_imm_s(tag, Cell::from(shape.throws)), e.int(shape.tag().into()));
+        self.stacks[DATA].push(e.flag(IntCC::Equal, tag, wanted));
+    }
+
+    pub(super) fn enough(&mut self, counts: [u8; 2]) {
+        let mut flag = self.e.int(-1);
+        for (stack, (part, count)) in self.stacks.iter().zip(counts).enumerate() {
+            if let Some(reach) = part.reach(count.into()) {
+                let e = &mut self.e;
+                let (pointer, highest) = (part.pointer(e), e.int(e.addresses.bases[stack] as Cell - reach * 8));
+                let present = e.flag(IntCC::UnsignedLessThanOrEqual, pointer, highest);
+                flag = if e.constant(flag).is_some() { present } else { e.ins().band(flag, present) };
+            }
+        }
+        self.stacks[DATA].push(flag);
     }
 
     pub(super) fn open_call(&mut self, xt: Option<Xt>, snapshot: usize, site: Site) {

@@ -86,7 +86,7 @@ impl Emitter<'_> {
             return (self.ins().band_imm_s(n, divisor as Cell - 1), self.ins().sshr_imm_s(n, bits));
         }
         let reciprocal = self.int((1u128 << (63 + bits)).div_ceil(divisor.into()) as Cell);
-        let sign = self.ins().sshr_imm_s(n, 63);
+        let sign = if self.is_natural(n, 4) { self.int(0) } else { self.ins().sshr_imm_s(n, 63) };
         let size = self.ins().bxor(n, sign);
         let high = self.ins().umulhi(size, reciprocal);
         let scaled = self.ins().ushr_imm_s(high, bits - 1);

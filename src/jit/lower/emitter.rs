@@ -1,6 +1,6 @@
 //! The building blocks that lowerings are written with.
 
-use crate::ir::Effect;
+use crate::ir::{Effect, Word};
 use crate::jit::abi::{self, Addresses};
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64, I128};
@@ -78,7 +78,7 @@ impl<'a> Emitter<'a> {
         self.ins().iconst(I64, x)
     }
 
-    fn definition(&self, value: Value) -> Option<InstructionData> {
+    pub(super) fn definition(&self, value: Value) -> Option<InstructionData> {
         let dfg = &self.builder.func.dfg;
         dfg.value_def(value).inst().map(|inst| dfg.insts[inst])
     }
@@ -169,14 +169,17 @@ impl<'a> Emitter<'a> {
     /// Fetches a `ty`, widening an integer with zeroes.
     pub fn load(&mut self, ty: Type, address: Value) -> Value {
         let flags = self.access(address);
-        let value = self.ins().load(ty, flags, address, 0);
-        if matches!(ty, I8 | I16 | I32) { self.ins().uextend(I64, value) } else { value }
+        match ty {
+            I8 => self.ins().uload8(I64, flags, address, 0),
+            I16 => self.ins().uload16(I64, flags, address, 0),
+            I32 => self.ins().uload32(flags, address, 0),
+            _ => self.ins().load(ty, flags, address, 0),
+        }
     }
 
     pub fn load_signed(&mut self, ty: Type, address: Value) -> Value {
         let flags = self.access(address);
-        let value = self.ins().load(ty, flags, address, 0);
-        self.ins().sextend(I64, value)
+        if ty == I16 { self.ins().sload16(I64, flags, address, 0) } else { self.ins().sload32(flags, address, 0) }
     }
 
     pub fn store(&mut self, ty: Type, value: Value, address: Value) {
@@ -198,6 +201,11 @@ impl<'a> Emitter<'a> {
     pub fn read_field(&mut self, record: Value, offset: usize) -> Value {
         let flags = self.registers;
         self.ins().load(I64, flags, record, offset as i32)
+    }
+
+    pub fn read_shape(&mut self, xt: Value) -> Value {
+        let flags = self.registers;
+        self.ins().uload16(I64, flags, xt, std::mem::offset_of!(Word, shape) as i32)
     }
 
     pub fn read_register(&mut self, address: usize) -> Value {

@@ -1,6 +1,7 @@
 //! From a flat graph to Cranelift IR.
 
 mod adapters;
+mod arithmetic;
 mod calls;
 mod division;
 mod emitter;
@@ -13,7 +14,7 @@ pub use adapters::lower_adapter;
 
 use super::abi::{self, Addresses, TYPES};
 use crate::ir::flat::{Action, BlockId, End, Graph, Layout, Node, Site, Var};
-use crate::ir::{Class, Effect, Prim, Xt};
+use crate::ir::{Class, Effect, Prim, Shape, Xt};
 use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{Block, Function, InstBuilder, JumpTableData, SourceLoc, Value};
 use cranelift_codegen::isa::TargetIsa;
@@ -157,7 +158,8 @@ impl Lowering<'_> {
         if !header {
             builder.seal_block(self.blocks[id]);
         }
-        if matches!(self.plan.graph.blocks[id].end, End::Never | End::Leave { missed: true, .. }) {
+        let block = &self.plan.graph.blocks[id];
+        if block.cold || matches!(block.end, End::Never | End::Leave { missed: true, .. }) {
             builder.set_cold_block(self.blocks[id]);
         }
         if self.predecessors[id] > 1 {
@@ -197,6 +199,11 @@ impl Lowering<'_> {
         self.e.builder.def_var(variable, value);
     }
 
+    fn write_back(&mut self, var: Var, address: i64) {
+        let (value, address) = (self.get(var), self.e.int(address));
+        self.e.store(I64, value, address);
+    }
+
     fn mark(&mut self, site: Site, spilled: bool) {
         let marker = Marker { site, spilled };
         if self.sites.last() != Some(&marker) {
@@ -213,7 +220,7 @@ impl Lowering<'_> {
         self.mark(site, false);
         let in_memory =
             self.plan.graph.needs_memory(action, self.stacks.each_ref().map(VirtualStack::cached));
-        if in_memory && !matches!(action, Action::OpenCall(None, _) | Action::Pick) {
+        if in_memory && !matches!(action, Action::OpenCall(None, _) | Action::CallXt(_) | Action::Pick) {
             self.flush();
         }
         let (e, [data, floats]) = (&mut self.e, &mut self.stacks);
@@ -235,7 +242,12 @@ impl Lowering<'_> {
                 self.set(var, value);
             }
             Action::Call { xt, .. } if in_memory => self.call_in_memory(xt),
-            Action::Call { xt, effect, throws, .. } => self.call_direct(xt, effect, throws),
+            Action::Call { xt, effect, throws, .. } => self.call_direct(Some(xt), Shape { effect, throws }),
+            Action::CallXt(_) if in_memory => self.call_xt_in_memory(),
+            Action::CallXt(shape) => self.call_direct(None, shape),
+            Action::Fits(shape) => self.test_shape(shape),
+            Action::Enough(counts) => self.enough(counts),
+            Action::WriteBack { var, address, .. } => self.write_back(var, address),
             Action::OpenCall(xt, snapshot) => self.open_call(xt, snapshot, site),
             Action::Pick => self.pick(),
             Action::Pointer(stack) => {

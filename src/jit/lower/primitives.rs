@@ -7,7 +7,7 @@ use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use forthlift_runtime::Cell;
+use forthlift_runtime::{Cell, Throw};
 use smallvec::{SmallVec, smallvec};
 
 /// A `move` of up to this many bytes is done in line.
@@ -89,7 +89,9 @@ impl Emitter<'_> {
     }
 
     fn step_up(&mut self, step: Value, index: Value, limit: Value) -> (Value, Value) {
-        let next = self.ins().iadd(index, step);
+        // Cranelift would compare the old index with a constant limit, which keeps both in registers.
+        // It does not see through an addition that also gives a carry.
+        let next = self.ins().uadd_overflow(index, step).0;
         let again = match self.constant(step) {
             Some(1) => self.flag(NotEqual, next, limit),
             Some(-1) => self.flag(NotEqual, index, limit),
@@ -111,6 +113,12 @@ impl Emitter<'_> {
             }
         };
         (next, again)
+    }
+
+    fn descend(&mut self, room: Value) -> Value {
+        let left = self.ins().icmp_imm_s(Equal, room, 0);
+        self.fail_if(left, Throw::RETURN_OVERFLOW);
+        self.offset(room, -1)
     }
 
     fn copy(&mut self, from: Value, to: Value, len: Value) {

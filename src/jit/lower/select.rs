@@ -46,7 +46,8 @@ impl<'a> Lowering<'a> {
                     Class::Cheap => 1,
                     _ => return None,
                 },
-                (_, Action::Call { .. }) => return None,
+                (_, Action::WriteBack { mirrored: true, .. }) => 0,
+                (_, Action::Call { .. } | Action::CallXt(_) | Action::Fits(_) | Action::WriteBack { .. }) => return None,
                 (_, Action::Set(_)) => 1,
                 _ => 0,
             };
@@ -59,7 +60,7 @@ impl<'a> Lowering<'a> {
     fn speculate(&mut self, nodes: &[Node], variables: &[Var]) -> Outcome {
         let stacks = self.stacks.clone();
         let before: Vec<_> = variables.iter().map(|&var| (var, self.get(var))).collect();
-        nodes.iter().for_each(|&node| self.node(node));
+        nodes.iter().filter(|node| !matches!(node.action, Action::WriteBack { .. })).for_each(|&node| self.node(node));
         let variables = variables.iter().map(|&var| (var, self.get(var))).collect();
         before.into_iter().for_each(|(var, value)| self.set(var, value));
         Outcome { stacks: std::mem::replace(&mut self.stacks, stacks), variables }
@@ -78,10 +79,17 @@ impl<'a> Lowering<'a> {
         }
         let set = |node: &Node| if let Action::Set(var) = node.action { Some(var) } else { None };
         let variables: Vec<Var> = taken.iter().chain(other).filter_map(set).collect();
+        let nodes = taken.iter().chain(other);
         let (mut taken, other) = (self.speculate(taken, &variables), self.speculate(other, &variables));
         for (&(var, a), &(_, b)) in taken.variables.iter().zip(&other.variables) {
             let value = self.e.ins().select(condition, a, b);
             self.set(var, value);
+        }
+        // A mirror that its side has not changed stores what is there already.
+        for node in nodes {
+            if let Action::WriteBack { var, address, .. } = node.action {
+                self.write_back(var, address);
+            }
         }
         taken.stacks[DATA].merge(&other.stacks[DATA], |a, b| self.e.ins().select(condition, a, b));
         self.stacks = taken.stacks;

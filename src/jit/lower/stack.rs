@@ -135,6 +135,11 @@ impl VirtualStack {
         e.offset(pointer, i64::from(slot) * 8)
     }
 
+    /// How many slots from the pointer on must exist for there to be `count` items, unless those are cached.
+    pub fn reach(&self, count: usize) -> Option<i64> {
+        count.checked_sub(self.cached.len()).filter(|&missing| missing > 0).map(|missing| i64::from(self.taken) + missing as i64)
+    }
+
     /// Whether the pointer is kept in the registers, where callees look for it.
     pub fn is_published(&self) -> bool {
         matches!(self.pointer, Pointer::At(_))

@@ -19,7 +19,7 @@ const BATCH: usize = 50;
 /// Checks about `FORTHLIFT_PROGRAMS` programs in batches, and shrinks one that fails.
 fn check(dialects: &[Dialect], compare: impl Fn(&Folder, &str) -> Result<(), TestCaseError>) {
     let count: usize = setting("FORTHLIFT_PROGRAMS").map_or(400, |count| count.parse().unwrap());
-    let mut runner = TestRunner::new(Config { max_shrink_iters: 600, ..seeded(1) });
+    let mut runner = TestRunner::new(Config { max_shrink_iters: 600, max_shrink_time: 10_000, ..seeded(1) });
     let choices = prop::collection::vec(any::<u16>().no_shrink(), 0..400);
     for round in 0..count.div_ceil(BATCH) {
         let (dialect, threshold) = (dialects[round % dialects.len()], (round / 2 % 6).to_string());
