@@ -12,13 +12,14 @@ lns-bits 6 + constant #steps
 
 : step-log ( k -- n ) negate s>f 2e fswap f** flnp1 2e fln f/ one s>f f* fround f>s ;
 
-\ A step is taken or not by a mask, since a branch would be a coin toss.
+\ A step is taken or not by a select, since a branch would be a coin toss.
+: choose ( flag x1 x2 -- x ) [ s" select" clif, ] ;
 : exp-step ( power rest k log -- power2 rest2 )
   {: power rest k log :}  rest log >= {: take :}
-  power k rshift take and power +  rest log take and - ;
+  take power k rshift power + power choose  take rest log - rest choose ;
 : log-step ( x sum k log -- x2 sum2 )
-  {: x sum k log :}  x k rshift x + one 2* <= {: take :}
-  x k rshift take and x +  sum log take and + ;
+  {: x sum k log :}  x k rshift x +  dup one 2* <= {: x2 take :}
+  take x2 x choose  take sum log + sum choose ;
 
 \ The steps are laid out in line with their constants, so nothing is read from memory.
 : steps, ( xt -- ) #steps 1+ 1 do i lit, i step-log lit, dup compile, loop drop ;

@@ -1,11 +1,13 @@
 \ A logarithmic number system: a number x is the cell round(2^lns-bits * log2 x).
 
+get-current >order
 [undefined] lns-bits [if]
 \G Is the number of fraction bits in an LNS number: 8, unless the program defines it before loading lns.fs.
 #8 constant lns-bits ( -- n )
 [then]
+lns-bits previous
 
-:noname ( -- ) lns-bits #1 #17 within 0= abort" lns-bits must be from 1 to 16" ; execute
+:noname ( n -- ) #1 #17 within 0= abort" lns-bits must be from 1 to 16" ; execute
 
 base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base public )
 
@@ -18,14 +20,15 @@ largest negate constant smallest ( -- ~ )
 smallest 2* constant beneath ( -- n )
 smallest 4 * constant zero ( -- ~ )
 
-: confine ( n -- ~ ) largest min  dup smallest < zero and +  zero max ;
+: choose ( flag x1 x2 -- x ) [ s" select" clif, ] ;
+: confine ( n -- ~ ) dup smallest <  zero  rot largest min  choose ;
 : nearest ( -- n ) ( F: r -- ) 0.5e f+ floor f>s ;
 : ln>~ ( -- ~ ) ( F: r -- ) step f/  largest s>f fmin  zero s>f fmax  nearest confine ;
 : ?divisor ( ~ -- ~ ) dup zero = if -10 throw then ;
 
-\ The Gaussian logarithms, as what to add to the larger of two operands that are u apart.
+\ The Gaussian logarithms, as what to add to or take from the larger of two operands that are u apart.
 : sum-term ( u -- n ) negate s>f step f* fexp flnp1 step f/ nearest ;
-: difference-term ( u -- n ) negate s>f step f* fexpm1 fnegate fln step f/ nearest ;
+: difference-term ( u -- n ) negate s>f step f* fexpm1 fnegate fln step f/ nearest negate ;
 
 dup set-current
 
@@ -34,14 +37,18 @@ step -0.5e f* fexpm1 fnegate fln step f/ floor f>s negate constant lns-entries (
 
 definitions
 
-\ Each table ends in an extra 0, so that a look-up clamps its index and needs no branch.
-: sums, ( -- ) lns-entries 0 do i sum-term , loop 0 , ;
-: differences, ( -- ) zero 2* ,  lns-entries 1 do i difference-term , loop 0 , ;
-create sums ( -- addr ) sums,
-create differences ( -- addr ) differences,
-
-\ Lifting one operand off zero keeps two zeros apart, so that nothing is added to them.
-: gap ( ~1 ~2 -- offset ) beneath max - abs lns-entries min cells ;
+\ A table holds 32-bit terms for the gaps from -lns-entries to lns-entries, and both its ends are 0.
+\ One unsigned minimum then sends every wider gap to the last entry, with no branch and no abs.
+lns-entries 2* constant last-entry ( -- u )
+: entry ( u table -- addr ) swap 4 * + ;
+: tabulate ( xt first-gap -- table )
+  last-entry 1+ 4 * aligned  align here {: term first size table :}  size allot  table size erase
+  lns-entries first ?do
+    i term execute  dup lns-entries i + table entry l!  lns-entries i - table entry l!
+  loop table ;
+' sum-term 0 tabulate constant sums ( -- table )
+' difference-term 1 tabulate constant differences ( -- table )
+: look-up ( ~1 ~2 table -- n ) >r  lns-entries swap - +  last-entry umin  r> entry ul@ ;
 
 create mantissa ( -- c-addr ) 6 allot
 : .exponent ( n -- ) base @ swap decimal . base ! ;
@@ -54,10 +61,11 @@ dup set-current
 
 \G Is the LNS zero.
 zero constant ~0 ( -- ~ )
+\ Lifting one operand off zero keeps two zeros apart, so that nothing is added to them.
 \G Adds two LNS numbers.
-: ~+ ( ~1 ~2 -- ~3 ) 2dup max -rot gap sums + @ + ;
+: ~+ ( ~1 ~2 -- ~3 ) 2dup max -rot  beneath max sums look-up + ;
 \G Gives the magnitude of the difference of two LNS numbers.
-: ~- ( ~1 ~2 -- ~3 ) 2dup max -rot gap differences + @ + zero max ;
+: ~- ( ~1 ~2 -- ~3 ) {: a b :} a b =  zero  a b max a b differences look-up -  choose ;
 \G Multiplies two LNS numbers.
 : ~* ( ~1 ~2 -- ~3 ) + confine ;
 \G Divides ~1 by ~2, and throws -10 if ~2 is zero.
@@ -100,7 +108,10 @@ definitions
   loop 2dup + 0 ;
 : digits>f ( c-addr u -- ) ( F: -- r ) 2dup #digits if >float drop else 2drop 0e then ;
 
+set-current
+
 \ The exponent is converted by itself, since LNS numbers reach far beyond floats.
+\G Recognizes a decimal number after a tilde, such as ~3.14159 or ~1e-9.
 : rec-lns ( c-addr u -- ~ translate-cell | translate-none )
   2dup s" ~" string-prefix? 0= if 2drop translate-none exit then
   1 /string split-at-e  2over mantissa? >r 2dup exponent? r> and
@@ -108,4 +119,4 @@ definitions
   digits>f 10e fln f*  digits>f fln f+ ln>~ translate-cell ;
 ' rec-lns +recognizer
 
-set-current previous previous base !
+previous previous base !
