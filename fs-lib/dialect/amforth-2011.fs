@@ -11,13 +11,15 @@ create chain ( -- addr ) 0 , capacity cells allot \ a count, then xts, the first
   dup translate-none = if drop false exit then
   state @ if compiling else interpreting then true ;
 ' rec-name ' rec-local 2 rec-sequence: rec-word ( c-addr u -- translation )
+\ A token such as 'x may belong to a library that stands ahead of rec-number.
+: rec-integer ( c-addr u -- translation ) 2dup s" '" string-prefix? if rec-default else rec-number then ;
 
 dup set-current
 
 \G Runs or compiles the word with this name, if there is one.
 : rec-find ( i*x c-addr u -- j*x flag ) rec-word act ;
 \G Pushes or compiles the token, if it is an integer.
-: rec-intnum ( c-addr u -- i*x flag ) rec-number act ;
+: rec-intnum ( c-addr u -- i*x flag ) rec-integer act ;
 \G Throws -13; it belongs last in the list.
 : rec-notfound ( c-addr u -- ) 2drop -13 throw ;
 

@@ -16,17 +16,23 @@ warnings @ swap  0 warnings !  ( base warnings public )
     translate-dcell of ['] 2lit, endof
     translate-float of ['] flit, endof
     translate-complex of ['] zlit, endof
+    translate-string of ['] slit, endof
     -21 throw
   endcase ;
 
 \ A sequence starts with a small count. Gforth's stacks start with the address of a
 \ length in bytes and xts, of which the last is tried first.
-: gforth-stack? ( sequence -- flag ) @ 65536 u> ;
-: #recognizers ( sequence -- u ) dup gforth-stack? if @ @ cell / else @ then ;
-: nth ( sequence u -- xt ) cells over gforth-stack? if swap @ dup @ + swap - else + cell+ then @ ;
+: gforth-stack? ( sequence -- flag ) dup xt? if drop false else @ 65536 u> then ;
+: try-one ( c-addr u xt -- i*x rectype ) \ one that declines may leave cells behind
+  sp@ 3 cells + fp@ {: data floats :}
+  execute dup translate-none = if data sp! floats fp! translate-none then ;
+: try-stack ( c-addr u stack -- i*x rectype )
+  @ {: text u items :}  0 items @ u-do
+    text u items i + @ try-one  dup translate-none <> if unloop exit then drop
+  cell -loop translate-none ;
 
 : interpret-xt ( xt n -- ) drop execute ;
-: compile-xt ( xt n -- ) 0> if execute else compile, then ;
+: compile-xt ( xt n -- ) 0> if dup immediate? if name>compile then execute else compile, then ;
 
 action-of rec-forth constant earlier ( -- xt )
 
@@ -57,10 +63,7 @@ translate-dcell constant rectype-dnum ( -- rectype )
 ' interpret-xt ' compile-xt ' 2lit, rectype: rectype-xt ( -- rectype )
 
 \G Tries the recognizers of a sequence, or of a stack in Gforth's layout, until one accepts the token.
-: recognize ( c-addr u sequence -- i*x rectype )
-  {: text u sequence :}  sequence #recognizers 0 ?do
-    text u sequence i nth execute  dup rectype-null <> if unloop exit then drop
-  loop rectype-null ;
+: recognize ( c-addr u sequence -- i*x rectype ) dup gforth-stack? if try-stack else recognize then ;
 \G Is the sequence that the text interpreter uses, at first recstack; change it with to.
 recstack value forth-recognizer ( -- sequence )
 

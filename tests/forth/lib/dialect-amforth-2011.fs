@@ -25,3 +25,7 @@ T{ 77 swap-first-two 77 swap-first-two -> 1 #77 }T
 : without-numbers ( c-addr u -- n )
   get-recognizer n>r ['] rec-find 1 set-recognizer thrown nr> set-recognizer ;
 T{ s" 12" without-numbers -> -13 }T
+
+testing one-letter atoms
+require syntax/atoms.fs
+T{ 'x atom>string s" x" str=  'x' -> true 120 }T

@@ -19,3 +19,9 @@ testing a table of one's own, for a token that takes in blanks
 ' rec:angled +recognizer
 T{ <a b> s" a b" str=  : s <c  d> ; s s" c  d" str= -> true true }T
 T{ : try s" postpone <x>" ['] evaluate catch nip nip lit, ; immediate : code try ; code -> -48 }T
+
+testing a stack of nothing but the dialect's recognizers
+' rec:num ' rec:word 2 set-recognizers
+0 value v
+T{ : dual {: x :} x to v s" ab" nip ['] dup ;  5 dual v -> 2 ' dup 5 }T
+T{ : to, postpone to ; immediate  : six 6 to, v ;  six v -> 6 }T

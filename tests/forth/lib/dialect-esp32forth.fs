@@ -37,4 +37,19 @@ T{ -recognizer s" three-ish" recstack recognize -> rectype-none }T
 testing floats
 T{ -0.0039794e <# #fs #> s" -0.003979" str=  246e <# #fs #> s" 246.000000" str= -> true true }T
 T{ here 1.5e sf, align sf@  1 2 3 3dup -> 1.5e 1 2 3 1 2 3 }T
+
+testing the top float as 32 bits
+: peek ( -- u ) ( F: r -- r ) fp@ ul@ ;
+: poke ( u -- ) ( F: r1 -- r2 ) fp@ L! ;
+T{ 1e peek  $40200000 poke  : wide fp@ @ ; 2e wide -> $3f800000 2.5e 2e $4000000000000000 }T
+T{ : doubled 1e 5000 0 do 3e peek $800000 + poke f+ loop ;  doubled -> 30001e }T
+
+testing the hook for unknown names
+T{ s" x" false 'notfound perform  s" x" true 'notfound @ catch nip nip nip  nl -> -13 10 }T
+
+testing a stack of nothing but the dialect's recognizers
+' rec-fnum ' rec-num ' rec-find 3 set-recognizers
+0 value v
+T{ : dual {: x :} x to v s" ab" nip ['] dup ;  5 dual v -> 2 ' dup 5 }T
+T{ : to, postpone to ; immediate  : six 6 to, v ;  six v -> 6 }T
 previous previous

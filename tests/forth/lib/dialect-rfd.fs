@@ -36,3 +36,18 @@ $variable empty
 T{ s" dup minus-five" counted under -> 3 -5 }T
 T{ s" dup minus-five" stacked under -> 3 -5 }T
 T{ s" dup" empty recognize -> rectype-null }T
+' rec-any ' rec-minus 2 rec-sequence: nested
+T{ s" dup minus-five" ' nested under -> 3 -5 }T
+
+testing that a recognizer which declines leaves nothing behind
+: rec-untidy ( c-addr u -- c-addr u rectype-null ) ( F: -- r ) 1e rectype-null ;
+create untidy 2 , ' rec-untidy , ' rec-minus ,
+$variable untidy-stack  here untidy-stack !  2 cells , ' rec-minus a, ' rec-untidy a,
+T{ 7 s" minus-five" untidy under  s" x" untidy recognize -> 7 -5 rectype-null }T
+T{ 7 s" minus-five" untidy-stack under  s" x" untidy-stack recognize -> 7 -5 rectype-null }T
+
+testing a word that has its own action for compiling
+: rec-quote ( c-addr u -- xt n rectype-xt | rectype-null )
+  s" quote" str= if ['] s" 1 rectype-xt else rectype-null then ;
+' rec-quote +recognizer
+T{ : quoted quote abc" nip ;  quoted -> 3 }T
