@@ -22,13 +22,16 @@ base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base 
 
 309 constant #whole ( -- n ) \ digits in the largest float
 create whole ( -- c-addr ) #whole allot
-create fraction ( -- c-addr ) 7 allot
 : finite? ( -- flag ) ( F: r -- ) fdup f- f0= ;
 : .whole ( F: r -- ) whole dup #whole represent 2drop 1 max type ;
-\ Adding 1 keeps the leading zeros, and shows a carry as a first digit of 2.
-: round-fraction ( -- carry ) ( F: r -- ) 1e f+ fraction 7 represent 2drop drop  fraction c@ '1' - ;
+\ The product is itself rounded, so where it looks like a tie, its rounding error decides.
+: millionths ( -- n ) ( F: r -- )
+  fdup 1e6 f* {: f: r f: product :}  r 1e6 product fnegate [ s" fma" clif, ] {: f: error :}
+  product product floor f- 0.5e f=  error f0<> and
+  if product 0.5e error fcopysign f+ else product fround then f>s ;
+: .decimals ( n -- ) 6 0 do 10 * 1000000 /mod '0' + emit loop drop ;
 : .magnitude ( F: r -- )
-  fdup floor fswap fover f- round-fraction s>f f+ .whole  ." ." fraction 1+ 6 type ;
+  fdup floor fswap fover f- millionths 1000000 /mod  s>f f+ .whole ." ." .decimals ;
 : .part ( F: r -- )
   fdup f0< if ." -" then fabs
   fdup finite? if .magnitude else 0e f> if ." inf" else ." nan" then then ;
@@ -39,21 +42,23 @@ create fraction ( -- c-addr ) 7 allot
 : next? ( c-addr u char -- c-addr2 u2 flag )
   >r dup if over c@ toupper r@ = else false then rdrop  dup >r negate /string r> ;
 : skip-sign ( c-addr u -- c-addr2 u2 ) '-' next? 0= if '+' next? drop then ;
+: skip-mantissa ( c-addr u -- c-addr2 u2 #digits )
+  dup >r skip-digits '.' next? dup >r if skip-digits then  dup 2r> + swap - ;
 : part? ( c-addr u -- flag )
-  skip-sign dup >r skip-digits dup r> = if 2drop false exit then
-  '.' next? if skip-digits then
+  skip-sign skip-mantissa 0= if 2drop false exit then
   'E' next? if skip-sign skip-digits then nip 0= ;
 : split-at-i ( c-addr u -- real u1 imaginary u2 )
   dup 0 ?do
     over i + c@ toupper 'I' = if over i 2swap i 1+ /string unloop exit then
   loop 2dup + 0 ;
 
+set-current
+
+\G Recognizes two decimal numbers joined by an i, such as 12e9i-43.
 : rec-complex ( c-addr u -- translate-complex | translate-none ) ( F: -- z | )
   split-at-i  2over part? >r 2dup part? r> and 0= if 2drop 2drop translate-none exit then
   2swap >float drop >float drop translate-complex ;
 ' rec-complex +recognizer
-
-set-current
 
 \G Copies the top complex number.
 : zdup ( F: z -- z z ) fover fover ;

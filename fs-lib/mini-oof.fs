@@ -1,5 +1,7 @@
 \ Classes with single inheritance and late binding, with the interface of Gforth's mini-oof.fs.
 
+get-current >order
+
 \ A class is the size of its objects, its own size, and an xt for each method.
 \ An object starts with its class.
 
@@ -36,3 +38,5 @@ create object ( -- class ) cell , cell 2* ,
 
 \G Makes an object in data space, with its variables zeroed.
 : new ( class -- object ) align here {: class self :} class @ allot  self class @ erase  class self !  self ;
+
+previous

@@ -1,5 +1,7 @@
 \ Pseudo-random numbers: for a given seed, the sequence that Gforth 0.7.3 gives.
 
+get-current >order
+
 \G Holds the state of the random number generator, at first 0.
 variable seed ( -- addr )  0 seed !
 
@@ -11,3 +13,5 @@ variable seed ( -- addr )  0 seed !
 : seed! ( x -- ) seed ! ;
 \G Restarts the pseudo-random sequence from the clock, so that each run differs.
 : seed-init ( -- ) utime drop seed !  #4 0 do rnd drop loop ;
+
+previous

@@ -8,7 +8,6 @@ base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base 
 : settle ( d-numerator d-denominator -- q )
   dup 0< if dnegate 2swap dnegate 2swap then  narrow ?denominator >r narrow r> ;
 
-: umod ( u1 u2 -- u3 ) 0 swap um/mod drop ;
 : gcd ( n1 n2 -- u ) abs swap abs begin dup while tuck umod repeat drop ;
 : cancel ( n1 n2 -- n3 n4 ) 2dup gcd tuck / >r / r> ;
 : ud/ ( ud u -- remainder ud2 ) >r 0 r@ um/mod r> swap >r um/mod r> ;
@@ -33,7 +32,7 @@ base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base 
 : split-at-slash ( c-addr u -- numerator u1 denominator u2 )
   2dup '/' scan 2swap 2 pick - 2swap  dup 0<> negate /string ;
 
-dup set-current
+set-current
 
 \G Makes the rational n1/n2, and throws -10 if n2 is zero.
 : >q ( n1 n2 -- q ) ?denominator cancel >r s>d r> s>d settle ;
@@ -54,12 +53,11 @@ dup set-current
 \G Converts a rational to a float.
 : q>f ( q -- ) ( F: -- r ) swap s>f s>f f/ ;
 
-definitions
-
+\G Recognizes two integers joined by a slash, such as 22/7; throws -10 if the second is zero.
 : rec-rational ( c-addr u -- q translate-dcell | translate-none )
   split-at-slash  2over integer? >r 2dup integer? r> and
   0= if 2drop 2drop translate-none exit then
   2swap >integer -rot >integer >q translate-dcell ;
 ' rec-rational +recognizer
 
-set-current previous previous base !
+previous previous base !

@@ -1,6 +1,6 @@
 \ Atoms: 'name is a cell that is the same wherever the name is spelled the same.
 
-base @ decimal  get-current  wordlist dup >order set-current  ( base public )
+base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base public )
 
 \ An atom is a link, a length and a name. It lives on the heap, because it can first
 \ appear while a table is being laid down in data space.
@@ -19,8 +19,6 @@ create buckets ( -- addr ) #buckets cells allot  buckets #buckets cells erase
   drop text u head new-atom ;
 
 : atom? ( c-addr u -- flag ) 2dup s" '" string-prefix? if + 1- c@ ''' <> else 2drop false then ;
-: rec-atom ( c-addr u -- atom translate-cell | translate-none )
-  2dup atom? if 1 /string intern translate-cell else 2drop translate-none then ;
 
 \ rec-number reads 'x as a character, so atoms go ahead of it.
 : before-numbers ( xt -- )
@@ -28,11 +26,15 @@ create buckets ( -- addr ) #buckets cells allot  buckets #buckets cells erase
   dup recstack cell+ ?do
     i @ ['] rec-number = if dup @  i i cell+ 3 pick i - move  i ! leave then
   cell +loop drop ;
-' rec-atom before-numbers
 
 set-current
+
+\G Recognizes 'name as an atom, even of one letter, and declines a token that also ends in a quote.
+: rec-atom ( c-addr u -- atom translate-cell | translate-none )
+  2dup atom? if 1 /string intern translate-cell else 2drop translate-none then ;
+' rec-atom before-numbers
 
 \G Gives the name of an atom, without its quote.
 : atom>string ( atom -- c-addr u ) name ;
 
-previous base !
+previous previous base !

@@ -1,6 +1,6 @@
 \ ISO dates and times as seconds: 2024-11-09, 12:30:05 and 2024-11-09T12:30:05+01:00.
 
-base @ decimal  get-current  wordlist dup >order set-current  ( base public )
+base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base public )
 
 : fits? ( char pattern-char -- flag ) dup '9' = if drop '0' - 10 u< else swap toupper = then ;
 : form? ( c-addr u pattern u2 -- flag ) \ 9 in the pattern stands for any digit
@@ -39,6 +39,9 @@ base @ decimal  get-current  wordlist dup >order set-current  ( base public )
   11 /string split-clock zone? -rot time? and ;
 : >stamp ( c-addr u -- seconds ) over >date -rot  11 /string split-clock >zone >r >time + r> - ;
 
+set-current
+
+\G Recognizes an ISO date, time or both as seconds, and throws -24 for an impossible one.
 : rec-date ( c-addr u -- seconds translate-cell | translate-none )
   2dup date? if drop >date translate-cell exit then
   2dup time? if >time translate-cell exit then
@@ -46,4 +49,4 @@ base @ decimal  get-current  wordlist dup >order set-current  ( base public )
   2drop translate-none ;
 ' rec-date +recognizer
 
-set-current previous base !
+previous previous base !

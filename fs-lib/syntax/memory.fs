@@ -1,6 +1,6 @@
 \ Memory access words that exist by their form, such as be-u16@, le-s32@ and be-24!.
 
-base @ decimal  get-current  wordlist dup >order set-current  ( base public )
+base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base public )
 
 \ An access is made of the processor's own little-endian ones, and touches no other byte.
 : piece ( bytes -- bytes2 ) dup 8 = ?exit  dup 4 >= if drop 4 else 2 min then ;
@@ -46,6 +46,9 @@ base @ decimal  get-current  wordlist dup >order set-current  ( base public )
   text u 1- prefix length starts? 0= if 0 exit then
   text u + 1- c@ last =  text u 1- length /string width and  dup if 1- cells family + @ then ;
 
+set-current
+
+\G Recognizes be- or le-, then u or s for a fetch, a width from 8 to 64 bits in whole bytes, and @ or !.
 : rec-memory ( c-addr u -- xt translate-name | translate-none )
   {: text u :}
   text u s" LE-U" '@' le-u match     text u s" BE-U" '@' be-u match or
@@ -54,4 +57,4 @@ base @ decimal  get-current  wordlist dup >order set-current  ( base public )
   dup if translate-name else drop translate-none then ;
 ' rec-memory +recognizer
 
-set-current previous base !
+previous previous base !

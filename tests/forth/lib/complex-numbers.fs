@@ -33,3 +33,14 @@ set-near
 T{ 3e300i4e300 zabs  3e-300i4e-300 zabs -> 5e300 5e-300 }T
 T{ -7e300i11e300 3e300i5e300 z/  11e-300i7e-300 5e-300i-3e-300 z/ -> 1i2 1i2 }T
 T{ 1e200i1e200 1/z  0i2e-200 1/z fnip -> 5e-201i-5e-201 -5e199 }T
+
+testing parts that start with a point
+set-exact
+T{ .5i-.25  s" .i1" declined?  s" 1i-." declined?  s" .e1i1" declined? -> 0.5e -0.25e -1 -1 -1 }T
+
+testing that z. rounds as the exact value does, in any base
+: prints? ( c-addr u -- flag ) ( F: z -- ) ['] z. >string-execute str= ;
+T{ 0.9999995i-0.3359375 s" 1.000000i-0.335938 " prints? -> true }T
+T{ 0.0078125i0.0000005 s" 0.007812i0.000000 " prints? -> true }T
+T{ hex 99.9999999i12.5 s" 100.000000i12.500000 " prints? decimal -> true }T
+T{ 1e999i-1e999 s" infi-inf " prints? -> true }T

@@ -21,6 +21,7 @@ T{ 10000 distinct? -> true }T
 
 testing bases
 T{ b$11010010 B$11 b$-101 b$101. -> 210 3 -5 5 0 }T
+T{ -b$101 -b$1.  s" -b$-1" declined?  s" -" rec-based -> -5 -1. true translate-none }T
 T{ hex b$11 base @ decimal -> 3 16 }T
 T{ 8 base-prefix o$  36 base-prefix z#  o$777 z#zZ -> 511 1295 }T
 T{ 3 base-prefix t  4 base-prefix t1  t12 t22 -> 2 8 }T
@@ -74,3 +75,7 @@ T{ : fetch, postpone be-u16@ ; immediate : fetch fetch, ; bytes fetch -> $8182 }
 T{ hex bytes be-u16@ decimal -> $8182 }T
 T{ s" be-16@" declined? s" be-u16!" declined? s" be-u12@" declined? s" be-u72@" declined? -> -1 -1 -1 -1 }T
 T{ s" be-u@" declined? s" le-" declined? s" be-u016@" declined? s" me-u16@" declined? s" " declined? -> -1 -1 -1 -1 -1 }T
+
+testing that a library's recognizer can be named, and so removed
+T{ s" 00:01" rec-date  s" 'x" rec-atom nip -> 60 translate-cell translate-cell }T
+T{ -recognizer  s" be-u16@" declined?  ' rec-memory +recognizer  bytes be-u16@ -> true $8182 }T
