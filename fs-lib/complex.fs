@@ -16,8 +16,13 @@ base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base 
 : by-real/ ( F: z1 z2 -- z3 )
   {: f: a f: b f: c f: d :}  d c f/ {: f: r :}  d r f* c f+ {: f: n :}
   a b r f* f+ n f/  b a r f* f- n f/ ;
+\ Its sums can still double a part, so the very largest operands are halved first.
+: extent ( F: z -- r ) fabs fswap fabs fmax ;
+: headroom ( F: z1 z2 -- z3 z4 )
+  {: f: a f: b f: c f: d :}  a b extent c d extent fmax 8e307 f> if 0.5e else 1e then {: f: s :}
+  a s f* b s f* c s f* d s f* ;
 : careful/ ( F: z1 z2 -- z3 )
-  {: f: a f: b f: c f: d :}
+  headroom {: f: a f: b f: c f: d :}
   c fabs d fabs f< if b a fnegate d c fnegate else a b c d then by-real/ ;
 
 309 constant #whole ( -- n ) \ digits in the largest float

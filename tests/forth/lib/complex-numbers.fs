@@ -32,6 +32,7 @@ testing huge and tiny values
 set-near
 T{ 3e300i4e300 zabs  3e-300i4e-300 zabs -> 5e300 5e-300 }T
 T{ -7e300i11e300 3e300i5e300 z/  11e-300i7e-300 5e-300i-3e-300 z/ -> 1i2 1i2 }T
+T{ 1e308i1e308 zdup z/  1.6e308i1.6e308 2i2 z/ -> 1i0 8e307i0 }T
 T{ 1e200i1e200 1/z  0i2e-200 1/z fnip -> 5e-201i-5e-201 -5e199 }T
 
 testing parts that start with a point
