@@ -15,7 +15,6 @@ variable columns ( -- $addr )
 : #columns ( -- u ) columns $@len column / ;
 : grow ( -- ) pad column erase  infinity pad least f!  -infinity pad greatest f!  pad column columns $+! ;
 : nth ( u -- column ) begin dup #columns >= while grow repeat  column * columns $@ drop + ;
-: f+! ( addr -- ) ( F: r -- ) dup f@ f+ f! ;
 : note ( column -- ) ( F: r -- )
   {: c f: x :}  1 c n +!  x c sum f+!  x c least f@ fmin c least f!  x c greatest f@ fmax c greatest f!
   x c mean f@ f-  fdup c n @ s>f f/ c mean f+!  x c mean f@ f- f* c squares f+! ;

@@ -4,6 +4,8 @@
 -1 constant true ( -- flag )
 \G Is the flag with no bit set.
 0 constant false ( -- flag )
+\G Is the address of nothing.
+0 constant nil ( -- 0 )
 \G Tests for zero or a negative number.
 : 0<= ( n -- flag ) 0 <= ;
 \G Tests for zero or a positive number.
@@ -42,3 +44,7 @@
 \G Takes the digits after c-addr1 into ud1, and gives the address of the first character that is none.
 : convert ( ud1 c-addr1 -- ud2 c-addr2 ) begin 1+ dup c@ digit? while swap >r >r
   base @ * >r base @ um* r> + r> 0 d+ r> repeat ;
+\G Converts a counted string to a double, and throws -13 if it is not a number.
+: number ( c-addr -- d ) count s>number? 0= -13 and throw ;
+\G Is like snumber? for a counted string, whose address stays if it is not a number.
+: number? ( c-addr -- c-addr 0 | n -1 | d +n ) dup >r count snumber? dup 0= if r@ swap then rdrop ;

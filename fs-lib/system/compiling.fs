@@ -50,3 +50,11 @@
 : tib ( -- c-addr ) source drop ;
 \G Gives an address that holds the length of the current line; storing there changes nothing.
 create #tib ( -- addr )  0 ,  does> source nip over ! ;
+\G Skips the rest of the file.
+: \\\ ( "text" -- ) begin refill 0= until  source nip >in ! ; immediate
+\G Tells whether the next name can be found.
+' [defined] alias defined ( "name" -- flag )
+\G Is what is does when it is interpreted.
+' is alias <is> ( xt "name" -- )
+\G Throws -22 unless the flag is zero.
+: ?struc ( flag -- ) 0<> -22 and throw ;

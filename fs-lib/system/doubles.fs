@@ -1,7 +1,7 @@
 \ The words for double-cell numbers that are made of primitives.
 
 \G Narrows a double to a number.
-' drop alias d>s ( d -- n )
+' drop (like) d>s ( d -- n )
 \G Adds a number to a double.
 : m+ ( d1 n -- d2 ) s>d d+ ;
 \G Changes the sign of a double.

@@ -24,6 +24,8 @@
 ' require alias needs ( i*x "file" -- j*x )
 \G Adds a folder to the end of a search path.
 : path+ ( path "folder" -- ) parse-name rot also-path ;
+\G Sets the search path of include and require.
+: fpath= ( "folder|folder" -- ) fpath path= ;
 \G Reserves data space whose address stands for a search path.
 : path-allot ( u -- ) drop here clear-path 0 , ;
 \G Is open-path-file for fpath.

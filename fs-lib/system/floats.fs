@@ -12,6 +12,16 @@
 : f2* ( F: r1 -- r2 ) 2e f* ;
 \G Halves a float.
 : f2/ ( F: r1 -- r2 ) 0.5e f* ;
+\G Squares a float.
+: f**2 ( F: r1 -- r2 ) fdup f* ;
+\G Multiplies a float by a number.
+: fm* ( n -- ) ( F: r1 -- r2 ) s>f f* ;
+\G Divides a float by a number.
+: fm/ ( n -- ) ( F: r1 -- r2 ) s>f f/ ;
+\G Multiplies a float by n1 and divides it by n2.
+: fm*/ ( n1 n2 -- ) ( F: r1 -- r2 ) swap fm* fm/ ;
+\G Adds r to the float at addr.
+: f+! ( addr -- ) ( F: r -- ) dup f@ f+ f! ;
 \G Gives the reciprocal.
 : 1/f ( F: r1 -- r2 ) 1e fswap f/ ;
 \G Raises ten to the power r1.

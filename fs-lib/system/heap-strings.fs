@@ -1,5 +1,7 @@
 \ Strings that grow. A variable holds 0, or the address of a heap block: a length and then the text.
 
+\G Defines a variable for a string, at first empty.
+' variable alias $variable ( "name" -- )
 \G Gives the length of the string in a variable.
 : $@len ( $addr -- u ) @ dup if @ then ;
 \G Gives the string in a variable.

@@ -14,23 +14,27 @@
 \G Gives the size of n1 characters, which are bytes.
 : chars ( n1 -- n2 ) ;
 \G Adds the size of a character.
-' 1+ alias char+ ( addr1 -- addr2 )
+' 1+ (like) char+ ( addr1 -- addr2 )
 \G Subtracts the size of a character.
-' 1- alias char- ( addr1 -- addr2 )
+' 1- (like) char- ( addr1 -- addr2 )
 \G Subtracts the size of a cell.
 : cell- ( addr1 -- addr2 ) 8 - ;
 \G Gives the number of cells in n1 bytes.
 : cell/ ( n1 -- n2 ) 3 arshift ;
 \G Gives the address of cell n of an array.
 : th ( addr1 n -- addr2 ) cells + ;
+\G Fetches cell n of an array.
+: th@ ( addr n -- x ) th @ ;
+\G Stores cell n of an array.
+: th! ( x addr n -- ) th ! ;
 \G Gives the size of n1 floats.
-' cells alias floats ( n1 -- n2 )
+' cells (like) floats ( n1 -- n2 )
 \G Adds the size of a float.
-' cell+ alias float+ ( addr1 -- addr2 )
+' cell+ (like) float+ ( addr1 -- addr2 )
 \G Gives the size of n1 64-bit floats.
-' cells alias dfloats ( n1 -- n2 )
+' cells (like) dfloats ( n1 -- n2 )
 \G Adds the size of a 64-bit float.
-' cell+ alias dfloat+ ( addr1 -- addr2 )
+' cell+ (like) dfloat+ ( addr1 -- addr2 )
 \G Gives the size of n1 32-bit floats.
 : sfloats ( n1 -- n2 ) 4 * ;
 \G Adds the size of a 32-bit float.
@@ -43,15 +47,15 @@
 \G Rounds an address up for a cell.
 : aligned ( addr1 -- addr2 ) 7 + -8 and ;
 \G Rounds an address up for a float.
-' aligned alias faligned ( addr1 -- addr2 )
+' aligned (like) faligned ( addr1 -- addr2 )
 \G Rounds an address up for a 64-bit float.
-' aligned alias dfaligned ( addr1 -- addr2 )
+' aligned (like) dfaligned ( addr1 -- addr2 )
 \G Rounds an address up for a 32-bit float.
 : sfaligned ( addr1 -- addr2 ) 4 naligned ;
 \G Rounds an address up for any data.
-' aligned alias maxaligned ( addr1 -- addr2 )
+' aligned (like) maxaligned ( addr1 -- addr2 )
 \G Rounds an address up for a word's body.
-' aligned alias cfaligned ( addr1 -- addr2 )
+' aligned (like) cfaligned ( addr1 -- addr2 )
 \G Moves here up for a float.
 ' align alias falign ( -- )
 \G Moves here up for a 64-bit float.
@@ -70,13 +74,13 @@
 \G Sets u bytes to zero.
 : erase ( addr u -- ) 0 fill ;
 \G Is another name for uw@.
-' uw@ alias w@ ( addr -- u )
+' uw@ (like) w@ ( addr -- u )
 \G Is another name for ul@.
-' ul@ alias l@ ( addr -- u )
+' ul@ (like) l@ ( addr -- u )
 \G Fetches a 64-bit float.
-' f@ alias df@ ( addr -- ) ( F: -- r )
+' f@ (like) df@ ( addr -- ) ( F: -- r )
 \G Stores a 64-bit float.
-' f! alias df! ( addr -- ) ( F: r -- )
+' f! (like) df! ( addr -- ) ( F: r -- )
 \G Runs the xt that is stored at addr.
 : perform ( i*x addr -- j*x ) @ execute ;
 
@@ -102,3 +106,13 @@
 ' value alias avalue ( addr "name" -- )
 \G Grows a heap block by u2 bytes, and gives the address of the new part and then the whole block.
 : extend-mem ( addr1 u1 u2 -- addr addr2 u ) over + dup >r rot swap resize throw tuck + swap r> ;
+\G Appends an address to data space.
+' , alias a, ( addr -- )
+\G Reserves n bytes for what user would define, and gives their address.
+: uallot ( n -- addr ) here swap allot ;
+\G Copies u bytes to data space.
+: save-mem-dict ( addr1 u -- addr2 u ) here over 2swap mem, ;
+\G Makes here the first link of the list whose head is at addr.
+: linked ( addr -- ) here over @ , swap ! ;
+\G Gives the end of data space.
+: usable-dictionary-end ( -- addr ) here unused + ;

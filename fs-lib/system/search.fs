@@ -25,6 +25,8 @@ create environment ( -- )  environment-wordlist ,  ' (vocabulary) set-does>
 ' id. alias .name ( nt -- )
 \G Is another name for id.
 ' id. alias .id ( nt -- )
+\G Gives the name token of an xt, and whether it has a name.
+: look ( xt -- nt flag ) >name dup 0<> ;
 \G Is another name for words.
 ' words alias vlist ( -- )
 

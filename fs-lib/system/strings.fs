@@ -64,3 +64,9 @@
 : append ( addr1 u1 c-addr2 u2 -- addr u ) {: text u :} u extend-mem rot text swap u move ;
 \G Joins two strings in a new heap block.
 : s+ ( c-addr1 u1 c-addr2 u2 -- addr u ) 2swap save-mem 2swap append ;
+\G Fetches an xchar.
+: xc@ ( xc-addr -- xchar ) xc@+ nip ;
+\G Is another name for xc!+.
+' xc!+ alias u8!+ ( xchar addr1 -- addr2 )
+\G Is another name for xc@+.
+' xc@+ alias u8@+ ( addr1 -- addr2 xchar )

@@ -26,6 +26,9 @@
 \G Defines a field of the second type.
 : field ( align1 offset1 align size "name" -- align2 offset2 )
   {: alignment size :}  alignment naligned size +field  swap alignment naligned swap ;
+\G Is like field, but makes a word whose body holds the offset, for does> to use.
+: create-field ( align1 offset1 align size "name" -- align2 offset2 )
+  {: alignment size :}  alignment naligned  create dup ,  size +  swap alignment naligned swap ;
 \G Defines a word that gives the type of the structure.
 : end-struct ( align size "name" -- ) over naligned 2constant ;
 \G Is the type of a character.
@@ -41,9 +44,9 @@
 \G Is the type of a 32-bit float.
 4 4 2constant sfloat% ( -- align size )
 \G Gives the alignment of a type.
-' drop alias %alignment ( align size -- align )
+' drop (like) %alignment ( align size -- align )
 \G Gives the size of a type.
-' nip alias %size ( align size -- size )
+' nip (like) %size ( align size -- size )
 \G Moves here up for a type.
 : %align ( align size -- ) drop here swap naligned here - allot ;
 \G Reserves data space for a type.

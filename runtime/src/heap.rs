@@ -3,6 +3,7 @@
 //! The heap knows its live blocks, so that a wrong `free` is an ior and a dropped machine leaks
 //! nothing. Small blocks come from chunks of one size each, whose records are kept elsewhere: that
 //! is faster than a table of blocks, and a program that overruns one harms only its own data.
+//! A new block is zeroed, or it would show what the compiler had left there, which differs by mode.
 
 use crate::{Cell, Result, Throw};
 use hashbrown::{HashMap, HashSet};
@@ -43,13 +44,17 @@ impl Heap {
             self.recent = *self.indexes.get(&start)?;
         }
         let chunk = &mut self.chunks[self.recent];
-        block.is_multiple_of(GRANULE).then(|| (chunk.class, &mut chunk.live[granule / 64], 1 << (granule % 64)))
+        block
+            .is_multiple_of(GRANULE)
+            .then(|| (chunk.class, &mut chunk.live[granule / 64], 1 << (granule % 64)))
     }
 
     #[cold]
     fn add_chunk(&mut self, class: usize) -> Result {
         // SAFETY: the size is a multiple of the alignment.
-        let start = Some(unsafe { libc::aligned_alloc(CHUNK, CHUNK) } as usize).filter(|&start| start != 0).ok_or(Throw::ALLOCATE)?;
+        let start = Some(unsafe { libc::aligned_alloc(CHUNK, CHUNK) } as usize)
+            .filter(|&start| start != 0)
+            .ok_or(Throw::ALLOCATE)?;
         self.indexes.insert(start, self.chunks.len());
         self.chunks.push(Chunk { start, class, live: Box::new([0; _]) });
         self.spare[class].1 = start..start + CHUNK;
@@ -59,7 +64,9 @@ impl Heap {
     #[inline]
     pub fn allocate(&mut self, bytes: Cell) -> Result<Cell> {
         let class = (bytes as usize).saturating_sub(1) / GRANULE;
-        let Some((freed, unused)) = self.spare.get_mut(class) else { return self.reallocate(0, bytes).ok_or(Throw::ALLOCATE) };
+        let Some((freed, unused)) = self.spare.get_mut(class) else {
+            return self.reallocate(0, bytes).ok_or(Throw::ALLOCATE);
+        };
         let block = match freed.pop() {
             Some(block) => block,
             None => {
@@ -73,13 +80,18 @@ impl Heap {
         };
         let (_, word, bit) = self.record(block).ok_or(Throw::ALLOCATE)?;
         *word |= bit;
+        // SAFETY: the block is ours, and this large.
+        unsafe { std::ptr::write_bytes(block as *mut u8, 0, size_of_class(class)) };
         Ok(block as Cell)
     }
 
     /// Resizes a large block, or makes one if `block` is 0.
     fn reallocate(&mut self, block: Cell, bytes: Cell) -> Option<Cell> {
+        let size = (bytes as usize).max(1);
         // SAFETY: the block is null or live.
-        let moved = Some(unsafe { libc::realloc(block as *mut _, (bytes as usize).max(1)) } as Cell).filter(|&moved| moved != 0)?;
+        let moved =
+            unsafe { if block == 0 { libc::calloc(1, size) } else { libc::realloc(block as *mut _, size) } };
+        let moved = Some(moved as Cell).filter(|&moved| moved != 0)?;
         self.large.remove(&block);
         self.large.insert(moved);
         Some(moved)
@@ -118,7 +130,9 @@ impl Heap {
             }
             _ if block == 0 => {}
             // SAFETY: the block was live.
-            _ => self.large.take(&block).map(|_| unsafe { libc::free(block as *mut _) }).ok_or(Throw::FREE)?,
+            _ => {
+                self.large.take(&block).map(|_| unsafe { libc::free(block as *mut _) }).ok_or(Throw::FREE)?
+            }
         }
         Ok(())
     }
@@ -146,7 +160,10 @@ mod tests {
             let moved = heap.resize(block, (text(n).len() + n % 700) as Cell).unwrap();
             // SAFETY: the block is live, and at least this large.
             assert_eq!(unsafe { std::slice::from_raw_parts(moved as *const u8, text(n).len()) }, text(n));
-            assert_eq!([heap.free(moved + 8), heap.free(moved), heap.free(moved)], [Err(Throw::FREE), Ok(()), Err(Throw::FREE)]);
+            assert_eq!(
+                [heap.free(moved + 8), heap.free(moved), heap.free(moved)],
+                [Err(Throw::FREE), Ok(()), Err(Throw::FREE)]
+            );
         }
     }
 }

@@ -124,7 +124,8 @@ impl DataSpace {
     }
 
     pub fn align(&mut self) -> Result {
-        self.allot(self.here().wrapping_neg() & (CELL as Cell - 1)).map(drop)
+        // Gforth pads with spaces, and some programs count on that.
+        self.append(&[b' '; CELL][..self.here().wrapping_neg() as usize % CELL]).map(drop)
     }
 
     /// Appends `bytes` and returns their address.

@@ -183,6 +183,25 @@ impl Decompiler<'_> {
                 self.page.word(&format!("{} {name}", if contents == Contents::Xt { "is" } else { "to" }));
                 return 2;
             }
+            [
+                Op::Literal(address),
+                Op::Prim(Prim::Fetch | Prim::FFetch | Prim::TwoFetch),
+                _,
+                Op::Literal(same),
+                _,
+                ..,
+            ] if address == same
+                && let Some((name, _)) = vm.holder_of(address) =>
+            {
+                self.page.word(&format!("+to {name}"));
+                return 5;
+            }
+            [Op::Literal(address), Op::Prim(Prim::Fetch), ..]
+                if let Some((name, Contents::Xt)) = vm.holder_of(address) =>
+            {
+                self.page.word(&format!("action-of {name}"));
+                return 2;
+            }
             [Op::Text(..), Op::Call(printer), ..] if Ok(printer) == vm.system_word("type") => {
                 self.page.word(&text.replacen('s', ".", 1));
                 return 2;

@@ -217,12 +217,18 @@ impl Vm {
         }
         // A program's own `[then]` would not have closed anything.
         let replaced = |name: &str| self.find(name.as_bytes()) != self.system_word(name).ok();
-        match self.input.current.conditionals.last() {
-            Some(location) if !replaced("[then]") && !replaced("[endif]") => {
-                Err(self.unclosed_conditional(location.clone()))
-            }
-            _ => Ok(()),
+        let Some(location) =
+            self.input.current.conditionals.last().filter(|_| !replaced("[then]") && !replaced("[endif]"))
+        else {
+            return Ok(());
+        };
+        // Gforth lets a true `[if]` run to the end of its file, and libraries in wide use do that.
+        if self.input.sources().filter(|source| matches!(source.origin, Origin::File(_))).count() > 1 {
+            let Location { source, line, column, .. } = location;
+            self.warn(&format!("{source}:{line}:{column}: warning: this [if] has no [then]"));
+            return Ok(());
         }
+        Err(self.unclosed_conditional(location.clone()))
     }
 
     pub fn unclosed_conditional(&mut self, location: Location) -> Throw {

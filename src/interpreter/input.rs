@@ -207,6 +207,8 @@ impl Vm {
             if self.input.current.line == 1 && self.input.current.text.starts_with(b"#!") {
                 self.skip(self.input.current.text.len());
             }
+        } else if matches!(self.input.current.origin, Origin::File(_)) {
+            self.skip(self.input.current.text.len());
         }
         self.loader.spare_line = buffer;
         Ok(more)

@@ -104,7 +104,8 @@ impl Vm {
 
     /// Loads a file, unless it is wanted only `once` and has been loaded.
     pub fn include(&mut self, name: &[u8], once: bool) -> Result {
-        let found = self.open_on_path(name, &self.loader.path);
+        let with_suffix = |suffix: &[u8]| self.open_on_path(&[name, suffix].concat(), &self.loader.path);
+        let found = with_suffix(b"").or_else(|throw| with_suffix(b".4th").or(Err(throw)));
         let (stream, path) = found.map_err(|throw| self.fail(throw, String::from_utf8_lossy(name)))?;
         let identity = identity(path);
         let known = self.loader.loaded.contains(&identity);
@@ -128,9 +129,18 @@ impl Vm {
             .is_ok_and(|(_, path)| self.loader.loaded.contains(&identity(path)))
     }
 
+    /// Loads a file of the system.
     pub fn include_library(&mut self, name: &str) -> Result {
         let file = self.files.add(open(&Path::new(LIBRARY_FOLDER).join(name))?);
-        self.include_file(file)
+        self.with_file(file, |vm| {
+            while vm.refill()? {
+                // Half of the lines are help, and every start reads them.
+                if !vm.input.current.text.starts_with(b"\\") {
+                    vm.interpret()?;
+                }
+            }
+            Ok(())
+        })
     }
 
     pub fn include_file(&mut self, file: Cell) -> Result {

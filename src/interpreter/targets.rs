@@ -110,6 +110,7 @@ impl Vm {
 
     pub fn parse_target(&mut self) -> Result<Target> {
         let name = self.require_name()?;
+        self.find(&name).into_iter().for_each(|xt| self.defer_on_demand(xt));
         self.find_target(&name).ok_or_else(|| match self.find(&name) {
             Some(_) => self.fail(
                 Throw::BAD_NAME,

@@ -42,7 +42,9 @@ impl Shape {
     /// A number for a shape whose counts are at most eight. Its lowest bit says that it throws.
     pub fn tag(self) -> u16 {
         let Effect { takes, gives, float_takes, float_gives } = self.effect;
-        let index = [takes, gives, float_takes, float_gives].iter().fold(1, |index, &count| index * 9 + u16::from(count));
+        let index = [takes, gives, float_takes, float_gives]
+            .iter()
+            .fold(1, |index, &count| index * 9 + u16::from(count));
         index << 1 | u16::from(self.throws)
     }
 }

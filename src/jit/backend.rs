@@ -2,6 +2,7 @@
 
 use super::abi::{Adapter, Addresses};
 use super::lower::{Marker, Plan, lower, lower_adapter};
+use super::polish;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
@@ -26,11 +27,24 @@ pub struct Listing {
     pub markers: Vec<Marker>,
 }
 
-pub fn host_isa(verify: bool) -> Option<OwnedTargetIsa> {
+/// The processor, once for optimising IR and once for generating code from IR as it stands.
+#[derive(Clone)]
+pub struct Target {
+    optimising: OwnedTargetIsa,
+    pub plain: OwnedTargetIsa,
+}
+
+impl Target {
+    pub fn host(verify: bool) -> Option<Target> {
+        Some(Target { optimising: host_isa("speed", verify)?, plain: host_isa("none", verify)? })
+    }
+}
+
+fn host_isa(level: &str, verify: bool) -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
     let verify = if verify { "true" } else { "false" };
     for (name, value) in [
-        ("opt_level", "speed"),
+        ("opt_level", level),
         ("enable_verifier", verify),
         ("unwind_info", "false"),
         // Backtraces follow the frame pointers.
@@ -48,15 +62,23 @@ pub fn host_isa(verify: bool) -> Option<OwnedTargetIsa> {
 }
 
 pub struct Backend {
-    isa: OwnedTargetIsa,
+    target: Target,
     addresses: Addresses,
     context: Context,
     scratch: FunctionBuilderContext,
+    /// The optimised IR of the last function, if it was compiled to be looked at.
+    ir: Option<String>,
 }
 
 impl Backend {
-    pub fn new(isa: OwnedTargetIsa, addresses: Addresses) -> Backend {
-        Backend { isa, addresses, context: Context::new(), scratch: FunctionBuilderContext::new() }
+    pub fn new(target: Target, addresses: Addresses) -> Backend {
+        Backend {
+            target,
+            addresses,
+            context: Context::new(),
+            scratch: FunctionBuilderContext::new(),
+            ir: None,
+        }
     }
 
     /// Compiles what `build` lowers. A panic in either is a failure like any other.
@@ -64,7 +86,12 @@ impl Backend {
         self.context.clear();
         let attempt = catch_unwind(AssertUnwindSafe(|| {
             let markers = build(self);
-            let compiled = self.context.compile(&*self.isa, &mut ControlPlane::default());
+            let optimised = self.context.optimize(&*self.target.optimising, &mut ControlPlane::default());
+            optimised.map_err(|error| format!("{error:?}"))?;
+            polish::drop_carries(&mut self.context.func);
+            self.ir = self.context.want_disasm.then(|| self.context.func.display().to_string());
+            polish::share_bases(&mut self.context);
+            let compiled = self.context.compile(&*self.target.plain, &mut ControlPlane::default());
             compiled.map(|_| markers).map_err(|error| format!("{:?}", error.inner))
         }));
         attempt.unwrap_or_else(|panic| {
@@ -74,7 +101,7 @@ impl Backend {
     }
 
     fn lower(&mut self, plan: &Plan) -> Vec<Marker> {
-        lower(plan, &self.addresses, &*self.isa, &mut self.context.func, &mut self.scratch)
+        lower(plan, &self.addresses, &*self.target.plain, &mut self.context.func, &mut self.scratch)
     }
 
     fn artifact(&self, markers: &[Marker]) -> Result<Artifact, String> {
@@ -101,7 +128,7 @@ impl Backend {
             lower_adapter(
                 adapter,
                 &backend.addresses,
-                &*backend.isa,
+                &*backend.target.plain,
                 &mut backend.context.func,
                 &mut backend.scratch,
             );
@@ -116,6 +143,6 @@ impl Backend {
             backend.lower(plan)
         })?;
         let assembly = self.context.compiled_code().and_then(|code| code.vcode.clone()).unwrap_or_default();
-        Ok(Listing { ir: self.context.func.display().to_string(), assembly, markers })
+        Ok(Listing { ir: self.ir.take().unwrap_or_default(), assembly, markers })
     }
 }

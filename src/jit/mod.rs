@@ -5,6 +5,7 @@ mod backend;
 mod lower;
 mod memory;
 mod plan;
+mod polish;
 mod statistics;
 mod units;
 mod worker;
@@ -16,8 +17,7 @@ use crate::ir::flat::{Frame, Layout, Obstacle, Summaries};
 use crate::ir::{Effect, Kind, Op, Shape, Words, Xt};
 use crate::threaded::{Code, LoopEntry};
 use abi::{Adapter, Addresses};
-use backend::{Backend, host_isa};
-use cranelift_codegen::isa::OwnedTargetIsa;
+use backend::{Backend, Target};
 use forthlift_runtime::{Registers, unwind};
 use hashbrown::HashMap;
 use memory::CodeMemory;
@@ -131,7 +131,7 @@ pub struct Jit {
     jobs: HashMap<u64, (Key, Vec<Xt>)>,
     next_job: u64,
     /// After the records, whose demands must go first for the thread to stop soon.
-    worker: Option<(Worker, OwnedTargetIsa)>,
+    worker: Option<(Worker, Target)>,
     memory: CodeMemory,
     adapters: HashMap<Adapter, usize>,
     units: BTreeMap<usize, units::Unit>,
@@ -279,8 +279,8 @@ impl Jit {
         self.statistics.planning += start.elapsed();
         if self.worker.is_none() && plan.is_ok() {
             let background = self.settings.mode == Mode::Auto && self.settings.threshold.is_none();
-            self.worker = host_isa(self.settings.verify)
-                .map(|isa| (Worker::new(&isa, &self.addresses, background), isa));
+            self.worker = Target::host(self.settings.verify)
+                .map(|target| (Worker::new(&target, &self.addresses, background), target));
         }
         match (plan, &mut self.worker) {
             (Ok(plan), Some((worker, _))) => {
@@ -334,7 +334,9 @@ impl Jit {
         xt.shape.set(shape.map_or(Shape::NONE, Shape::tag));
         self.shaped.push(xt);
         // The miss that has led here will not happen again.
-        if let Some(record) = self.last_miss.take().filter(|_| shape.is_some()).and_then(|key| self.records.get_mut(&key)) {
+        if let Some(record) =
+            self.last_miss.take().filter(|_| shape.is_some()).and_then(|key| self.records.get_mut(&key))
+        {
             record.misses = record.misses.saturating_sub(2);
         }
     }
@@ -351,9 +353,9 @@ impl Jit {
     /// Compiles the word as it would be compiled now, to look at and not to run.
     pub fn list(&mut self, program: &mut Program, xt: Xt) -> Result<(Listing, Vec<Frame>), Obstacle> {
         let plan = self.plan(program, Key { xt, header: None }, true)?;
-        let isa = host_isa(self.settings.verify).ok_or(Obstacle::Compiler)?;
+        let target = Target::host(self.settings.verify).ok_or(Obstacle::Compiler)?;
         let listing =
-            Backend::new(isa, self.addresses.clone()).list(&plan).map_err(|_| Obstacle::Compiler)?;
+            Backend::new(target, self.addresses.clone()).list(&plan).map_err(|_| Obstacle::Compiler)?;
         Ok((listing, plan.graph.frames))
     }
 }

@@ -33,7 +33,9 @@ impl Profile for Observed<'_> {
     }
 
     fn targets(&self, xt: Xt, pc: u32) -> (Targets, bool) {
-        let Some(definition) = self.words.definition(xt).filter(|_| self.guess) else { return Default::default() };
+        let Some(definition) = self.words.definition(xt).filter(|_| self.guess) else {
+            return Default::default();
+        };
         let (mut targets, complete) = Code::targets(self.words, xt, pc);
         if let Op::Call(callee) = plain(definition.ops[pc as usize])
             && callee.resolved().kind.get() == Kind::Defer
@@ -70,7 +72,8 @@ impl Jit {
         // The effect comes first: a recursive word's calls to itself depend on it.
         let effect = self.summaries.effect(words, xt);
         let blind = xt.code.get() == 0 || self.settings.mode == super::Mode::Eager;
-        let (prober, return_cells) = (self.prober.ok_or(Obstacle::Compiler)?, registers.returns.capacity() as Cell);
+        let (prober, return_cells) =
+            (self.prober.ok_or(Obstacle::Compiler)?, registers.returns.capacity() as Cell);
         let profile = Observed { words, guess, blind, addresses: &self.addresses, prober, return_cells };
         let graph = flatten(words, &mut self.summaries, &Request { xt, region, profile: Some(&profile) })?;
         let convention = match key.header {

@@ -5,8 +5,8 @@ use super::backend::Artifact;
 use super::lower::{Convention, Marker, Plan};
 use super::worker::Finished;
 use super::{Jit, Key, Program, State};
-use crate::ir::{Shape, Xt};
 use crate::ir::flat::{Action, Frame, Graph, Obstacle};
+use crate::ir::{Shape, Xt};
 use forthlift_runtime::unwind::stack_contents;
 use hashbrown::HashSet;
 use std::{io, ops::Range};
@@ -57,8 +57,8 @@ impl Jit {
     }
 
     fn install(&mut self, name: &str, artifact: &Artifact) -> Option<Range<usize>> {
-        let (_, isa) = self.worker.as_ref().filter(|_| !self.denied)?;
-        let installed = self.memory.install(isa, name, artifact);
+        let (_, target) = self.worker.as_ref().filter(|_| !self.denied)?;
+        let installed = self.memory.install(&target.plain, name, artifact);
         if let Some(error) =
             installed.as_ref().err().filter(|error| error.kind() != io::ErrorKind::OutOfMemory)
         {

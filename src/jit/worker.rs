@@ -1,10 +1,9 @@
 //! Compiles plans, on a second thread while the program runs on, or else at once.
 
 use super::abi::{Adapter, Addresses};
-use super::backend::{Artifact, Backend};
+use super::backend::{Artifact, Backend, Target};
 use super::lower::{Convention, Plan};
 use crate::ir::flat::Action;
-use cranelift_codegen::isa::OwnedTargetIsa;
 use hashbrown::HashSet;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -90,9 +89,11 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn new(isa: &OwnedTargetIsa, addresses: &Addresses, background: bool) -> Worker {
-        let compiler =
-            || Compiler { backend: Backend::new(isa.clone(), addresses.clone()), adapters: HashSet::new() };
+    pub fn new(target: &Target, addresses: &Addresses, background: bool) -> Worker {
+        let compiler = || Compiler {
+            backend: Backend::new(target.clone(), addresses.clone()),
+            adapters: HashSet::new(),
+        };
         let (done, results) = channel();
         if background && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {
             let ((sender, jobs), compiler, done) = (channel(), compiler(), done.clone());

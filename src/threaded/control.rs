@@ -159,8 +159,11 @@ impl<H: Host> Engine<'_, H> {
 fn note_target(site: &mut Instruction, index: usize) {
     let slots = [0, 1, 2].map(|slot| (site.operand as usize >> (slot * Words::INDEX_BITS)) % Words::CAPACITY);
     if !slots.contains(&index) {
-        site.operand =
-            if slots[2] != 0 { site.operand | MANY_TARGETS } else { site.operand << Words::INDEX_BITS | index as Cell };
+        site.operand = if slots[2] != 0 {
+            site.operand | MANY_TARGETS
+        } else {
+            site.operand << Words::INDEX_BITS | index as Cell
+        };
     }
 }
 

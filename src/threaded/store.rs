@@ -32,7 +32,13 @@ impl Code {
         let Range { start: halt, end } = registers.threaded_code;
         // SAFETY: the region is writable and unused.
         unsafe { (halt as *mut Instruction).write(with(Opcode::Halt, 0)) };
-        Code { arena: Arena::new(halt + SIZE..end, SIZE), owners: BTreeMap::new(), halt, turns, careful: false }
+        Code {
+            arena: Arena::new(halt + SIZE..end, SIZE),
+            owners: BTreeMap::new(),
+            halt,
+            turns,
+            careful: false,
+        }
     }
 
     /// The return address that ends a run which Rust began.

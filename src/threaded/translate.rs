@@ -4,7 +4,12 @@ use super::instruction::{Instruction, Opcode};
 use crate::ir::{Definition, Kind, Op, Prim, Step, Words, Xt};
 
 /// `turns` is how often a backward branch is taken before the host hears of it.
-pub(super) fn translate(words: &Words, definition: &Definition, turns: u16, careful: bool) -> Vec<Instruction> {
+pub(super) fn translate(
+    words: &Words,
+    definition: &Definition,
+    turns: u16,
+    careful: bool,
+) -> Vec<Instruction> {
     let translator = Translator { words, definition, turns, careful };
     let mut code: Vec<_> =
         definition.ops.iter().enumerate().map(|(pc, &op)| translator.operation(op, pc)).collect();

@@ -71,7 +71,11 @@ impl Vm {
 
     /// Runs `action` as a `catch` frame. The outer error is one that nothing may catch.
     #[inline(always)]
-    fn catching<T>(&mut self, checkpoint: &Checkpoint, action: impl FnOnce(&mut Vm) -> Result<T>) -> Result<Result<T>> {
+    fn catching<T>(
+        &mut self,
+        checkpoint: &Checkpoint,
+        action: impl FnOnce(&mut Vm) -> Result<T>,
+    ) -> Result<Result<T>> {
         let catches = &self.registers.catches;
         catches.set(catches.get() + 1);
         let result = action(self);
@@ -87,7 +91,10 @@ impl Vm {
 
     fn restore(&mut self, checkpoint: &Checkpoint) -> Result {
         let registers = self.registers;
-        stacks(registers).iter().zip(checkpoint.pointers).try_for_each(|(stack, pointer)| stack.move_to(pointer))?;
+        stacks(registers)
+            .iter()
+            .zip(checkpoint.pointers)
+            .try_for_each(|(stack, pointer)| stack.move_to(pointer))?;
         let gone = match registers.thrown_at.replace(0) {
             0 => RESTORED,
             top => top.saturating_sub(registers.data.pointer()) / CELL,
@@ -121,14 +128,16 @@ impl Vm {
         // The handler's address on the return stack keeps a marker from freeing this code.
         self.registers.returns.push(handler as Cell)?;
         let (floor, mut ip) = (self.registers.returns.pointer(), body);
-        self.with_checkpoint(|vm, checkpoint| loop {
-            match vm.catching(checkpoint, |vm| vm.run_protected(ip, floor))? {
-                Ok(_) if vm.registers.returns.pointer() != floor => return Err(Throw::RETURN_IMBALANCE),
-                Ok(end) => return vm.registers.returns.move_to(floor + CELL).map(|()| end),
-                Err(throw) => {
-                    vm.registers.poll_interrupt()?;
-                    vm.push(throw.0)?;
-                    ip = handler;
+        self.with_checkpoint(|vm, checkpoint| {
+            loop {
+                match vm.catching(checkpoint, |vm| vm.run_protected(ip, floor))? {
+                    Ok(_) if vm.registers.returns.pointer() != floor => return Err(Throw::RETURN_IMBALANCE),
+                    Ok(end) => return vm.registers.returns.move_to(floor + CELL).map(|()| end),
+                    Err(throw) => {
+                        vm.registers.poll_interrupt()?;
+                        vm.push(throw.0)?;
+                        ip = handler;
+                    }
                 }
             }
         })

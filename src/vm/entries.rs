@@ -10,7 +10,7 @@ use crate::ir::{Kind, Op, Xt};
 use crate::jit::Helpers;
 use crate::threaded::{self, Floor, Host};
 use forthlift_runtime::unwind::{self, Jump};
-use forthlift_runtime::{CELL, Cell, Crossing, NativeFrame, Result, Throw, bulk::peek, with_caller_frame};
+use forthlift_runtime::{CELL, Cell, Crossing, NativeFrame, Result, bulk::peek, with_caller_frame};
 
 pub(super) fn helpers() -> Helpers {
     Helpers {
@@ -84,8 +84,8 @@ unsafe extern "C" fn fixed(xt: usize, sp: usize) -> usize {
     let (xt, vm) = (Xt::at(xt), machine(Xt::at(xt)));
     vm.registers.data.set_pointer(sp);
     let result = match xt.kind.get() {
-        Kind::Builtin(index, _) => vm.call_builtin(index),
-        _ => Err(Throw::UNSUPPORTED),
+        Kind::Builtin(index, Some(_)) => vm.call_builtin(index),
+        _ => vm.run_undeferred(xt),
     };
     result.map_or_else(|throw| throw.0 as usize, |()| 0)
 }

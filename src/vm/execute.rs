@@ -178,7 +178,10 @@ impl Host for Vm {
     #[inline(never)]
     fn check_locals(&mut self, ip: usize, owner: usize) -> Result {
         match self.code.locate(ip) {
-            Some((xt, _)) if xt.code.get() != owner && self.words.definition(xt).is_some_and(|word| !word.locals.is_empty()) => {
+            Some((xt, _))
+                if xt.code.get() != owner
+                    && self.words.definition(xt).is_some_and(|word| !word.locals.is_empty()) =>
+            {
                 Err(self.fail(Throw::UNSUPPORTED, "two words that both have locals cannot run as coroutines"))
             }
             _ => Ok(()),

@@ -8,6 +8,7 @@ mod execute;
 mod fault;
 mod forget;
 mod output;
+mod redirect;
 
 pub(crate) use builtin::builtins;
 pub use builtin::{Buffer, Builtin, Flavour, Routine, Text, Value};
@@ -78,6 +79,11 @@ pub struct Vm {
     pub latest: Option<Xt>,
     /// The name of the next word, if `nextname` or `noname` has given it.
     pub next_name: Option<Vec<u8>>,
+    deferrable: Vec<redirect::Deferrable>,
+    /// `type` or `emit` has become a deferred word.
+    redirected: bool,
+    /// Native code is calling a built-in word in a way that allows no Forth code to run.
+    cornered: bool,
     /// A return address that the threaded engine holds aside.
     held: usize,
     /// Last, as the rest refers to it.
@@ -138,6 +144,9 @@ impl Vm {
             history: forget::History::default(),
             latest: None,
             next_name: None,
+            deferrable: Vec::new(),
+            redirected: false,
+            cornered: false,
             held: 0,
             _storage: storage,
         }))

@@ -8,8 +8,18 @@ impl Vm {
     /// Writes to the current output.
     #[inline(always)]
     pub fn print(&mut self, bytes: impl AsRef<[u8]>) -> Result {
+        if self.redirected {
+            self.print_redirected(bytes.as_ref())
+        } else {
+            self.print_plainly(bytes.as_ref())
+        }
+    }
+
+    /// The same, whatever the program has made of `type` and `emit`.
+    #[inline(always)]
+    pub fn print_plainly(&mut self, bytes: &[u8]) -> Result {
         let file = self.variables.outfile.get();
-        self.files.write(file, bytes.as_ref()).map_err(|throw| self.write_failed(file, throw))
+        self.files.write(file, bytes).map_err(|throw| self.write_failed(file, throw))
     }
 
     /// A reader that has closed standard output wants no more, which ends the program quietly.

@@ -29,6 +29,7 @@ impl Vm {
     }
 
     fn deferred_body(&mut self, xt: Xt) -> Result<Cell> {
+        self.defer_on_demand(xt);
         match xt.resolved() {
             xt if xt.kind.get() == Kind::Defer => Ok(xt.body.get()),
             _ => Err(self.fail(Throw::BAD_NAME, format!("{} is not a deferred word", self.name(xt)))),
@@ -91,6 +92,7 @@ builtins! {
         offset.wrapping_add(size)
     }
     Fixed "alias" "xt \"name\" --" "Defines another name for xt." |vm, xt: Xt| { vm.create_alias(xt)?; }
+    Fixed "(like)" "" "" |vm, xt: Xt| { vm.create(Kind::Alias(xt))?; }
     Fixed "synonym" "\"new\" \"old\" --" "Defines a name that behaves as the old one in every state." |vm| {
         let name = match vm.next_name.take() {
             Some(name) => name,
@@ -174,8 +176,8 @@ builtins! {
     Compiling "is" "" "" |vm| { vm.compile_access_next(Access::Store)? }
     Open "action-of" "\"name\" -- xt" "Gives the action of a deferred word." |vm| { vm.access_next(Access::Fetch)? }
     Compiling "action-of" "" "" |vm| { vm.compile_access_next(Access::Fetch)? }
-    Fixed "defer!" "xt2 xt1 --" "Makes xt2 the action of the deferred word xt1." |vm, action: Cell, xt: Xt| {
+    Open "defer!" "xt2 xt1 --" "Makes xt2 the action of the deferred word xt1." |vm, action: Cell, xt: Xt| {
         memory::store(vm.deferred_body(xt)?, action)?
     }
-    Fixed "defer@" "xt1 -- xt2" "Gives the action of the deferred word xt1." |vm, xt: Xt| -> Cell { memory::fetch(vm.deferred_body(xt)?)? }
+    Open "defer@" "xt1 -- xt2" "Gives the action of the deferred word xt1." |vm, xt: Xt| -> Cell { memory::fetch(vm.deferred_body(xt)?)? }
 }

@@ -72,8 +72,8 @@ impl Vm {
 }
 
 builtins! {
-    Fixed "emit" "char --" "Prints a byte." |vm, byte: Cell| { vm.print([byte as u8])? }
-    Fixed "type" "c-addr u --" "Prints a string." |vm, text: Text| { vm.print(&*text)? }
+    Fixed "emit" "char --" "Prints a byte." |vm, byte: Cell| { vm.print_plainly(&[byte as u8])? }
+    Fixed "type" "c-addr u --" "Prints a string." |vm, text: Text| { vm.print_plainly(&text)? }
     Fixed "cr" "--" "Starts a new line." |vm| { vm.print(b"\n")? }
     Fixed "space" "--" "Prints a space." |vm| { vm.print(b" ")? }
     Fixed "spaces" "n --" "Prints n spaces." |vm, count: Cell| { vm.print_spaces(count)? }
@@ -85,10 +85,7 @@ builtins! {
         platform::terminal_size().map_or((24, 80), |(rows, columns)| (rows.into(), columns.into()))
     }
     Fixed "key" "-- char" "Waits for a byte from the input, and throws -39 at its end." |vm| -> Cell { vm.key()?.into() }
-    Fixed "key?" "-- flag" "Tells whether key has a byte to give at once." |vm| -> bool {
-        let stream = vm.keyboard(vm.variables.infile.get())?;
-        stream.ready(0) && !stream.fill()?.is_empty()
-    }
+    Fixed "key?" "-- flag" "Tells whether key would return at once." |vm| -> bool { vm.keyboard(vm.variables.infile.get())?.ready(0) }
     Fixed "ekey" "-- x" "Waits for a character or a function key." |vm| -> Cell {
         let lead = vm.key()?;
         let stream = vm.keyboard(vm.variables.infile.get())?;

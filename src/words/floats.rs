@@ -101,13 +101,6 @@ builtins! {
     Fixed "f.rdp" "width decimals least -- ; F: r --"
     "Prints a float in a field, with an exponent if it would not fit or would show fewer than the least digits."
     |vm, r: f64, width: Cell, decimals: Cell, least: Cell| { vm.print(fitted(r, width, decimals, least)?)? }
-    Fixed "f>str-rdp" "width decimals least -- c-addr u ; F: r --" "Gives what f.rdp prints, as a picture."
-    |vm, r: f64, width: Cell, decimals: Cell, least: Cell| -> Text {
-        let picture = &mut vm.scratch.picture;
-        picture.clear();
-        picture.hold(fitted(r, width, decimals, least)?.as_bytes())?;
-        picture.text()?
-    }
     Fixed "f>buf-rdp" "c-addr width decimals least -- ; F: r --" "Stores what f.rdp prints."
     |_, r: f64, field: Buffer, decimals: Cell, least: Cell| {
         field.bytes_mut()?.copy_from_slice(fitted(r, field.1, decimals, least)?.as_bytes())

@@ -73,6 +73,7 @@ pub static SOURCES: &[(&str, &str)] = &[
     ("Memory", "system/memory.fs"),
     ("Arithmetic", "system/doubles.fs"),
     ("Floats", "system/floats.fs"),
+    ("Numbers as text", "system/pictures.fs"),
     ("Strings", "system/strings.fs"),
     ("Strings", "system/heap-strings.fs"),
     ("Structures", "system/structures.fs"),
@@ -118,6 +119,7 @@ pub fn install(vm: &mut Vm) -> Result {
     SETS.iter().flat_map(|(_, words)| *words).try_for_each(|word| add_builtin(vm, word))?;
     operations::install(vm)?;
     recognizers::install(vm)?;
+    vm.allow_deferring()?;
     vm.dictionary.set_order(&[Wid::FORTH, Wid::SYSTEM])?;
     SOURCES.iter().try_for_each(|(_, file)| vm.include_library(file))?;
     vm.latest = None;

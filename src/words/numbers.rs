@@ -96,29 +96,6 @@ builtins! {
     }
     Fixed "hex." "u --" "Prints a number in base 16, after a $." |vm, u: Cell| { vm.print(format!("${u:X} "))? }
 
-    Fixed "<#" "--" "Starts a picture: a number's text, built from right to left." |vm| { vm.scratch.picture.clear() }
-    Fixed "<<#" "--" "Starts a picture that leaves an unfinished one intact." |vm| { vm.scratch.picture.open()? }
-    Fixed "#>>" "--" "Releases the picture that <<# started." |vm| { vm.scratch.picture.close() }
-    Fixed "#>" "xd -- c-addr u" "Drops a double and gives the picture." |vm, _rest: i128| -> Text { vm.scratch.picture.text()? }
-    Fixed "hold" "char --" "Adds a character to the front of the picture." |vm, byte: Cell| {
-        vm.scratch.picture.hold(&[byte as u8])?
-    }
-    Fixed "holds" "c-addr u --" "Adds a string to the front of the picture." |vm, text: Text| { vm.scratch.picture.hold(&text)? }
-    Fixed "sign" "n --" "Adds a minus to the front of the picture if n is negative." |vm, n: Cell| {
-        vm.scratch.picture.hold(if n < 0 { b"-" } else { b"" })?
-    }
-    Fixed "#" "ud1 -- ud2" "Moves the lowest digit of ud1 into the picture." |vm, d: i128| -> i128 {
-        let mut rest = d as u128;
-        let digit = next_digit(&mut rest, vm.radix()?);
-        vm.scratch.picture.hold(&[digit])?;
-        rest as i128
-    }
-    Fixed "#s" "ud -- 0 0" "Moves all digits of ud, and at least one, into the picture." |vm, d: i128| -> i128 {
-        let digits = vm.unsigned(d)?;
-        vm.scratch.picture.hold(digits.bare())?;
-        0
-    }
-
     Fixed ">number" "ud1 c-addr1 u1 -- ud2 c-addr2 u2" "Takes digits into ud1, and gives the text that is left."
     |vm, start: i128, text: Text| -> (i128, Cell, Cell) {
         let mut value = start;

@@ -207,10 +207,7 @@ builtins! {
     Fixed "(keep)" "" "" |_| {}
     Fixed "(keep-string)" "" "" |vm, text: Text| -> Text { vm.keep(&text)? }
     Open "(interpret-name)" "" "" |vm, nt: Xt| {
-        if vm.header(nt).compile_only {
-            return Err(vm.fail(Throw::COMPILE_ONLY, vm.name(nt)));
-        }
-        vm.execute(vm.interpretation(nt))?
+        if vm.header(nt).compile_only { vm.interpret_compile_only(nt)? } else { vm.execute(vm.interpretation(nt))? }
     }
     Open "(compile-name)" "" "" |vm, nt: Xt| { vm.compile_name(nt)? }
     Open "(postpone-name)" "" "" |vm, nt: Xt| { vm.postpone_name(nt)? }

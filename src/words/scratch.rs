@@ -3,56 +3,17 @@
 use super::conditionals::InterpretedLoop;
 use crate::interpreter::Origin;
 use crate::vm::{Text, Vm};
-use forthlift_runtime::memory::{self, DataSpace};
-use forthlift_runtime::{Cell, Result, Throw};
+use forthlift_runtime::memory::DataSpace;
+use forthlift_runtime::{Cell, Result};
 use hashbrown::{HashMap, HashSet};
 use std::{ffi::OsString, path::PathBuf};
 
-const PICTURE_BYTES: Cell = 4096;
 const WORD_BYTES: Cell = 264;
 const PAD_BYTES: Cell = 1 << 20;
 
-/// Pictured numeric output, which grows downwards.
-pub struct Picture {
-    start: Cell,
-    next: Cell,
-    /// The end of each picture that `<<#` has opened, innermost last.
-    ends: Vec<Cell>,
-}
-
-impl Picture {
-    pub fn clear(&mut self) {
-        self.next = self.start + PICTURE_BYTES;
-        self.ends.clear();
-    }
-
-    pub fn open(&mut self) -> Result {
-        if self.ends.len() as Cell == PICTURE_BYTES {
-            return Err(Throw::PICTURE_OVERFLOW);
-        }
-        self.ends.push(self.next);
-        Ok(())
-    }
-
-    pub fn close(&mut self) {
-        self.next = self.ends.pop().unwrap_or(self.start + PICTURE_BYTES);
-    }
-
-    pub fn hold(&mut self, text: &[u8]) -> Result {
-        if text.len() as Cell > self.next - self.start {
-            return Err(Throw::PICTURE_OVERFLOW);
-        }
-        self.next -= text.len() as Cell;
-        memory::copy(text, self.next)
-    }
-
-    pub fn text(&self) -> Result<Text> {
-        Text::at(self.next, self.ends.last().copied().unwrap_or(self.start + PICTURE_BYTES) - self.next)
-    }
-}
-
 pub struct Scratch {
-    pub(super) picture: Picture,
+    /// What `>r` has been given outside definitions.
+    pub(super) returns: Vec<Cell>,
     pub(super) word: Cell,
     pub(super) pad: Cell,
     /// The address that stands for the loader's search path, and the program's other paths.
@@ -69,11 +30,10 @@ pub struct Scratch {
 impl Scratch {
     pub fn new(data: &mut DataSpace) -> Result<Scratch> {
         let fpath = data.variable(0)?.address();
-        let start = data.allot(PICTURE_BYTES)?;
         Ok(Scratch {
-            picture: Picture { start, next: start + PICTURE_BYTES, ends: Vec::new() },
             word: data.allot(WORD_BYTES)?,
             pad: data.allot(PAD_BYTES)?,
+            returns: Vec::new(),
             fpath,
             paths: HashMap::new(),
             folders: HashMap::new(),
@@ -86,7 +46,7 @@ impl Scratch {
 
     /// Drops what an uncaught error has left half done.
     pub fn reset(&mut self) {
-        self.picture.clear();
+        self.returns.clear();
         self.loops.clear();
     }
 

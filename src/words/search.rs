@@ -67,6 +67,7 @@ builtins! {
         let order: String = vm.dictionary.order().map(|wid| vm.list_text(wid)).collect();
         vm.print(format!("{order}    {}", vm.list_text(vm.dictionary.current())))?
     }
+    Fixed ".voc" "wid --" "Prints the name of a word list." |vm, wid: Wid| { vm.print(vm.list_text(wid))? }
     Fixed "vocs" "--" "Prints the names of the vocabularies." |vm| {
         let lists = (0..vm.dictionary.list_count()).rev().filter_map(|index| vm.dictionary.check(Wid::FORTH.cell() + index as Cell).ok());
         let named = lists.filter(|&wid| wid != Wid::SYSTEM && vm.dictionary.list_name(wid).is_some());
@@ -100,6 +101,10 @@ builtins! {
                 break;
             }
         }
+    }
+    Open "map-wordlist" "i*x wid xt -- j*x" "Runs xt on the name token of each word of a list, newest first." |vm, wid: Wid, visit: Xt| {
+        let members: Vec<usize> = vm.dictionary.members(wid).collect();
+        members.into_iter().try_for_each(|index| vm.push(vm.words.at(index)).and_then(|()| vm.execute(visit)))?
     }
     Fixed "name>string" "nt -- c-addr u" "Gives a word's name." |vm, nt: Xt| -> Text { Text::of(&vm.header(nt).name) }
     Fixed "name>interpret" "nt -- xt" "Gives what interpreting a word runs." |vm, nt: Xt| -> Xt { vm.interpretation(nt) }

@@ -109,7 +109,6 @@ builtins! {
     Fixed "x-width" "xc-addr u -- n" "Gives the columns that a string takes on a terminal." |_, text: Text| -> Cell {
         text.lossy().chars().map(|character| width(u32::from(character).into())).sum()
     }
-    Fixed "xhold" "xchar --" "Adds an xchar to the front of the picture." |vm, xchar: Cell| { vm.scratch.picture.hold(&encode(xchar)?)? }
     Fixed "xemit" "xchar --" "Prints an xchar." |vm, xchar: Cell| { vm.print(encode(xchar)?)? }
     Fixed "xkey" "-- xchar" "Waits for an xchar from the input." |vm| -> Cell {
         let lead = vm.key()?;

@@ -1,27 +1,50 @@
 //! What the compiler makes of Forth.
 
-use crate::support::{Folder, MODES, PEAK, assert_has};
+use crate::support::{BINARY, Folder, MODES, PEAK, assert_has, finish};
 
 /// The opcodes in the IR of `t`, but for those of control.
 fn opcodes(source: &str) -> Vec<String> {
     let listing = Folder::new().run(&["-e", source, "-e", "see-ir t"]).ok();
     let code = listing.lines().filter_map(|line| line.strip_prefix("    ")?.split(';').next());
     let opcodes = code.filter_map(|line| line.rsplit(" = ").next()?.split([' ', '.']).next());
-    opcodes.filter(|opcode| !["jump", "return", "region"].contains(opcode) && !opcode.starts_with(|c: char| !c.is_alphabetic())).map(String::from).collect()
+    opcodes
+        .filter(|opcode| {
+            !["jump", "return", "region"].contains(opcode)
+                && !opcode.starts_with(|c: char| !c.is_alphabetic())
+        })
+        .map(String::from)
+        .collect()
 }
 
 #[test]
 fn literals_are_constants() {
-    assert_eq!(opcodes("require complex.fs : t 123456789 2.5e 3i4 ;"), ["iconst", "f64const", "f64const", "f64const"]);
+    assert_eq!(
+        opcodes("require complex.fs : t 123456789 2.5e 3i4 ;"),
+        ["iconst", "f64const", "f64const", "f64const"]
+    );
     let literals = [
-        ("", "12345678901234567890123."), ("", "'a'"), ("", "\"a string\""), ("", "`dup"), ("require lns.fs", "~3.14159"),
-        ("require rational.fs", "22/7"), ("require syntax/atoms.fs", "'name"), ("require syntax/bases.fs", "b$1101"),
-        ("require syntax/dates.fs", "2024-11-09T12:30:00"), ("require dialect/rfd.fs", "5"), ("require dialect/handlers.fs", "5 1e"),
+        ("", "12345678901234567890123."),
+        ("", "'a'"),
+        ("", "\"a string\""),
+        ("", "`dup"),
+        ("require lns.fs", "~3.14159"),
+        ("require rational.fs", "22/7"),
+        ("require syntax/atoms.fs", "'name"),
+        ("require syntax/bases.fs", "b$1101"),
+        ("require syntax/dates.fs", "2024-11-09T12:30:00"),
+        ("require dialect/rfd.fs", "5"),
+        ("require dialect/handlers.fs", "5 1e"),
     ];
     for (library, literal) in literals {
-        for source in [format!("{library} : t {literal} ;"), format!("{library} : m ]] {literal} [[ ; immediate : t m ;")] {
+        for source in [
+            format!("{library} : t {literal} ;"),
+            format!("{library} : m ]] {literal} [[ ; immediate : t m ;"),
+        ] {
             let opcodes = opcodes(&source);
-            assert!(!opcodes.is_empty() && opcodes.iter().all(|opcode| opcode.ends_with("const")), "{source}: {opcodes:?}");
+            assert!(
+                !opcodes.is_empty() && opcodes.iter().all(|opcode| opcode.ends_with("const")),
+                "{source}: {opcodes:?}"
+            );
         }
     }
 }
@@ -34,15 +57,22 @@ fn an_assignment_is_one_store() {
 
 #[test]
 fn stack_words_cost_nothing_and_instructions_are_themselves() {
-    assert_eq!(opcodes(": sq dup * ; : t {: a b :} b >r a r> swap 2dup rot drop nip sq + ;"), ["imul", "iadd"]);
+    assert_eq!(
+        opcodes(": sq dup * ; : t {: a b :} b >r a r> swap 2dup rot drop nip sq + ;"),
+        ["imul", "iadd"]
+    );
     assert_eq!(opcodes(": t [ s\" popcnt\" clif, ] ;"), ["popcnt"]);
     assert!(!opcodes(": t 7 / ;").iter().any(|opcode| opcode.contains("div")));
-    assert!(opcodes(": t case 1 of 5 endof 2 of 9 endof 3 of 2 endof 4 of 7 endof 0 swap endcase ;").contains(&"br_table".into()));
+    assert!(
+        opcodes(": t case 1 of 5 endof 2 of 9 endof 3 of 2 endof 4 of 7 endof 0 swap endcase ;")
+            .contains(&"br_table".into())
+    );
 }
 
 #[test]
 fn an_lns_loop_has_no_call_and_no_stack_traffic() {
-    let source = "require lns.fs : t ( a b n -- x ) {: a b n :} ~0 n 0 ?do a i cells + @ b i cells + @ ~* ~+ loop ;";
+    let source =
+        "require lns.fs : t ( a b n -- x ) {: a b n :} ~0 n 0 ?do a i cells + @ b i cells + @ ~* ~+ loop ;";
     let opcodes = opcodes(source);
     let count = |name: &str| opcodes.iter().filter(|opcode| opcode.contains(name)).count();
     assert_eq!((count("call"), count("store"), count("load")), (0, 0, 3), "{opcodes:?}");
@@ -53,8 +83,14 @@ fn an_lns_loop_has_no_call_and_no_stack_traffic() {
 #[test]
 fn statistics_say_what_went_native_and_what_did_not() {
     let code = ": once 0 3000000 0 do i + loop drop ; : odd 1 1 n>r nr> 2drop ; : many 9000 0 do odd loop ; once many";
-    assert_has(&Folder::new().run(&["--jit-stats", "-e", code]).err, &["in a running loop", "ms compiling", "odd stayed threaded: it uses"]);
-    assert_has(&Folder::new().run(&["--jit-stats", "-e", ": cold 1 ; cold"]).err, &["jit: 0 words went native"]);
+    assert_has(
+        &Folder::new().run(&["--jit-stats", "-e", code]).err,
+        &["in a running loop", "ms compiling", "odd stayed threaded: it uses"],
+    );
+    assert_has(
+        &Folder::new().run(&["--jit-stats", "-e", ": cold 1 ; cold"]).err,
+        &["jit: 0 words went native"],
+    );
 }
 
 #[test]
@@ -63,15 +99,26 @@ fn huge_and_deeply_nested_definitions_run() {
     let chain: String = (1..=5000).map(|n| format!(": c{n} c{} 1+ ;\n", n - 1)).collect();
     let huge = format!(": huge {} ;", "dup 1 and if 3 + else 1+ then ".repeat(20_000));
     let nested = format!(": nested {} 1+ {} ;", "dup 0>= if ".repeat(1000), "then ".repeat(1000));
-    let source = format!(": w0 1+ ; : c0 ; {doubling} {chain} {huge} {nested} : t 0 200 0 do huge nested c5000 loop ; 0 w24 . t .");
+    let source = format!(
+        ": w0 1+ ; : c0 ; {doubling} {chain} {huge} {nested} : t 0 200 0 do huge nested c5000 loop ; 0 w24 . t ."
+    );
     assert_eq!(Folder::new().with("a.fs", source).in_all_modes(&["a.fs"]).ok(), "16777216 9000200 ");
 }
 
 #[test]
 fn forgotten_code_is_freed() {
-    let code = format!(r#"{PEAK} : cycles 0 do s" marker gone : w 0 999 0 do i + loop drop ; w gone" evaluate loop ; 200 cycles .peak 1500 cycles .peak"#);
+    let code = format!(
+        r#"{PEAK} : cycles 0 do s" marker gone : w 0 999 0 do i + loop drop ; w gone" evaluate loop ; 200 cycles .peak 1500 cycles .peak"#
+    );
     for mode in MODES {
-        let peaks: Vec<u64> = Folder::new().run(&[mode, "-e", &code]).ok().split_whitespace().map(|n| n.parse().unwrap()).collect();
+        // With a threshold each word is compiled at once, so the first figure includes the compiler itself.
+        let folder = Folder::new();
+        let out = finish(
+            folder.command(BINARY).env("FORTHLIFT_JIT_THRESHOLD", "100").args([mode, "-e", &code]),
+            b"",
+        )
+        .ok();
+        let peaks: Vec<u64> = out.split_whitespace().map(|n| n.parse().unwrap()).collect();
         assert!(peaks[1] < peaks[0] + 1024, "{mode}: {peaks:?} KB");
     }
 }

@@ -9,7 +9,9 @@ fn pages() -> Vec<PathBuf> {
 
 fn blocks(page: &Path, language: &str) -> Vec<String> {
     let text = std::fs::read_to_string(page).unwrap();
-    text.split("\n```").filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n').map(String::from)).collect()
+    text.split("\n```")
+        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n').map(String::from))
+        .collect()
 }
 
 /// A working folder in which the repository's examples are at hand.
@@ -33,7 +35,8 @@ fn forth_examples_print_what_they_say() {
 
 #[test]
 fn commands_print_what_follows_them() {
-    let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let path =
+        format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
     let sessions: Vec<_> = pages().into_iter().flat_map(|page| blocks(&page, "console")).collect();
     assert!(!sessions.is_empty());
     for step in sessions.iter().flat_map(|session| session.strip_prefix("$ ").unwrap().split("\n$ ")) {
@@ -47,7 +50,10 @@ fn commands_print_what_follows_them() {
 #[test]
 fn the_glossary_is_current() {
     let page = std::fs::read_to_string(root().join("docs/glossary.md")).unwrap();
-    assert!(page == Folder::new().run(&["-e", ".glossary"]).ok(), "run: forthlift -e .glossary > docs/glossary.md");
+    assert!(
+        page == Folder::new().run(&["-e", ".glossary"]).ok(),
+        "run: forthlift -e .glossary > docs/glossary.md"
+    );
 }
 
 #[test]

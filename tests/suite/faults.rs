@@ -21,9 +21,36 @@ fn text_throws(code: i32, text: &str) {
 
 #[test]
 fn bad_addresses() {
-    let accesses = ["0 @", "0 @ drop", "1 8 !", "-8 c@", "1 0 +!", "0 2@", "0 f@", "1e 16 f!", "0 count", "1 63 lshift @"];
-    let bulk = ["0 pad 10 move", "pad 0 100 move", "pad pad 1+ -1 cmove", "0 99 0 fill", "pad -1 erase", "0 5 type", "pad -1 type"];
-    let strings = ["0 5 pad 5 compare", "0 5 evaluate", "0 9 s\" a\" search", "0 5 find-name", "0 find", "0 5 included", "0 5 >float"];
+    let accesses = [
+        "0 @",
+        "0 @ drop",
+        "1 8 !",
+        "-8 c@",
+        "1 0 +!",
+        "0 2@",
+        "0 f@",
+        "1e 16 f!",
+        "0 count",
+        "1 63 lshift @",
+    ];
+    let bulk = [
+        "0 pad 10 move",
+        "pad 0 100 move",
+        "pad pad 1+ -1 cmove",
+        "0 99 0 fill",
+        "pad -1 erase",
+        "0 5 type",
+        "pad -1 type",
+    ];
+    let strings = [
+        "0 5 pad 5 compare",
+        "0 5 evaluate",
+        "0 9 s\" a\" search",
+        "0 5 find-name",
+        "0 find",
+        "0 5 included",
+        "0 5 >float",
+    ];
     for body in [&accesses[..], &bulk, &strings].concat() {
         throws(-9, "", body);
     }
@@ -31,7 +58,15 @@ fn bad_addresses() {
 
 #[test]
 fn executing_what_is_no_xt() {
-    for body in ["0 execute", "12345 execute", "here execute", "['] dup 1+ execute", "['] dup 640000 + execute", "5 is d d", "99 >r"] {
+    for body in [
+        "0 execute",
+        "12345 execute",
+        "here execute",
+        "['] dup 1+ execute",
+        "['] dup 640000 + execute",
+        "5 is d d",
+        "99 >r",
+    ] {
         let setup = "defer d";
         if body == "99 >r" {
             assert_eq!(forth(": f 99 >r ; ' f catch .").ok(), "-9 ");
@@ -43,7 +78,16 @@ fn executing_what_is_no_xt() {
 
 #[test]
 fn division() {
-    for body in ["1 0 /", "1 0 mod drop", "1 z @ /mod", "1 2 0 */", "1. 0 um/mod", "1. 0 fm/mod", "1. z @ sm/rem", "1. 2 0 m*/"] {
+    for body in [
+        "1 0 /",
+        "1 0 mod drop",
+        "1 z @ /mod",
+        "1 2 0 */",
+        "1. 0 um/mod",
+        "1. 0 fm/mod",
+        "1. z @ sm/rem",
+        "1. 2 0 m*/",
+    ] {
         throws(-10, "variable z", body);
     }
     for body in ["1 63 lshift -1 /", "0 1 1 um/mod", "0 1 2 fm/mod", "0 -2 1 sm/rem", "1 62 lshift 8 2 */"] {
@@ -83,15 +127,28 @@ fn full_regions() {
     throws(-8, "", "unused 1+ allot");
     throws(-8, "", "1 62 lshift negate allot");
     throws(-17, "", "<# begin 'x' hold again");
-    assert_eq!(Folder::new().run(&["-m", "1M", "-e", ": fill begin 0 , again ; ' fill catch . -800 allot : fine 1 . ; fine"]).ok(), "-8 1 ");
+    assert_eq!(
+        Folder::new()
+            .run(&["-m", "1M", "-e", ": fill begin 0 , again ; ' fill catch . -800 allot : fine 1 . ; fine"])
+            .ok(),
+        "-8 1 "
+    );
 }
 
 #[test]
 fn compiler_faults() {
-    for text in [": x if ;", ": x then ;", ": x begin then ;", ": x do again ;", ": x leave ;", ": x [: ;", ": x case 1 of endcase loop ;"] {
+    for text in [
+        ": x if ;",
+        ": x then ;",
+        ": x begin then ;",
+        ": x do again ;",
+        ": x leave ;",
+        ": x [: ;",
+        ": x case 1 of endcase loop ;",
+    ] {
         text_throws(-22, text);
     }
-    for text in ["if", "1 >r", "i", ";", "exit", "1 literal"] {
+    for text in ["if", "r>", "i", ";", "exit", "1 literal"] {
         text_throws(-14, text);
     }
     for text in [":", "create", "'", "1 constant", "char", ": x postpone"] {
@@ -108,9 +165,20 @@ fn a_failed_definition_leaves_the_dictionary_as_it_was() {
 #[test]
 fn allocation_and_files_give_an_ior() {
     let bodies = [
-        "-1 allocate nip", "1 60 lshift allocate nip", "8 allocate drop -1 resize nip", "here free", "8 allocate drop dup free drop free",
-        "s\" none\" r/o open-file nip", "s\" a/b\" w/o create-file nip", "77 close-file", "pad 5 0 read-file nip", "pad 5 -1 read-line nip nip",
-        "pad 5 77 write-file", "0 file-size nip nip", "0. 77 reposition-file", "s\" f\" w/o create-file drop dup close-file drop close-file",
+        "-1 allocate nip",
+        "1 60 lshift allocate nip",
+        "8 allocate drop -1 resize nip",
+        "here free",
+        "8 allocate drop dup free drop free",
+        "s\" none\" r/o open-file nip",
+        "s\" a/b\" w/o create-file nip",
+        "77 close-file",
+        "pad 5 0 read-file nip",
+        "pad 5 -1 read-line nip nip",
+        "pad 5 77 write-file",
+        "0 file-size nip nip",
+        "0. 77 reposition-file",
+        "s\" f\" w/o create-file drop dup close-file drop close-file",
     ];
     for body in bodies {
         assert_eq!(forth(&format!(": t {body} ; t 0< . depth .")).ok(), "-1 0 ", "{body}");
@@ -119,11 +187,18 @@ fn allocation_and_files_give_an_ior() {
 
 #[test]
 fn ctrl_c_stops_an_endless_loop() {
-    let loops = ["begin again", "0 begin 1+ dup pad ! again", "begin pad 9 pad 9 compare drop again", "begin 1e fsin fdrop 0 spaces again", "99999 ms"];
+    let loops = [
+        "begin again",
+        "0 begin 1+ dup pad ! again",
+        "begin pad 9 pad 9 compare drop again",
+        "begin 1e fsin fdrop 0 spaces again",
+        "99999 ms",
+    ];
     for (mode, body) in MODES.iter().flat_map(|mode| loops.map(|body| (mode, body))) {
         let code = format!(": spin .\" !\" stdout flush-file drop {body} ; ' spin catch . 6 7 * .");
         let folder = Folder::new();
-        let mut child = folder.command(BINARY).args([mode, "-e", &code]).stdout(Stdio::piped()).spawn().unwrap();
+        let mut child =
+            folder.command(BINARY).args([mode, "-e", &code]).stdout(Stdio::piped()).spawn().unwrap();
         child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
         std::thread::sleep(std::time::Duration::from_millis(40));
         // SAFETY: the process is our own child.
@@ -140,7 +215,12 @@ fn caught_faults_leave_memory_flat() {
         2000 some .peak 20000 some .peak"#
     );
     for mode in MODES {
-        let peaks: Vec<u64> = Folder::new().run(&[mode, "-e", &code]).ok().split_whitespace().map(|n| n.parse().unwrap()).collect();
+        let peaks: Vec<u64> = Folder::new()
+            .run(&[mode, "-e", &code])
+            .ok()
+            .split_whitespace()
+            .map(|n| n.parse().unwrap())
+            .collect();
         assert!(peaks[1] < peaks[0] + 1024, "{mode}: {peaks:?} KB");
     }
 }
@@ -153,7 +233,8 @@ fn it_starts_in_two_gigabytes_of_address_space() {
 
 #[test]
 fn no_page_is_writable_and_executable() {
-    let maps = Folder::new().run(&["--jit=eager", "-e", ": t s\" /proc/self/maps\" slurp-file type ; t"]).ok();
+    let maps =
+        Folder::new().run(&["--jit=eager", "-e", ": t s\" /proc/self/maps\" slurp-file type ; t"]).ok();
     assert!(maps.contains("r-xp") && !maps.contains("rwx"), "{maps}");
 }
 

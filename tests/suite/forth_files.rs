@@ -13,14 +13,24 @@ fn forth_tests_pass_in_every_mode() {
             let mut command = folder.command(BINARY);
             command.env("FORTHLIFT_JIT_THRESHOLD", threshold).arg(mode).arg(path);
             let outcome = finish(command.args(["-e", "#errors @ 0<> negate (bye)"]), b"");
-            assert!(outcome.status == Some(0) && outcome.err.is_empty(), "{path:?} {mode} {threshold}\n{}{}", outcome.out, outcome.err);
+            assert!(
+                outcome.status == Some(0) && outcome.err.is_empty(),
+                "{path:?} {mode} {threshold}\n{}{}",
+                outcome.out,
+                outcome.err
+            );
         }
     }
 }
 
 fn example(name: &str, arguments: &[&str], input: &str) -> String {
     let path = root().join("examples").join(name);
-    let run = |mode| Folder::new().with("a.txt", input).feed(&[&[mode, path.to_str().unwrap()], arguments].concat(), input).ok();
+    let run = |mode| {
+        Folder::new()
+            .with("a.txt", input)
+            .feed(&[&[mode, path.to_str().unwrap()], arguments].concat(), input)
+            .ok()
+    };
     let [auto, eager, off] = MODES.map(run);
     assert!(auto == off && eager == off, "{name} differs between modes");
     off

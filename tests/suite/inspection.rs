@@ -22,7 +22,10 @@ fn every_library_word_has_help() {
              : all ['] show forth-wordlist traverse-wordlist ; require {file} all"
         );
         let help = Folder::new().run(&["-e", &code]).ok();
-        let undocumented = help.lines().zip(help.lines().skip(1)).filter(|(name, next)| !name.starts_with("  ") && next.starts_with("  Defined"));
+        let undocumented = help
+            .lines()
+            .zip(help.lines().skip(1))
+            .filter(|(name, next)| !name.starts_with("  ") && next.starts_with("  Defined"));
         assert_eq!(undocumented.map(|(name, _)| name.trim()).collect::<Vec<_>>(), ["all"], "{file}");
     }
 }
@@ -32,8 +35,14 @@ fn help_finds_unloaded_libraries_and_a_users_own_words() {
     assert_eq!(forth("help SWAP").ok(), "swap ( x1 x2 -- x2 x1 )\n  Exchanges the top two cells.\n");
     assert_has(&forth("help ~+").ok(), &["( ~1 ~2 -- ~3 )", "require lns.fs"]);
     let folder = Folder::new().with("a.fs", "\\G Doubles.\n: twice ( n -- 2n )\n  2* ;\n1 drop\n");
-    assert_eq!(folder.run(&["a.fs", "-e", "help twice"]).ok(), "twice ( n -- 2n )\n  Doubles.\n  Defined at a.fs:2.\n");
-    assert_eq!(folder.run(&["a.fs", "-e", "locate twice"]).ok(), "a.fs:2:3\n    1 | \\G Doubles.\n    2 | : twice ( n -- 2n )\n    3 |   2* ;\n");
+    assert_eq!(
+        folder.run(&["a.fs", "-e", "help twice"]).ok(),
+        "twice ( n -- 2n )\n  Doubles.\n  Defined at a.fs:2.\n"
+    );
+    assert_eq!(
+        folder.run(&["a.fs", "-e", "locate twice"]).ok(),
+        "a.fs:2:3\n    1 | \\G Doubles.\n    2 | : twice ( n -- 2n )\n    3 |   2* ;\n"
+    );
 }
 
 #[test]
@@ -41,9 +50,15 @@ fn see_prints_forth_that_means_the_same() {
     let definition = r#": t {: a f: r :} 0 a 0 ?do i 3 > if leave else i + then loop
         begin dup 100 < while 2* 1+ repeat begin 7 - dup 50 < until ." v=" to v 1.5e r f* f. a 0< abort" no" v ;"#;
     let listing = Folder::new().run(&["-e", "0 value v", "-e", definition, "-e", "see t"]).ok();
-    assert_eq!(listing.split_whitespace().take_while(|word| *word != "\\").collect::<Vec<_>>(), definition.split_whitespace().collect::<Vec<_>>());
+    assert_eq!(
+        listing.split_whitespace().take_while(|word| *word != "\\").collect::<Vec<_>>(),
+        definition.split_whitespace().collect::<Vec<_>>()
+    );
     assert_has(&listing, &["( 1 -- 1 ) ( F: 1 -- 0 ); threaded"]);
-    assert_has(&Folder::new().run(&["--jit=eager", "-e", ": t ( -- ) dup * ; 2 t see t"]).ok(), &["( 1 -- 1 ); native"]);
+    assert_has(
+        &Folder::new().run(&["--jit=eager", "-e", ": t ( -- ) dup * ; 2 t see t"]).ok(),
+        &["( 1 -- 1 ); native"],
+    );
     assert_has(&forth("5 constant c see c defer d ' + is d see d").ok(), &["5 constant c", "' + is d"]);
     assert_has(&Folder::new().run(&["-e", ": k create , does> @ ; see k"]).ok(), &["create ,\n  does> @ ;"]);
 }

@@ -5,7 +5,9 @@ use crate::support::{Folder, MODES, assert_has, setting};
 /// A working copy of the folder that the setting names, as the tests write files beside themselves.
 fn copy_of(name: &str, inner: &str) -> Folder {
     let (folder, source) = (Folder::new(), setting(name).unwrap_or_else(|| panic!("set {name}")));
-    assert!(folder.command("cp").args(["-R", &format!("{source}/{inner}/."), "."]).status().unwrap().success());
+    assert!(
+        folder.command("cp").args(["-R", &format!("{source}/{inner}/."), "."]).status().unwrap().success()
+    );
     folder
 }
 
@@ -20,7 +22,12 @@ fn passing(out: String) -> String {
 fn debian_gforth_tests() {
     let tests = setting("GFORTH_TESTS").expect("set GFORTH_TESTS");
     let groups = [
-        "tester coretest postpone dbltest string float deferred coreext search", "coremore", "gforth", "gforth-nofast", "signals", "checkans",
+        "tester coretest postpone dbltest string float deferred coreext search",
+        "coremore",
+        "gforth",
+        "gforth-nofast",
+        "signals",
+        "checkans",
     ];
     for (mode, group) in MODES.iter().flat_map(|mode| groups.map(|group| (mode, group))) {
         let paths: Vec<String> = group.split(' ').map(|name| format!("{tests}/{name}.fs")).collect();
@@ -40,6 +47,8 @@ fn forth_2012_test_suite() {
         assert_eq!(counts.count(), 13, "{report}");
         let floats = passing(folder.run(&[mode, "fp/runfptests.fth"]).ok());
         assert_has(&floats, &["No failures, defects nor flaws", "FP tests finished"]);
-        assert!(floats.lines().filter(|line| line.starts_with("#ERRORS")).all(|line| line.trim() == "#ERRORS: 0"));
+        assert!(
+            floats.lines().filter(|line| line.starts_with("#ERRORS")).all(|line| line.trim() == "#ERRORS: 0")
+        );
     }
 }

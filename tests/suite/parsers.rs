@@ -57,14 +57,23 @@ fn escapes_round_trip() {
 
 #[test]
 fn library_literals_round_trip() {
-    check("require rational.fs require complex.fs require lns.fs", (-9999..9999i64, 1..9999i64), |forth, (a, b)| {
-        for (literal, print, same) in [(format!("{a}/{b}"), "q.", "q="), (format!("{a}i{b}"), "z.", "z=")] {
-            let printed = forth.capture(&format!("{literal} {print}")).unwrap();
-            assert_eq!(forth.capture(&format!("{literal} {printed} {same} .")).unwrap(), "-1 ", "{literal}");
-        }
-        let printed = forth.capture(&format!("{a} ~.")).unwrap();
-        assert_eq!(forth.capture(&format!("~{printed} .")).unwrap(), format!("{a} "));
-    });
+    check(
+        "require rational.fs require complex.fs require lns.fs",
+        (-9999..9999i64, 1..9999i64),
+        |forth, (a, b)| {
+            for (literal, print, same) in [(format!("{a}/{b}"), "q.", "q="), (format!("{a}i{b}"), "z.", "z=")]
+            {
+                let printed = forth.capture(&format!("{literal} {print}")).unwrap();
+                assert_eq!(
+                    forth.capture(&format!("{literal} {printed} {same} .")).unwrap(),
+                    "-1 ",
+                    "{literal}"
+                );
+            }
+            let printed = forth.capture(&format!("{a} ~.")).unwrap();
+            assert_eq!(forth.capture(&format!("~{printed} .")).unwrap(), format!("{a} "));
+        },
+    );
 }
 
 #[test]
@@ -85,7 +94,10 @@ fn any_token_is_accepted_or_declined_cleanly() {
         forth.push_bytes(token.as_bytes()).unwrap();
         // A zero denominator, an overflow and an impossible date are errors of their own.
         if let Err(error) = forth.call("all") {
-            assert!([-10, -11, -24].contains(&error.code()) || error.message().contains("date"), "{token:?}: {error}");
+            assert!(
+                [-10, -11, -24].contains(&error.code()) || error.message().contains("date"),
+                "{token:?}: {error}"
+            );
         }
     });
 }

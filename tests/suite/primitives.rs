@@ -2,7 +2,8 @@
 
 use forthlift::{Machine, Mode};
 
-const EDGES: [i64; 16] = [0, 1, -1, 2, -2, 3, 7, -7, 63, 64, 1000, 1 << 32, i64::MAX, i64::MAX - 1, i64::MIN, i64::MIN + 1];
+const EDGES: [i64; 16] =
+    [0, 1, -1, 2, -2, 3, 7, -7, 63, 64, 1000, 1 << 32, i64::MAX, i64::MAX - 1, i64::MIN, i64::MIN + 1];
 
 /// The results, or a throw code.
 type Answer = Result<Vec<i128>, i64>;
@@ -82,7 +83,9 @@ const ORACLES: &[(&str, usize, fn(&[i128]) -> Answer)] = &[
 ];
 
 fn tuples(arity: usize) -> Vec<Vec<i64>> {
-    (0..arity).fold(vec![vec![]], |all, _| all.iter().flat_map(|start| EDGES.map(|x| [&start[..], &[x]].concat())).collect())
+    (0..arity).fold(vec![vec![]], |all, _| {
+        all.iter().flat_map(|start| EDGES.map(|x| [&start[..], &[x]].concat())).collect()
+    })
 }
 
 fn run(forth: &mut Machine, word: &str, inputs: &[i64]) -> Result<Vec<i64>, i64> {
@@ -106,7 +109,11 @@ fn primitives_agree_with_wide_arithmetic() {
                 let expected = oracle(&wide).map(|results| results.iter().map(|&x| x as i64).collect());
                 let (last, others) = inputs.split_last().unwrap();
                 assert_eq!(run(&mut forth, "general", &inputs), expected, "{mode:?}: {inputs:?} {code}");
-                assert_eq!(run(&mut forth, &format!("with{last}"), others), expected, "{mode:?}: {inputs:?} {code}, constant");
+                assert_eq!(
+                    run(&mut forth, &format!("with{last}"), others),
+                    expected,
+                    "{mode:?}: {inputs:?} {code}, constant"
+                );
             }
         }
     }

@@ -25,13 +25,19 @@ impl Terminal {
         let (mut master, mut slave) = (0, 0);
         // SAFETY: `openpty` gives two new descriptors.
         let (master, slave) = unsafe {
-            assert_eq!(libc::openpty(&mut master, &mut slave, std::ptr::null_mut(), std::ptr::null(), &size), 0);
+            assert_eq!(
+                libc::openpty(&mut master, &mut slave, std::ptr::null_mut(), std::ptr::null(), &size),
+                0
+            );
             (File::from_raw_fd(master), File::from_raw_fd(slave))
         };
         let mut command = folder.command(BINARY);
         command.args(arguments).env("TERM", "xterm").env("NO_COLOR", if colour { "" } else { "1" });
         command.env("XDG_STATE_HOME", folder.path("state")).env_remove("FORTHLIFT_HISTORY");
-        command.stdin(slave.try_clone().unwrap()).stdout(slave.try_clone().unwrap()).stderr(slave.try_clone().unwrap());
+        command
+            .stdin(slave.try_clone().unwrap())
+            .stdout(slave.try_clone().unwrap())
+            .stderr(slave.try_clone().unwrap());
         // SAFETY: both calls are async-signal-safe.
         unsafe { command.pre_exec(|| Ok(_ = (libc::setsid(), libc::ioctl(0, libc::TIOCSCTTY, 0)))) };
         Terminal { child: command.spawn().unwrap(), master, slave, unread: String::new() }
@@ -131,7 +137,9 @@ fn history_is_kept_between_runs_and_files_come_first() {
 fn keys_arrive_at_once_and_the_terminal_is_restored() {
     for (ending, status) in [("bye", Some(0)), ("0 @", Some(1)), ("key", None)] {
         let folder = Folder::new();
-        let code = format!("page 3 2 at-xy form . . key? . key . ekey k-up = . ekey k-f5 k-ctrl-mask or = . ekey . {ending}");
+        let code = format!(
+            "page 3 2 at-xy form . . key? . key . ekey k-up = . ekey k-f5 k-ctrl-mask or = . ekey . {ending}"
+        );
         let mut terminal = Terminal::start(&folder, &["-e", &code], false);
         terminal.expect("\x1b[2J\x1b[1;1H\x1b[3;4H100 30 0 ");
         terminal.press("a\x1b[A\x1b[15;5~\u{e9}");

@@ -7,7 +7,9 @@ const PRINTED: &str = "42 \u{e9}t\u{e9}7 ";
 
 #[test]
 fn every_saved_form_gives_the_same_result() {
-    let utf16 = |order: fn(u16) -> [u8; 2]| format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")).encode_utf16().flat_map(order).collect();
+    let utf16 = |order: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")).encode_utf16().flat_map(order).collect()
+    };
     let forms: [(&str, Vec<u8>); 14] = [
         ("clean", CLEAN.into()),
         ("CRLF", CLEAN.replace('\n', "\r\n").into()),
@@ -20,7 +22,14 @@ fn every_saved_form_gives_the_same_result() {
         ("form feeds", CLEAN.replace("\n(", "\n\x0c(").into()),
         ("Ctrl-Z", format!("{CLEAN}\x1a").into()),
         ("no final newline", CLEAN.trim_end().into()),
-        ("capitals", CLEAN.replace("greet ", "GREET ").replacen("GREET", "Greet", 1).replace("sourceline", "SourceLine").into()),
+        (
+            "capitals",
+            CLEAN
+                .replace("greet ", "GREET ")
+                .replacen("GREET", "Greet", 1)
+                .replace("sourceline", "SourceLine")
+                .into(),
+        ),
         ("#! line", CLEAN.replacen('\\', "#!/usr/bin/env forthlift", 1).into()),
         ("long line", CLEAN.replace("21 ", &format!("0 {}", "1+ 1- ".repeat(500_000) + "21 + ")).into()),
     ];
@@ -62,8 +71,12 @@ fn unfinished_source_says_where_it_began() {
 
 #[test]
 fn files_are_found_beside_the_includer_then_on_the_path_then_in_the_library() {
-    let folder = Folder::new().with("app/main.fs", "require a.fs require b.fs require c.fs require lns.fs require random.fs seed ?");
-    let folder = folder.with("app/a.fs", "1 .").with("a.fs", "-1 .").with("b.fs", "2 .").with("more/b.fs", "-2 .");
+    let folder = Folder::new().with(
+        "app/main.fs",
+        "require a.fs require b.fs require c.fs require lns.fs require random.fs seed ?",
+    );
+    let folder =
+        folder.with("app/a.fs", "1 .").with("a.fs", "-1 .").with("b.fs", "2 .").with("more/b.fs", "-2 .");
     let folder = folder.with("more/c.fs", "3 .").with("more/lns.fs", "4 .");
     assert_eq!(folder.in_all_modes(&["-p", "none:more", "app/main.fs"]).ok(), "1 2 3 4 0 ");
     assert_eq!(folder.run(&["-e", "fpath path+ more require c.fs"]).ok(), "3 ");
@@ -73,6 +86,9 @@ fn files_are_found_beside_the_includer_then_on_the_path_then_in_the_library() {
 fn require_loads_a_file_once_however_it_is_spelled() {
     let folder = Folder::new().with("lib/a.fs", "1 .");
     std::os::unix::fs::symlink(folder.path("lib"), folder.path("link")).unwrap();
-    let code = format!("require lib/a.fs require ./lib/../lib/a.fs require link/a.fs require {} include lib/a.fs", folder.path("lib/a.fs").display());
+    let code = format!(
+        "require lib/a.fs require ./lib/../lib/a.fs require link/a.fs require {} include lib/a.fs",
+        folder.path("lib/a.fs").display()
+    );
     assert_eq!(folder.in_all_modes(&["-e", &code]).ok(), "1 1 ");
 }

@@ -6,7 +6,9 @@ use crate::support::{Folder, MODES, PEAK, assert_has};
 fn output_and_files_are_flushed_however_the_program_ends() {
     for (ending, status) in [("bye", 0), ("", 0), ("oops", 1), ("0 @", 1), ("3 (bye)", 3), ("quit", 0)] {
         let folder = Folder::new();
-        let code = format!(r#"s" kept" s" f" w/o create-file throw write-file throw 'x' 1 block c! update ." shown" {ending}"#);
+        let code = format!(
+            r#"s" kept" s" f" w/o create-file throw write-file throw 'x' 1 block c! update ." shown" {ending}"#
+        );
         let outcome = folder.in_all_modes(&["-e", &code]);
         assert_eq!((outcome.status, &*outcome.out), (Some(status), "shown"), "{ending}");
         assert_eq!((&folder.read("f")[..], folder.read("blocks.fb")[1024]), (&b"kept"[..], b'x'), "{ending}");
@@ -16,8 +18,14 @@ fn output_and_files_are_flushed_however_the_program_ends() {
 #[test]
 fn a_failed_write_is_reported() {
     let folder = Folder::new();
-    assert_has(&folder.shell(r#""$0" -e '1 . bye' >/dev/full"#).failure(), &["No space left", "standard output"]);
-    assert_has(&folder.shell(r#""$0" -e ': t begin 1 . again ; t' >/dev/full"#).failure(), &["No space left"]);
+    assert_has(
+        &folder.shell(r#""$0" -e '1 . bye' >/dev/full"#).failure(),
+        &["No space left", "standard output"],
+    );
+    assert_has(
+        &folder.shell(r#""$0" -e ': t begin 1 . again ; t' >/dev/full"#).failure(),
+        &["No space left"],
+    );
     let unclosed = r#"s" x" s" /dev/full" w/o open-file throw write-file throw"#;
     assert_has(&folder.run(&["-e", unclosed]).failure(), &["No space left", "/dev/full"]);
 }
@@ -25,7 +33,10 @@ fn a_failed_write_is_reported() {
 #[test]
 fn a_closed_pipe_ends_the_program_quietly() {
     for mode in MODES {
-        assert_eq!(Folder::new().shell(&format!(r#""$0" {mode} -e ': t begin 1 . cr again ; t' | head -n 1"#)).ok(), "1 \n");
+        assert_eq!(
+            Folder::new().shell(&format!(r#""$0" {mode} -e ': t begin 1 . cr again ; t' | head -n 1"#)).ok(),
+            "1 \n"
+        );
     }
 }
 
@@ -39,7 +50,9 @@ fn a_block_file_is_plain_blocks_of_1024_bytes() {
 
 #[test]
 fn streams_take_constant_memory() {
-    let code = format!("{PEAK} : copy begin pad 200 stdin read-line throw while pad swap type cr repeat drop ; copy .peak");
+    let code = format!(
+        "{PEAK} : copy begin pad 200 stdin read-line throw while pad swap type cr repeat drop ; copy .peak"
+    );
     let peak = |lines| -> u64 {
         let out = Folder::new().feed(&["-e", &code], "a line of text\n".repeat(lines)).ok();
         assert_eq!(out.lines().count(), lines + 1);

@@ -269,7 +269,9 @@ impl<'a> Builder<'a> {
 
     /// Follows the depths of the stacks through an inlined `catch`.
     pub(super) fn count(&mut self, effect: Effect) {
-        for (depth, (takes, gives)) in self.path.catch.iter_mut().flat_map(|catch| &mut catch.depths).zip(effect.per_stack()) {
+        for (depth, (takes, gives)) in
+            self.path.catch.iter_mut().flat_map(|catch| &mut catch.depths).zip(effect.per_stack())
+        {
             *depth += gives as isize - takes as isize;
         }
     }
@@ -293,7 +295,11 @@ impl<'a> Builder<'a> {
 
     pub(super) fn last_literal(&mut self) -> Option<i64> {
         let plain = self.path.carried.is_empty();
-        if let Action::Literal(x) = self.block().nodes.last().filter(|_| plain)?.action { Some(x) } else { None }
+        if let Action::Literal(x) = self.block().nodes.last().filter(|_| plain)?.action {
+            Some(x)
+        } else {
+            None
+        }
     }
 
     /// The block that starts at `site`, which must always be reached with the same return stack.

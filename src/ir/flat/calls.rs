@@ -1,9 +1,9 @@
 //! What becomes of a call: inlined, guessed behind a guard, or left as a call.
 
 use super::builder::{Builder, Flow, Path};
+use super::recursion::tail_calls;
 use super::summary::{Behaviour, Summary};
 use super::{Action, End, Graph, Obstacle, Site, Slot};
-use super::recursion::tail_calls;
 use crate::ir::{Kind, Op, Prim, Shape, Xt};
 use forthlift_runtime::Cell;
 use smallvec::SmallVec;
@@ -49,7 +49,9 @@ impl Builder<'_> {
         match xt.kind.get() {
             Kind::Colon => self.call_colon(xt),
             Kind::Op(op) => self.operation(op, fresh),
-            Kind::Builtin(_, Some(effect)) => self.emit(Action::Call { xt, effect, builtin: true, throws: false }),
+            Kind::Builtin(_, Some(effect)) => {
+                self.emit(Action::Call { xt, effect, builtin: true, throws: false })
+            }
             Kind::Builtin(_, None) => self.open_call(Some(xt)),
             Kind::Reflective(_) => Err(Obstacle::Reflective),
             Kind::Created => self.emit(body),
@@ -76,7 +78,9 @@ impl Builder<'_> {
     fn dispatch(&mut self, fresh: bool, fetched: bool) -> Result<Flow, Obstacle> {
         let Site { frame, pc } = self.path.site;
         let profile = self.request.profile.filter(|_| fresh && self.nodes < HARD_BUDGET);
-        let (targets, complete) = profile.map(|profile| profile.targets(self.graph.frames[frame as usize].xt, pc)).unwrap_or_default();
+        let (targets, complete) = profile
+            .map(|profile| profile.targets(self.graph.frames[frame as usize].xt, pc))
+            .unwrap_or_default();
         // A word that works on its caller's return stack is left to the threaded engine.
         if targets.is_empty() || targets.iter().any(|&xt| self.is_unruly(xt)) {
             return self.open_call(None);
@@ -106,7 +110,9 @@ impl Builder<'_> {
     /// The shape that all of `targets` can be called with.
     fn common_shape(&mut self, targets: &[Xt]) -> Option<Shape> {
         let shapes = targets.iter().map(|&xt| self.summaries.shape(self.words, xt));
-        shapes.reduce(|a, b| a.zip(b).filter(|(a, b)| a.effect == b.effect).map(|(a, b)| if a.throws { a } else { b }))?
+        shapes.reduce(|a, b| {
+            a.zip(b).filter(|(a, b)| a.effect == b.effect).map(|(a, b)| if a.throws { a } else { b })
+        })?
     }
 
     pub(super) fn has_room(&self, size: usize) -> bool {

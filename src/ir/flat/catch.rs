@@ -53,23 +53,32 @@ pub(super) fn is_checkable(prim: Prim) -> bool {
 impl Builder<'_> {
     /// Inlines a `catch` if it can, and otherwise calls the `general` one.
     pub(super) fn catch(&mut self, general: Xt, fresh: bool) -> Result<Flow, Obstacle> {
-        let (words, wanted) = (self.words, fresh && self.request.profile.is_some() && self.has_room(MAX_CAUGHT));
+        let (words, wanted) =
+            (self.words, fresh && self.request.profile.is_some() && self.has_room(MAX_CAUGHT));
         let Some(xt) = self.take_literal(|x| words.check(x).ok().filter(|_| wanted)) else {
             return self.invoke(general, false);
         };
         let summary = (xt.kind.get() == Kind::Colon).then(|| self.summaries.of(words, xt).ok()).flatten();
-        let Some(Summary { behaviour: Behaviour::Fixed { effect, .. }, straight: Some(..=MAX_CAUGHT), .. }) = summary else {
+        let Some(Summary {
+            behaviour: Behaviour::Fixed { effect, .. }, straight: Some(..=MAX_CAUGHT), ..
+        }) = summary
+        else {
             self.emit(Action::Literal(xt.cell()))?;
             return self.invoke(general, false);
         };
         // Missing inputs are for a real handler to catch.
         self.emit(Action::Enough([effect.takes, effect.float_takes]))?;
-        self.aside(false, |builder| builder.emit(Action::Literal(xt.cell())).and_then(|_| builder.leave(true)))?;
+        self.aside(false, |builder| {
+            builder.emit(Action::Literal(xt.cell())).and_then(|_| builder.leave(true))
+        })?;
         let mut saved = [Vec::new(), Vec::new()];
         for (stack, count) in [effect.takes, effect.float_takes].into_iter().enumerate() {
             for index in (0..count).rev() {
                 let var = self.new_variable(stack == 1);
-                self.emit_all([if stack == 1 { Action::FloatCopy(index) } else { Action::Copy(index) }, Action::Set(var)])?;
+                self.emit_all([
+                    if stack == 1 { Action::FloatCopy(index) } else { Action::Copy(index) },
+                    Action::Set(var),
+                ])?;
                 saved[stack].push(var);
             }
         }
@@ -81,7 +90,9 @@ impl Builder<'_> {
     /// A primitive inside an inlined `catch`.
     pub(super) fn checked(&mut self, prim: Prim) -> Result<Flow, Obstacle> {
         use Action::{Literal, Prim as Run};
-        let fault = |throw: Throw| move |builder: &mut Self| builder.emit(Literal(throw.0)).and_then(|_| builder.unwind(false));
+        let fault = |throw: Throw| {
+            move |builder: &mut Self| builder.emit(Literal(throw.0)).and_then(|_| builder.unwind(false))
+        };
         let operand = self.last_literal();
         match (prim, access(prim), self.request.profile) {
             (Prim::Throw, ..) => {
@@ -96,18 +107,39 @@ impl Builder<'_> {
                 if self.aside(true, fault(Throw::DIVISION_BY_ZERO))? == Flow::Ended {
                     return Ok(Flow::Ended);
                 }
-                self.emit_all([Run(Prim::TwoDup), Run(Prim::Invert), Run(Prim::Swap), Literal(Cell::MIN), Run(Prim::Xor), Run(Prim::Or), Run(Prim::ZeroEq)])?;
+                self.emit_all([
+                    Run(Prim::TwoDup),
+                    Run(Prim::Invert),
+                    Run(Prim::Swap),
+                    Literal(Cell::MIN),
+                    Run(Prim::Xor),
+                    Run(Prim::Or),
+                    Run(Prim::ZeroEq),
+                ])?;
                 if self.aside(true, fault(Throw::OUT_OF_RANGE))? == Flow::Ended {
                     return Ok(Flow::Ended);
                 }
             }
             (_, Some((bytes, stores)), Some(profile)) => {
                 let (space, prober) = (profile.data_space(), profile.prober());
-                let Kind::Builtin(_, Some(effect)) = prober.kind.get() else { return Err(Obstacle::Compiler) };
-                self.emit_all([Run(Prim::Dup), Literal(space.start), Literal(space.end - bytes), Run(Prim::Within)])?;
+                let Kind::Builtin(_, Some(effect)) = prober.kind.get() else {
+                    return Err(Obstacle::Compiler);
+                };
+                self.emit_all([
+                    Run(Prim::Dup),
+                    Literal(space.start),
+                    Literal(space.end - bytes),
+                    Run(Prim::Within),
+                ])?;
                 self.aside(false, |builder| {
                     let call = Action::Call { xt: prober, effect, builtin: true, throws: false };
-                    builder.emit_all([Run(Prim::Dup), Literal(bytes), Literal(stores.into()), call, Run(Prim::Dup)])?;
+                    builder.emit_all([
+                        Run(Prim::Dup),
+                        Literal(bytes),
+                        Literal(stores.into()),
+                        call,
+                        Run(Prim::Dup),
+                    ])?;
                     builder.aside(true, |builder| builder.unwind(false))?;
                     builder.emit(Run(Prim::Drop))
                 })?;
@@ -121,7 +153,8 @@ impl Builder<'_> {
     /// Goes to after the `catch`, with the code that is on top of the stack. As in a real one, only
     /// a `throw` keeps the cells that are still there.
     fn unwind(&mut self, keep: bool) -> Result<Flow, Obstacle> {
-        let Catch { resume, height, saved, code, mut depths } = self.path.catch.take().ok_or(Obstacle::Compiler)?;
+        let Catch { resume, height, saved, code, mut depths } =
+            self.path.catch.take().ok_or(Obstacle::Compiler)?;
         let known = self.take_literal(Some);
         if known.is_none() {
             self.emit(Action::Set(code))?;
@@ -141,7 +174,11 @@ impl Builder<'_> {
 
     /// Takes a flag. If it is nonzero or zero, as `nonzero` says, runs `rare` in a cold block, which
     /// may end its path or come back.
-    pub(super) fn aside(&mut self, nonzero: bool, rare: impl FnOnce(&mut Self) -> Result<Flow, Obstacle>) -> Result<Flow, Obstacle> {
+    pub(super) fn aside(
+        &mut self,
+        nonzero: bool,
+        rare: impl FnOnce(&mut Self) -> Result<Flow, Obstacle>,
+    ) -> Result<Flow, Obstacle> {
         self.count(End::Branch([0, 0]).effect());
         if let Some(flag) = self.block().take_known_flag() {
             return if flag == nonzero { rare(self) } else { Ok(Flow::Next) };

@@ -38,26 +38,35 @@ fn touches(block: &Block, space: &Range<Cell>) -> Vec<Touch> {
         match node.action {
             Action::Literal(x) => stack.push(Some(x)),
             Action::Set(var) => variables.push((var, top)),
-            Action::Get(var) => stack.extend(variables.iter().rfind(|(other, _)| *other == var).map(|&(_, known)| known)),
+            Action::Get(var) => {
+                stack.extend(variables.iter().rfind(|(other, _)| *other == var).map(|&(_, known)| known))
+            }
             Action::Copy(_) => stack.extend(inputs.iter().chain(inputs.first())),
             Action::Prim(prim) if let Class::Shuffle(order) = prim.info().class => {
                 stack.extend(order.iter().map(|&index| inputs[usize::from(index)]));
             }
-            Action::Prim(prim) if let Some(Ok(outputs)) = inputs.into_iter().collect::<Option<Vec<_>>>().and_then(|known| prim.fold(&known)) => {
+            Action::Prim(prim)
+                if let Some(Ok(outputs)) =
+                    inputs.into_iter().collect::<Option<Vec<_>>>().and_then(|known| prim.fold(&known)) =>
+            {
                 stack.extend(outputs.into_iter().map(Some));
             }
             _ => {}
         }
         stack.resize(start + usize::from(effect.gives), None);
         match (node.action, top.filter(|address| (space.start..space.end - 8).contains(address))) {
-            (Action::Prim(Prim::Fetch | Prim::Store | Prim::PlusStore), Some(address)) => Touch::Cell((address, false)),
+            (Action::Prim(Prim::Fetch | Prim::Store | Prim::PlusStore), Some(address)) => {
+                Touch::Cell((address, false))
+            }
             (Action::Prim(Prim::FFetch | Prim::FStore), Some(address)) => Touch::Cell((address, true)),
-            (Action::Prim(prim), known) if prim.info().class == Class::Memory => match (access(prim), known) {
-                (Some((_, false)), _) => Touch::Nothing,
-                (Some((bytes, true)), Some(address)) => Touch::Bytes(address, bytes),
-                _ if matches!(prim, Prim::Compare | Prim::Search) => Touch::Nothing,
-                _ => Touch::Anything,
-            },
+            (Action::Prim(prim), known) if prim.info().class == Class::Memory => {
+                match (access(prim), known) {
+                    (Some((_, false)), _) => Touch::Nothing,
+                    (Some((bytes, true)), Some(address)) => Touch::Bytes(address, bytes),
+                    _ if matches!(prim, Prim::Compare | Prim::Search) => Touch::Nothing,
+                    _ => Touch::Anything,
+                }
+            }
             (Action::Call { .. } | Action::CallXt(_), _) => Touch::Anything,
             _ => Touch::Nothing,
         }
@@ -72,7 +81,11 @@ struct Mirrors {
 
 impl Mirrors {
     fn matching(&self, test: impl Fn((Cell, bool)) -> bool) -> Set {
-        self.cells.iter().enumerate().filter(|&(_, &cell)| test(cell)).fold(0, |set, (index, _)| set | 1 << index)
+        self.cells
+            .iter()
+            .enumerate()
+            .filter(|&(_, &cell)| test(cell))
+            .fold(0, |set, (index, _)| set | 1 << index)
     }
 
     fn of(&self, touch: Touch) -> Set {
@@ -80,12 +93,18 @@ impl Mirrors {
     }
 
     fn var(&self, index: usize) -> Var {
-        if self.cells[index].1 { Var::FloatLocal(self.first + index as u32) } else { Var::Local(self.first + index as u32) }
+        if self.cells[index].1 {
+            Var::FloatLocal(self.first + index as u32)
+        } else {
+            Var::Local(self.first + index as u32)
+        }
     }
 
     /// The mirrors that are up to date after a node.
     fn after(&self, fresh: Set, node: &Node, touch: Touch) -> Set {
-        let overlapping = |start: Cell, bytes: Cell| self.matching(|(address, _)| address < start + bytes && start < address + 8);
+        let overlapping = |start: Cell, bytes: Cell| {
+            self.matching(|(address, _)| address < start + bytes && start < address + 8)
+        };
         match (touch, node.action) {
             (Touch::Nothing, _) => fresh,
             (Touch::Cell(_), Action::Prim(Prim::Fetch | Prim::FFetch)) => fresh | self.of(touch),
@@ -99,7 +118,11 @@ impl Mirrors {
     fn loads(&self, set: Set) -> impl Iterator<Item = Action> {
         (0..self.cells.len()).filter(move |index| set >> index & 1 != 0).flat_map(|index| {
             let (address, float) = self.cells[index];
-            [Action::Literal(address), Action::Prim(if float { Prim::FFetch } else { Prim::Fetch }), Action::Set(self.var(index))]
+            [
+                Action::Literal(address),
+                Action::Prim(if float { Prim::FFetch } else { Prim::Fetch }),
+                Action::Set(self.var(index)),
+            ]
         })
     }
 
@@ -111,7 +134,8 @@ impl Mirrors {
         let mut actions = vec![Action::Prim(Prim::Drop)];
         match action {
             Action::Prim(Prim::Store | Prim::FStore) => actions.extend(store),
-            Action::Prim(Prim::PlusStore) => actions.extend(self.loads(stale).chain([Action::Get(var), Action::Prim(Prim::Add)]).chain(store)),
+            Action::Prim(Prim::PlusStore) => actions
+                .extend(self.loads(stale).chain([Action::Get(var), Action::Prim(Prim::Add)]).chain(store)),
             _ => actions.extend(self.loads(stale).chain([Action::Get(var)])),
         }
         actions
@@ -122,8 +146,11 @@ impl Graph {
     /// `space` is the memory that cannot fault, and the variables from `first` on are free.
     pub(super) fn promote(&mut self, space: &Range<Cell>, first: u32) {
         let count = self.blocks.len();
-        let edges: Vec<(usize, usize)> = (0..count).flat_map(|id| self.blocks[id].end.successors().iter().map(move |&next| (id, next))).collect();
-        let mut loops: Vec<(usize, usize)> = edges.iter().filter(|(id, next)| next <= id).map(|&(last, header)| (header, last)).collect();
+        let edges: Vec<(usize, usize)> = (0..count)
+            .flat_map(|id| self.blocks[id].end.successors().iter().map(move |&next| (id, next)))
+            .collect();
+        let mut loops: Vec<(usize, usize)> =
+            edges.iter().filter(|(id, next)| next <= id).map(|&(last, header)| (header, last)).collect();
         if loops.is_empty() {
             return;
         }
@@ -145,13 +172,18 @@ impl Graph {
         }
         // A mirror is loaded on the way into a loop that keeps it, and after a rare call.
         let through = |id: usize, fresh: Set| {
-            self.blocks[id].nodes.iter().zip(&touches[id]).fold(fresh, |fresh, (node, &touch)| mirrors.after(fresh, node, touch))
+            self.blocks[id]
+                .nodes
+                .iter()
+                .zip(&touches[id])
+                .fold(fresh, |fresh, (node, &touch)| mirrors.after(fresh, node, touch))
         };
         let mut entries: Vec<Set> = (0..count).map(|id| if id == 0 { 0 } else { Set::MAX }).collect();
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for &(id, next) in &edges {
-                let offered = if self.blocks[id].cold { entries[id] } else { 0 } | if next > id { wanted[next] } else { 0 };
+                let offered = if self.blocks[id].cold { entries[id] } else { 0 }
+                    | if next > id { wanted[next] } else { 0 };
                 let met = entries[next] & (through(id, entries[id]) | offered);
                 changed |= std::mem::replace(&mut entries[next], met) != met;
             }
@@ -162,7 +194,12 @@ impl Graph {
                 site = node.site;
                 match mirrors.of(touch) {
                     0 => block.nodes.push(node),
-                    cell => block.nodes.extend(mirrors.replacement(cell, fresh, node.action).into_iter().map(|action| Node { action, site })),
+                    cell => block.nodes.extend(
+                        mirrors
+                            .replacement(cell, fresh, node.action)
+                            .into_iter()
+                            .map(|action| Node { action, site }),
+                    ),
                 }
                 fresh = mirrors.after(fresh, &node, touch);
             }

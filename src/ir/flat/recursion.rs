@@ -50,7 +50,8 @@ fn tail(definition: &Definition, pc: usize, single: bool) -> Option<Tail> {
 }
 
 fn tails(xt: Xt, definition: &Definition, effect: Effect) -> impl Iterator<Item = Tail> {
-    let calls = (0..definition.ops.len()).filter(move |&pc| definition.regular && definition.ops[pc] == Op::Call(xt));
+    let calls =
+        (0..definition.ops.len()).filter(move |&pc| definition.regular && definition.ops[pc] == Op::Call(xt));
     calls.filter_map(move |pc| tail(definition, pc, effect.gives == 1))
 }
 
@@ -62,14 +63,21 @@ pub(super) fn tail_calls(xt: Xt, definition: &Definition, effect: Effect) -> usi
 impl Builder<'_> {
     /// Readies the frame that the path is about to enter for its tail calls, if it has any.
     pub(super) fn begin_looping(&mut self, frame: u32) -> Result<(), Obstacle> {
-        let (xt, definition) = (self.graph.frames[frame as usize].xt, self.sources[frame as usize].definition.clone());
-        let Some(profile) = self.request.profile.filter(|_| definition.ops.contains(&Op::Call(xt))) else { return Ok(()) };
+        let (xt, definition) =
+            (self.graph.frames[frame as usize].xt, self.sources[frame as usize].definition.clone());
+        let Some(profile) = self.request.profile.filter(|_| definition.ops.contains(&Op::Call(xt))) else {
+            return Ok(());
+        };
         // With a fixed effect, nothing that it calls can miss the return addresses.
-        let Some(effect) = self.summaries.effect(self.words, xt).filter(|&effect| tail_calls(xt, &definition, effect) > 0) else {
+        let Some(effect) =
+            self.summaries.effect(self.words, xt).filter(|&effect| tail_calls(xt, &definition, effect) > 0)
+        else {
             return Ok(());
         };
         let room = self.new_variable(false);
-        let sum = tails(xt, &definition, effect).any(|tail| tail != Tail::Nothing).then(|| self.new_variable(false));
+        let sum = tails(xt, &definition, effect)
+            .any(|tail| tail != Tail::Nothing)
+            .then(|| self.new_variable(false));
         self.emit_all([Action::Literal(profile.return_cells()), Action::Set(room)])?;
         self.emit_all(sum.into_iter().flat_map(|sum| [Action::Literal(0), Action::Set(sum)]))?;
         let source = &mut self.sources[frame as usize];
@@ -83,8 +91,11 @@ impl Builder<'_> {
         use Action::{Get, Prim as Run, Set};
         let Site { frame, pc } = self.path.site;
         let source = &self.sources[frame as usize];
-        let own = xt == self.graph.frames[frame as usize].xt && source.definition.ops[pc as usize] == Op::Call(xt);
-        let Some(Looping { takes, room, sum, single }) = source.looping.filter(|_| own) else { return Ok(None) };
+        let own =
+            xt == self.graph.frames[frame as usize].xt && source.definition.ops[pc as usize] == Op::Call(xt);
+        let Some(Looping { takes, room, sum, single }) = source.looping.filter(|_| own) else {
+            return Ok(None);
+        };
         let Some(tail) = tail(&source.definition, pc as usize, single) else { return Ok(None) };
         if let Some(sum) = sum.filter(|_| tail != Tail::Nothing) {
             match tail {

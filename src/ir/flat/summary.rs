@@ -83,20 +83,29 @@ impl Summaries {
     /// How a colon definition or a primitive can be called in registers.
     pub fn shape(&mut self, words: &Words, xt: Xt) -> Option<Shape> {
         match self.of(words, xt).ok().filter(|_| matches!(xt.kind.get(), Kind::Colon | Kind::Op(_)))? {
-            Summary { behaviour: Behaviour::Fixed { effect, returns: true }, throws, .. } => Some(Shape { effect, throws }),
+            Summary { behaviour: Behaviour::Fixed { effect, returns: true }, throws, .. } => {
+                Some(Shape { effect, throws })
+            }
             _ => None,
         }
     }
 
     /// See [`Summary::straight`].
     fn straight_size(&self, graph: &Graph) -> Option<usize> {
-        let loops = graph.blocks.iter().enumerate().any(|(id, block)| block.end.successors().iter().any(|&next| next <= id));
+        let loops = graph
+            .blocks
+            .iter()
+            .enumerate()
+            .any(|(id, block)| block.end.successors().iter().any(|&next| next <= id));
         let added = |action: Action| match action {
             Action::Prim(prim) => is_checkable(prim).then_some(0),
             Action::Call { xt, .. } => self.known.get(&xt)?.ok()?.straight,
             _ => action.effect().map(|_| 0),
         };
-        graph.actions().try_fold(graph.size(), |size, action| size.checked_add(added(action)?)).filter(|_| !loops)
+        graph
+            .actions()
+            .try_fold(graph.size(), |size, action| size.checked_add(added(action)?))
+            .filter(|_| !loops)
     }
 
     pub fn retain(&mut self, keep: impl Fn(Xt) -> bool) {
@@ -124,8 +133,15 @@ impl Summaries {
     fn infer(&mut self, words: &Words, xt: Xt) -> Result<Summary, Obstacle> {
         let mut assumed = Behaviour::Fixed { effect: Effect::default(), returns: false };
         for round in 0.. {
-            let guess =
-                Summary { behaviour: assumed, size: 0, recursive: true, self_calls: 0, exposed: false, throws: false, straight: None };
+            let guess = Summary {
+                behaviour: assumed,
+                size: 0,
+                recursive: true,
+                self_calls: 0,
+                exposed: false,
+                throws: false,
+                straight: None,
+            };
             self.known.insert(xt, Ok(guess));
             let graph = flatten(words, self, &Request { xt, region: None, profile: None })?;
             let calls_itself = |action: &Action| match *action {
@@ -133,10 +149,19 @@ impl Summaries {
                 _ => false,
             };
             let self_calls = graph.actions().filter(calls_itself).count();
-            let throws = graph.actions().any(|action| matches!(action, Action::Prim(Prim::Throw) | Action::Call { throws: true, .. }));
+            let throws = graph.actions().any(|action| {
+                matches!(action, Action::Prim(Prim::Throw) | Action::Call { throws: true, .. })
+            });
             let (behaviour, recursive) = (graph.behaviour(), self_calls > 0);
-            let summary =
-                Summary { behaviour, size: graph.size(), recursive, self_calls, exposed: graph.exposed, throws, straight: self.straight_size(&graph) };
+            let summary = Summary {
+                behaviour,
+                size: graph.size(),
+                recursive,
+                self_calls,
+                exposed: graph.exposed,
+                throws,
+                straight: self.straight_size(&graph),
+            };
             assumed = match behaviour {
                 _ if assumed == Behaviour::Open => return Ok(Summary { behaviour: assumed, ..summary }),
                 _ if !recursive => return Ok(summary),

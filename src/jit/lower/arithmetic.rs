@@ -44,12 +44,18 @@ impl Emitter<'_> {
     }
 
     pub fn invert(&mut self, a: Value) -> Value {
-        if self.operand(Opcode::Bmask, a).is_some() { self.sign_flag(IntCC::Equal, a) } else { self.ins().bnot(a) }
+        if self.operand(Opcode::Bmask, a).is_some() {
+            self.sign_flag(IntCC::Equal, a)
+        } else {
+            self.ins().bnot(a)
+        }
     }
 
     /// A shift and an addition are done sooner than a multiplication.
     pub fn multiply(&mut self, a: Value, b: Value) -> Value {
-        let Some((x, factor @ 3..)) = self.constant(b).map(|factor| (a, factor)).or(self.constant(a).map(|factor| (b, factor))) else {
+        let Some((x, factor @ 3..)) =
+            self.constant(b).map(|factor| (a, factor)).or(self.constant(a).map(|factor| (b, factor)))
+        else {
             return self.ins().imul(a, b);
         };
         let is_power = |n: u64| n.is_power_of_two().then(|| i64::from(n.ilog2()));
@@ -77,7 +83,9 @@ impl Emitter<'_> {
                 Opcode::Sshr => natural(&args[0]),
                 _ => false,
             },
-            Some(InstructionData::Load { opcode, .. }) => matches!(opcode, Opcode::Uload8 | Opcode::Uload16 | Opcode::Uload32),
+            Some(InstructionData::Load { opcode, .. }) => {
+                matches!(opcode, Opcode::Uload8 | Opcode::Uload16 | Opcode::Uload32)
+            }
             _ => self.constant(value).is_some_and(|x| x >= 0),
         }
     }

@@ -58,11 +58,8 @@ impl Lowering<'_> {
         } else {
             data.publish(e, register);
         }
-        let results = if own {
-            self.e.call_self(&arguments)
-        } else {
-            self.e.call_direct_entry(effect, &arguments)
-        };
+        let results =
+            if own { self.e.call_self(&arguments) } else { self.e.call_direct_entry(effect, &arguments) };
         pointer.into_iter().for_each(|pointer| self.e.write_register(register, pointer));
         push_all(&mut self.stacks, &results, effect.gives);
     }
@@ -110,7 +107,8 @@ impl Lowering<'_> {
         for (stack, (part, count)) in self.stacks.iter().zip(counts).enumerate() {
             if let Some(reach) = part.reach(count.into()) {
                 let e = &mut self.e;
-                let (pointer, highest) = (part.pointer(e), e.int(e.addresses.bases[stack] as Cell - reach * 8));
+                let (pointer, highest) =
+                    (part.pointer(e), e.int(e.addresses.bases[stack] as Cell - reach * 8));
                 let present = e.flag(IntCC::UnsignedLessThanOrEqual, pointer, highest);
                 flag = if e.constant(flag).is_some() { present } else { e.ins().band(flag, present) };
             }

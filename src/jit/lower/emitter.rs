@@ -179,7 +179,11 @@ impl<'a> Emitter<'a> {
 
     pub fn load_signed(&mut self, ty: Type, address: Value) -> Value {
         let flags = self.access(address);
-        if ty == I16 { self.ins().sload16(I64, flags, address, 0) } else { self.ins().sload32(flags, address, 0) }
+        if ty == I16 {
+            self.ins().sload16(I64, flags, address, 0)
+        } else {
+            self.ins().sload32(flags, address, 0)
+        }
     }
 
     pub fn store(&mut self, ty: Type, value: Value, address: Value) {

@@ -47,7 +47,9 @@ impl<'a> Lowering<'a> {
                     _ => return None,
                 },
                 (_, Action::WriteBack { mirrored: true, .. }) => 0,
-                (_, Action::Call { .. } | Action::CallXt(_) | Action::Fits(_) | Action::WriteBack { .. }) => return None,
+                (_, Action::Call { .. } | Action::CallXt(_) | Action::Fits(_) | Action::WriteBack { .. }) => {
+                    return None;
+                }
                 (_, Action::Set(_)) => 1,
                 _ => 0,
             };
@@ -60,7 +62,10 @@ impl<'a> Lowering<'a> {
     fn speculate(&mut self, nodes: &[Node], variables: &[Var]) -> Outcome {
         let stacks = self.stacks.clone();
         let before: Vec<_> = variables.iter().map(|&var| (var, self.get(var))).collect();
-        nodes.iter().filter(|node| !matches!(node.action, Action::WriteBack { .. })).for_each(|&node| self.node(node));
+        nodes
+            .iter()
+            .filter(|node| !matches!(node.action, Action::WriteBack { .. }))
+            .for_each(|&node| self.node(node));
         let variables = variables.iter().map(|&var| (var, self.get(var))).collect();
         before.into_iter().for_each(|(var, value)| self.set(var, value));
         Outcome { stacks: std::mem::replace(&mut self.stacks, stacks), variables }

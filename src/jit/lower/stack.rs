@@ -137,7 +137,10 @@ impl VirtualStack {
 
     /// How many slots from the pointer on must exist for there to be `count` items, unless those are cached.
     pub fn reach(&self, count: usize) -> Option<i64> {
-        count.checked_sub(self.cached.len()).filter(|&missing| missing > 0).map(|missing| i64::from(self.taken) + missing as i64)
+        count
+            .checked_sub(self.cached.len())
+            .filter(|&missing| missing > 0)
+            .map(|missing| i64::from(self.taken) + missing as i64)
     }
 
     /// Whether the pointer is kept in the registers, where callees look for it.

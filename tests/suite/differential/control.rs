@@ -20,7 +20,14 @@ impl Generator<'_> {
     }
 
     fn test(&mut self, word: &str) {
-        let (phrase, gives) = self.choices.among(&[("dup 1 and", 1), ("dup 0<", 1), ("3 and 0=", 0), ("v @ <", 0), ("dup 5 >", 1), ("", 0)]);
+        let (phrase, gives) = self.choices.among(&[
+            ("dup 1 and", 1),
+            ("dup 0<", 1),
+            ("3 and 0=", 0),
+            ("v @ <", 0),
+            ("dup 5 >", 1),
+            ("", 0),
+        ]);
         self.apply(&format!("{phrase} {word}"), [1, gives, 0, 0]);
     }
 
@@ -38,14 +45,22 @@ impl Generator<'_> {
 
     fn counted_loop(&mut self) {
         let (start, end, takes) = self.choices.among(&[
-            ("4 0 do", "loop", 0), ("3 and 0 ?do", "loop", 1), ("7 and -2 do", "3 +loop", 1), ("0 swap 3 and do", "-1 +loop", 1),
-            ("-5 3 do", "-3 +loop", 0), ("5 0 do", "v @ 1 and 1+ +loop", 0), ("3 and 1 +do", "loop", 1), ("0 4 -do", "2 -loop", 0),
-            ("3 and for", "next", 1), ("-9223372036854775807 9223372036854775806 do", "loop", 0),
+            ("4 0 do", "loop", 0),
+            ("3 and 0 ?do", "loop", 1),
+            ("7 and -2 do", "3 +loop", 1),
+            ("0 swap 3 and do", "-1 +loop", 1),
+            ("-5 3 do", "-3 +loop", 0),
+            ("5 0 do", "v @ 1 and 1+ +loop", 0),
+            ("3 and 1 +do", "loop", 1),
+            ("0 4 -do", "2 -loop", 0),
+            ("3 and for", "next", 1),
+            ("-9223372036854775807 9223372036854775806 do", "loop", 0),
         ]);
         self.apply(start, [takes, 0, 0, 0]);
         let depths = self.depths();
         self.block(Some(depths), |place| {
-            (place.loops, place.turns, place.leave) = (place.loops + 1, place.turns * 5, Some(depths).filter(|_| end != "next"));
+            (place.loops, place.turns, place.leave) =
+                (place.loops + 1, place.turns * 5, Some(depths).filter(|_| end != "next"));
             place.unwind.insert_str(0, "unloop ");
         });
         self.say(end);
@@ -60,12 +75,14 @@ impl Generator<'_> {
     }
 
     fn indefinite_loop(&mut self) {
-        let (start, end) = self.choices.among(&[
-            ("3 >r begin", "r> 1- dup >r 0= until rdrop"),
-            ("3 >r begin r@ while", "r> 1- >r repeat rdrop"),
-            ("4 >r begin r@ while v @ 7 and while", "r> 1- >r repeat 1 w +! then rdrop"),
-            ("3 >r ahead begin 1 v +! [ 1 cs-roll ] then", "r> 1- dup >r 0= until rdrop"),
-        ][..if self.dialect == Dialect::Standard { 3 } else { 4 }]);
+        let (start, end) = self.choices.among(
+            &[
+                ("3 >r begin", "r> 1- dup >r 0= until rdrop"),
+                ("3 >r begin r@ while", "r> 1- >r repeat rdrop"),
+                ("4 >r begin r@ while v @ 7 and while", "r> 1- >r repeat 1 w +! then rdrop"),
+                ("3 >r ahead begin 1 v +! [ 1 cs-roll ] then", "r> 1- dup >r 0= until rdrop"),
+            ][..if self.dialect == Dialect::Standard { 3 } else { 4 }],
+        );
         self.say(start);
         self.holding(4, "rdrop ");
         self.say(end);

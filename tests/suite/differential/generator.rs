@@ -117,7 +117,8 @@ impl Generator<'_> {
     }
 
     fn operation(&mut self) {
-        let table = if self.dialect != Dialect::Standard && self.choices.one_in(4) { EXTENDED } else { STANDARD };
+        let table =
+            if self.dialect != Dialect::Standard && self.choices.one_in(4) { EXTENDED } else { STANDARD };
         let (effect, phrases) = self.choices.among(table);
         let phrase = self.choices.among(&phrases.split(" | ").collect::<Vec<_>>());
         self.apply(phrase, effect);
@@ -132,14 +133,21 @@ impl Generator<'_> {
         let Word { name, effect, cost } = self.choices.among(&words);
         self.current.cost += cost * self.place.turns;
         let [takes, gives, float_takes, float_gives] = effect;
-        let drops = if self.dialect == Dialect::Standard { "drop " } else { ". " }.repeat(takes) + &"fdrop ".repeat(float_takes);
+        let drops = if self.dialect == Dialect::Standard { "drop " } else { ". " }.repeat(takes)
+            + &"fdrop ".repeat(float_takes);
         let phrase = match self.choices.below(10) {
             0..4 => name,
             4 => format!("['] {name} execute"),
             5 => format!("{name}-deferred"),
             6 => format!("v @ 1 and if ['] {name} else ['] {name}-twin then execute"),
-            7 => format!("w @ 3 and if ['] {name} else ['] {name}-twin then is {name}-deferred {name}-deferred"),
-            _ => format!("['] {name} catch ?dup if . {drops} {} {} then", "1 ".repeat(gives), "1e ".repeat(float_gives)),
+            7 => format!(
+                "w @ 3 and if ['] {name} else ['] {name}-twin then is {name}-deferred {name}-deferred"
+            ),
+            _ => format!(
+                "['] {name} catch ?dup if . {drops} {} {} then",
+                "1 ".repeat(gives),
+                "1e ".repeat(float_gives)
+            ),
         };
         self.apply(&phrase, effect);
     }
@@ -148,12 +156,19 @@ impl Generator<'_> {
         let float = self.choices.one_in(4);
         if self.place.locals.is_empty() || self.choices.one_in(3) {
             let name = format!("l{}", self.text.len());
-            self.apply(&format!("{{ {} {name} }}", if float { "f:" } else { "" }), [usize::from(!float), 0, usize::from(float), 0]);
+            self.apply(
+                &format!("{{ {} {name} }}", if float { "f:" } else { "" }),
+                [usize::from(!float), 0, usize::from(float), 0],
+            );
             return self.place.locals.push((name, float));
         }
         let (name, float) = self.choices.among(&self.place.locals);
         let (cells, floats) = (usize::from(!float), usize::from(float));
-        if self.choices.one_in(3) { self.apply(&format!("to {name}"), [cells, 0, floats, 0]) } else { self.apply(&name, [0, cells, 0, floats]) }
+        if self.choices.one_in(3) {
+            self.apply(&format!("to {name}"), [cells, 0, floats, 0])
+        } else {
+            self.apply(&name, [0, cells, 0, floats])
+        }
     }
 
     pub fn statements(&mut self) {
@@ -171,7 +186,12 @@ impl Generator<'_> {
     }
 
     fn definition(&mut self, name: &str) {
-        let effect = [self.choices.below(4), self.choices.below(4), self.choices.below(5) / 3, self.choices.below(5) / 3];
+        let effect = [
+            self.choices.below(4),
+            self.choices.below(4),
+            self.choices.below(5) / 3,
+            self.choices.below(5) / 3,
+        ];
         self.current = Word { name: name.into(), effect, cost: 0 };
         self.place = Place { cells: effect[0], floats: effect[2], turns: 1, ..Place::default() };
         let form = self.choices.below(8);
@@ -190,15 +210,25 @@ impl Generator<'_> {
             7 => self.say(&format!("; : {name} 3 {name}-inner ;")),
             _ => self.say(";"),
         }
-        self.say(&format!("\n: {name}-twin 1 w +! {name} ;  defer {name}-deferred  ' {name} is {name}-deferred\n"));
-        self.words.push(Word { cost: self.current.cost * if form == 7 { 15 } else { 1 }, ..self.current.clone() });
+        self.say(&format!(
+            "\n: {name}-twin 1 w +! {name} ;  defer {name}-deferred  ' {name} is {name}-deferred\n"
+        ));
+        self.words
+            .push(Word { cost: self.current.cost * if form == 7 { 15 } else { 1 }, ..self.current.clone() });
     }
 }
 
 pub fn program(choices: &[u16], dialect: Dialect) -> String {
     let current = Word { name: String::new(), effect: [0; 4], cost: 0 };
     let choices = Choices(choices.iter());
-    let mut generator = Generator { choices, dialect, text: String::new(), words: Vec::new(), place: Place::default(), current };
+    let mut generator = Generator {
+        choices,
+        dialect,
+        text: String::new(),
+        words: Vec::new(),
+        place: Place::default(),
+        current,
+    };
     for name in ["w1", "w2", "w3", "w4"] {
         generator.definition(name);
         if generator.choices.is_spent() {
@@ -207,6 +237,13 @@ pub fn program(choices: &[u16], dialect: Dialect) -> String {
     }
     let Word { name, effect: [takes, _, float_takes, _], .. } = generator.current;
     let inputs = ["i ", "i 5 - 77 * ", "v @ "][..takes].concat() + &"fv f@ ".repeat(float_takes);
-    format!("marker gone\n{}: once {name} ;\n: main reset 9 0 do {inputs} ['] once catch dup . if {} then .stacks loop .memory ;\nmain gone\n", generator.text,
-        if dialect == Dialect::Standard { "drop ".repeat(takes) + &"fdrop ".repeat(float_takes) } else { String::new() })
+    format!(
+        "marker gone\n{}: once {name} ;\n: main reset 9 0 do {inputs} ['] once catch dup . if {} then .stacks loop .memory ;\nmain gone\n",
+        generator.text,
+        if dialect == Dialect::Standard {
+            "drop ".repeat(takes) + &"fdrop ".repeat(float_takes)
+        } else {
+            String::new()
+        }
+    )
 }

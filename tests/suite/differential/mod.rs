@@ -24,14 +24,21 @@ fn check(dialects: &[Dialect], compare: impl Fn(&Folder, &str) -> Result<(), Tes
     for round in 0..count.div_ceil(BATCH) {
         let (dialect, threshold) = (dialects[round % dialects.len()], (round / 2 % 6).to_string());
         let trial = |programs: String| {
-            let folder = Folder::new().with("programs.fs", format!("{PRELUDE}{}{programs}", dialect.prelude()));
-            let context = |error| format!("{error}\nwith a threshold of {threshold}:{PRELUDE}{}{programs}", dialect.prelude());
+            let folder =
+                Folder::new().with("programs.fs", format!("{PRELUDE}{}{programs}", dialect.prelude()));
+            let context = |error| {
+                format!("{error}\nwith a threshold of {threshold}:{PRELUDE}{}{programs}", dialect.prelude())
+            };
             compare(&folder, &threshold).map_err(|error| TestCaseError::fail(context(error)))
         };
         let batch: Vec<_> = (0..BATCH).map(|_| choices.new_tree(&mut runner).unwrap()).collect();
-        let Err(whole) = trial(batch.iter().map(|tree| program(&tree.current(), dialect)).collect()) else { continue };
+        let Err(whole) = trial(batch.iter().map(|tree| program(&tree.current(), dialect)).collect()) else {
+            continue;
+        };
         for tree in batch {
-            if let Err(TestError::Fail(reason, _)) = runner.run_one(tree, |choices| trial(program(&choices, dialect))) {
+            if let Err(TestError::Fail(reason, _)) =
+                runner.run_one(tree, |choices| trial(program(&choices, dialect)))
+            {
                 panic!("{reason}");
             }
         }
@@ -40,8 +47,16 @@ fn check(dialects: &[Dialect], compare: impl Fn(&Folder, &str) -> Result<(), Tes
 }
 
 fn run(folder: &Folder, mode: &str, threshold: &str) -> Result<String, TestCaseError> {
-    let outcome = finish(folder.command(BINARY).env("FORTHLIFT_JIT_THRESHOLD", threshold).args([mode, "programs.fs"]), b"");
-    prop_assert!(outcome.status == Some(0) && outcome.err.is_empty(), "{mode}: {:?} {}", outcome.status, outcome.err);
+    let outcome = finish(
+        folder.command(BINARY).env("FORTHLIFT_JIT_THRESHOLD", threshold).args([mode, "programs.fs"]),
+        b"",
+    );
+    prop_assert!(
+        outcome.status == Some(0) && outcome.err.is_empty(),
+        "{mode}: {:?} {}",
+        outcome.status,
+        outcome.err
+    );
     Ok(outcome.out)
 }
 
@@ -55,7 +70,9 @@ fn same(name: &str, out: &str, expected: &str) -> Result<(), TestCaseError> {
 fn the_three_modes_agree() {
     check(&[Dialect::Extended, Dialect::ReturnAddresses], |folder, threshold| {
         let expected = run(folder, "--jit=off", "")?;
-        ["--jit=auto", "--jit=eager"].iter().try_for_each(|mode| same(mode, &run(folder, mode, threshold)?, &expected))
+        ["--jit=auto", "--jit=eager"]
+            .iter()
+            .try_for_each(|mode| same(mode, &run(folder, mode, threshold)?, &expected))
     });
 }
 
@@ -63,7 +80,10 @@ fn the_three_modes_agree() {
 #[ignore = "needs gforth on the PATH, or GFORTH"]
 fn gforth_agrees() {
     check(&[Dialect::Standard], |folder, _| {
-        let gforth = finish(folder.command(setting("GFORTH").unwrap_or("gforth".into())).args(["programs.fs", "-e", "bye"]), b"");
+        let gforth = finish(
+            folder.command(setting("GFORTH").unwrap_or("gforth".into())).args(["programs.fs", "-e", "bye"]),
+            b"",
+        );
         same(&format!("Gforth {}", gforth.err), &gforth.out, &run(folder, "--jit=off", "")?)
     });
 }

@@ -1,0 +1,36 @@
+\ Pictured numeric output: a number's text, built from right to left.
+
+(system-wordlist) set-current
+create picture ( -- addr ) 4096 allot
+here constant picture-end ( -- addr )
+picture-end value front ( -- addr )
+picture-end value back ( -- addr )
+\ Dividing by a constant is several times as fast.
+: /base ( ud1 -- u ud2 )
+  base @ dup 2 37 within 0= -24 and throw
+  over if ud/mod exit then  nip over 0>= over 10 = and if drop 10 /mod else u/mod then 0 ;
+: room ( u -- addr ) front picture - over u< -17 and throw  front swap - dup to front ;
+forth-wordlist set-current
+
+\G Starts a picture: a number's text, built from right to left.
+: <# ( -- ) picture-end dup to front to back ;
+\G Drops a double, and gives the picture.
+: #> ( xd -- c-addr u ) 2drop front back over - ;
+\G Starts a picture that leaves an unfinished one intact.
+: <<# ( -- ) back cell room !  front to back ;
+\G Releases the picture that <<# started.
+: #>> ( -- ) back picture-end u< if back cell+ to front  back @ to back else <# then ;
+\G Adds a character to the front of the picture.
+: hold ( char -- ) 1 room c! ;
+\G Adds a string to the front of the picture.
+: holds ( c-addr u -- ) dup room swap move ;
+\G Adds an xchar to the front of the picture.
+: xhold ( xchar -- ) dup xc-size room xc!+ drop ;
+\G Adds a minus to the front of the picture if n is negative.
+: sign ( n -- ) 0< if '-' hold then ;
+\G Moves the lowest digit of ud1 into the picture.
+: # ( ud1 -- ud2 ) /base rot dup 9 > 7 and + '0' + hold ;
+\G Moves all digits of ud, and at least one, into the picture.
+: #s ( ud -- 0 0 ) begin # 2dup d0= until ;
+\G Gives what f.rdp prints, as a picture.
+: f>str-rdp ( width decimals least -- c-addr u ) ( F: r -- ) <# rot 0 max dup room swap 2swap f>buf-rdp 0. #> ;
