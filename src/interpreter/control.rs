@@ -158,10 +158,8 @@ impl Vm {
 
     pub fn leave_loop(&mut self, op: Op) -> Result {
         let item = self.branch_forward(Mark::Orig, "leave", op)?;
-        match self.draft()?.structures.leaves.last_mut() {
-            Some(leaves) => Ok(leaves.push(item)),
-            None => Err(self.fail(Throw::CONTROL_MISMATCH, "there is no loop to leave")),
-        }
+        let noted = self.draft()?.structures.leaves.last_mut().map(|leaves| leaves.push(item));
+        noted.ok_or_else(|| self.fail(Throw::CONTROL_MISMATCH, "there is no loop to leave"))
     }
 
     pub fn close_loop(&mut self, step: Step) -> Result {

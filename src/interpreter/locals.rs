@@ -128,7 +128,7 @@ impl Vm {
             None => (self.add_slot(b"(buffers)", false)?, 0),
         };
         let size = u32::try_from(bytes).map_err(|_| Throw::BAD_NUMBER)?;
-        self.draft()?.scopes.buffers = Some((base, offset + (Cell::from(size) + 7 & !7)));
+        self.draft()?.scopes.buffers = Some((base, offset + ((Cell::from(size) + 7) & !7)));
         let address = [Op::Local(base), Op::Literal(offset), Op::Prim(Prim::Add), Op::Prim(Prim::Dup)];
         Ok(address.into_iter().chain(self.declare_local(name, LocalType::Cell)?).collect())
     }

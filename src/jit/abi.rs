@@ -50,17 +50,17 @@ pub const TYPES: [Type; 2] = [I64, F64];
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Adapter {
     /// A memory entry that calls the direct entry.
-    ToDirect(Effect),
+    Inward(Effect),
     /// A direct entry that calls the memory entry.
-    ToMemory(Effect),
+    Outward(Effect),
     /// The direct entry of a built-in word.
-    ToBuiltin(Effect),
+    Builtin(Effect),
 }
 
 impl Adapter {
     /// The direct entry of a word that has no native code.
     pub fn calling(effect: Effect, builtin: bool) -> Adapter {
-        if builtin { Adapter::ToBuiltin(effect) } else { Adapter::ToMemory(effect) }
+        if builtin { Adapter::Builtin(effect) } else { Adapter::Outward(effect) }
     }
 }
 

@@ -328,7 +328,7 @@ impl Jit {
         }
         let shape = (self.settings.mode != Mode::Off).then(|| self.summaries.shape(words, xt)).flatten();
         if let Some(shape) = shape.filter(|_| !xt.native.get()) {
-            let Some(&adapter) = self.adapters.get(&Adapter::ToMemory(shape.effect)) else { return };
+            let Some(&adapter) = self.adapters.get(&Adapter::Outward(shape.effect)) else { return };
             xt.direct.set(adapter);
         }
         xt.shape.set(shape.map_or(Shape::NONE, Shape::tag));

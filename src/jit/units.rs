@@ -82,8 +82,8 @@ impl Jit {
         let (mut needs, inherited) = ([0, 0], plan.graph.inherited);
         match plan.convention {
             Convention::Direct(effect) => {
-                self.adapters.get(&Adapter::ToMemory(effect))?;
-                xt.entry.set(*self.adapters.get(&Adapter::ToDirect(effect))?);
+                self.adapters.get(&Adapter::Outward(effect))?;
+                xt.entry.set(*self.adapters.get(&Adapter::Inward(effect))?);
                 xt.direct.set(start);
             }
             Convention::Memory => xt.entry.set(start),
@@ -107,7 +107,7 @@ impl Jit {
         match std::mem::take(&mut record.state) {
             State::Native { start, .. } => {
                 if let Convention::Direct(effect) = self.units[&start].convention {
-                    key.xt.direct.set(self.adapters[&Adapter::ToMemory(effect)]);
+                    key.xt.direct.set(self.adapters[&Adapter::Outward(effect)]);
                 }
                 self.retired.push(start);
             }

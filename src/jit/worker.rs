@@ -39,11 +39,11 @@ impl Compiler {
         let plan = &job.plan;
         let called = plan.graph.actions().filter_map(|action| match action {
             Action::Call { effect, builtin, .. } => Some(Adapter::calling(effect, builtin)),
-            Action::CallXt(shape) => Some(Adapter::ToMemory(shape.effect)),
+            Action::CallXt(shape) => Some(Adapter::Outward(shape.effect)),
             _ => None,
         });
         let own = if let Convention::Direct(effect) = plan.convention {
-            Some([Adapter::ToDirect(effect), Adapter::ToMemory(effect)])
+            Some([Adapter::Inward(effect), Adapter::Outward(effect)])
         } else {
             None
         };

@@ -13,6 +13,8 @@ use forthlift_runtime::{CELL, Cell, Throw, bulk::peek};
 use std::hint::cold_path;
 
 type Entry = unsafe extern "C" fn(Xt, *mut Cell) -> *mut Cell;
+/// From a step, an index and a limit, gives the next index and whether to go round again.
+type Stepper = unsafe fn(Cell, Cell, Cell) -> Result<(Cell, Cell), Throw>;
 
 impl<H: Host> Engine<'_, H> {
     #[inline(always)]
@@ -146,7 +148,7 @@ impl<H: Host> Engine<'_, H> {
     }
 
     #[inline(always)]
-    unsafe fn step_loop(&mut self, step: unsafe fn(Cell, Cell, Cell) -> Result<(Cell, Cell), Throw>) -> Step {
+    unsafe fn step_loop(&mut self, step: Stepper) -> Step {
         let rp = self.returns(2);
         let n = self.pop();
         let (index, again) = self.or_throw(step(n, rp.read(), rp.add(1).read()));

@@ -49,7 +49,7 @@ impl Vm {
     }
 
     pub fn require_latest(&self) -> Result<Xt> {
-        self.latest.ok_or(Throw::NOT_CREATED)
+        self.latest.ok_or(Throw::BAD_NAME)
     }
 
     pub fn define(&mut self, xt: Xt, definition: Definition) {

@@ -69,6 +69,9 @@ pub(super) enum Flow {
     Ended,
 }
 
+/// Inside an inlined `catch`, a site has a block for each pair of depths that it is reached with.
+type Label = (Site, Option<[isize; 2]>);
+
 pub(super) struct Builder<'a> {
     pub words: &'a Words,
     pub summaries: &'a mut Summaries,
@@ -82,8 +85,7 @@ pub(super) struct Builder<'a> {
     pub rerouted: bool,
     /// Some return address has been put back on the return stack.
     pub resumed: bool,
-    /// Inside an inlined `catch`, a site has a block for each pair of depths that it is reached with.
-    labels: HashMap<(Site, Option<[isize; 2]>), (BlockId, Vec<Slot>)>,
+    labels: HashMap<Label, (BlockId, Vec<Slot>)>,
     /// The number of variables that are not return-stack items.
     locals: u32,
 }

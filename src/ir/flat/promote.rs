@@ -25,7 +25,8 @@ enum Touch {
 
 /// What each node of a block touches, as far as the constants within the block tell.
 fn touches(block: &Block, space: &Range<Cell>) -> Vec<Touch> {
-    let (mut stack, mut variables): (Vec<Option<Cell>>, Vec<(Var, Option<Cell>)>) = Default::default();
+    let mut stack: Vec<Option<Cell>> = Vec::new();
+    let mut variables: Vec<(Var, Option<Cell>)> = Vec::new();
     let touch = |node: &Node| {
         let Some(effect) = node.action.effect() else {
             stack.clear();

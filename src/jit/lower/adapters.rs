@@ -17,15 +17,15 @@ pub fn lower_adapter(
     scratch: &mut FunctionBuilderContext,
 ) {
     let signature = match adapter {
-        Adapter::ToDirect(_) => abi::memory_signature(isa.default_call_conv()),
-        Adapter::ToMemory(effect) | Adapter::ToBuiltin(effect) => abi::direct_signature(effect),
+        Adapter::Inward(_) => abi::memory_signature(isa.default_call_conv()),
+        Adapter::Outward(effect) | Adapter::Builtin(effect) => abi::direct_signature(effect),
     };
     let (mut emitter, parameters) = Emitter::start(function, scratch, signature, addresses, isa, false);
     let (e, xt) = (&mut emitter, parameters[0]);
     let mut stacks =
         [DATA, FLOATS].map(|stack| VirtualStack::new(TYPES[stack], Pointer::At(addresses.pointers[stack])));
     match adapter {
-        Adapter::ToDirect(effect) => {
+        Adapter::Inward(effect) => {
             stacks[DATA] = VirtualStack::with_pointer(e, parameters[1]);
             // With too few items, only the threaded engine can tell whether this path needs them.
             for (stack, (takes, _)) in
@@ -51,13 +51,13 @@ pub fn lower_adapter(
             let sp = stacks[DATA].pointer(e);
             e.ins().return_(&[sp]);
         }
-        Adapter::ToMemory(effect) | Adapter::ToBuiltin(effect) => {
+        Adapter::Outward(effect) | Adapter::Builtin(effect) => {
             let start = stacks[DATA].pointer(e);
             stacks[DATA] = VirtualStack::with_pointer(e, start);
             push_all(&mut stacks, &parameters[1..], effect.takes);
             stacks.iter_mut().for_each(|stack| stack.settle(e, 0));
             let sp = stacks[DATA].pointer(e);
-            let sp = if let Adapter::ToBuiltin(_) = adapter {
+            let sp = if let Adapter::Builtin(_) = adapter {
                 let code = e.call_helper(addresses.helpers.fixed, xt, sp);
                 e.throw_if(code, code);
                 e.offset(start, Cell::from(effect.gives) * -8)

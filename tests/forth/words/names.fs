@@ -23,8 +23,8 @@ T{ s" Ab" exact find-name-in name>int execute  s" AB" exact find-name-in  exact:
 vocabulary outer   also outer context @ current !   vocabulary inner   inner definitions 3 value deep   previous definitions
 T{ outer:inner:deep 4 ->outer:inner:deep outer:inner:deep [defined] deep -> 3 4 false }T
 
-: doomed 1 ;   here constant before   : doomed 2 ;   variable also-doomed   forget doomed
-T{ here before = doomed [defined] also-doomed -> true 1 false }T
+: doomed 1 ;   variable before   here before !   : doomed 2 ;   variable also-doomed   forget doomed
+T{ here before @ = doomed [defined] also-doomed -> true 1 false }T
 marker gone   : suicide gone 5 ;
 T{ suicide [defined] suicide -> 5 false }T
 
