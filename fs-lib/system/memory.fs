@@ -10,6 +10,14 @@
 4 constant /l ( -- u )
 \G Gives the address of the next free byte of data space.
 : here ( -- addr ) dp @ ;
+\G Reserves n bytes of data space, or gives -n back.
+: allot ( n -- ) dp @ +  dup (first-here) - (data-bytes) (confine)  dp ! ;
+\G Appends a cell to data space.
+: , ( x -- ) dp @ swap  8 allot  swap ! ;
+\G Appends a byte to data space.
+: c, ( char -- ) dp @ swap  1 allot  swap c! ;
+\G Appends a float to data space.
+: f, ( F: r -- ) dp @ fdup fdrop  8 allot  f! ;
 
 \G Gives the size of n1 characters, which are bytes.
 : chars ( n1 -- n2 ) ;

@@ -5,7 +5,11 @@
 
 use crate::platform::{PAGE, Pages, probe};
 use crate::{CELL, Cell, Result, Throw};
-use std::{io, ops::Range, ptr, slice};
+use std::{
+    io,
+    ops::{Range, RangeInclusive},
+    ptr, slice,
+};
 
 #[inline]
 fn check(address: Cell, len: usize, write: bool) -> Result<*mut u8> {
@@ -102,6 +106,12 @@ impl DataSpace {
         self.pages.range()
     }
 
+    /// The values that `here` may have.
+    #[inline]
+    pub fn bounds(&self) -> RangeInclusive<Cell> {
+        self.pointer.address() + CELL as Cell..=self.range().end as Cell
+    }
+
     pub fn pointer(&self) -> Variable {
         self.pointer
     }
@@ -114,9 +124,8 @@ impl DataSpace {
     /// Moves `here` by `bytes` and returns its old value.
     #[inline]
     pub fn allot(&mut self, bytes: Cell) -> Result<Cell> {
-        let (old, range) = (self.here(), self.range());
-        let new = old.wrapping_add(bytes);
-        if ![old, new].iter().all(|&address| (range.start + CELL..=range.end).contains(&(address as usize))) {
+        let (old, new) = (self.here(), self.here().wrapping_add(bytes));
+        if !self.bounds().contains(&old) || !self.bounds().contains(&new) {
             return Err(Throw::DICTIONARY_OVERFLOW);
         }
         self.pointer.set(new);
@@ -125,7 +134,7 @@ impl DataSpace {
 
     pub fn align(&mut self) -> Result {
         // Gforth pads with spaces, and some programs count on that.
-        self.append(&[b' '; CELL][..self.here().wrapping_neg() as usize % CELL]).map(drop)
+        (0..self.here().wrapping_neg() as usize % CELL).try_for_each(|_| self.append(b" ").map(drop))
     }
 
     /// Appends `bytes` and returns their address.

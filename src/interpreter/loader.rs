@@ -57,14 +57,17 @@ fn identity(path: PathBuf) -> PathBuf {
     if path.starts_with(LIBRARY_FOLDER) { path } else { path.canonicalize().unwrap_or(path) }
 }
 
+/// Compares paths as bytes, which start-up is faster for than with `Dir::get_file`.
+fn embedded(folder: &'static Dir, path: &Path) -> Option<&'static [u8]> {
+    let file = folder.files().find(|file| file.path().as_os_str() == path.as_os_str());
+    file.map(|file| file.contents()).or_else(|| folder.dirs().find_map(|inner| embedded(inner, path)))
+}
+
 /// Opens a file on disk or in the embedded library.
 fn open(path: &Path) -> Result<Stream> {
     let name = path.to_string_lossy();
     if let Ok(inner) = path.strip_prefix(LIBRARY_FOLDER) {
-        return Ok(Stream::memory(
-            LIBRARY.get_file(inner).ok_or(Throw::NO_SUCH_FILE)?.contents().into(),
-            &name,
-        ));
+        return Ok(Stream::memory(embedded(&LIBRARY, inner).ok_or(Throw::NO_SUCH_FILE)?.into(), &name));
     }
     match File::open(path) {
         Ok(file) if file.metadata()?.is_dir() => Err(Throw::IS_A_DIRECTORY),

@@ -156,6 +156,8 @@ computed {
     // Takes one from the room for a recursion that has become a loop.
     Descend "(descend)" "u1 -- u2" "" Throws (n -- m) (--)
         { if n == 0 { return Err(forthlift_runtime::Throw::RETURN_OVERFLOW); } n.wrapping_sub(1) } => e.descend(n);
+    Confine "(confine)" "u limit --" "" Throws (n limit --) (--)
+        { if n as u64 > limit as u64 { return Err(forthlift_runtime::Throw::DICTIONARY_OVERFLOW); } } => e.confine(n, limit);
     // Each gives the next index, and whether the loop goes on.
     StepUp "(+loop)" "n index limit -- index2 flag" "" Cheap (n i end -- next f) (--)
         { let from = i.wrapping_sub(end); (i.wrapping_add(n), flag((from ^ from.wrapping_add(n)) & (from ^ n) >= 0)) }

@@ -101,9 +101,7 @@ pub struct Words {
 }
 
 impl Words {
-    /// The width of an index.
-    pub const INDEX_BITS: u32 = 21;
-    pub const CAPACITY: usize = 1 << Self::INDEX_BITS;
+    pub const CAPACITY: usize = 1 << 21;
 
     pub fn new(registers: &'static Registers) -> io::Result<Words> {
         let table = Pages::low(Self::CAPACITY * size_of::<Word>())?;

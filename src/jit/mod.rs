@@ -22,9 +22,8 @@ use forthlift_runtime::{Registers, unwind};
 use hashbrown::HashMap;
 use memory::CodeMemory;
 use statistics::Statistics;
-use std::sync::{Arc, atomic::Ordering};
 use std::{collections::BTreeMap, ops::Range, time::Instant};
-use worker::{Demand, Job, Worker};
+use worker::{Job, Worker};
 
 /// A word is hot after this many calls, or more if it is short: enough to run this many operations.
 const HOT_CALLS: u32 = 60;
@@ -35,6 +34,9 @@ const REPEATED: u32 = 3;
 /// Calls or turns between looks at the worker's results, and between looks for Ctrl-C.
 const WAITING: u16 = 50;
 const IDLE: u16 = 20_000;
+/// How many jobs the worker is given at a time. The others wait unplanned: their profiles get
+/// better, and many turn out to be inlined into code that is ready sooner.
+const MAX_JOBS: usize = 2;
 /// Code is compiled again after this many wrong guesses, and without guesses after this many tries.
 const MAX_MISSES: u32 = 40;
 const MAX_TRIES: u32 = 4;
@@ -62,6 +64,11 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether the program runs on while words are compiled.
+    fn is_background(&self) -> bool {
+        self.mode == Mode::Auto && self.threshold.is_none()
+    }
+
     /// How often a loop runs before the policy first hears of it.
     pub fn turns(&self) -> u16 {
         match self.mode {
@@ -90,7 +97,7 @@ struct Key {
 enum State {
     #[default]
     Threaded,
-    Queued(Demand),
+    Queued,
     /// A loop is entered only with `needs` on the stacks and `inherited` on the return stack.
     Native {
         start: usize,
@@ -130,7 +137,11 @@ pub struct Jit {
     /// The key and the words used of each job that is wanted.
     jobs: HashMap<u64, (Key, Vec<Xt>)>,
     next_job: u64,
-    /// After the records, whose demands must go first for the thread to stop soon.
+    start: Instant,
+    /// How many operations each key that waits for a job has run threaded of late.
+    demands: HashMap<Key, u64>,
+    /// How many jobs the worker has, wanted or not.
+    pending: usize,
     worker: Option<(Worker, Target)>,
     memory: CodeMemory,
     adapters: HashMap<Adapter, usize>,
@@ -176,6 +187,9 @@ impl Jit {
             records: HashMap::new(),
             jobs: HashMap::new(),
             next_job: 0,
+            start: Instant::now(),
+            demands: HashMap::new(),
+            pending: 0,
             worker: None,
             memory: CodeMemory::new(registers.native_code.clone()),
             adapters: HashMap::new(),
@@ -259,17 +273,31 @@ impl Jit {
 
     /// Asks for the key's code, and says how many calls or turns to let pass before asking again.
     fn want(&mut self, program: &mut Program, key: Key, size: u32) -> u16 {
-        match &self.records.entry(key).or_default().state {
-            State::Threaded => self.submit(program, key),
-            State::Queued(demand) => _ = demand.fetch_add(size.into(), Ordering::Relaxed),
-            State::Native { .. } | State::Refused => {}
-        }
         self.poll(program);
+        if let State::Threaded = self.records.entry(key).or_default().state {
+            *self.demands.entry(key).or_default() += u64::from(size);
+            if self.pending < MAX_JOBS {
+                self.submit_neediest(program);
+                self.poll(program);
+            }
+        }
         match self.records.get(&key).map(|record| &record.state) {
             Some(State::Native { .. }) => 0,
-            Some(State::Queued(_)) => WAITING,
+            Some(State::Threaded | State::Queued) => WAITING,
             _ => IDLE,
         }
+    }
+
+    fn submit_neediest(&mut self, program: &mut Program) {
+        let Some((&key, _)) = self.demands.iter().max_by_key(|&(key, demand)| (demand, key.xt)) else {
+            return;
+        };
+        // The program may have moved on from the others.
+        self.demands.retain(|other, demand| {
+            *demand /= 2;
+            *other != key && *demand > 0
+        });
+        self.submit(program, key);
     }
 
     fn submit(&mut self, program: &mut Program, key: Key) {
@@ -278,17 +306,17 @@ impl Jit {
         let plan = self.plan(program, key, guess);
         self.statistics.planning += start.elapsed();
         if self.worker.is_none() && plan.is_ok() {
-            let background = self.settings.mode == Mode::Auto && self.settings.threshold.is_none();
+            let background = self.settings.is_background();
             self.worker = Target::host(self.settings.verify)
                 .map(|target| (Worker::new(&target, &self.addresses, background), target));
         }
         match (plan, &mut self.worker) {
             (Ok(plan), Some((worker, _))) => {
-                let demand = Demand::default();
+                self.pending += 1;
                 self.next_job += 1;
                 self.jobs.insert(self.next_job, (key, plan.graph.uses.clone()));
-                worker.submit(Job { id: self.next_job, plan, demand: Arc::downgrade(&demand) });
-                self.records.entry(key).or_default().state = State::Queued(demand);
+                worker.submit(Job { id: self.next_job, plan });
+                self.records.entry(key).or_default().state = State::Queued;
             }
             (plan, _) => self.refuse(program, key, plan.err().unwrap_or(Obstacle::Compiler)),
         }

@@ -7,13 +7,17 @@ use crate::ir::flat::{Action, End, Obstacle, Profile, Request, Targets, flatten}
 use crate::ir::{Kind, Op, Words, Xt, plain};
 use crate::threaded::Code;
 use forthlift_runtime::{Cell, memory::fetch};
-use std::ops::Range;
+use std::{ops::Range, time::Duration};
 
 /// A call is hot if it has run at least this fraction as often as the busiest in its word.
 const HOT_FRACTION: u32 = 8;
+/// The compiler hurries once it has taken this long, while that is more than this fraction of the run.
+const LEISURE: Duration = Duration::from_millis(8);
+const BUSY_FRACTION: u32 = 4;
 
 struct Observed<'a> {
     words: &'a Words,
+    code: &'a Code,
     /// Whether to guess at the targets of `defer` and `execute`.
     guess: bool,
     /// Nothing has run yet, so the counts mean nothing.
@@ -21,6 +25,7 @@ struct Observed<'a> {
     addresses: &'a Addresses,
     prober: Xt,
     return_cells: Cell,
+    hurried: bool,
 }
 
 impl Profile for Observed<'_> {
@@ -32,11 +37,11 @@ impl Profile for Observed<'_> {
         (true, count * HOT_FRACTION >= Code::busiest_call(self.words, xt))
     }
 
-    fn targets(&self, xt: Xt, pc: u32) -> (Targets, bool) {
+    fn targets(&self, xt: Xt, pc: u32) -> Targets {
         let Some(definition) = self.words.definition(xt).filter(|_| self.guess) else {
             return Default::default();
         };
-        let (mut targets, complete) = Code::targets(self.words, xt, pc);
+        let mut targets = self.code.targets(self.words, xt, pc);
         if let Op::Call(callee) = plain(definition.ops[pc as usize])
             && callee.resolved().kind.get() == Kind::Defer
             && let Ok(current) = fetch(callee.resolved().body.get()).and_then(|x| self.words.check(x))
@@ -45,7 +50,7 @@ impl Profile for Observed<'_> {
             targets.retain(|target| *target != current);
             targets.insert(0, current);
         }
-        (targets, complete)
+        targets
     }
 
     fn data_space(&self) -> Range<Cell> {
@@ -58,6 +63,10 @@ impl Profile for Observed<'_> {
 
     fn return_cells(&self) -> Cell {
         self.return_cells
+    }
+
+    fn is_hurried(&self) -> bool {
+        self.hurried
     }
 }
 
@@ -74,7 +83,19 @@ impl Jit {
         let blind = xt.code.get() == 0 || self.settings.mode == super::Mode::Eager;
         let (prober, return_cells) =
             (self.prober.ok_or(Obstacle::Compiler)?, registers.returns.capacity() as Cell);
-        let profile = Observed { words, guess, blind, addresses: &self.addresses, prober, return_cells };
+        let spent = self.statistics.compiling;
+        let hurried =
+            self.settings.is_background() && spent > LEISURE && spent * BUSY_FRACTION > self.start.elapsed();
+        let profile = Observed {
+            words,
+            code: program.code,
+            guess,
+            blind,
+            addresses: &self.addresses,
+            prober,
+            return_cells,
+            hurried,
+        };
         let graph = flatten(words, &mut self.summaries, &Request { xt, region, profile: Some(&profile) })?;
         let convention = match key.header {
             Some(_) => {

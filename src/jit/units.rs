@@ -38,6 +38,7 @@ impl Jit {
     }
 
     fn accept(&mut self, program: &Program, Finished { job, code, adapters, time }: Finished) {
+        self.pending -= 1;
         self.statistics.compiling += time;
         for (adapter, artifact) in adapters {
             if let Some(range) = self.install("(adapter)", &artifact) {
@@ -111,7 +112,7 @@ impl Jit {
                 }
                 self.retired.push(start);
             }
-            State::Queued(_) => self.jobs.retain(|_, (queued, _)| *queued != key),
+            State::Queued => self.jobs.retain(|_, (queued, _)| *queued != key),
             State::Threaded | State::Refused => {}
         }
         if key.header.is_none() && key.xt.native.replace(false) {
@@ -123,6 +124,7 @@ impl Jit {
     pub fn discard_all(&mut self) {
         self.records.keys().copied().collect::<Vec<_>>().into_iter().for_each(|key| self.discard(key));
         self.records.clear();
+        self.demands.clear();
         self.summaries.retain(|_| false);
         self.shaped.drain(..).for_each(|xt| xt.shape.set(Shape::UNKNOWN));
         self.sweep();
@@ -141,6 +143,7 @@ impl Jit {
         let keys: Vec<Key> = self.records.iter().filter_map(affected).chain(queued).collect();
         keys.into_iter().for_each(|key| self.discard(key));
         self.records.retain(|key, _| key.xt < first);
+        self.demands.retain(|key, _| key.xt < first);
         self.summaries.retain(|xt| xt < first);
         self.shaped.retain(|&xt| xt < first);
         self.sweep();

@@ -5,19 +5,13 @@ use super::backend::{Artifact, Backend, Target};
 use super::lower::{Convention, Plan};
 use crate::ir::flat::Action;
 use hashbrown::HashSet;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Weak};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
-
-/// How much the program has missed a piece of code. Dropping it cancels the job.
-pub type Demand = Arc<AtomicU64>;
 
 pub struct Job {
     pub id: u64,
     pub plan: Plan,
-    pub demand: Weak<AtomicU64>,
 }
 
 pub struct Finished {
@@ -59,21 +53,9 @@ impl Compiler {
         Finished { job, code, adapters, time: start.elapsed() }
     }
 
-    /// Always takes the job that is missed most, as the program may have moved on from others.
     fn serve(mut self, jobs: &Receiver<Job>, results: &Sender<Finished>) -> Option<()> {
         forthlift_runtime::platform::block_interrupts();
-        let mut waiting: Vec<Job> = Vec::new();
-        loop {
-            if waiting.is_empty() {
-                waiting.push(jobs.recv().ok()?);
-            }
-            waiting.extend(jobs.try_iter());
-            waiting.retain(|job| job.demand.strong_count() > 0);
-            let urgency = |job: &Job| job.demand.upgrade().map_or(0, |demand| demand.load(Ordering::Relaxed));
-            if let Some(next) = (0..waiting.len()).max_by_key(|&index| urgency(&waiting[index])) {
-                results.send(self.run(waiting.swap_remove(next))).ok()?;
-            }
-        }
+        jobs.iter().try_for_each(|job| results.send(self.run(job)).ok())
     }
 }
 

@@ -5,11 +5,11 @@
 #![allow(non_snake_case, unsafe_op_in_unsafe_fn)]
 
 use super::engine::{Done, Engine, Host, Step, breach};
-use super::instruction::{Instruction, MANY_TARGETS};
-use super::operations::instructions;
+use super::instruction::Instruction;
+use super::operations::{instructions, top};
 use super::store::LOCALS_HEADER;
-use crate::ir::{Kind, Op, Prim, Shape, Words, Xt, body};
-use forthlift_runtime::{CELL, Cell, Throw, bulk::peek};
+use crate::ir::{Kind, Op, Prim, Xt, body};
+use forthlift_runtime::{CELL, Cell, Throw, bulk::peek, unwind};
 use std::hint::cold_path;
 
 type Entry = unsafe extern "C" fn(Xt, *mut Cell) -> *mut Cell;
@@ -64,13 +64,13 @@ impl<H: Host> Engine<'_, H> {
     /// Runs `action` with the return address on the return stack, where a backtrace, a marker and a
     /// resumed native frame all look for it.
     #[inline(always)]
-    unsafe fn call_out(&mut self, action: impl FnOnce(&mut Self)) -> Step {
+    unsafe fn call_out<T>(&mut self, action: impl FnOnce(&mut H) -> T) -> T {
         let rp = self.registers.returns.pointer();
         self.push_return(self.ip as Cell);
         self.park();
-        action(self);
+        let result = action(self.host);
         self.set_returns(rp as *mut Cell);
-        Ok(())
+        result
     }
 
     /// Calls a word that has a definition.
@@ -86,7 +86,9 @@ impl<H: Host> Engine<'_, H> {
                 }
                 if xt.native.get() {
                     let entry = std::mem::transmute::<usize, Entry>(xt.entry.get());
-                    return self.call_out(|engine| engine.sp = entry(xt, engine.sp));
+                    let sp = self.sp;
+                    self.sp = self.call_out(|_| entry(xt, sp));
+                    return Ok(());
                 }
             }
         }
@@ -97,24 +99,22 @@ impl<H: Host> Engine<'_, H> {
 
     #[inline(always)]
     unsafe fn builtin(&mut self, index: u32) -> Step {
-        self.call_out(|engine| {
-            let result = engine.host.call_builtin(index);
-            engine.or_throw(result);
-            engine.unpark();
-        })
+        let registers = self.registers;
+        self.call_out(|host| {
+            host.call_builtin(index).unwrap_or_else(|throw| unwind::throw(registers, throw))
+        });
+        self.unpark();
+        Ok(())
     }
 
     #[inline(always)]
     unsafe fn execute(&mut self, x: Cell) -> Step {
         let mut xt = self.or_throw(self.host.words().check(x));
-        let (site, index) = (self.current(), self.host.words().index(xt));
+        let site = self.current();
         site.count = site.count.saturating_add(1);
-        if site.operand < 0 {
-            if xt.shape.get() == Shape::UNKNOWN {
-                self.host.adopt(xt);
-            }
-        } else if site.operand as usize % Words::CAPACITY != index {
-            note_target(site, index);
+        if site.operand != x {
+            let settled = self.host.note_target(&raw mut *site as usize, xt, site.operand == 0);
+            site.operand = if settled { x } else { -1 };
         }
         loop {
             match xt.kind.get() {
@@ -157,18 +157,6 @@ impl<H: Host> Engine<'_, H> {
     }
 }
 
-#[cold]
-fn note_target(site: &mut Instruction, index: usize) {
-    let slots = [0, 1, 2].map(|slot| (site.operand as usize >> (slot * Words::INDEX_BITS)) % Words::CAPACITY);
-    if !slots.contains(&index) {
-        site.operand = if slots[2] != 0 {
-            site.operand | MANY_TARGETS
-        } else {
-            site.operand << Words::INDEX_BITS | index as Cell
-        };
-    }
-}
-
 instructions! {
     fn Invalid(self) { self.or_throw(Err(Throw::BAD_ADDRESS)) }
     fn Halt(self) { self.EndTry() }
@@ -184,7 +172,7 @@ instructions! {
     fn Until(self) { if self.pop() == 0 { self.jump_back() } else { Ok(()) } }
 
     fn DoIf(self) {
-        let [index, limit] = self.sp.cast::<[Cell; 2]>().read();
+        let [limit, index] = top(self.sp);
         self.TwoToR()?;
         let test = match Prim::ALL[self.current().operand as usize] {
             Prim::Gt => body::Gt(limit, index),

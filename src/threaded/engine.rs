@@ -29,8 +29,9 @@ pub trait Host {
     ) -> Result<(u16, Option<LoopEntry>)>;
     /// The native code of the loop that starts at `header` has met a target that it did not expect.
     fn guess_missed(&mut self, header: usize);
-    /// Lets native code call `xt` by its shape, as it is one of the many targets of some site.
-    fn adopt(&mut self, xt: Xt);
+    /// The instruction at `site` runs `xt`, perhaps as its `first` target. Says whether the host
+    /// has heard enough until the target changes.
+    fn note_target(&mut self, site: usize, xt: Xt, first: bool) -> bool;
     /// Runs from `body` to an `EndTry`, restarting at `handler` after a throw, and says where it got to.
     fn run_try(&mut self, body: usize, handler: usize) -> Result<usize>;
     /// Throws if the word at `ip` has locals, and its code does not start at `owner`.
@@ -50,6 +51,7 @@ pub enum Floor {
     Native(usize),
 }
 
+/// It stays in processor registers only while no reference to it leaves [`run`], not even in a closure.
 pub(super) struct Engine<'a, H> {
     /// The instruction after the one that is running.
     pub ip: *mut Instruction,
@@ -133,8 +135,9 @@ impl<H: Host> Engine<'_, H> {
 
     #[inline(always)]
     pub(super) unsafe fn or_throw<T>(&self, result: Result<T>) -> T {
+        let registers = self.registers;
         // SAFETY: there is a handler, and the engine owns nothing.
-        result.unwrap_or_else(|throw| unsafe { unwind::throw(self.registers, throw) })
+        result.unwrap_or_else(|throw| unsafe { unwind::throw(registers, throw) })
     }
 
     #[inline(always)]

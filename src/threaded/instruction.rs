@@ -10,12 +10,9 @@ pub struct Instruction {
     pub count: u16,
     /// The distance of a branch in bytes, or the index of a word.
     pub near: i32,
+    /// For an `Execute` or a `Defer`, the xt that the host need not hear of again; 0 before the first.
     pub operand: i64,
 }
-
-/// In the operand of an `Execute` or a `Defer`, up to three word indexes, latest lowest, and this
-/// bit once there have been more.
-pub const MANY_TARGETS: i64 = i64::MIN;
 
 /// Hands the engine's own operations and the fused runs to `$callback`, after the primitives.
 ///

@@ -9,6 +9,7 @@ mod engine;
 mod instruction;
 mod operations;
 mod store;
+mod targets;
 mod translate;
 
 pub use engine::{Floor, Host, LoopEntry, run};

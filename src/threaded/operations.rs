@@ -13,10 +13,8 @@ use forthlift_runtime::{Cell, Throw, bulk::peek};
 macro_rules! take {
     ($top:ident: $($name:ident)*) => {
         let [$($name),*] = {
-            let mut items = $top.cast::<[_; <[&str]>::len(&[$(stringify!($name)),*])]>().read();
-            same_type(&items, $top);
+            let items: [_; <[&str]>::len(&[$(stringify!($name)),*])] = top($top);
             $top = $top.wrapping_add(items.len());
-            items.reverse();
             items
         };
     };
@@ -26,15 +24,12 @@ macro_rules! give {
     ($top:ident: $($name:ident)*) => { $($top = $top.wrapping_sub(1); $top.write($name);)* };
 }
 
-/// An input that goes unused must still fault if it is not there.
-macro_rules! touch {
-    ($top:ident: $first:ident $($input:ident)* --) => {
-        $top.wrapping_add(<[&str]>::len(&[$(stringify!($input)),*])).read_volatile();
-    };
-    ($($other:tt)*) => {};
+/// The top items of a stack, deepest first. The reads are volatile: an item that goes unused must
+/// still fault if it is not there, and one wide read would wait for the narrow writes before it.
+#[inline(always)]
+pub(super) unsafe fn top<T, const N: usize>(pointer: *const T) -> [T; N] {
+    std::array::from_fn(|index| pointer.wrapping_add(N - 1 - index).read_volatile())
 }
-
-fn same_type<T>(_: &[T], _: *mut T) {}
 
 macro_rules! define {
     (
@@ -52,7 +47,6 @@ macro_rules! define {
                 #[inline(always)]
                 pub(super) unsafe fn $s(&mut self) -> Step {
                     let mut sp = self.sp;
-                    touch!(sp: $($si)* -- $($so)*);
                     take!(sp: $($si)*);
                     give!(sp: $($so)*);
                     self.sp = sp;
@@ -63,7 +57,6 @@ macro_rules! define {
                 #[inline(always)]
                 pub(super) unsafe fn $f(&mut self) -> Step {
                     let mut fp = self.fp();
-                    touch!(fp: $($fi)* -- $($fo)*);
                     take!(fp: $($fi)*);
                     give!(fp: $($fo)*);
                     self.set_fp(fp);
@@ -182,9 +175,9 @@ instructions! {
     }
 
     fn TwoRFetch(self) {
-        let [top, second] = self.returns(2).cast::<[Cell; 2]>().read();
+        let [second, first] = top(self.returns(2));
         self.push(second)?;
-        self.push(top)
+        self.push(first)
     }
 
     fn RFrom(self) {

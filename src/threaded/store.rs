@@ -1,6 +1,7 @@
 //! Where threaded code lives, and the way from an instruction back to its word.
 
-use super::instruction::{Instruction, MANY_TARGETS, Opcode};
+use super::instruction::{Instruction, Opcode};
+use super::targets::Sightings;
 use super::translate::{translate, with};
 use crate::ir::flat::Targets;
 use crate::ir::{Words, Xt};
@@ -17,6 +18,7 @@ pub struct Code {
     arena: Arena,
     /// The word and the length in bytes of each piece, by its start.
     owners: BTreeMap<usize, (Xt, usize)>,
+    pub sightings: Sightings,
     halt: usize,
     turns: u16,
     /// Some word works on return addresses, so any exit may leave words other than its own.
@@ -35,6 +37,7 @@ impl Code {
         Code {
             arena: Arena::new(halt + SIZE..end, SIZE),
             owners: BTreeMap::new(),
+            sightings: Sightings::default(),
             halt,
             turns,
             careful: false,
@@ -110,11 +113,11 @@ impl Code {
         calls.map(|(pc, _)| Code::call_count(xt, pc)).max().unwrap_or(0)
     }
 
-    /// The words that the `execute` or `defer` at `pc` has run, and whether those are all.
-    pub fn targets(words: &Words, xt: Xt, pc: u32) -> (Targets, bool) {
-        let seen = Code::instruction(xt, pc).map_or(0, |instruction| instruction.operand);
-        let indexes = [2, 1, 0].map(|slot| (seen as usize >> (slot * Words::INDEX_BITS)) % Words::CAPACITY);
-        let live = indexes.into_iter().filter(|index| (1..words.len()).contains(index));
-        (live.map(|index| words.at(index)).collect(), seen & MANY_TARGETS == 0)
+    /// The words that the `execute` or `defer` at `pc` has run, commonest first.
+    pub fn targets(&self, words: &Words, xt: Xt, pc: u32) -> Targets {
+        match Code::instruction(xt, pc) {
+            Some(Instruction { operand: 0, .. }) | None => Targets::new(),
+            Some(_) => self.sightings.of(words, xt.code.get() + pc as usize * SIZE),
+        }
     }
 }

@@ -1,7 +1,9 @@
 //! Running words from Rust.
 
 use super::{Routine, Vm};
-use crate::ir::{Definition, Kind, Op, Words, Xt};
+use crate::Mode;
+use crate::ir::flat::FEW_TARGETS;
+use crate::ir::{Definition, Kind, Op, Shape, Words, Xt};
 use crate::threaded::{self, Floor, Host, LoopEntry};
 use forthlift_runtime::unwind::{self, Jump};
 use forthlift_runtime::{Cell, Result, Throw, memory};
@@ -164,10 +166,15 @@ impl Host for Vm {
     }
 
     #[inline(never)]
-    fn adopt(&mut self, xt: Xt) {
-        if self.registers.check_headroom().is_ok() {
+    fn note_target(&mut self, site: usize, xt: Xt, first: bool) -> bool {
+        if self.jit.settings.mode == Mode::Off || self.registers.check_headroom().is_err() {
+            return true;
+        }
+        let crowded = self.code.sightings.note(site, self.words.index(xt), first) > FEW_TARGETS;
+        if crowded && xt.shape.get() == Shape::UNKNOWN {
             self.jit.adopt(&self.words, xt);
         }
+        !crowded
     }
 
     #[inline(never)]

@@ -9,11 +9,7 @@ pub(super) fn with_ior<T>(result: Result<T>, otherwise: T) -> (T, Result) {
 }
 
 builtins! {
-    Fixed "allot" "n --" "Reserves n bytes of data space, or gives -n back." |vm, bytes: Cell| { vm.data.allot(bytes)?; }
     Fixed "align" "--" "Moves here up to a multiple of the cell size." |vm| { vm.data.align()? }
-    Fixed "," "x --" "Appends a cell to data space." |vm, x: Cell| { vm.data.append(&x.to_ne_bytes())?; }
-    Fixed "c," "char --" "Appends a byte to data space." |vm, x: Cell| { vm.data.append(&[x as u8])?; }
-    Fixed "f," "F: r --" "Appends a float to data space." |vm, r: f64| { vm.data.append(&r.to_ne_bytes())?; }
     Fixed "mem," "addr u --" "Appends u bytes to data space." |vm, bytes: Text| { vm.data.append(&bytes)?; }
     Fixed "unused" "-- u" "Gives the bytes of data space that are left." |vm| -> Cell {
         vm.data.range().end as Cell - vm.data.here()

@@ -57,6 +57,8 @@ pub static ADDRESSES: &[Declaration<Cell>] = &[
     ("(precision)", "", "", |vm| vm.variables.precision.address()),
     ("(infile)", "", "", |vm| vm.variables.infile.address()),
     ("(outfile)", "", "", |vm| vm.variables.outfile.address()),
+    ("(first-here)", "", "", |vm| *vm.data.bounds().start()),
+    ("(data-bytes)", "", "", |vm| vm.data.bounds().end() - vm.data.bounds().start()),
     ("(rp0)", "", "", |vm| vm.registers.returns.base() as Cell),
     ("(stack-cells)", "", "", |vm| vm.registers.data.capacity() as Cell),
     ("(return-cells)", "", "", |vm| vm.registers.returns.capacity() as Cell),

@@ -17,13 +17,21 @@ const HOT: usize = 250;
 /// A word whose paths leave different depths is inlined up to this size, as its caller's test
 /// usually tells the paths apart.
 const UNEVEN: usize = 120;
-/// The graph's size beyond which only tiny words are inlined, and beyond which none are.
+/// The graph's size beyond which only tiny words are inlined; the same for a compiler that is in a
+/// hurry; and the size beyond which none are.
 const BUDGET: usize = 900;
+const HURRIED_BUDGET: usize = 150;
 const HARD_BUDGET: usize = 4000;
 /// The nodes that copies of a recursive word may add up to.
 const RECURSION_BUDGET: usize = 300;
 const MAX_LEVELS: u32 = 4;
 const MAX_NESTING: usize = 40;
+
+/// A `defer` or an `execute` that has run at most this many words is not expected to run others.
+pub const FEW_TARGETS: usize = 3;
+/// How many targets are tested for in turn, which is predicted better than an indirect call.
+const MAX_TESTED: usize = 16;
+const TEST_SIZE: usize = 5;
 
 /// The words that a `defer` or an `execute` is expected to run; none if there is no telling.
 pub type Targets = SmallVec<[Xt; 3]>;
@@ -32,13 +40,15 @@ pub type Targets = SmallVec<[Xt; 3]>;
 pub trait Profile {
     /// Whether the call at `pc` has run, and whether on most runs of the definition.
     fn usage(&self, xt: Xt, pc: u32) -> (bool, bool);
-    /// The latest words that a `defer` or an `execute` has run, and whether there were no others.
-    fn targets(&self, xt: Xt, pc: u32) -> (Targets, bool);
+    /// The words that a `defer` or an `execute` has run, likeliest first.
+    fn targets(&self, xt: Xt, pc: u32) -> Targets;
     /// The memory that cannot fault.
     fn data_space(&self) -> Range<Cell>;
     /// The word `( addr bytes stores? -- code )` that tells how an access would fault.
     fn prober(&self) -> Xt;
     fn return_cells(&self) -> Cell;
+    /// Whether the program gains more from code that is ready sooner than from better code.
+    fn is_hurried(&self) -> bool;
 }
 
 impl Builder<'_> {
@@ -78,7 +88,7 @@ impl Builder<'_> {
     fn dispatch(&mut self, fresh: bool, fetched: bool) -> Result<Flow, Obstacle> {
         let Site { frame, pc } = self.path.site;
         let profile = self.request.profile.filter(|_| fresh && self.nodes < HARD_BUDGET);
-        let (targets, complete) = profile
+        let targets = profile
             .map(|profile| profile.targets(self.graph.frames[frame as usize].xt, pc))
             .unwrap_or_default();
         // A word that works on its caller's return stack is left to the threaded engine.
@@ -89,13 +99,11 @@ impl Builder<'_> {
             builder.emit_all(fetched.then_some(Action::Prim(Prim::Drop)))?;
             builder.leave(true)
         };
-        if !complete {
-            let Some(shape) = self.common_shape(&targets) else { return self.open_call(None) };
-            self.emit_all([Action::Prim(Prim::Dup), Action::Fits(shape)])?;
-            self.aside(false, miss)?;
-            return self.emit(Action::CallXt(shape));
-        }
-        for xt in targets {
+        let crowded = targets.len() > FEW_TARGETS;
+        let affordable = self.has_room(0) && (self.is_in_loop() || !self.is_hurried());
+        let tested = if crowded && !affordable { 0 } else { targets.len().min(MAX_TESTED) };
+        self.nodes += tested * TEST_SIZE;
+        for &xt in &targets[..tested] {
             self.emit_all([Action::Prim(Prim::Dup), Action::Literal(xt.cell()), Action::Prim(Prim::Eq)])?;
             let [hit, miss] = [self.new_block(), self.new_block()];
             self.end(End::Branch([hit, miss]))?;
@@ -104,7 +112,16 @@ impl Builder<'_> {
             self.work.push(Path { pending: Some(xt), ..self.path.clone() });
             self.path.block = miss;
         }
-        miss(self)
+        match crowded.then(|| self.common_shape(&targets)).flatten() {
+            Some(shape) => {
+                self.block().cold = tested == targets.len();
+                self.emit_all([Action::Prim(Prim::Dup), Action::Fits(shape)])?;
+                self.aside(false, miss)?;
+                self.emit(Action::CallXt(shape))
+            }
+            None if tested == targets.len() => miss(self),
+            None => self.open_call(None),
+        }
     }
 
     /// The shape that all of `targets` can be called with.
@@ -116,7 +133,16 @@ impl Builder<'_> {
     }
 
     pub(super) fn has_room(&self, size: usize) -> bool {
-        self.nodes + size <= BUDGET
+        self.nodes + size <= if self.is_hurried() { HURRIED_BUDGET } else { BUDGET }
+    }
+
+    fn is_hurried(&self) -> bool {
+        self.request.profile.is_some_and(|profile| profile.is_hurried())
+    }
+
+    fn is_in_loop(&self) -> bool {
+        Graph::chain(&self.graph.frames, self.path.site)
+            .any(|site| self.sources[site.frame as usize].loops[site.pc as usize])
     }
 
     fn is_unruly(&mut self, xt: Xt) -> bool {
@@ -177,7 +203,7 @@ impl Builder<'_> {
         let frames = &self.graph.frames;
         let chain = || Graph::chain(frames, self.path.site);
         let usage = |site: Site| profile.usage(frames[site.frame as usize].xt, site.pc);
-        if self.nodes + size > BUDGET || !chain().all(|site| usage(site).0) {
+        if !self.has_room(size) || !chain().all(|site| usage(site).0) {
             return false;
         }
         if summary.recursive {
@@ -192,7 +218,14 @@ impl Builder<'_> {
             let fits = level <= MAX_LEVELS && copies.saturating_mul(size) <= RECURSION_BUDGET;
             return fits && (xt == self.request.xt || calls == 0);
         }
-        let in_loop = chain().any(|site| self.sources[site.frame as usize].loops[site.pc as usize]);
+        let in_loop = self.is_in_loop();
+        // One of many targets is seldom the one that runs.
+        let Site { frame, pc } = self.path.site;
+        if (profile.is_hurried() || !in_loop)
+            && profile.targets(frames[frame as usize].xt, pc).len() > FEW_TARGETS
+        {
+            return false;
+        }
         size <= WARM || (size <= HOT && in_loop && chain().all(|site| usage(site).1))
     }
 }

@@ -16,7 +16,7 @@ mod summary;
 
 pub use analysis::Layout;
 pub use builder::{Request, flatten};
-pub use calls::{Profile, Targets};
+pub use calls::{FEW_TARGETS, Profile, Targets};
 pub use summary::{Obstacle, Summaries};
 
 use super::{Effect, Prim, Shape, Xt};

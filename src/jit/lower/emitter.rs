@@ -154,6 +154,21 @@ impl<'a> Emitter<'a> {
         self.truth(flag, 3).unwrap_or(flag)
     }
 
+    /// Goes to the first block if `condition` holds. Comparisons that it combines get a branch each,
+    /// which takes fewer instructions and registers.
+    pub fn branch(&mut self, condition: Value, [holds, fails]: [Block; 2]) {
+        let both = self.operands(Opcode::Band, condition);
+        let narrow = self.builder.func.dfg.value_type(condition) == I8;
+        let Some([first, second]) = both.or(self.operands(Opcode::Bor, condition)).filter(|_| narrow) else {
+            self.ins().brif(condition, holds, &[], fails, &[]);
+            return;
+        };
+        let rest = self.builder.create_block();
+        self.branch(first, if both.is_some() { [rest, fails] } else { [holds, rest] });
+        self.enter(rest);
+        self.branch(second, [holds, fails]);
+    }
+
     /// Whether a whole cell at `address` lies in data space.
     pub fn is_in_data_space(&self, address: Cell) -> bool {
         let space = &self.addresses.data_space;

@@ -283,9 +283,7 @@ impl Lowering<'_> {
                 }
                 let condition = self.e.condition(flag);
                 if !self.select(condition, sides) {
-                    self.fork(&sides, |e, blocks| {
-                        _ = e.ins().brif(condition, blocks[0], &[], blocks[1], &[])
-                    });
+                    self.fork(&sides, |e, blocks| e.branch(condition, [blocks[0], blocks[1]]));
                 }
             }
             End::Switch { first, ref blocks } => self.switch(first, blocks),

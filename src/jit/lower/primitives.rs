@@ -121,6 +121,11 @@ impl Emitter<'_> {
         self.offset(room, -1)
     }
 
+    fn confine(&mut self, offset: Value, limit: Value) {
+        let beyond = self.ins().icmp(UnsignedGreaterThan, offset, limit);
+        self.fail_if(beyond, Throw::DICTIONARY_OVERFLOW);
+    }
+
     fn copy(&mut self, from: Value, to: Value, len: Value) {
         let Some(bytes @ 1..=SHORT_MOVE) = self.constant(len) else {
             return drop(self.call(&[from, to, len]));
