@@ -127,11 +127,12 @@ impl Mirrors {
         })
     }
 
-    /// What takes the place of an access to a mirrored cell.
-    fn replacement(&self, cell: Set, fresh: Set, action: Action) -> Vec<Action> {
+    /// What takes the place of an access to a mirrored cell. `entry` was up to date when the block began.
+    fn replacement(&self, cell: Set, entry: Set, fresh: Set, action: Action) -> Vec<Action> {
         let index = cell.ilog2() as usize;
         let (var, address, stale) = (self.var(index), self.cells[index].0, cell & !fresh);
-        let store = [Action::Set(var), Action::WriteBack { var, address, mirrored: stale == 0 }];
+        let store =
+            [Action::Set(var), Action::WriteBack { var, address, mirrored: cell & entry & fresh != 0 }];
         let mut actions = vec![Action::Prim(Prim::Drop)];
         match action {
             Action::Prim(Prim::Store | Prim::FStore) => actions.extend(store),
@@ -197,7 +198,7 @@ impl Graph {
                     0 => block.nodes.push(node),
                     cell => block.nodes.extend(
                         mirrors
-                            .replacement(cell, fresh, node.action)
+                            .replacement(cell, entries[id], fresh, node.action)
                             .into_iter()
                             .map(|action| Node { action, site }),
                     ),

@@ -14,6 +14,18 @@ struct Outcome {
     variables: Vec<(Var, Value)>,
 }
 
+/// Whether a cell that a side stores to shares only some bytes with another that a side uses. Such a
+/// store cannot be put off.
+fn straddles(taken: &[Node], other: &[Node]) -> bool {
+    let actions = || taken.iter().chain(other).map(|node| node.action);
+    let used = |action: Action| match action {
+        Action::Literal(address) | Action::WriteBack { address, .. } => Some(address),
+        _ => None,
+    };
+    let mut stored = actions().filter(|action| matches!(action, Action::WriteBack { .. })).filter_map(used);
+    stored.any(|a| actions().filter_map(used).any(|b| (1..8).contains(&a.abs_diff(b))))
+}
+
 impl<'a> Lowering<'a> {
     /// The work on one side of a branch, and the block that it leads to.
     fn side(&self, id: BlockId) -> (&'a [Node], BlockId) {
@@ -79,7 +91,11 @@ impl<'a> Lowering<'a> {
         else {
             return false;
         };
-        if next != other_next || depth != other_depth || cost + other_cost > MAX_COST {
+        if next != other_next
+            || depth != other_depth
+            || cost + other_cost > MAX_COST
+            || straddles(taken, other)
+        {
             return false;
         }
         let set = |node: &Node| if let Action::Set(var) = node.action { Some(var) } else { None };

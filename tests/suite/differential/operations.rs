@@ -17,6 +17,8 @@ pub const STANDARD: &[(Effect, &str)] = &[
     ([1, 2, 0, 0], "dup | s>d | 3 /mod"),
     ([1, 0, 0, 0], "drop | . | v ! | w ! | v +! | to val | buf ! | buf 8 + +! | v c! | w 1+ c!"),
     ([0, 1, 0, 0], "v @ | w @ | val | buf @ | v c@ | tick | con | depth"),
+    ([1, 0, 0, 0], "1 and if w @ w +! then | 0< if v @ w ! else 1 v +! then | 2 and if val 1+ to val then | 1 and if 7 buf ! else 5 buf 4 + ! then"),
+    ([1, 1, 0, 0], "dup 1 and if dup w ! v @ + then | dup 2 and if dup buf ! buf 4 + @ xor then | dup 0> if w @ + else dup v ! then"),
     ([2, 2, 0, 0], "swap | m* | um* | dnegate | dabs | d2* | d2/"),
     ([2, 3, 0, 0], "over | tuck"),
     ([3, 3, 0, 0], "rot | 2 roll | >r swap r>"),
