@@ -1,5 +1,6 @@
 //! Walks a definition, and those that it inlines, and lays their operations out as blocks.
 
+use super::base_cases::BaseCases;
 use super::catch::Catch;
 use super::recursion::Looping;
 use super::{
@@ -42,6 +43,7 @@ pub(super) struct Source {
     pub definition: Rc<Definition>,
     pub labels: Vec<bool>,
     pub looping: Option<Looping>,
+    pub base_cases: Option<Rc<BaseCases>>,
     pub loops: Vec<bool>,
     exits: usize,
 }
@@ -144,7 +146,8 @@ impl<'a> Builder<'a> {
         self.graph.uses.push(xt);
         self.locals += definition.locals.len() as u32;
         let exits = definition.ops.iter().filter(|&&op| plain(op) == Op::Exit).count();
-        self.sources.push(Source { labels, looping: None, loops: definition.loops(), exits, definition });
+        let loops = definition.loops();
+        self.sources.push(Source { labels, looping: None, base_cases: None, loops, exits, definition });
         Ok(self.sources.len() as u32 - 1)
     }
 
@@ -165,6 +168,9 @@ impl<'a> Builder<'a> {
             self.nodes += 1;
             if self.nodes > MAX_NODES {
                 return Err(Obstacle::TooLarge);
+            }
+            if self.leave_base_cases()?.is_some() {
+                return Ok(());
             }
             let flow = match self.path.pending.take() {
                 Some(xt) => match self.invoke(xt, false)? {
@@ -384,7 +390,9 @@ impl<'a> Builder<'a> {
                     self.emit(Action::Literal(0))?;
                     return self.jump(site);
                 }
-                if self.sources[frame].exits > 1 || self.rerouted || !fresh || self.path.catch.is_some() {
+                let source = &self.sources[frame];
+                let joins = source.exits > 1 || source.base_cases.is_some();
+                if joins || self.rerouted || !fresh || self.path.catch.is_some() {
                     return self.jump(site);
                 }
                 self.path.site = site;

@@ -1,7 +1,7 @@
 //! What becomes of a call: inlined, guessed behind a guard, or left as a call.
 
 use super::builder::{Builder, Flow, Path};
-use super::recursion::tail_calls;
+use super::recursion::{loop_variables, tail_calls};
 use super::summary::{Behaviour, Summary};
 use super::{Action, End, Graph, Obstacle, Site, Slot};
 use crate::ir::{Kind, Op, Prim, Shape, Xt};
@@ -25,6 +25,8 @@ const HARD_BUDGET: usize = 4000;
 /// The nodes that copies of a recursive word may add up to.
 const RECURSION_BUDGET: usize = 300;
 const MAX_LEVELS: u32 = 4;
+/// Copies that loop with more variables than this are not nested further, as they would spill.
+const FEW_VARIABLES: usize = 3;
 const MAX_NESTING: usize = 40;
 
 /// A `defer` or an `execute` that has run at most this many words is not expected to run others.
@@ -172,8 +174,14 @@ impl Builder<'_> {
             Err(Obstacle::ReachesCaller) => Err(Obstacle::ReturnAddress),
             Err(_) => self.open_call(Some(xt)),
             Ok(summary) if nesting < MAX_NESTING && self.worth_inlining(xt, &summary) => self.inline(xt),
-            Ok(Summary { behaviour: Behaviour::Fixed { effect, returns }, throws, .. }) => {
-                self.emit(Action::Call { xt, effect, builtin: false, throws })?;
+            Ok(Summary { behaviour: Behaviour::Fixed { effect, returns }, throws, recursive, .. }) => {
+                let call = Action::Call { xt, effect, builtin: false, throws };
+                let recursing =
+                    recursive && returns && xt == self.request.xt && self.request.profile.is_some();
+                if recursing && let Some(flow) = self.inline_base_cases(xt, call)? {
+                    return Ok(flow);
+                }
+                self.emit(call)?;
                 if returns { Ok(Flow::Next) } else { self.end(End::Never) }
             }
             Ok(_) => self.open_call(Some(xt)),
@@ -181,11 +189,17 @@ impl Builder<'_> {
     }
 
     fn inline(&mut self, xt: Xt) -> Result<Flow, Obstacle> {
+        let frame = self.enter(xt)?;
+        self.begin_looping(frame)?;
+        Ok(Flow::Moved)
+    }
+
+    /// Moves the path to the start of a new copy of `xt`.
+    pub(super) fn enter(&mut self, xt: Xt) -> Result<u32, Obstacle> {
         self.path.returns.push(Slot::Address(self.next_site()));
         let frame = self.add_frame(xt, Some(self.path.site))?;
-        self.begin_looping(frame)?;
         self.path.site = Site { frame, pc: 0 };
-        Ok(Flow::Moved)
+        Ok(frame)
     }
 
     fn worth_inlining(&self, xt: Xt, summary: &Summary) -> bool {
@@ -209,13 +223,16 @@ impl Builder<'_> {
         if summary.recursive {
             // Whole levels of copies, so that every path down the recursion gains alike.
             let level = chain().filter(|site| frames[site.frame as usize].xt == xt).count() as u32;
-            let looped = match (summary.behaviour, self.words.definition(xt)) {
-                (Behaviour::Fixed { effect, .. }, Some(definition)) => tail_calls(xt, definition, effect),
-                _ => 0,
+            let (looped, variables) = match (summary.behaviour, self.words.definition(xt)) {
+                (Behaviour::Fixed { effect, .. }, Some(definition)) => {
+                    (tail_calls(xt, definition, effect), loop_variables(xt, definition, effect))
+                }
+                _ => (0, 0),
             };
+            let levels = if variables > FEW_VARIABLES { 1 } else { MAX_LEVELS };
             let calls = summary.self_calls.saturating_sub(looped);
             let copies: usize = (0..=level.min(8)).map(|level| calls.saturating_pow(level)).sum();
-            let fits = level <= MAX_LEVELS && copies.saturating_mul(size) <= RECURSION_BUDGET;
+            let fits = level <= levels && copies.saturating_mul(size) <= RECURSION_BUDGET;
             return fits && (xt == self.request.xt || calls == 0);
         }
         let in_loop = self.is_in_loop();

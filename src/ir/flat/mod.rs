@@ -4,6 +4,7 @@
 //! return addresses of inlined words have become jumps.
 
 mod analysis;
+mod base_cases;
 mod builder;
 mod calls;
 mod catch;
@@ -90,7 +91,7 @@ pub enum Action {
     Fits(Shape),
     /// Gives a flag that says whether the stacks have this many cells and floats.
     Enough([u8; 2]),
-    /// Stores a variable to the cell that it mirrors, which it also did before it was set if it is `mirrored`.
+    /// Stores a variable to the cell that it mirrors, and mirrored when the block began if it is `mirrored`.
     WriteBack {
         var: Var,
         address: Cell,

@@ -60,6 +60,12 @@ pub(super) fn tail_calls(xt: Xt, definition: &Definition, effect: Effect) -> usi
     tails(xt, definition, effect).count()
 }
 
+/// How many cells such a loop carries: the arguments, the count and any sum.
+pub(super) fn loop_variables(xt: Xt, definition: &Definition, effect: Effect) -> usize {
+    let own = tails(xt, definition, effect).map(|tail| 1 + usize::from(tail != Tail::Nothing)).max();
+    own.map_or(0, |own| own + usize::from(effect.takes))
+}
+
 impl Builder<'_> {
     /// Readies the frame that the path is about to enter for its tail calls, if it has any.
     pub(super) fn begin_looping(&mut self, frame: u32) -> Result<(), Obstacle> {

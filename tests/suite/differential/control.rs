@@ -144,6 +144,24 @@ impl Generator<'_> {
         }
     }
 
+    /// A body that leaves at once if its local `n` is zero, and otherwise calls itself once or twice.
+    pub fn recursion_from_base_case(&mut self) {
+        let [takes, gives, float_takes, float_gives] = self.current.effect;
+        let start = self.place.clone();
+        self.say("n 0= if");
+        self.reach(gives, float_gives);
+        self.say("exit then");
+        self.place = start;
+        self.statements();
+        for _ in 0..1 + self.choices.below(2) {
+            self.reach(self.place.cells.max(takes), self.place.floats.max(float_takes));
+            self.apply("n 1- recurse", [takes, gives, float_takes, float_gives]);
+        }
+        if self.place.cells >= 2 && self.choices.one_in(2) {
+            self.apply("+", [2, 1, 0, 0]);
+        }
+    }
+
     /// Calls the current word with a smaller count in its local `n`.
     pub fn recursion(&mut self) {
         let [takes, gives, float_takes, float_gives] = self.current.effect;

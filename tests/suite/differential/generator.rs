@@ -200,9 +200,13 @@ impl Generator<'_> {
             7 => self.say(&format!(": {name}-inner {{ n }}")),
             _ => self.say(&format!(": {name}")),
         }
-        self.statements();
-        for _ in 0..if form == 7 { 1 + self.choices.below(2) } else { 0 } {
-            self.recursion();
+        if form == 7 && self.choices.one_in(2) {
+            self.recursion_from_base_case();
+        } else {
+            self.statements();
+            for _ in 0..if form == 7 { 1 + self.choices.below(2) } else { 0 } {
+                self.recursion();
+            }
         }
         self.reach(effect[1], effect[3]);
         match form {
