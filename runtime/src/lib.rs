@@ -12,6 +12,7 @@ pub mod io;
 pub mod memory;
 pub mod platform;
 mod registers;
+pub mod scan;
 mod stack;
 mod throw;
 mod trace;

@@ -2,6 +2,7 @@
 
 use crate::ir::Xt;
 use crate::vm::{Text, Vm};
+use forthlift_runtime::scan::find_byte;
 use forthlift_runtime::{Cell, Result, Throw};
 
 /// Spaces and all control characters separate names.
@@ -70,7 +71,7 @@ impl Vm {
         let end = if delimiter == b' ' {
             area.iter().position(|&byte| is_blank(byte))
         } else {
-            memchr::memchr(delimiter, &area)
+            find_byte(delimiter, &area)
         };
         let len = end.unwrap_or(area.len());
         self.skip(len + 1);

@@ -8,6 +8,7 @@ use crate::dictionary::Wid;
 use crate::ir::{Kind, Op, Xt};
 use crate::vm::{Text, Vm};
 use forthlift_runtime::memory::{fetch, store};
+use forthlift_runtime::scan::find_byte;
 use forthlift_runtime::{CELL, Cell, Result, Throw};
 
 pub const MAX_RECOGNIZERS: usize = 64;
@@ -147,7 +148,7 @@ impl Vm {
     pub fn find_scoped(&self, mut name: &[u8]) -> Option<Xt> {
         let mut within = None;
         loop {
-            let colon = memchr::memchr(b':', name.get(1..)?)? + 1;
+            let colon = find_byte(b':', name.get(1..)?)? + 1;
             let holder =
                 within.map_or_else(|| self.find(&name[..colon]), |wid| self.find_in(wid, &name[..colon]))?;
             let single =

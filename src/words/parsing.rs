@@ -4,6 +4,7 @@ use super::xchars;
 use crate::interpreter::{Origin, Source};
 use crate::ir::Op;
 use crate::vm::{Buffer, Text, Vm, builtins};
+use forthlift_runtime::scan::find_byte;
 use forthlift_runtime::{Cell, Result, Throw, memory};
 
 /// A block is shown, and its `\` comments end, in lines of this length.
@@ -16,7 +17,7 @@ impl Vm {
             // An evaluated string may hold several lines.
             _ => {
                 let from = self.input.current.token.end.min(self.offset());
-                memchr::memchr(b'\n', &self.input.current.text[from..]).map_or(usize::MAX, |len| from + len)
+                find_byte(b'\n', &self.input.current.text[from..]).map_or(usize::MAX, |len| from + len)
             }
         };
         self.variables.to_in.set(len.min(self.input.current.text.len()) as Cell);

@@ -1,5 +1,6 @@
 //! One open file with its buffers.
 
+use crate::scan::find_line_end;
 use crate::{Cell, Result, Throw, platform};
 use std::borrow::Cow;
 use std::fs::File;
@@ -190,7 +191,7 @@ impl Stream {
         while count < limit {
             let chunk = self.fill()?;
             let chunk = &chunk[..chunk.len().min(limit - count)];
-            let len = memchr::memchr2(b'\n', b'\r', chunk).unwrap_or(chunk.len());
+            let len = find_line_end(chunk).unwrap_or(chunk.len());
             let (ending, exhausted) = (chunk.get(len).copied(), chunk.is_empty());
             sink(count, &chunk[..len]);
             count += len;

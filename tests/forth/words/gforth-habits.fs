@@ -5,7 +5,7 @@ require test/ttester.fs
 T{ 2r@ 2r> r@ r> -> 6 7 6 7 5 5 }T
 T{ align 1 c, here align c@  "12" pad place pad number -> bl 12. }T
 T{ 40 allocate throw dup 40 -1 fill free throw  40 allocate throw 32 + @ -> 0 }T
-T{ ' df@ >name name>string "df@" str=  key? -> true true }T
+T{ ' df@ >name name>string "df@" str=  pad 1 stdin read-file 2drop key? -> true true }T
 
 : write ( text u name u -- ) w/o create-file throw >r r@ write-file throw r> close-file throw ;
 "1 \\\\\\\nprose\nmore prose" "short.4th" write
