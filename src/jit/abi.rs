@@ -53,15 +53,6 @@ pub enum Adapter {
     Inward(Effect),
     /// A direct entry that calls the memory entry.
     Outward(Effect),
-    /// The direct entry of a built-in word.
-    Builtin(Effect),
-}
-
-impl Adapter {
-    /// The direct entry of a word that has no native code.
-    pub fn calling(effect: Effect, builtin: bool) -> Adapter {
-        if builtin { Adapter::Builtin(effect) } else { Adapter::Outward(effect) }
-    }
 }
 
 fn signature(

@@ -72,10 +72,10 @@ impl Jit {
 
     fn activate(&mut self, key: Key, name: &str, plan: Plan, artifact: Artifact) -> Option<State> {
         for action in plan.graph.actions() {
-            if let Action::Call { xt, effect, builtin, .. } = action
+            if let Action::Call { xt, effect, builtin: false, .. } = action
                 && !xt.native.get()
             {
-                xt.direct.set(*self.adapters.get(&Adapter::calling(effect, builtin))?);
+                xt.direct.set(*self.adapters.get(&Adapter::Outward(effect))?);
             }
         }
         let range = self.install(name, &artifact)?;

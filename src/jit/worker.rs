@@ -32,7 +32,7 @@ impl Compiler {
         let start = Instant::now();
         let plan = &job.plan;
         let called = plan.graph.actions().filter_map(|action| match action {
-            Action::Call { effect, builtin, .. } => Some(Adapter::calling(effect, builtin)),
+            Action::Call { effect, builtin: false, .. } => Some(Adapter::Outward(effect)),
             Action::CallXt(shape) => Some(Adapter::Outward(shape.effect)),
             _ => None,
         });

@@ -1,10 +1,11 @@
 //! The code that converts between the memory and the direct convention.
 
-use super::emitter::Emitter;
+use super::emitter::{Emitter, Values};
 use super::stack::{Pointer, VirtualStack};
-use super::{DATA, FLOATS, pop_all, push_all};
+use super::{DATA, FLOATS, Stacks, pop_all, push_all};
+use crate::ir::Effect;
 use crate::jit::abi::{self, Adapter, Addresses, TYPES};
-use cranelift_codegen::ir::{Function, InstBuilder, condcodes::IntCC};
+use cranelift_codegen::ir::{Function, InstBuilder, Value, condcodes::IntCC};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
 use forthlift_runtime::Cell;
@@ -18,14 +19,13 @@ pub fn lower_adapter(
 ) {
     let signature = match adapter {
         Adapter::Inward(_) => abi::memory_signature(isa.default_call_conv()),
-        Adapter::Outward(effect) | Adapter::Builtin(effect) => abi::direct_signature(effect),
+        Adapter::Outward(effect) => abi::direct_signature(effect),
     };
     let (mut emitter, parameters) = Emitter::start(function, scratch, signature, addresses, isa, false);
     let (e, xt) = (&mut emitter, parameters[0]);
-    let mut stacks =
-        [DATA, FLOATS].map(|stack| VirtualStack::new(TYPES[stack], Pointer::At(addresses.pointers[stack])));
     match adapter {
         Adapter::Inward(effect) => {
+            let mut stacks = e.stacks_in_memory();
             stacks[DATA] = VirtualStack::with_pointer(e, parameters[1]);
             // With too few items, only the threaded engine can tell whether this path needs them.
             for (stack, (takes, _)) in
@@ -51,25 +51,45 @@ pub fn lower_adapter(
             let sp = stacks[DATA].pointer(e);
             e.ins().return_(&[sp]);
         }
-        Adapter::Outward(effect) | Adapter::Builtin(effect) => {
-            let start = stacks[DATA].pointer(e);
-            stacks[DATA] = VirtualStack::with_pointer(e, start);
-            push_all(&mut stacks, &parameters[1..], effect.takes);
-            stacks.iter_mut().for_each(|stack| stack.settle(e, 0));
-            let sp = stacks[DATA].pointer(e);
-            let sp = if let Adapter::Builtin(_) = adapter {
-                let code = e.call_helper(addresses.helpers.fixed, xt, sp);
-                e.throw_if(code, code);
-                e.offset(start, Cell::from(effect.gives) * -8)
-            } else {
-                e.call_memory_entry(xt, sp)
-            };
-            stacks[DATA].set_pointer(e, sp);
-            let results = pop_all(&mut stacks, e, effect.gives, effect.float_gives);
-            stacks[FLOATS].settle(e, 0);
-            e.write_register(addresses.pointers[DATA], start);
+        Adapter::Outward(effect) => {
+            let results = e.call_through_memory(effect, &parameters, false);
             e.ins().return_(&results);
         }
     }
     emitter.finish();
+}
+
+impl Emitter<'_> {
+    fn stacks_in_memory(&self) -> Stacks {
+        [DATA, FLOATS]
+            .map(|stack| VirtualStack::new(TYPES[stack], Pointer::At(self.addresses.pointers[stack])))
+    }
+
+    /// Passes the arguments of a direct call on the stacks, to a `builtin` word or to a memory entry.
+    pub(super) fn call_through_memory(
+        &mut self,
+        effect: Effect,
+        arguments: &[Value],
+        builtin: bool,
+    ) -> Values {
+        let (pointers, xt) = (self.addresses.pointers, arguments[0]);
+        let mut stacks = self.stacks_in_memory();
+        let start = stacks[DATA].pointer(self);
+        stacks[DATA] = VirtualStack::with_pointer(self, start);
+        push_all(&mut stacks, &arguments[1..], effect.takes);
+        stacks.iter_mut().for_each(|stack| stack.settle(self, 0));
+        let sp = stacks[DATA].pointer(self);
+        let sp = if builtin {
+            let code = self.call_helper(self.addresses.helpers.fixed, xt, sp);
+            self.throw_if(code, code);
+            self.offset(start, Cell::from(effect.gives) * -8)
+        } else {
+            self.call_memory_entry(xt, sp)
+        };
+        stacks[DATA].set_pointer(self, sp);
+        let results = pop_all(&mut stacks, self, effect.gives, effect.float_gives);
+        stacks[FLOATS].settle(self, 0);
+        self.write_register(pointers[DATA], start);
+        results
+    }
 }

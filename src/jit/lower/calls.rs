@@ -42,7 +42,7 @@ impl Emitter<'_> {
 
 impl Lowering<'_> {
     /// Calls `xt`, or else the xt on top of the stack.
-    pub(super) fn call_direct(&mut self, xt: Option<Xt>, Shape { effect, throws }: Shape) {
+    pub(super) fn call_direct(&mut self, xt: Option<Xt>, Shape { effect, throws }: Shape, builtin: bool) {
         let popped = xt.is_none().then(|| self.stacks[DATA].pop(&mut self.e));
         let own = xt == Some(self.plan.xt) && self.plan.convention == Convention::Direct(effect);
         let mut arguments = pop_all(&mut self.stacks, &mut self.e, effect.takes, effect.float_takes);
@@ -58,8 +58,13 @@ impl Lowering<'_> {
         } else {
             data.publish(e, register);
         }
-        let results =
-            if own { self.e.call_self(&arguments) } else { self.e.call_direct_entry(effect, &arguments) };
+        let results = if own {
+            self.e.call_self(&arguments)
+        } else if builtin {
+            self.e.call_through_memory(effect, &arguments, true)
+        } else {
+            self.e.call_direct_entry(effect, &arguments)
+        };
         pointer.into_iter().for_each(|pointer| self.e.write_register(register, pointer));
         push_all(&mut self.stacks, &results, effect.gives);
     }

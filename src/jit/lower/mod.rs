@@ -242,9 +242,11 @@ impl Lowering<'_> {
                 self.set(var, value);
             }
             Action::Call { xt, .. } if in_memory => self.call_in_memory(xt),
-            Action::Call { xt, effect, throws, .. } => self.call_direct(Some(xt), Shape { effect, throws }),
+            Action::Call { xt, effect, throws, builtin } => {
+                self.call_direct(Some(xt), Shape { effect, throws }, builtin)
+            }
             Action::CallXt(_) if in_memory => self.call_xt_in_memory(),
-            Action::CallXt(shape) => self.call_direct(None, shape),
+            Action::CallXt(shape) => self.call_direct(None, shape, false),
             Action::Fits(shape) => self.test_shape(shape),
             Action::Enough(counts) => self.enough(counts),
             Action::WriteBack { var, address, .. } => self.write_back(var, address),
