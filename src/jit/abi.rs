@@ -18,7 +18,7 @@ pub struct Helpers {
     /// `(xt, sp)`: runs a word threaded even though it has native code.
     pub interpret: usize,
     /// `(xt, sp)`: finishes a word from the instruction in `ip`. The top of the return stack counts
-    /// the items below it that are the word's.
+    /// the word's items below it in its low half, and its cells on the locals stack in its high half.
     pub finish_threaded: usize,
     /// `(xt, sp)`: gives up all native frames if that is possible, after an epoch has passed.
     pub abandon: usize,

@@ -265,13 +265,14 @@ instructions! {
         Ok(())
     }
 
-    /// An exit that also pops the locals of the words whose return addresses have been dropped.
+    /// An exit that also pops the locals of the words whose return addresses have been dropped. If it
+    /// ends the run, that is left to the host, as a native loop's frame may have the same height.
     fn ExitCarefully(self) {
         let slot = self.registers.returns.pointer();
         if self.current().operand != 0 {
             self.pop_frame();
         }
-        let step = self.Exit();
+        self.Exit()?;
         while self.registers.locals.depth() > 0 {
             let [_, height, address, _] = (self.registers.locals.pointer() as *const [usize; LOCALS_HEADER]).read();
             if height > slot || (height == slot && address != (slot as *const usize).read()) {
@@ -279,7 +280,7 @@ instructions! {
             }
             self.pop_frame();
         }
-        step
+        Ok(())
     }
 
     fn Unnest(self) {

@@ -60,15 +60,18 @@ unsafe fn cross(
     registers.data.pointer()
 }
 
-unsafe fn run_from(vm: &mut Vm, ip: usize, floor: usize) -> Result {
+/// Runs threaded code that already owns this many cells of the return stack and of the locals stack.
+unsafe fn run_from(vm: &mut Vm, ip: usize, returns: usize, locals: usize) -> Result {
     vm.registers.check_headroom()?;
     let registers = vm.registers;
-    threaded::run(vm, registers, ip, Floor::Native(floor));
+    let outer_locals = registers.locals.pointer() + locals * CELL;
+    threaded::run(vm, registers, ip, Floor::Native(registers.returns.pointer() + returns * CELL));
+    registers.locals.set_pointer(outer_locals);
     Ok(())
 }
 
 unsafe fn run_whole(vm: &mut Vm, xt: Xt) -> Result {
-    run_from(vm, xt.code.get(), vm.registers.returns.pointer())
+    run_from(vm, xt.code.get(), 0, 0)
 }
 
 with_caller_frame!(enter_builtin => builtin);
@@ -118,7 +121,7 @@ unsafe extern "C" fn threaded_rest(xt: usize, sp: usize, caller: NativeFrame) ->
         let (ip, own) = (vm.registers.ip.get(), vm.registers.returns.pop()? as usize);
         vm.registers.check_headroom()?;
         vm.jit.guess_missed(xt, None);
-        run_from(vm, ip, vm.registers.returns.pointer() + own * CELL)
+        run_from(vm, ip, own as u32 as usize, own >> 32)
     })
 }
 

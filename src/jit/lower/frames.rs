@@ -105,7 +105,8 @@ impl Lowering<'_> {
             return;
         }
         self.e.write_register(addresses.ip, ip);
-        let (rp, count) = (self.e.read_register(addresses.return_pointer), self.e.int(spill.returns.into()));
+        let rp = self.e.read_register(addresses.return_pointer);
+        let count = self.e.int(Cell::from(spill.locals) << 32 | Cell::from(spill.returns));
         self.e.write_slot(count, rp, -1);
         self.move_pointer(addresses.return_pointer, -1);
         let xt = self.e.int(self.plan.xt.cell());

@@ -11,3 +11,8 @@ T{ lp@ left-often swap lp@ - -> 150 0 }T
 T{ 7 outer -> 7 }T
 : generator { a } co a ;   : consumer { b } 1 generator b ;
 T{ 2 ' consumer catch nip -> -21 }T
+
+\ A word's locals stay when its native loop calls a word that is still threaded.
+: late dup * 1+ dup * 1+ dup * 1+ dup * 1+ dup * 1+ dup * 1+ dup * 1+ drop ;
+: looper { a } 300 0 do i 299 = if i late then loop a ;
+T{ lp@ 5 looper swap lp@ - -> 5 0 }T
