@@ -89,6 +89,7 @@ impl Options {
         let setting = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
         options.config.jit.threshold =
             setting("FORTHLIFT_JIT_THRESHOLD").and_then(|turns| turns.parse().ok());
+        options.config.jit.jitter = setting("FORTHLIFT_JIT_JITTER").and_then(|seed| seed.parse().ok());
         options.config.jit.verify = setting("FORTHLIFT_VERIFY").is_some();
         let mut parser = Parser::from_args(arguments);
         while !options.take_sources(&mut parser)

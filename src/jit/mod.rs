@@ -22,6 +22,7 @@ use forthlift_runtime::{Registers, unwind};
 use hashbrown::HashMap;
 use memory::CodeMemory;
 use statistics::Statistics;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::{collections::BTreeMap, ops::Range, time::Instant};
 use worker::{Job, Worker};
 
@@ -59,6 +60,8 @@ pub struct Settings {
     pub mode: Mode,
     /// Makes everything hot after this many calls or turns, and compiles it at once.
     pub threshold: Option<u16>,
+    /// A seed that makes some code late and some hurried, as the compiler's thread does, but repeatably.
+    pub jitter: Option<u64>,
     /// Runs Cranelift's verifier, and reports any failure to compile.
     pub verify: bool,
 }
@@ -67,6 +70,12 @@ impl Settings {
     /// Whether the program runs on while words are compiled.
     fn is_background(&self) -> bool {
         self.mode == Mode::Auto && self.threshold.is_none()
+    }
+
+    /// A number below `limit` that depends only on `facts` and the jitter's seed; 0 without one.
+    fn jitter(&self, limit: u64, facts: impl Hash) -> u64 {
+        let hasher = BuildHasherDefault::<DefaultHasher>::default();
+        self.jitter.map_or(0, |seed| hasher.hash_one((seed, facts)) % limit)
     }
 
     /// How often a loop runs before the policy first hears of it.
@@ -112,6 +121,8 @@ struct Record {
     state: State,
     /// The fuel that the word has been given so far.
     granted: u32,
+    /// How often its code has been asked for.
+    requests: u32,
     misses: u32,
     tries: u32,
 }
@@ -274,7 +285,13 @@ impl Jit {
     /// Asks for the key's code, and says how many calls or turns to let pass before asking again.
     fn want(&mut self, program: &mut Program, key: Key, size: u32) -> u16 {
         self.poll(program);
-        if let State::Threaded = self.records.entry(key).or_default().state {
+        let record = self.records.entry(key).or_default();
+        if let State::Threaded = record.state {
+            record.requests = record.requests.wrapping_add(1);
+            let facts = (program.words.index(key.xt), key.header, record.requests);
+            if let delay @ 1.. = self.settings.jitter(3, facts) {
+                return (delay * delay) as u16;
+            }
             *self.demands.entry(key).or_default() += u64::from(size);
             if self.pending < MAX_JOBS {
                 self.submit_neediest(program);

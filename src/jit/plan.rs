@@ -85,7 +85,8 @@ impl Jit {
             (self.prober.ok_or(Obstacle::Compiler)?, registers.returns.capacity() as Cell);
         let spent = self.statistics.compiling;
         let hurried =
-            self.settings.is_background() && spent > LEISURE && spent * BUSY_FRACTION > self.start.elapsed();
+            self.settings.is_background() && spent > LEISURE && spent * BUSY_FRACTION > self.start.elapsed()
+                || self.settings.jitter(2, (words.index(xt), key.header)) == 1;
         let profile = Observed {
             words,
             code: program.code,

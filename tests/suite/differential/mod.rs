@@ -17,19 +17,17 @@ use proptest::test_runner::{Config, TestError, TestRunner};
 const BATCH: usize = 50;
 
 /// Checks about `FORTHLIFT_PROGRAMS` programs in batches, and shrinks one that fails.
-fn check(dialects: &[Dialect], compare: impl Fn(&Folder, &str) -> Result<(), TestCaseError>) {
+fn check(dialects: &[Dialect], compare: impl Fn(&Folder, usize) -> Result<(), TestCaseError>) {
     let count: usize = setting("FORTHLIFT_PROGRAMS").map_or(400, |count| count.parse().unwrap());
     let mut runner = TestRunner::new(Config { max_shrink_iters: 600, max_shrink_time: 10_000, ..seeded(1) });
     let choices = prop::collection::vec(any::<u16>().no_shrink(), 0..400);
     for round in 0..count.div_ceil(BATCH) {
-        let (dialect, threshold) = (dialects[round % dialects.len()], (round / 2 % 6).to_string());
+        let dialect = dialects[round % dialects.len()];
         let trial = |programs: String| {
             let folder =
                 Folder::new().with("programs.fs", format!("{PRELUDE}{}{programs}", dialect.prelude()));
-            let context = |error| {
-                format!("{error}\nwith a threshold of {threshold}:{PRELUDE}{}{programs}", dialect.prelude())
-            };
-            compare(&folder, &threshold).map_err(|error| TestCaseError::fail(context(error)))
+            let context = |error| format!("{error}\nin:{PRELUDE}{}{programs}", dialect.prelude());
+            compare(&folder, round).map_err(|error| TestCaseError::fail(context(error)))
         };
         let batch: Vec<_> = (0..BATCH).map(|_| choices.new_tree(&mut runner).unwrap()).collect();
         let Err(whole) = trial(batch.iter().map(|tree| program(&tree.current(), dialect)).collect()) else {
@@ -46,14 +44,12 @@ fn check(dialects: &[Dialect], compare: impl Fn(&Folder, &str) -> Result<(), Tes
     }
 }
 
-fn run(folder: &Folder, mode: &str, threshold: &str) -> Result<String, TestCaseError> {
-    let outcome = finish(
-        folder.command(BINARY).env("FORTHLIFT_JIT_THRESHOLD", threshold).args([mode, "programs.fs"]),
-        b"",
-    );
+fn run(folder: &Folder, mode: &str, settings: &[(&str, String)]) -> Result<String, TestCaseError> {
+    let outcome =
+        finish(folder.command(BINARY).envs(settings.iter().cloned()).args([mode, "programs.fs"]), b"");
     prop_assert!(
         outcome.status == Some(0) && outcome.err.is_empty(),
-        "{mode}: {:?} {}",
+        "{mode} {settings:?}: {:?} {}",
         outcome.status,
         outcome.err
     );
@@ -68,11 +64,17 @@ fn same(name: &str, out: &str, expected: &str) -> Result<(), TestCaseError> {
 
 #[test]
 fn the_three_modes_agree() {
-    check(&[Dialect::Extended, Dialect::ReturnAddresses], |folder, threshold| {
-        let expected = run(folder, "--jit=off", "")?;
-        ["--jit=auto", "--jit=eager"]
-            .iter()
-            .try_for_each(|mode| same(mode, &run(folder, mode, threshold)?, &expected))
+    check(&[Dialect::Extended, Dialect::ReturnAddresses], |folder, round| {
+        let expected = run(folder, "--jit=off", &[])?;
+        let settings = [
+            ("FORTHLIFT_JIT_THRESHOLD", (round / 2 % 6).to_string()),
+            ("FORTHLIFT_JIT_JITTER", round.to_string()),
+        ];
+        for (mode, count) in [("--jit=eager", 1), ("--jit=auto", 1), ("--jit=auto", 2)] {
+            let settings = &settings[..count];
+            same(&format!("{mode} {settings:?}"), &run(folder, mode, settings)?, &expected)?;
+        }
+        Ok(())
     });
 }
 
@@ -84,6 +86,6 @@ fn gforth_agrees() {
             folder.command(setting("GFORTH").unwrap_or("gforth".into())).args(["programs.fs", "-e", "bye"]),
             b"",
         );
-        same(&format!("Gforth {}", gforth.err), &gforth.out, &run(folder, "--jit=off", "")?)
+        same(&format!("Gforth {}", gforth.err), &gforth.out, &run(folder, "--jit=off", &[])?)
     });
 }
