@@ -17,6 +17,7 @@ variable word$ ( -- $addr )
 : lower ( char1 -- char2 ) dup 'A' 'Z' 1+ within 32 and + ;
 : without-mark ( c-addr1 u1 -- c-addr2 u2 ) 2dup "\xEF\xBB\xBF" string-prefix? 3 and /string ;
 : count-text ( addr u -- )
+  2dup 0 scan nip abort" the text is not UTF-8: it may be UTF-16"
   2dup without-mark bounds ?do i c@ dup letter? if lower word$ c$+! else drop end-word then loop
   end-word  drop free throw ;
 
