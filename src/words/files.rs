@@ -25,6 +25,11 @@ fn interruptible<T>(result: Result<T>) -> Result<Result<T>> {
 }
 
 impl Vm {
+    /// Keeps the name of the file for the report, in case the program throws the ior.
+    fn about<T>(&mut self, name: Text, result: std::io::Result<T>) -> Result<T> {
+        result.map_err(|error| self.fail(error.into(), name.lossy()))
+    }
+
     fn open_file(&mut self, name: Text, method: Cell, create: bool) -> Result<Cell> {
         let (read, write) = access(method)?;
         let file = OpenOptions::new()
@@ -32,7 +37,8 @@ impl Vm {
             .write(write || create)
             .create(create)
             .truncate(create)
-            .open(os_str(&name))?;
+            .open(os_str(&name));
+        let file = self.about(name, file)?;
         Ok(self.files.add(Stream::file(file, &name.lossy(), write)))
     }
 
@@ -126,17 +132,17 @@ builtins! {
     Fixed "resize-file" "ud fileid -- ior" "Cuts or extends a file." |vm, size: i128, file: Cell| -> Result {
         vm.files.get(file).and_then(|stream| stream.resize(offset(size)?))
     }
-    Fixed "file-status" "c-addr u -- fam ior" "Tells whether a file exists, and gives r/w or r/o for it." |_, name: Text| -> (Cell, Result) {
+    Fixed "file-status" "c-addr u -- fam ior" "Tells whether a file exists, and gives r/w or r/o for it." |vm, name: Text| -> (Cell, Result) {
         let method = |metadata: fs::Metadata| if metadata.permissions().readonly() { 0 } else { 2 };
-        with_ior(fs::metadata(os_str(&name)).map(method).map_err(Throw::from), 0)
+        with_ior(vm.about(name, fs::metadata(os_str(&name))).map(method), 0)
     }
-    Fixed "delete-file" "c-addr u -- ior" "Removes a file." |_, name: Text| -> Result { fs::remove_file(os_str(&name)).map_err(Throw::from) }
-    Fixed "rename-file" "c-addr1 u1 c-addr2 u2 -- ior" "Gives the first file the second name." |_, old: Text, new: Text| -> Result {
-        fs::rename(os_str(&old), os_str(&new)).map_err(Throw::from)
+    Fixed "delete-file" "c-addr u -- ior" "Removes a file." |vm, name: Text| -> Result { vm.about(name, fs::remove_file(os_str(&name))) }
+    Fixed "rename-file" "c-addr1 u1 c-addr2 u2 -- ior" "Gives the first file the second name." |vm, old: Text, new: Text| -> Result {
+        vm.about(old, fs::rename(os_str(&old), os_str(&new)))
     }
     Fixed "slurp-fid" "fileid -- addr u" "Reads the rest of a file into a new heap block." |vm, file: Cell| -> Buffer { vm.slurp(file)? }
     Fixed "slurp-file" "c-addr1 u1 -- addr2 u2" "Reads a file into a new heap block." |vm, name: Text| -> Buffer {
-        let file = vm.open_file(name, 0, false).map_err(|throw| vm.fail(throw, name.lossy()))?;
+        let file = vm.open_file(name, 0, false)?;
         let contents = vm.slurp(file);
         vm.files.close(file).and(contents)?
     }
@@ -151,13 +157,14 @@ builtins! {
         with_ior(vm.files.close(file).inspect(|&status| vm.scratch.status = status), 0)
     }
     Fixed "open-dir" "c-addr u -- dirid ior" "Opens a folder, to read its names." |vm, name: Text| -> (Cell, Result) {
+        let entries = vm.about(name, fs::read_dir(os_str(&name)));
         let folders = &mut vm.scratch.folders;
         let id = folders.keys().max().map_or(1, |last| last + 1);
-        let opened = fs::read_dir(os_str(&name)).map(|entries| {
+        let opened = entries.map(|entries| {
             let names = entries.flatten().map(|entry| entry.file_name());
             folders.insert(id, Box::new([".".into(), "..".into()].into_iter().chain(names)));
         });
-        with_ior(opened.map(|()| id).map_err(Throw::from), 0)
+        with_ior(opened.map(|()| id), 0)
     }
     Fixed "read-dir" "c-addr u1 dirid -- u2 flag ior" "Reads the next name of a folder; the flag is false if none is left."
     |vm, buffer: Buffer, id: Cell| -> (Cell, bool, Result) {
@@ -176,10 +183,10 @@ builtins! {
         memory::copy(path, buffer.0)?;
         Buffer(buffer.0, path.len() as Cell)
     }
-    Fixed "set-dir" "c-addr u -- ior" "Changes the working folder." |_, name: Text| -> Result {
-        std::env::set_current_dir(os_str(&name)).map_err(Throw::from)
+    Fixed "set-dir" "c-addr u -- ior" "Changes the working folder." |vm, name: Text| -> Result {
+        vm.about(name, std::env::set_current_dir(os_str(&name)))
     }
-    Fixed "=mkdir" "c-addr u mode -- ior" "Makes a folder with these permission bits." |_, name: Text, mode: Cell| -> Result {
-        platform::make_folder(os_str(&name), mode as u32).map_err(Throw::from)
+    Fixed "=mkdir" "c-addr u mode -- ior" "Makes a folder with these permission bits." |vm, name: Text, mode: Cell| -> Result {
+        vm.about(name, platform::make_folder(os_str(&name), mode as u32))
     }
 }

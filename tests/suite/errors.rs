@@ -28,6 +28,15 @@ fn a_backtrace_names_native_and_inlined_words() {
 }
 
 #[test]
+fn a_thrown_ior_names_its_file() {
+    for action in ["r/o open-file", "delete-file", "open-dir"] {
+        let code = format!(r#": try-it "other" r/o open-file 2drop "absent.txt" {action} throw ; try-it"#);
+        let report = Folder::new().in_all_modes(&["-e", &code]).failure();
+        assert_has(&report, &["No such file or directory: absent.txt (-514)"]);
+    }
+}
+
+#[test]
 fn codes_are_given_in_words() {
     assert_has(&forth("1 0 /").failure(), &["<-e>:1:5: error: division by zero (-10)"]);
     assert_has(&forth(": t 1 abort\" too hot\" ; t").failure(), &["error: too hot (-2)"]);

@@ -66,7 +66,8 @@ fn column_statistics_skip_what_is_not_a_number() {
 
 #[test]
 fn column_statistics_read_files_and_refuse_utf_16() {
-    let folder = Folder::new().with("a.csv", "x;y\n1,5;2\n").with("b.csv", "2.5,4\n").with("c.csv", b"\xff\xfe1\0");
+    let folder =
+        Folder::new().with("a.csv", "x;y\n1,5;2\n").with("b.csv", "2.5,4\n").with("c.csv", b"\xff\xfe1\0");
     let script = root().join("examples/column-statistics.fs");
     let run = |files: &[&str]| finish(folder.command(BINARY).arg(&script).args(files), b"");
     assert_has(&run(&["a.csv", "b.csv"]).out, &["     1        2        4.000"]);
