@@ -103,7 +103,7 @@ fn finish(vm: &mut Vm, options: &Options) -> Option<u8> {
         results.into_iter().filter_map(Result::err).filter(|&throw| report(vm, throw).is_none()).count();
     if options.statistics {
         vm.with_jit(|jit, program| jit.drain(program));
-        let _ = vm.files.write(STDERR, vm.jit.statistics.to_string().as_bytes());
+        let _ = vm.files.write(STDERR, vm.jit.report().as_bytes());
     }
     vm.files.close_pipes();
     (failures > 0).then_some(FAILURE)

@@ -129,7 +129,7 @@ struct Record {
 
 pub struct Jit {
     pub settings: Settings,
-    pub statistics: Statistics,
+    statistics: Statistics,
     /// Something to tell the user, once.
     pub notice: Option<String>,
     /// Whether calls keep a copy of native frames on the return stack. That starts when a word is

@@ -1,6 +1,6 @@
 //! What `--jit-stats` reports.
 
-use super::Key;
+use super::{Jit, Key, Mode};
 use crate::ir::flat::Obstacle;
 use std::collections::BTreeMap;
 use std::{fmt, time::Duration};
@@ -9,7 +9,7 @@ use std::{fmt, time::Duration};
 const MAX_REFUSALS: usize = 200;
 
 #[derive(Default)]
-pub struct Statistics {
+pub(super) struct Statistics {
     words: usize,
     loops: usize,
     bytes: usize,
@@ -32,6 +32,20 @@ impl Statistics {
     }
 }
 
+impl Jit {
+    pub fn report(&self) -> String {
+        let inlined =
+            |key: &&Key| self.units.values().flat_map(|unit| &unit.frames).any(|frame| frame.xt == key.xt);
+        let last = match self.demands.keys().filter(|key| !inlined(key)).count() {
+            _ if self.settings.mode == Mode::Off || self.denied => "the compiler is off".into(),
+            0 if self.statistics.refusals.is_empty() => "every hot word is native".into(),
+            0 => return self.statistics.to_string(),
+            count => format!("the program ended before the compiler got to {count} more"),
+        };
+        format!("{}jit: {last}\n", self.statistics)
+    }
+}
+
 impl fmt::Display for Statistics {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let milliseconds = |time: Duration| time.as_secs_f64() * 1e3;
@@ -49,9 +63,6 @@ impl fmt::Display for Statistics {
         )?;
         if *retries > 0 {
             writeln!(f, "jit: {retries} compiled again after a defer or an execute changed its target")?;
-        }
-        if self.refusals.is_empty() {
-            writeln!(f, "jit: every hot word is native")?;
         }
         self.refusals
             .iter()

@@ -15,7 +15,7 @@ pub(super) struct Unit {
     range: Range<usize>,
     convention: Convention,
     map: Vec<(u32, u32, Marker)>,
-    frames: Vec<Frame>,
+    pub frames: Vec<Frame>,
     uses: Vec<Xt>,
 }
 

@@ -91,6 +91,7 @@ fn statistics_say_what_went_native_and_what_did_not() {
         &Folder::new().run(&["--jit-stats", "-e", ": cold 1 ; cold"]).err,
         &["jit: 0 words went native"],
     );
+    assert_has(&Folder::new().run(&["--jit-stats", "--jit=off", "-e", code]).err, &["the compiler is off"]);
 }
 
 #[test]
