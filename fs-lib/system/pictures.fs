@@ -10,6 +10,8 @@ picture-end value back ( -- addr )
   base @ dup 2 37 within 0= -24 and throw
   over if ud/mod exit then  nip over 0>= over 10 = and if drop 10 /mod else u/mod then 0 ;
 : room ( u -- addr ) front picture - over u< -17 and throw  front swap - dup to front ;
+: plain? ( ud -- flag ) 0= swap 0>= and  base @ 10 = and  front picture - 20 > and ;
+: digits ( +n -- ) front swap begin 10 /mod >r '0' + swap 1- tuck c! r> dup 0= until drop to front ;
 forth-wordlist set-current
 
 \G Starts a picture: a number's text, built from right to left.
@@ -31,6 +33,6 @@ forth-wordlist set-current
 \G Moves the lowest digit of ud1 into the picture.
 : # ( ud1 -- ud2 ) /base rot dup 9 > 7 and + '0' + hold ;
 \G Moves all digits of ud, and at least one, into the picture.
-: #s ( ud -- 0 0 ) begin # 2dup d0= until ;
+: #s ( ud -- 0 0 ) 2dup plain? if drop digits 0 0 exit then  begin # 2dup d0= until ;
 \G Gives what f.rdp prints, as a picture.
 : f>str-rdp ( width decimals least -- c-addr u ) ( F: r -- ) <# rot 0 max dup room swap 2swap f>buf-rdp 0. #> ;

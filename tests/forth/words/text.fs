@@ -22,3 +22,9 @@ T{ char € dup xc-size  '€' pad xc!+ pad -  pad xc@+ nip -> $20AC 3 3 $20AC }
 T{ "a€" x\string- nip  "€a" +x/string nip  "a€" 1- -trailing-garbage nip  "a漢" x-width -> 1 1 1 3 }T
 T{ '€' pad 2 xc!+? nip nip  pad 3 + xchar- pad =  '€' parse ab€ nip -> 0 -1 2 }T
 T{ [: 0. <# 'é' xhold #> type '€' xemit ;] prints é€| -> true }T
+
+\ #s at the edges of its short way, which is for a decimal number of one cell.
+: pictured <# #s #> ;   : cramped <# 4090 0 do bl hold loop #s #> nip ;
+T{ 0. pictured "0" str=  $7fffffffffffffff 0 pictured "9223372036854775807" str= -> true true }T
+T{ -1 0 pictured "18446744073709551615" str=  0 1 pictured "18446744073709551616" str= -> true true }T
+T{ 123456. cramped  1234567. ' cramped catch nip nip -> 4096 -17 }T
