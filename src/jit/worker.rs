@@ -4,6 +4,7 @@ use super::abi::{Adapter, Addresses};
 use super::backend::{Artifact, Backend, Target};
 use super::lower::{Convention, Plan};
 use crate::ir::flat::Action;
+use forthlift_runtime::platform::without_interrupts;
 use hashbrown::HashSet;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, JoinHandle};
@@ -54,7 +55,6 @@ impl Compiler {
     }
 
     fn serve(mut self, jobs: &Receiver<Job>, results: &Sender<Finished>) -> Option<()> {
-        forthlift_runtime::platform::block_interrupts();
         jobs.iter().try_for_each(|job| results.send(self.run(job)).ok())
     }
 }
@@ -80,7 +80,7 @@ impl Worker {
         if background && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {
             let ((sender, jobs), compiler, done) = (channel(), compiler(), done.clone());
             let builder = thread::Builder::new().name("forthlift-jit".into()).stack_size(16 << 20);
-            if let Ok(thread) = builder.spawn(move || compiler.serve(&jobs, &done)) {
+            if let Ok(thread) = without_interrupts(|| builder.spawn(move || compiler.serve(&jobs, &done))) {
                 return Worker { place: Place::Thread(sender, thread), results };
             }
         }

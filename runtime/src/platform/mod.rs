@@ -15,5 +15,5 @@ pub use cpu::{divide_wide, stack_pointer};
 pub(crate) use cpu::{enter, leave, probe};
 pub use descriptor::{input_ready, make_folder, os_bytes, os_str, shell, standard_file, wait_status};
 pub use pages::{GUARD, PAGE, Pages, release, write_code};
-pub use signals::{block_interrupts, catch_interrupts, run_guarded};
+pub use signals::{catch_interrupts, run_guarded, without_interrupts};
 pub use terminal::{restore_terminal, terminal_size, unbuffer_terminal};

@@ -140,15 +140,18 @@ unsafe extern "C" fn on_interrupt(signal: c_int, _: *mut siginfo_t, context: *mu
     }
 }
 
-/// Keeps Ctrl-C away from the calling thread, so that it reaches the one that runs Forth.
-pub fn block_interrupts() {
-    // SAFETY: the set is initialised before it is used.
+/// Holds Ctrl-C back during `action`. A thread that it starts never gets one, which would be lost there.
+pub fn without_interrupts<T>(action: impl FnOnce() -> T) -> T {
+    // SAFETY: the sets are initialised before they are used.
     unsafe {
-        let mut set: libc::sigset_t = mem::zeroed();
+        let [mut set, mut old]: [libc::sigset_t; 2] = mem::zeroed();
         libc::sigemptyset(&mut set);
         libc::sigaddset(&mut set, libc::SIGINT);
         libc::sigaddset(&mut set, libc::SIGALRM);
-        libc::pthread_sigmask(libc::SIG_BLOCK, &set, ptr::null_mut());
+        libc::pthread_sigmask(libc::SIG_BLOCK, &set, &mut old);
+        let result = action();
+        libc::pthread_sigmask(libc::SIG_SETMASK, &old, ptr::null_mut());
+        result
     }
 }
 
