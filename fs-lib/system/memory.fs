@@ -16,6 +16,7 @@
 : , ( x -- ) dp @ swap  8 allot  swap ! ;
 \G Appends a byte to data space.
 : c, ( char -- ) dp @ swap  1 allot  swap c! ;
+\ A missing float must throw before any space is taken.
 \G Appends a float to data space.
 : f, ( F: r -- ) dp @ fdup fdrop  8 allot  f! ;
 

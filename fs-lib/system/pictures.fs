@@ -10,6 +10,7 @@ picture-end value back ( -- addr )
   base @ dup 2 37 within 0= -24 and throw
   over if ud/mod exit then  nip over 0>= over 10 = and if drop 10 /mod else u/mod then 0 ;
 : room ( u -- addr ) front picture - over u< -17 and throw  front swap - dup to front ;
+\ A decimal number of one cell, with room for all its digits, needs no check for each.
 : plain? ( ud -- flag ) 0= swap 0>= and  base @ 10 = and  front picture - 20 > and ;
 : digits ( +n -- ) front swap begin 10 /mod >r '0' + swap 1- tuck c! r> dup 0= until drop to front ;
 forth-wordlist set-current

@@ -36,13 +36,16 @@ impl Jit {
     pub fn report(&self) -> String {
         let inlined =
             |key: &&Key| self.units.values().flat_map(|unit| &unit.frames).any(|frame| frame.xt == key.xt);
-        let last = match self.demands.keys().filter(|key| !inlined(key)).count() {
-            _ if self.settings.mode == Mode::Off || self.denied => "the compiler is off".into(),
-            0 if self.statistics.refusals.is_empty() => "every hot word is native".into(),
-            0 => return self.statistics.to_string(),
-            count => format!("the program ended before the compiler got to {count} more"),
-        };
-        format!("{}jit: {last}\n", self.statistics)
+        let waiting = self.demands.keys().filter(|key| !inlined(key)).count();
+        let mut report = self.statistics.to_string();
+        if self.settings.mode == Mode::Off || self.denied {
+            report += "jit: the compiler is off\n";
+        } else if waiting > 0 {
+            report += &format!("jit: the program ended before the compiler got to {waiting} more\n");
+        } else if self.statistics.refusals.is_empty() {
+            report += "jit: every hot word is native\n";
+        }
+        report
     }
 }
 

@@ -91,7 +91,8 @@ pub enum Action {
     Fits(Shape),
     /// Gives a flag that says whether the stacks have this many cells and floats.
     Enough([u8; 2]),
-    /// Stores a variable to the cell that it mirrors, and mirrored when the block began if it is `mirrored`.
+    /// Stores a variable to the cell that it mirrors. `mirrored` says that the two were equal when the
+    /// block began, so the store does no harm on a path that skips the block.
     WriteBack {
         var: Var,
         address: Cell,
