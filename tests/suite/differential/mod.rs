@@ -1,91 +1,161 @@
 //! Random programs must do the same in every mode, and the standard ones what they do in Gforth.
 //!
-//! `docs/testing.md` describes the long run.
+//! `docs/testing.md` describes the settings and the long run.
 
 mod choices;
-mod control;
 mod generator;
-mod operations;
+mod shrink;
+mod statistics;
 
-use crate::support::{BINARY, Folder, finish, seeded, setting};
-use generator::{Dialect, PRELUDE, program};
-use proptest::prelude::*;
-use proptest::strategy::ValueTree;
-use proptest::test_runner::{Config, TestError, TestRunner};
+use crate::support::{BINARY, Folder, Outcome, finish, setting};
+use choices::random;
+use generator::{Dialect, Program, Recipe, program};
+use statistics::{Reach, complaints};
+use std::collections::BTreeMap;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
 
 /// Programs that share a process.
 const BATCH: usize = 50;
+/// More than a program uses.
+const CHOICES: usize = 1500;
 
-/// Checks about `FORTHLIFT_PROGRAMS` programs in batches, and shrinks one that fails.
-fn check(dialects: &[Dialect], compare: impl Fn(&Folder, usize) -> Result<(), TestCaseError>) {
-    let count: usize = setting("FORTHLIFT_PROGRAMS").map_or(400, |count| count.parse().unwrap());
-    let mut runner = TestRunner::new(Config { max_shrink_iters: 600, max_shrink_time: 10_000, ..seeded(1) });
-    let choices = prop::collection::vec(any::<u16>().no_shrink(), 0..400);
-    for round in 0..count.div_ceil(BATCH) {
-        let dialect = dialects[round % dialects.len()];
-        let trial = |programs: String| {
-            let folder =
-                Folder::new().with("programs.fs", format!("{PRELUDE}{}{programs}", dialect.prelude()));
-            let context = |error| format!("{error}\nin:{PRELUDE}{}{programs}", dialect.prelude());
-            compare(&folder, round).map_err(|error| TestCaseError::fail(context(error)))
-        };
-        let batch: Vec<_> = (0..BATCH).map(|_| choices.new_tree(&mut runner).unwrap()).collect();
-        let Err(whole) = trial(batch.iter().map(|tree| program(&tree.current(), dialect)).collect()) else {
-            continue;
-        };
-        for tree in batch {
-            if let Err(TestError::Fail(reason, _)) =
-                runner.run_one(tree, |choices| trial(program(&choices, dialect)))
-            {
-                panic!("{reason}");
-            }
-        }
-        panic!("{whole}");
+fn number(name: &str, default: usize) -> usize {
+    setting(name).map_or(default, |number| number.parse().unwrap())
+}
+
+/// A command that runs a file of programs.
+struct Run {
+    settings: Vec<(&'static str, String)>,
+    binary: String,
+    options: &'static [&'static str],
+}
+
+impl Run {
+    fn forthlift(options: &'static [&'static str]) -> Run {
+        let binary = setting("FORTHLIFT_BINARY").unwrap_or(BINARY.into());
+        let binary = std::path::absolute(binary).unwrap().display().to_string();
+        Run { settings: vec![("FORTHLIFT_VERIFY", "1".into())], binary, options }
+    }
+
+    /// One way to run native code. The rounds take turns at them, as more programs find more than more ways.
+    fn native(turn: usize) -> Run {
+        let mut run = Run::forthlift(match turn % 3 {
+            0 => &["--jit=eager", "--jit-stats"],
+            _ => &["--jit=auto"],
+        });
+        let threshold = [1, 0, 3, 2, 5, 12, 4][turn % 7];
+        run.settings.push(("FORTHLIFT_JIT_THRESHOLD", threshold.to_string()));
+        run.settings.extend((turn % 3 == 2).then(|| ("FORTHLIFT_JIT_JITTER", turn.to_string())));
+        run
+    }
+
+    fn outcome(&self, folder: &Folder, programs: usize) -> Outcome {
+        let mut command = folder.command(&self.binary);
+        command.envs(self.settings.iter().cloned()).args(self.options).arg("programs.fs");
+        // A program that hangs is run many times while it shrinks.
+        let seconds = 4 + programs as u64 / 2;
+        let limit = libc::rlimit { rlim_cur: seconds, rlim_max: seconds };
+        // SAFETY: `setrlimit` is async-signal-safe.
+        unsafe { command.pre_exec(move || Ok(_ = libc::setrlimit(libc::RLIMIT_CPU, &limit))) };
+        finish(&mut command, b"")
+    }
+
+    fn command_line(&self, file: &Path) -> String {
+        let settings: String = self.settings.iter().map(|(name, value)| format!("{name}={value} ")).collect();
+        format!("{settings}{} {} {}", self.binary, self.options.join(" "), file.display())
     }
 }
 
-fn run(folder: &Folder, mode: &str, settings: &[(&str, String)]) -> Result<String, TestCaseError> {
-    let outcome =
-        finish(folder.command(BINARY).envs(settings.iter().cloned()).args([mode, "programs.fs"]), b"");
-    prop_assert!(
-        outcome.status == Some(0) && outcome.err.is_empty(),
-        "{mode} {settings:?}: {:?} {}",
-        outcome.status,
-        outcome.err
-    );
-    Ok(outcome.out)
+/// A known fault can be set aside by a word that it needs.
+fn is_wanted(program: &Program) -> bool {
+    let unwanted = setting("FORTHLIFT_WITHOUT").unwrap_or_default();
+    !unwanted.split_whitespace().any(|word| program.text.contains(word))
 }
 
-fn same(name: &str, out: &str, expected: &str) -> Result<(), TestCaseError> {
-    let difference = out.lines().zip(expected.lines()).find(|(a, b)| a != b);
-    prop_assert!(out == expected, "{name} and then --jit=off: {difference:#?}");
-    Ok(())
+fn source(dialect: Dialect, programs: &[Program]) -> String {
+    dialect.prelude() + &programs.iter().map(|program| &*program.text).collect::<String>() + "bye\n"
+}
+
+/// Gives the statistics of `run` if it prints what the threaded engine does, or else what is wrong.
+fn compare(run: &Run, dialect: Dialect, programs: &[Program]) -> Result<String, String> {
+    let folder = Folder::new().with("programs.fs", source(dialect, programs));
+    let [expected, outcome] =
+        [&Run::forthlift(&["--jit=off"]), run].map(|run| run.outcome(&folder, programs.len()));
+    for (which, Outcome { status, err, .. }) in [("--jit=off", &expected), ("it", &outcome)] {
+        if *status != Some(0) || dialect != Dialect::Standard && !complaints(err).is_empty() {
+            return Err(format!("{which} ends with status {status:?}:\n{}", complaints(err).join("\n")));
+        }
+    }
+    match outcome.out.split('\n').zip(expected.out.split('\n')).find(|(ours, theirs)| ours != theirs) {
+        Some((ours, theirs)) => Err(format!("it prints\n{ours:.2000}\nand --jit=off prints\n{theirs:.2000}")),
+        None if outcome.out != expected.out => Err("it prints more or less than --jit=off".into()),
+        None => Ok(outcome.err),
+    }
+}
+
+/// Shrinks a batch that has failed, saves it, and says how to run it again.
+fn explain(run: &Run, batch: Vec<Recipe>, first: usize, name: &str) -> String {
+    let dialect = batch[0].dialect;
+    let write = |batch: &[Recipe]| batch.iter().map(program).collect::<Vec<_>>();
+    let small = shrink::shrink(batch, |batch| compare(run, dialect, &write(batch)).is_err());
+    let (programs, count) = (write(&small), first + small[small.len() - 1].number + 1);
+    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}-{count}.fs"));
+    std::fs::write(&file, source(dialect, &programs)).unwrap();
+    let text: String = programs.iter().map(|program| &*program.text).collect();
+    let error = compare(run, dialect, &programs).err().unwrap_or("it fails only at times".into());
+    format!("Program {count} fails, and shrinks to:\n{text:.6000}\n{}\n{error}\n", run.command_line(&file))
+}
+
+/// Checks about `FORTHLIFT_PROGRAMS` programs in batches, and gives how far they reached in each dialect.
+fn check(name: &str, dialects: &[Dialect], run: impl Fn(usize) -> Run) -> BTreeMap<Dialect, Reach> {
+    let (seed, mut failures) = (number("FORTHLIFT_SEED", 2012), 0);
+    let mut reaches: BTreeMap<Dialect, Reach> = BTreeMap::new();
+    for round in 0..number("FORTHLIFT_PROGRAMS", 600).div_ceil(BATCH) {
+        let (dialect, run) = (dialects[round % dialects.len()], run(round / dialects.len()));
+        let recipe = |number| {
+            let choices = (0..CHOICES).map(|index| random((seed, round, number, index)) as u16).collect();
+            Recipe { choices, dialect, number, is_last: number == BATCH - 1 }
+        };
+        let written = (0..BATCH).map(recipe).map(|recipe| (program(&recipe), recipe));
+        let (programs, batch): (Vec<_>, Vec<_>) = written.filter(|(program, _)| is_wanted(program)).unzip();
+        match compare(&run, dialect, &programs) {
+            Ok(report) if run.options.contains(&"--jit-stats") => {
+                reaches.entry(dialect).or_default().add(&programs, &report)
+            }
+            Ok(_) => {}
+            Err(_) => {
+                println!("{}", explain(&run, batch, round * BATCH, &format!("{name}-{seed}")));
+                failures += 1;
+                if failures >= number("FORTHLIFT_FAILURES", 1) {
+                    break;
+                }
+            }
+        }
+    }
+    for (dialect, reach) in &reaches {
+        println!("{dialect:?}: {} words ran natively", reach.native);
+    }
+    assert_eq!(failures, 0, "batches of programs failed");
+    reaches
 }
 
 #[test]
 fn the_three_modes_agree() {
-    check(&[Dialect::Extended, Dialect::ReturnAddresses], |folder, round| {
-        let expected = run(folder, "--jit=off", &[])?;
-        let settings = [
-            ("FORTHLIFT_JIT_THRESHOLD", (round / 2 % 6).to_string()),
-            ("FORTHLIFT_JIT_JITTER", round.to_string()),
-        ];
-        for (mode, count) in [("--jit=eager", 1), ("--jit=auto", 1), ("--jit=auto", 2)] {
-            let settings = &settings[..count];
-            same(&format!("{mode} {settings:?}"), &run(folder, mode, settings)?, &expected)?;
-        }
-        Ok(())
-    });
+    let reaches = check("modes", &[Dialect::Extended, Dialect::ReturnAddresses], Run::native);
+    for (dialect, least) in [(Dialect::Extended, 80), (Dialect::ReturnAddresses, 50)] {
+        let native = &reaches[&dialect].native;
+        assert!(native.percent() >= least, "{dialect:?}: only {native} words ran natively");
+    }
 }
 
 #[test]
 #[ignore = "needs gforth on the PATH, or GFORTH"]
 fn gforth_agrees() {
-    check(&[Dialect::Standard], |folder, _| {
-        let gforth = finish(
-            folder.command(setting("GFORTH").unwrap_or("gforth".into())).args(["programs.fs", "-e", "bye"]),
-            b"",
-        );
-        same(&format!("Gforth {}", gforth.err), &gforth.out, &run(folder, "--jit=off", &[])?)
+    let binary = setting("GFORTH").unwrap_or("gforth".into());
+    check("gforth", &[Dialect::Standard], |_| Run {
+        settings: Vec::new(),
+        binary: binary.clone(),
+        options: &[],
     });
 }

@@ -1,0 +1,117 @@
+//! The ways to call a word, and to change what a call means.
+
+use super::{Generator, MAX_COST, Theme, Word};
+
+impl Generator<'_> {
+    /// An earlier word that this place can afford to call.
+    fn callee(&mut self, suits: impl Fn(&Word) -> bool) -> Option<Word> {
+        let fits = |word: &Word| self.current.cost + word.cost * self.place.turns < MAX_COST && suits(word);
+        let indexes: Vec<usize> =
+            (0..self.words.len()).rev().filter(|&index| fits(&self.words[index])).collect();
+        let word = &mut self.words[*indexes.get(self.choices.below(indexes.len().max(1)))?];
+        word.has_caller = true;
+        self.current.cost += word.cost * self.place.turns;
+        Some(word.clone())
+    }
+
+    /// A phrase that gives the word's xt, or that of another with its effect.
+    fn xt_of(&mut self, Word { name, effect, .. }: &Word) -> String {
+        match self.choices.below(4) {
+            0..2 => format!("['] {name}"),
+            2 => format!("action-of {name}-deferred"),
+            _ => {
+                let other = self.callee(|other| other.effect == *effect && other.name != *name);
+                let other = other.map_or(format!("{name}-twin"), |other| other.name);
+                format!("<x> 1 and if ['] {name} else ['] {other} then")
+            }
+        }
+    }
+
+    pub(super) fn call(&mut self) {
+        if self.choices.one_in(5) {
+            return self.caught_call();
+        }
+        let Some(word) = self.callee(|_| true) else { return };
+        let name = &word.name;
+        let phrase = match self.choices.below(8) {
+            0..4 => name.clone(),
+            4..6 => self.xt_of(&word) + " execute",
+            6 => format!("{name}-deferred"),
+            _ => format!(
+                "w @ 3 and if ['] {name} else ['] {name}-twin then is {name}-deferred {name}-deferred"
+            ),
+        };
+        self.apply(&phrase, word.effect);
+    }
+
+    pub(super) fn caught_call(&mut self) {
+        let Some(word) = self.callee(|_| true) else { return self.maybe_throw() };
+        let [takes, gives, float_takes, float_gives] = word.effect;
+        let (cell, float) = if self.is_standard() { ("drop ", "fdrop ") } else { (". ", "float-bits . ") };
+        let (xt, drops) = (self.xt_of(&word), cell.repeat(takes) + &float.repeat(float_takes));
+        let results = "1 ".repeat(gives) + &"1e ".repeat(float_gives);
+        let phrase = match self.choices.below(5) {
+            2 => format!("{xt} catch dup w +! throw"),
+            3 if (takes, float_takes) == (gives, float_gives) && !self.is_standard() => {
+                format!("{xt} catch v +!")
+            }
+            _ => format!("{xt} catch ?dup if . {drops}{results}then"),
+        };
+        self.apply(&phrase, word.effect);
+    }
+
+    /// Runs one of the prelude's tables, of which it uses a few entries or all.
+    pub(super) fn dispatch(&mut self) {
+        let (table, size) =
+            self.choices.among(&[("steps", 32), ("steps", 32), ("sources", 12), ("mixed", 8)]);
+        let count = 1 + self.choices.below(size);
+        let first = self.choices.below(size - count + 1);
+        let entry = format!("<x> turn + {count} mod {first} + cells {table} +");
+        let (list, effect) = match table {
+            "steps" => ("% @ execute | % perform | % @ catch w +! | % @ ['] execute execute", [1, 1, 0, 0]),
+            "sources" => ("% @ execute | % perform", [0, 1, 0, 0]),
+            _ => ("% @ >r depth r> swap >r execute r> fold", [1, 1, 0, 0]),
+        };
+        self.apply_one(&list.replace('%', &entry), effect);
+    }
+
+    /// The text before the program's words, and after them: `does>` changes only the newest word.
+    pub(super) fn changeable_words(&mut self) -> (String, String) {
+        if !self.has_theme(Theme::Redefinition) {
+            return Default::default();
+        }
+        let first = ": victim 3 + ;  : spread 1+ ;  6 constant fixed  defer newest  0 value newest-xt\n";
+        let fuse = self.choices.among(&[1, 2, 3, 5, 8, 13, 21, 34]);
+        (first.into(), format!("{fuse} fuse !  5 adder child  ' child is newest  ' child to newest-xt\n"))
+    }
+
+    /// Uses a word whose meaning can change, and often has the change beside it.
+    pub(super) fn redefinition(&mut self) {
+        let kinds = [
+            (
+                "newest | newest-xt execute | newest-xt catch w +!",
+                "does-xor | does-note | ['] subtract set-does>",
+            ),
+            (
+                "victim | ['] victim execute",
+                "['] negate ['] victim (becomes) | ['] tallied ['] victim (becomes) | ['] add11 ['] victim (becomes)",
+            ),
+            ("fixed +", "['] val ['] fixed (becomes) | ['] tick ['] fixed (becomes)"),
+            ("depth >r spread r> fold", "['] dup ['] spread (becomes) | ['] drop ['] spread (becomes)"),
+            (
+                "w @ + 'a' emit w @ + | v @ + dup . v @ + | w @ + space w @ xor | .\" text\" v @ +",
+                "['] noisy-emit ['] emit defer! | ['] noisy-type ['] type defer!",
+            ),
+        ];
+        let kind = if self.recipe.is_last && self.choices.one_in(2) { 4 } else { self.choices.below(4) };
+        let (uses, changes) = kinds[kind];
+        let body = |generator: &mut Self| {
+            if generator.choices.below(3) > 0 {
+                let change = generator.choices.phrase(changes);
+                generator.say(&format!("due? if {change} then"));
+            }
+            generator.apply_one(uses, [1, 1, 0, 0]);
+        };
+        if self.may_nest() && self.choices.one_in(2) { self.loop_of(body) } else { body(self) }
+    }
+}

@@ -1,0 +1,18 @@
+\ Words that work on return addresses.
+: ?return ( flag -- ) if rdrop then ;
+: ?return-now ( flag -- ) if rdrop exit then ;
+: ?leave-caller ( flag -- ) if r> drop exit then ;
+: ?return-else ( flag -- ) 0= if 1 v +! else rdrop then ;
+: ?return-twice ( flag -- ) if 2rdrop exit then ;
+: ?return-through ( flag -- ) ?return-twice 1 w +! ;
+defer ?away ( flag -- )  ' ?return is ?away
+: stash ( x -- ) ( R: -- x ) r> swap >r >r ;
+: unstash ( -- x ) ( R: x -- ) r> r> swap >r ;
+: co ( -- ) r> r> swap >r >r ;
+: bracket ( -- ) 1 v +! co 2 w +! ;
+
+\ Backtracking: each of these runs the rest of its caller once for each value that it gives.
+: enter ( return-address -- ) >r ;
+: either ( -- x ) 1 r@ enter  v @ ;
+: three-ways ( -- x ) -4 r@ enter  w @ r@ enter  9 r@ enter rdrop ;
+: countdown ( -- n ) r> 3 begin dup while 2dup 2>r swap enter 2r> 1- repeat 2drop ;

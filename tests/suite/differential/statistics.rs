@@ -1,0 +1,52 @@
+//! Reads `--jit-stats`, to check that the programs test the compiler and not only the threaded engine.
+
+use super::generator::Program;
+use std::fmt;
+
+/// The lines of standard error that are not statistics.
+pub fn complaints(report: &str) -> Vec<&str> {
+    report.lines().filter(|line| !line.starts_with("jit: ")).collect()
+}
+
+/// The generated words that the report says this of, or of a helper of theirs.
+fn subjects<'a>(report: &'a str, verdict: &'a str) -> impl Iterator<Item = &'a str> {
+    report.lines().filter_map(move |line| {
+        let (subject, _) = line.strip_prefix("jit: ")?.split_once(verdict)?;
+        subject.rsplit(' ').next()?.split('-').next()
+    })
+}
+
+#[derive(Default)]
+pub struct Share {
+    pub part: usize,
+    pub whole: usize,
+}
+
+impl Share {
+    pub fn percent(&self) -> usize {
+        100 * self.part / self.whole.max(1)
+    }
+}
+
+impl fmt::Display for Share {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} of {} ({}%)", self.part, self.whole, self.percent())
+    }
+}
+
+#[derive(Default)]
+pub struct Reach {
+    /// Of the words that the drivers called.
+    pub native: Share,
+}
+
+impl Reach {
+    /// Takes the report of a run under `--jit=eager`, where every word that runs is compiled or refused.
+    pub fn add(&mut self, programs: &[Program], report: &str) {
+        let refused: Vec<&str> = subjects(report, " stayed threaded").collect();
+        for name in programs.iter().flat_map(|program| &program.driven) {
+            self.native.whole += 1;
+            self.native.part += usize::from(!refused.contains(&name.as_str()));
+        }
+    }
+}
