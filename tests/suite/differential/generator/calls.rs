@@ -1,6 +1,6 @@
 //! The ways to call a word, and to change what a call means.
 
-use super::{Generator, MAX_COST, Theme, Word};
+use super::{Dialect, Generator, MAX_COST, Theme, Word};
 
 impl Generator<'_> {
     /// An earlier word that this place can afford to call.
@@ -94,7 +94,8 @@ impl Generator<'_> {
             ),
             (
                 "victim | ['] victim execute",
-                "['] negate ['] victim (becomes) | ['] tallied ['] victim (becomes) | ['] add11 ['] victim (becomes)",
+                "['] negate ['] victim (becomes) | s\" ' abs ' victim (becomes)\" evaluate \
+                | ['] tallied ['] victim (becomes) | ['] add11 ['] victim (becomes)",
             ),
             ("fixed +", "['] val ['] fixed (becomes) | ['] tick ['] fixed (becomes)"),
             ("depth >r spread r> fold", "['] dup ['] spread (becomes) | ['] drop ['] spread (becomes)"),
@@ -103,7 +104,12 @@ impl Generator<'_> {
                 "['] noisy-emit ['] emit defer! | ['] noisy-type ['] type defer!",
             ),
         ];
-        let kind = if self.recipe.is_last && self.choices.one_in(2) { 4 } else { self.choices.below(4) };
+        // `(becomes)` makes all later code careful, and `emit` is deferred for the first time only once.
+        let kind = match self.recipe.dialect {
+            _ if self.recipe.is_last => self.choices.below(8).min(4),
+            Dialect::ReturnAddresses => self.choices.below(4),
+            _ => 0,
+        };
         let (uses, changes) = kinds[kind];
         let body = |generator: &mut Self| {
             if generator.choices.below(3) > 0 {
