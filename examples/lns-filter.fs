@@ -1,7 +1,9 @@
 \ Runs an FIR filter and a matrix product in LNS arithmetic, and prints their error against floats.
+\ Then it filters a signed signal in 16-bit LNS, and times that beside floats.
 \ For another precision: forthlift -e '12 constant lns-bits' examples/lns-filter.fs
 
 require lns.fs
+require slns.fs
 require random.fs
 
 \ Both number systems get the same inputs, so the error includes rounding them to LNS.
@@ -10,7 +12,7 @@ require random.fs
   2 pick floats + fdup f!  swap cells + f>~ swap ! ;
 : noise ( F: -- r ) 1000000 random 1+ s>f 1e-6 f* ;
 
-: ~dot ( addr1 addr2 stride2 n -- ~ )
+: ~running-dot ( addr1 addr2 stride2 n -- ~ )
   {: x y stride n :}  ~0 n 0 ?do  x i cells + @  y i stride * cells + @  ~* ~+  loop ;
 : fdot ( addr1 addr2 stride2 n -- ) ( F: -- r )
   {: x y stride n :}  0e n 0 ?do  x i floats + f@  y i stride * floats + f@  f* f+  loop ;
@@ -24,7 +26,7 @@ require random.fs
   loop
   ."   error against floats: mean " total n s>f f/ .percent ." , worst " worst .percent cr ;
 
-\ LNS numbers have no sign, so the filter smooths a brightness, which is never negative.
+\ The numbers of lns.fs have no sign, so the filter smooths a brightness, which is never negative.
 63 constant #taps
 100000 constant #outputs
 #outputs #taps + constant #samples
@@ -37,7 +39,8 @@ require random.fs
 : prepare-filter ( -- )
   #taps 0 do i hann i ~taps ftaps both! loop
   #samples 0 do i brightness i ~samples fsamples both! loop ;
-: ~filter ( -- ) #outputs 0 do ~samples i cells + ~taps 1 #taps ~dot  ~filtered i cells + ! loop ;
+: ~filter ( -- )
+  #outputs 0 do ~samples i cells + ~taps 1 #taps ~running-dot  ~filtered i cells + ! loop ;
 : ffilter ( -- ) #outputs 0 do fsamples i floats + ftaps 1 #taps fdot  ffiltered i floats + f! loop ;
 
 128 constant side
@@ -51,9 +54,31 @@ side side * constant #elements
 : row ( element -- first ) dup side mod - ;
 : column ( element -- first ) side mod ;
 : ~multiply ( -- )
-  #elements 0 do ~left i row cells +  ~right i column cells +  side side ~dot  ~product i cells + ! loop ;
+  #elements 0 do
+    ~left i row cells +  ~right i column cells +  side side ~running-dot  ~product i cells + !
+  loop ;
 : fmultiply ( -- )
   #elements 0 do fleft i row floats +  fright i column floats +  side side fdot  fproduct i floats + f! loop ;
+
+\ Sound has both signs, so it takes slns.fs. Its error is held against the loudness of the whole
+\ signal, as single samples pass through zero.
+create s~taps #taps 2* allot
+create s~samples #samples 2* allot
+create s~filtered #outputs 2* allot
+
+: sound ( n -- ) ( F: -- r ) s>f 0.02e f* fsin  noise 0.5e f- f+ ;
+: prepare-sound ( -- )
+  #samples 0 do i sound fsamples i floats + f! loop
+  ftaps s~taps #taps f>s~v  fsamples s~samples #samples f>s~v ;
+: s~filter ( -- ) #outputs 0 do s~samples i 2* + s~taps #taps s~dot  s~filtered i 2* + w! loop ;
+: .signed-errors ( -- )
+  0e 0e 0e {: f: power f: total f: worst :}
+  #outputs 0 do
+    ffiltered i floats + f@  fdup f**2 power f+ to power
+    s~filtered i 2* + uw@ s~>f f- f**2  fdup total f+ to total  worst fmax to worst
+  loop
+  ."   error against floats, over the signal's RMS: RMS " total power f/ fsqrt .percent
+  ." , worst " worst #outputs s>f f* power f/ fsqrt .percent cr ;
 
 : .timed ( xt multiply-adds -- )
   >r >r utime r> -rot 2>r execute utime 2r> d- d>s
@@ -66,5 +91,10 @@ side side * constant #elements
   ~filtered ffiltered #outputs .errors
   prepare-matrices fmultiply
   ." Product of " side . ." x " side . ." matrices: " ['] ~multiply #elements side * .timed
-  ~product fproduct #elements .errors ;
+  ~product fproduct #elements .errors
+  prepare-sound
+  ." The filter on a signed signal" cr
+  ."   in floats, 8 bytes a sample: " ['] ffilter #outputs #taps * .timed
+  ."   in signed LNS, 2 bytes a sample: " ['] s~filter #outputs #taps * .timed
+  .signed-errors ;
 main

@@ -94,6 +94,31 @@ zero constant ~0 ( -- ~ )
 
 definitions
 
+\ A long sum is kept in a float, as a multiple of its largest term. What lies 127 octaves below that
+\ cannot move it, and counts as 0.
+1 lns-bits lshift constant octave ( -- u )
+127 constant last-octave ( -- u )
+: powers-of-half ( n -- table ) ( F: r -- )
+  falign here swap 0 do  0.5e fover i s>f f* f** f,  loop fdrop ;
+octave scale 1/f powers-of-half constant fine ( -- table )
+last-octave 1e powers-of-half 0e f, constant coarse ( -- table )
+: share ( ~largest ~ -- ) ( F: -- r )
+  -  dup octave 1- and floats fine + f@  lns-bits rshift last-octave umin floats coarse + f@ f* ;
+: times ( ~1 -- ~2 ) ( F: r -- ) dup zero = if fdrop else fln step f/ nearest + confine then ;
+
+dup set-current
+
+\G Adds up an array of n LNS numbers, and rounds only once.
+: ~sum ( addr n -- ~ )
+  {: x n :}  zero  n 0 +do x i th @ max loop
+  0e  n 0 +do dup x i th @ share f+ loop  times ;
+\G Gives the dot product of two arrays of n LNS numbers, and rounds only once.
+: ~dot ( addr1 addr2 n -- ~ )
+  {: x y n :}  zero  n 0 +do x i th @ y i th @ ~* max loop
+  0e  n 0 +do dup x i th @ y i th @ ~* share f+ loop  times ;
+
+definitions
+
 : digit? ( char -- flag ) '0' - 10 u< ;
 : #digits ( c-addr u -- u2 ) 0 -rot bounds ?do i c@ digit? - loop ;
 : #points ( c-addr u -- u2 ) 0 -rot bounds ?do i c@ '.' = - loop ;
