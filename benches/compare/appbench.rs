@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::{fs, io};
 
-use crate::speeds::Column::{Memory, SpeedUp, Time};
+use crate::speeds::Column::{Memory, SpeedUp, Time, TimeRatio};
 use crate::speeds::Speeds;
-use crate::systems::System::{self, Current, Forthlift, Stable};
+use crate::systems::System::{self, Baseline, Current, Forthlift, Stable};
 use crate::systems::setting;
 use crate::targets::Bound::{AtLeast, AtMost};
 use crate::{Bench, Result};
@@ -27,27 +27,37 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     let copy = bench.racer.folder().join("appbench");
     copy_folder(&original.join("setup"), &copy.join("setup"))?;
 
-    let mut speeds = Speeds::new(PROGRAMS.len());
+    let (mut speeds, mut pinned) = (Speeds::new(PROGRAMS.len()), Speeds::new(PROGRAMS.len()));
     for name in PROGRAMS.iter().filter(|name| bench.options.wants_program(name)) {
         let code = call_string(&strings, name).ok_or(format!("benchstrings lacks {name}"))?;
         let folder = copy.join(name);
         copy_folder(&original.join(name), &folder)?;
         let arguments = ["-m", "16M", "../setup/gforth.fs", "-e", code];
-        let jobs = bench.systems.jobs(&System::FORTHS, &folder, &arguments);
+        let mut jobs = bench.systems.jobs(&System::WITH_BASELINE, &folder, &arguments);
         speeds.outcomes.push(bench.racer.race_with(name, &jobs, bench.racer.runs, without_times));
+        jobs.retain(|job| job.system != Stable);
+        jobs.iter_mut().for_each(|job| job.is_pinned = true);
+        pinned.outcomes.push(bench.racer.race_with(name, &jobs, bench.racer.runs, without_times));
     }
+    let (change, gain) = (TimeRatio(Forthlift, Baseline), SpeedUp(Current));
     speeds.print_with_means(&[
         Time(Forthlift),
+        Time(Baseline),
         Time(Current),
         Time(Stable),
-        SpeedUp(Current),
+        change,
+        gain,
         SpeedUp(Stable),
         Memory(Forthlift),
         Memory(Current),
     ]);
+    println!("\nPinned to one core, which the compiler's thread must share:\n");
+    pinned.print_with_means(&[Time(Forthlift), Time(Baseline), Time(Current), change, gain]);
     bench.chart.add("Appbench", &speeds);
 
-    let (targets, gain) = (&mut bench.targets, SpeedUp(Current));
+    let targets = &mut bench.targets;
+    targets.ratio("Appbench: time over the baseline's, geometric mean", speeds.mean(change), AtMost(0.75));
+    targets.ratio("Appbench: time over the baseline's, worst", speeds.most(change), AtMost(1.0));
     targets.ratio("Appbench: speed-up on current Gforth, geometric mean", speeds.mean(gain), AtLeast(3.0));
     targets.ratio("Appbench: speed-up on current Gforth, worst", speeds.least(gain), AtLeast(1.5));
     targets.memory("Appbench: peak memory", speeds.most(Memory(Forthlift)), AtMost(64.0));

@@ -52,7 +52,7 @@ impl Chart {
 
     pub fn save(&self, path: &Path) -> Result<()> {
         let Some(peer) = self.peer.filter(|_| !self.rows.is_empty()) else {
-            return Err("a chart needs a Gforth, and a program of kernels, gforth or appbench".into());
+            return Err("a chart needs a Gforth, and a program that it has run".into());
         };
         let mut svg = String::new();
         self.draw(&mut svg, peer)?;
@@ -140,7 +140,7 @@ fn legend(svg: &mut String) -> fmt::Result {
     rect(svg, LEFT, 32.0, 20.0, 12.0, BAR)?;
     text(svg, LEFT + 26.0, 42.5, "", "Forthlift")?;
     rect(svg, LEFT + 110.0, 30.0, 3.0, 16.0, MARK)?;
-    text(svg, LEFT + 120.0, 42.5, "", "the same algorithm in C, at -O2")
+    text(svg, LEFT + 120.0, 42.5, "", "the same algorithm in C")
 }
 
 fn rect(svg: &mut String, x: f64, y: f64, width: f64, height: f64, fill: &str) -> fmt::Result {

@@ -1,9 +1,11 @@
 //! Runs the same programs under Forthlift, Gforth and C, whole process, and reports the ratios.
 
 mod appbench;
+mod arrays;
 mod chart;
 mod classics;
 mod forgetting;
+mod growth;
 mod io;
 mod kernels;
 mod loading;
@@ -11,11 +13,15 @@ mod options;
 mod output;
 mod process;
 mod race;
+mod scalars;
+mod slow;
 mod speeds;
 mod startup;
 mod systems;
 mod table;
 mod targets;
+mod twins;
+mod xlnscpp;
 
 use std::process::ExitCode;
 
@@ -42,12 +48,17 @@ struct Section {
     run: fn(&mut Bench) -> Result<()>,
 }
 
-const SECTIONS: [Section; 7] = [
+const SECTIONS: [Section; 12] = [
     Section { name: "kernels", title: "Kernels", run: kernels::run },
+    Section { name: "scalars", title: "Scalar kernels", run: scalars::run },
+    Section { name: "arrays", title: "Array kernels", run: arrays::run },
+    Section { name: "xlnscpp", title: "Signed LNS arrays", run: xlnscpp::run },
+    Section { name: "slow", title: "Programs that are hard to compile", run: slow::run },
     Section { name: "gforth", title: "Gforth's benchmarks", run: classics::run },
     Section { name: "appbench", title: "Appbench", run: appbench::run },
     Section { name: "startup", title: "Start-up", run: startup::run },
     Section { name: "loading", title: "Loading definitions that never run", run: loading::run },
+    Section { name: "growth", title: "Ten times the input", run: growth::run },
     Section { name: "io", title: "Input and output", run: io::run },
     Section { name: "forget", title: "Defining, heating and forgetting a word", run: forgetting::run },
 ];

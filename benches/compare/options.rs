@@ -12,20 +12,24 @@ use crate::{Result, SECTIONS};
 pub const USAGE: &str = "\
 usage: cargo bench --bench compare -- [options] [SECTION]... [NAME]...
 
-Sections: kernels gforth appbench startup loading io forget (default: all).
-A NAME keeps only the programs of kernels, gforth, appbench and io whose name contains it.
+Sections: kernels scalars arrays xlnscpp slow gforth appbench startup loading growth io forget
+(default: all). A NAME keeps only the programs whose name contains it.
 
   --runs N          runs of each program under each system (default: 5)
-  --without LIST    leave systems out, from off,c,current,gforth
+  --without LIST    leave systems out, from baseline,off,c,native,current,gforth
+  --quick           the same as --runs 3 --without off,gforth
   --chart FILE      draw the speed ratios as SVG
 
 Settings, from the environment:
-  FORTHLIFT         the binary to measure (default: the one just built)
-  GFORTH            Gforth 0.7.3 (default: gforth-fast on the PATH)
-  GFORTH_CURRENT    the gforth-fast of current Gforth
-  GFORTH_BENCHMARKS the folder of siev.fs and the like (default: ask Gforth)
-  APPBENCH          the folder appbench-1.4
-  CC                the C compiler (default: cc)
+  FORTHLIFT           the binary to measure (default: the one just built)
+  FORTHLIFT_BASELINE  an earlier Forthlift, to measure beside it
+  GFORTH              Gforth 0.7.3 (default: gforth-fast on the PATH)
+  GFORTH_CURRENT      the gforth-fast of current Gforth
+  GFORTH_BENCHMARKS   the folder of siev.fs and the like (default: ask Gforth)
+  APPBENCH            the folder appbench-1.4
+  CC                  the C compiler (default: cc)
+  XLNSCPP             a checkout of xlnsresearch/xlnscpp
+  CXX                 the C++ compiler (default: c++)
 
 The status is 1 if a program fails or the systems print different things.
 A missed target is reported, and leaves the status alone.
@@ -58,6 +62,10 @@ impl Options {
         while let Some(argument) = parser.next()? {
             match argument {
                 Long("runs") => options.runs = parser.value()?.parse::<NonZeroUsize>()?.get(),
+                Long("quick") => {
+                    options.runs = 3;
+                    options.without.extend([System::Threaded, System::Stable]);
+                }
                 Long("chart") => options.chart = Some(parser.value()?.into()),
                 Long("without") => {
                     for key in parser.value()?.string()?.split(',') {
@@ -110,9 +118,11 @@ impl Options {
 fn optional_system(key: &str) -> Result<System> {
     match key {
         "off" => Ok(System::Threaded),
+        "baseline" => Ok(System::Baseline),
         "c" => Ok(System::C),
+        "native" => Ok(System::TunedC),
         "current" => Ok(System::Current),
         "gforth" => Ok(System::Stable),
-        _ => Err(format!("--without takes off, c, current or gforth, not `{key}`").into()),
+        _ => Err(format!("--without takes baseline, off, c, native, current or gforth, not `{key}`").into()),
     }
 }

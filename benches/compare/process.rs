@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io;
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Instant;
@@ -14,6 +14,8 @@ pub struct Job {
     pub system: System,
     pub arguments: Vec<String>,
     pub input: Option<PathBuf>,
+    /// Whether all of its threads must share one core.
+    pub is_pinned: bool,
     program: PathBuf,
     folder: PathBuf,
 }
@@ -31,6 +33,7 @@ impl Job {
             system,
             arguments: Vec::new(),
             input: None,
+            is_pinned: false,
             program: program.to_owned(),
             folder: folder.to_owned(),
         }
@@ -45,11 +48,27 @@ impl Job {
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).current_dir(&self.folder).stdin(input);
         command.stdout(File::create(stdout)?).stderr(File::create(stderr)?);
+        if self.is_pinned {
+            // SAFETY: `pin` only makes system calls.
+            unsafe { command.pre_exec(pin) };
+        }
 
         let start = Instant::now();
         let (status, megabytes) = wait(command.spawn()?)?;
         Ok((status, Cost { seconds: start.elapsed().as_secs_f64(), megabytes }))
     }
+}
+
+/// Keeps this process on the core that it is running on.
+fn pin() -> io::Result<()> {
+    // SAFETY: an empty set is all zeros, and the set outlives the calls.
+    let status = unsafe {
+        let core = usize::try_from(libc::sched_getcpu()).map_err(|_| io::Error::last_os_error())?;
+        let mut cores: libc::cpu_set_t = std::mem::zeroed();
+        libc::CPU_SET(core, &mut cores);
+        libc::sched_setaffinity(0, size_of_val(&cores), &cores)
+    };
+    if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
 /// Like `Child::wait`, but also gives the peak resident memory in megabytes.

@@ -12,8 +12,13 @@ use crate::process::Job;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum System {
     Forthlift,
+    /// An earlier Forthlift.
+    Baseline,
     Threaded,
     C,
+    /// C that may use every instruction of this processor.
+    TunedC,
+    Xlnscpp,
     Current,
     Stable,
 }
@@ -21,12 +26,17 @@ pub enum System {
 impl System {
     /// The Forth systems, each in its default mode.
     pub const FORTHS: [System; 3] = [System::Forthlift, System::Current, System::Stable];
+    pub const WITH_BASELINE: [System; 4] =
+        [System::Forthlift, System::Baseline, System::Current, System::Stable];
 
     pub fn label(self) -> &'static str {
         match self {
             System::Forthlift => "Forthlift",
             System::Threaded => "`--jit=off`",
+            System::Baseline => "baseline",
             System::C => "C",
+            System::TunedC => "C, `-march=native`",
+            System::Xlnscpp => "xlnscpp",
             System::Current => "current Gforth",
             System::Stable => "Gforth 0.7.3",
         }
@@ -43,6 +53,7 @@ impl Systems {
         let mut systems = Systems { programs: BTreeMap::new(), notes: Vec::new() };
         let sources = [
             (System::Forthlift, "FORTHLIFT", Some(env!("CARGO_BIN_EXE_forthlift"))),
+            (System::Baseline, "FORTHLIFT_BASELINE", None),
             (System::C, "CC", Some("cc")),
             (System::Current, "GFORTH_CURRENT", None),
             (System::Stable, "GFORTH", Some("gforth-fast")),
@@ -58,6 +69,9 @@ impl Systems {
         let forthlift = systems.program(System::Forthlift).ok_or("cannot run Forthlift")?;
         if !without.contains(&System::Threaded) {
             systems.programs.insert(System::Threaded, forthlift.to_owned());
+        }
+        if let Some(compiler) = systems.program(System::C).filter(|_| !without.contains(&System::TunedC)) {
+            systems.programs.insert(System::TunedC, compiler.to_owned());
         }
         Ok(systems)
     }
