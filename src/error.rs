@@ -78,6 +78,10 @@ impl Error {
         Error::new(throw.0, throw.text().unwrap_or_default())
     }
 
+    pub(crate) fn add_note(&mut self, note: String) {
+        self.notes.push(note);
+    }
+
     /// Collects what the machine knows of `throw`.
     pub(crate) fn from_vm(vm: &mut Vm, throw: Throw) -> Error {
         let (fault, text) = (vm.take_fault(throw), vm.faults.text(throw));
@@ -103,7 +107,8 @@ impl Error {
             Some(detail) => format!("{text}: {detail}"),
             None => text,
         };
-        let exit_status = vm.leaving.map(|way| if let Leaving::Bye(status) = way { status } else { 0 });
+        let exit_status =
+            vm.way_out(throw).map(|way| if let Leaving::Bye(status) = way { status } else { 0 });
         Error { code: throw.0, message, exit_status, locations: fault.locations, notes }
     }
 

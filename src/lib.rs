@@ -43,7 +43,7 @@ mod threaded;
 mod vm;
 mod words;
 
-pub use embedding::{Code, Machine, Stacks};
+pub use embedding::{Builder, Code, Machine, Stacks};
 pub use error::Error;
 pub use jit::Mode;
 

@@ -13,13 +13,15 @@ pub mod memory;
 pub mod platform;
 mod registers;
 pub mod scan;
+mod sizes;
 mod stack;
 mod throw;
 mod trace;
 pub mod unwind;
 
 pub use arena::Arena;
-pub use registers::{Registers, Sizes, Storage};
+pub use registers::{Registers, Storage};
+pub use sizes::{Region, Sizes};
 pub use stack::Stack;
 pub use throw::{Result, Throw};
 pub use trace::{Crossing, NativeFrame};

@@ -1,7 +1,7 @@
 //! The state that Rust, the threaded engine, native code and the signal handlers share.
 
 use crate::platform::{self, GUARD, Pages};
-use crate::{CELL, Cell, Crossing, Result, Stack, Throw, trace::Trace, unwind::Handler};
+use crate::{Cell, Crossing, Region, Result, Sizes, Stack, Throw, trace::Trace, unwind::Handler};
 use std::cell::Cell as Shared;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -9,33 +9,6 @@ use std::{io, ptr};
 
 /// Rust code is not entered with less processor stack than this.
 const RUST_HEADROOM: usize = 1 << 20;
-/// A native frame is several times the size of a threaded one.
-const CALL_STACK_FACTOR: usize = 8;
-const THREADED_CODE_BYTES: usize = 256 << 20;
-const NATIVE_CODE_BYTES: usize = 128 << 20;
-
-/// The size in bytes of each region that a program can fill.
-#[derive(Clone, Copy, Debug)]
-pub struct Sizes {
-    pub data_space: usize,
-    pub data_stack: usize,
-    pub return_stack: usize,
-    pub float_stack: usize,
-    pub locals_stack: usize,
-}
-
-impl Default for Sizes {
-    fn default() -> Sizes {
-        let million_cells = CELL << 20;
-        Sizes {
-            data_space: 256 << 20,
-            data_stack: million_cells,
-            return_stack: 2 * million_cells,
-            float_stack: million_cells,
-            locals_stack: 16 * million_cells,
-        }
-    }
-}
 
 #[repr(C)]
 pub struct Registers {
@@ -60,6 +33,7 @@ pub struct Registers {
     pub in_host: Shared<bool>,
     pub crossing: Shared<*const Crossing>,
     pub(crate) handler: Shared<*const Handler>,
+    /// Set while Ctrl-C or an order to end has not been thrown yet. The second stays set.
     pub(crate) interrupted: AtomicBool,
     pub(crate) trace: Trace,
     /// The processor stack that all Forth code runs on.
@@ -69,14 +43,20 @@ pub struct Registers {
 }
 
 impl Registers {
-    /// Throws if Ctrl-C has been pressed since the last call.
+    /// Throws if Ctrl-C has been pressed since the last call, or if the process is to end.
     #[inline]
     pub fn poll_interrupt(&self) -> Result {
-        if self.interrupted.load(Ordering::Relaxed) {
-            self.interrupted.store(false, Ordering::Relaxed);
-            return Err(Throw::INTERRUPT);
+        if self.interrupted.load(Ordering::Relaxed) { Err(self.take_interrupt()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn take_interrupt(&self) -> Throw {
+        self.interrupted.store(false, Ordering::SeqCst);
+        if !platform::ending::is_requested() {
+            return Throw::INTERRUPT;
         }
-        Ok(())
+        self.interrupted.store(true, Ordering::SeqCst);
+        Throw::BYE
     }
 
     /// Throws unless the processor stack has room for any built-in word, so that an overflow never
@@ -126,20 +106,19 @@ impl Storage {
             regions.push(pages);
             Ok(range)
         };
-        let call_bytes = sizes.return_stack.saturating_mul(CALL_STACK_FACTOR);
-        let call_stack = reserve(call_bytes.saturating_add(16 * RUST_HEADROOM))?;
-        let threaded_code = reserve(THREADED_CODE_BYTES)?;
-        let native_code = reserve(NATIVE_CODE_BYTES)?;
+        let call_stack = reserve(sizes.call_stack().saturating_add(16 * RUST_HEADROOM))?;
+        let threaded_code = reserve(sizes.threaded_code())?;
+        let native_code = reserve(sizes.native_code())?;
         let mut stack = |bytes: usize, underflow: Throw, overflow: Throw| {
             reserve(bytes).map(|range| Stack::new(range.start, range.end, underflow, overflow))
         };
         let (under, over) = (Throw::RETURN_UNDERFLOW, Throw::RETURN_OVERFLOW);
         let value = Registers {
-            data: stack(sizes.data_stack, Throw::STACK_UNDERFLOW, Throw::STACK_OVERFLOW)?,
-            floats: stack(sizes.float_stack, Throw::FLOAT_UNDERFLOW, Throw::FLOAT_OVERFLOW)?,
-            returns: stack(sizes.return_stack, under, over)?,
-            locals: stack(sizes.locals_stack, under, over)?,
-            buffers: stack(sizes.locals_stack / 4, under, over)?,
+            data: stack(sizes.bytes(Region::DataStack), Throw::STACK_UNDERFLOW, Throw::STACK_OVERFLOW)?,
+            floats: stack(sizes.bytes(Region::FloatStack), Throw::FLOAT_UNDERFLOW, Throw::FLOAT_OVERFLOW)?,
+            returns: stack(sizes.bytes(Region::ReturnStack), under, over)?,
+            locals: stack(sizes.bytes(Region::LocalsStack), under, over)?,
+            buffers: stack(sizes.bytes(Region::LocalsStack) / 4, under, over)?,
             ip: Shared::new(0),
             epoch: Shared::new(0),
             machine: Shared::new(ptr::null_mut()),

@@ -117,6 +117,14 @@ impl Throw {
     pub const BROKEN_PIPE: Throw = Throw(OS_ERRORS - libc::EPIPE as Cell);
     pub const IS_A_DIRECTORY: Throw = Throw(OS_ERRORS - libc::EISDIR as Cell);
     pub const INVALID_ARGUMENT: Throw = Throw(OS_ERRORS - libc::EINVAL as Cell);
+    pub const NO_ENTRY: Throw = Throw(OS_ERRORS - libc::ENOENT as Cell);
+    pub const NOT_A_DIRECTORY: Throw = Throw(OS_ERRORS - libc::ENOTDIR as Cell);
+
+    /// Whether a call that waits gave this for Ctrl-C or an order to end. It must be thrown, and
+    /// never become an ior.
+    pub fn is_from_signal(self) -> bool {
+        self == Throw::INTERRUPT || self == Throw::BYE
+    }
 
     /// The code in words, if it is a standard or an operating-system code.
     pub fn text(self) -> Option<Cow<'static, str>> {
@@ -133,7 +141,6 @@ impl Throw {
 impl From<io::Error> for Throw {
     fn from(error: io::Error) -> Throw {
         match error.raw_os_error() {
-            Some(libc::EINTR) => Throw::INTERRUPT,
             Some(errno) => Throw(OS_ERRORS - Cell::from(errno)),
             None if error.kind() == io::ErrorKind::InvalidInput => Throw::INVALID_ARGUMENT,
             None => Throw::FILE_IO,

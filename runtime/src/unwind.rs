@@ -5,6 +5,7 @@
 
 use crate::{Cell, NativeFrame, Registers, Throw, platform};
 use std::cell::Cell as Shared;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// Why protected code did not return.
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +50,25 @@ pub unsafe fn protect(
     }
     registers.crossing.set(crossing);
     Err(handler.jump.get())
+}
+
+/// Runs Rust code that reads memory which the program may free meanwhile. A fault there becomes a
+/// throw, at the price of leaking what the frames of `action` own.
+pub fn catch_faults(registers: &Registers, action: impl FnOnce() -> crate::Result) -> crate::Result {
+    unsafe extern "C" fn call(closure: usize, _: usize) -> usize {
+        // SAFETY: `catch_faults` passes a live closure of this type.
+        unsafe { (*(closure as *mut &mut dyn FnMut()))() };
+        0
+    }
+    let (mut action, mut outcome, catches) = (Some(action), Ok(Ok(())), registers.catches.get());
+    let mut run = || outcome = catch_unwind(AssertUnwindSafe(|| action.take().map_or(Ok(()), |run| run())));
+    let mut closure: &mut dyn FnMut() = &mut run;
+    // SAFETY: the closure does not unwind. Forth code under it has handlers of its own.
+    if let Err(Jump::Throw(throw)) = unsafe { protect(registers, call, &raw mut closure as usize, 0) } {
+        registers.catches.set(catches);
+        return Err(throw);
+    }
+    outcome.unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 /// Jumps to the innermost [`protect`].

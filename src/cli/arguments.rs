@@ -1,7 +1,7 @@
 //! Works through the arguments. They are kept in `argv`, where a program may take some for itself.
 
 use super::options::{evaluation, is_script};
-use crate::vm::{Text, Vm};
+use crate::vm::{Leaving, Text, Vm};
 use forthlift_runtime::io::STDIN;
 use forthlift_runtime::platform::{os_bytes, os_str};
 use forthlift_runtime::{Cell, Result, Throw};
@@ -50,6 +50,22 @@ fn split(arguments: &[OsString]) -> (&[OsString], &[OsString]) {
     (arguments, &[])
 }
 
+/// Standard input is the user input device, so `quit` goes on with its next line.
+pub fn load_standard_input(vm: &mut Vm) -> Result {
+    let mut depth = vm.compiler.depth();
+    vm.with_file(STDIN, |vm| {
+        while let Err(throw) = vm.interpret_lines() {
+            if vm.way_out(throw) != Some(Leaving::Quit) {
+                return Err(throw);
+            }
+            vm.recover();
+            vm.input.current.conditionals.clear();
+            depth = 0;
+        }
+        vm.check_finished(depth)
+    })
+}
+
 pub fn run(vm: &mut Vm, program: &OsStr, arguments: &[OsString]) -> std::result::Result<(), Failure> {
     let (sources, data) = split(arguments);
     set_arguments(vm, program, &[sources, data].concat())?;
@@ -66,7 +82,7 @@ pub fn run(vm: &mut Vm, program: &OsStr, arguments: &[OsString]) -> std::result:
                     vm.check_finished(if last(vm) { 0 } else { usize::MAX })
                 })?;
             }
-            (b"-", _) => vm.include_file(STDIN)?,
+            (b"-", _) => load_standard_input(vm)?,
             ([b'-', ..], _) if !std::path::Path::new(os_str(&argument)).exists() => {
                 return Err(Failure::Usage(format!(
                     "invalid option '{}' after a file or -e",

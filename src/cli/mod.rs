@@ -1,13 +1,13 @@
 //! The `forthlift` command: its arguments in order, then the prompt or the end.
 
 mod arguments;
+mod finish;
 mod options;
 mod prompt;
 
 use crate::Error;
-use crate::vm::{Leaving, Vm};
+use crate::vm::{Leaving, StartFailure, Vm};
 use arguments::Failure;
-use forthlift_runtime::io::{STDERR, STDIN};
 use forthlift_runtime::{Throw, platform};
 use options::Options;
 use std::io::{IsTerminal, Write};
@@ -34,18 +34,18 @@ pub fn main() -> ExitCode {
     let vm = match Vm::new(&options.config) {
         // The process ends sooner if the machine is not taken apart first.
         Ok(vm) => Box::leak(vm),
-        Err(error) => {
-            return complain(
-                &format!("cannot start: {}", error.render(false).trim_start_matches("forthlift: error: ")),
-                FAILURE,
-            );
+        Err(StartFailure { error, region }) => {
+            let option = region.and_then(options::size_option);
+            let advice = option.map_or(String::new(), |option| format!("; give less to {option}"));
+            return complain(&format!("cannot start: {}{advice}", error.message()), FAILURE);
         }
     };
     vm.loader.path.extend_from_slice(&options.path);
-    platform::catch_interrupts();
+    finish::prepare(vm);
     vm.enter(|vm| {
-        let status = run(vm, &program, &options);
-        finish(vm, &options).unwrap_or(status).into()
+        platform::catch_interrupts();
+        let outcome = run(vm, &program, &options);
+        finish::finish(vm, outcome, &options).into()
     })
 }
 
@@ -67,44 +67,30 @@ fn is_colourful(stream: &impl IsTerminal) -> bool {
 
 /// Reports an uncaught throw, unless it is a way out, and readies the machine to go on.
 fn report(vm: &mut Vm, throw: Throw) -> Option<Leaving> {
-    let (way, error) = (vm.leaving, Error::from_vm(vm, throw));
+    let (way, error) = (vm.way_out(throw), Error::from_vm(vm, throw));
     if way.is_none() {
-        let _ = vm.files.write(STDERR, (error.render(is_colourful(&std::io::stderr())) + "\n").as_bytes());
+        vm.tell(&(error.render(is_colourful(&std::io::stderr())) + "\n"));
     }
     vm.recover();
     way
 }
 
-fn run(vm: &mut Vm, program: &std::ffi::OsStr, options: &Options) -> u8 {
+/// Gives the exit status, or the failure that is still to be reported.
+fn run(vm: &mut Vm, program: &std::ffi::OsStr, options: &Options) -> Result<u8, Failure> {
     let (nothing, terminal) =
         (options.rest.first().is_none_or(|first| first == "--"), std::io::stdin().is_terminal());
     let interactive = options.interactive || nothing && terminal;
-    let result = arguments::run(vm, program, &options.rest)
-        .and_then(|()| if nothing && !interactive { Ok(vm.include_file(STDIN)?) } else { Ok(()) });
-    let status = match result {
-        Ok(()) => 0,
-        Err(Failure::Usage(problem)) => {
-            vm.warn(&usage(&problem));
-            return USAGE;
+    let result = arguments::run(vm, program, &options.rest).and_then(|()| {
+        if nothing && !interactive { Ok(arguments::load_standard_input(vm)?) } else { Ok(()) }
+    });
+    match result {
+        Ok(()) if interactive => {}
+        Err(Failure::Throw(throw)) if interactive => {
+            if let Some(Leaving::Bye(status)) = report(vm, throw) {
+                return Ok(status);
+            }
         }
-        Err(Failure::Throw(throw)) => match report(vm, throw) {
-            Some(Leaving::Bye(status)) => return status,
-            Some(Leaving::Quit) => 0,
-            None => FAILURE,
-        },
-    };
-    if interactive { prompt::run(vm, nothing) } else { status }
-}
-
-/// Writes out all that is buffered, and gives an exit status if that fails.
-fn finish(vm: &mut Vm, options: &Options) -> Option<u8> {
-    let results = [vm.blocks.save_all(), vm.flush_files()];
-    let failures =
-        results.into_iter().filter_map(Result::err).filter(|&throw| report(vm, throw).is_none()).count();
-    if options.statistics {
-        vm.with_jit(|jit, program| jit.drain(program));
-        let _ = vm.files.write(STDERR, vm.jit.report().as_bytes());
+        result => return result.map(|()| 0),
     }
-    vm.files.close_pipes();
-    (failures > 0).then_some(FAILURE)
+    Ok(prompt::run(vm, nothing))
 }

@@ -2,6 +2,7 @@
 
 use crate::Mode;
 use crate::vm::Config;
+use forthlift_runtime::Region;
 use lexopt::{Arg, Parser, ValueExt};
 use std::ffi::{OsStr, OsString};
 use std::io::Read;
@@ -31,8 +32,20 @@ Examples:
 Exit status: 0, or what (bye) gives; 1 after an error; 2 for a wrong option.
 ";
 
-/// The least that the system needs to start, in bytes.
-const SMALLEST: usize = 4096;
+/// The option that sets each region's size, and Gforth's long name for it.
+const SIZE_OPTIONS: [(Region, char, &str); 5] = [
+    (Region::DataSpace, 'm', "dictionary-size"),
+    (Region::DataStack, 'd', "data-stack-size"),
+    (Region::ReturnStack, 'r', "return-stack-size"),
+    (Region::FloatStack, 'f', "fp-stack-size"),
+    (Region::LocalsStack, 'l', "locals-stack-size"),
+];
+
+/// Both spellings of the option that sets the region's size.
+pub fn size_option(region: Region) -> Option<String> {
+    let (_, short, long) = SIZE_OPTIONS.iter().find(|(known, ..)| *known == region)?;
+    Some(format!("-{short} (--{long})"))
+}
 
 #[derive(Default)]
 pub struct Options {
@@ -95,17 +108,13 @@ impl Options {
         while !options.take_sources(&mut parser)
             && let Some(argument) = parser.next()?
         {
-            let sizes = &mut options.config.sizes;
-            let region = match argument {
-                Arg::Short('m') | Arg::Long("dictionary-size") => Some(&mut sizes.data_space),
-                Arg::Short('d') | Arg::Long("data-stack-size") => Some(&mut sizes.data_stack),
-                Arg::Short('r') | Arg::Long("return-stack-size") => Some(&mut sizes.return_stack),
-                Arg::Short('f') | Arg::Long("fp-stack-size") => Some(&mut sizes.float_stack),
-                Arg::Short('l') | Arg::Long("locals-stack-size") => Some(&mut sizes.locals_stack),
-                _ => None,
-            };
-            match (region, argument) {
-                (Some(bytes), _) => *bytes = parser.value()?.parse_with(size)?.max(SMALLEST),
+            let sized = SIZE_OPTIONS
+                .into_iter()
+                .find(|&(_, short, long)| argument == Arg::Short(short) || argument == Arg::Long(long));
+            match (sized, argument) {
+                (Some((region, ..)), _) => {
+                    options.config.sizes.choose(region, parser.value()?.parse_with(size)?)
+                }
                 (_, Arg::Short('e')) => options.rest.extend(["-e".into(), parser.value()?]),
                 (_, Arg::Short('p') | Arg::Long("path")) => {
                     options.path.extend(std::env::split_paths(&parser.value()?))

@@ -101,12 +101,13 @@ impl Console for Keyboard {
     fn read_line(&mut self, vm: &mut Vm) -> Result<Option<String>> {
         if self.pasted.is_empty() {
             vm.flush_files()?;
-            platform::restore_terminal();
             let names = vm.dictionary.visible_names().map(|name| String::from_utf8_lossy(name).into_owned());
             self.editor.set_helper(Some(Names(names.collect())));
-            let entry = self.editor.readline(if vm.compiler.depth() > 0 { "... " } else { "> " });
-            // The editor has handlers of its own.
-            platform::catch_interrupts();
+            let prompt = if vm.compiler.depth() > 0 { "... " } else { "> " };
+            // A Ctrl-C that came too late for the last line is not for the next.
+            vm.registers.poll_interrupt()?;
+            let entry =
+                platform::ending::while_idle(|| platform::lend_terminal(|| self.editor.readline(prompt)));
             let entry = match entry {
                 Err(ReadlineError::Interrupted) => return Err(Throw::INTERRUPT),
                 Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {

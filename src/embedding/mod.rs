@@ -1,12 +1,13 @@
 //! A machine as a Rust program sees it.
 
+mod builder;
 mod code;
 
+pub use builder::Builder;
 pub use code::Code;
 
 use crate::ir::{Kind, Xt};
-use crate::jit::Settings;
-use crate::vm::{Config, Routine, Text, Vm};
+use crate::vm::{Routine, Text, Vm};
 use crate::{Error, Mode};
 use forthlift_runtime::platform::os_bytes;
 use forthlift_runtime::{Registers, Throw};
@@ -102,22 +103,34 @@ impl Machine {
 
     /// Makes a machine that compiles words when `mode` says.
     pub fn with_mode(mode: Mode) -> Result<Machine> {
-        let config = Config { jit: Settings { mode, ..Settings::default() }, ..Config::default() };
-        Ok(Machine { vm: Vm::new(&config)? })
+        Machine::builder().mode(mode).build()
+    }
+
+    /// Starts on a machine with sizes of your choice.
+    pub fn builder() -> Builder {
+        Builder::default()
     }
 
     stack_methods!();
 
-    /// Runs Forth code, and leaves nothing of its output in a buffer.
+    /// Runs Forth code, and leaves nothing that it has written in a buffer.
     fn run<T>(&mut self, action: impl FnOnce(&mut Vm) -> forthlift_runtime::Result<T>) -> Result<T> {
         self.vm.enter(|vm| {
-            let result = action(vm);
-            let flushed = vm.flush_files();
-            result.and_then(|value| flushed.map(|()| value)).map_err(|throw| {
-                let error = Error::from_vm(vm, throw);
-                vm.recover();
-                error
-            })
+            let mut result = action(vm).map_err(|throw| recover(vm, throw));
+            let saved = vm.blocks.save_new().map_err(|throw| recover(vm, throw));
+            let flushed = vm.flush_files().map_err(|throw| recover(vm, throw));
+            vm.files.hand_over(true);
+            for failure in [saved, flushed].into_iter().filter_map(Result::err) {
+                match &mut result {
+                    Err(_) if failure.exit_status().is_some() => {}
+                    Err(first) if first.exit_status().is_none() => {
+                        first.add_note(format!("also: {} ({})", failure.message(), failure.code()))
+                    }
+                    // Data that is lost matters more than a `bye`.
+                    _ => result = Err(failure),
+                }
+            }
+            result
         })
     }
 
@@ -178,6 +191,12 @@ impl Machine {
             vm.execute(vm.system_word("+recognizer")?)
         })
     }
+}
+
+fn recover(vm: &mut Vm, throw: Throw) -> Error {
+    let error = Error::from_vm(vm, throw);
+    vm.recover();
+    error
 }
 
 fn evaluate(vm: &mut Vm, source: &str) -> forthlift_runtime::Result {

@@ -8,6 +8,10 @@ use crate::ir::{Emitter, Kind, Op, Xt, plain};
 use crate::vm::{Location, Text, Vm};
 use forthlift_runtime::{Cell, Result, Throw};
 
+/// The most operations in a definition, and the most definitions that are open at once.
+const MAX_OPERATIONS: u32 = 1 << 22;
+const MAX_DRAFTS: usize = 1 << 16;
+
 pub struct Draft {
     pub emitter: Emitter,
     pub structures: Structures,
@@ -61,6 +65,9 @@ impl Vm {
     pub fn emit(&mut self, op: Op) -> Result {
         let place = self.place();
         let draft = self.draft()?;
+        if draft.emitter.here() >= MAX_OPERATIONS {
+            return Err(self.fail(Throw::DICTIONARY_OVERFLOW, "the definition is too long"));
+        }
         draft.emitter.place = place;
         if plain(op) == Op::Exit {
             draft.scopes.unreachable();
@@ -117,6 +124,9 @@ impl Vm {
     pub fn begin_definition(&mut self, named: bool, quotation: bool) -> Result<Xt> {
         if !quotation && self.compiler.depth() > 0 && self.variables.state.get() != 0 {
             return Err(Throw::COMPILER_NESTING);
+        }
+        if self.compiler.depth() >= MAX_DRAFTS {
+            return Err(self.fail(Throw::DICTIONARY_OVERFLOW, "definitions are nested too deeply"));
         }
         let before = (self.data.here(), self.latest);
         let xt =

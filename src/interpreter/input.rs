@@ -2,8 +2,8 @@
 
 use crate::ir::Place;
 use crate::vm::{Location, Text, Vm};
-use forthlift_runtime::io::{STDIN, Stream};
-use forthlift_runtime::{Cell, Result, Throw, platform};
+use forthlift_runtime::io::STDIN;
+use forthlift_runtime::{Cell, Result, Throw, unwind};
 use std::{ops::Range, path::PathBuf, rc::Rc};
 
 /// How deep `include`, `evaluate` and `load` may nest.
@@ -131,7 +131,13 @@ impl Vm {
         let outer = std::mem::replace(&mut self.input.current, source);
         self.input.outer.push((outer, to_in.get()));
         to_in.set(0);
-        let result = action(self);
+        let depth = self.input.outer.len();
+        let result = match self.input.current.origin {
+            // The string is the program's, which may free it while it is being read.
+            Origin::String => unwind::catch_faults(self.registers, || action(self)),
+            _ => action(self),
+        };
+        self.input.outer.truncate(depth);
         if let (Err(throw), false) = (result, self.input.current.reported) {
             self.note_location(throw, Vm::location);
         }
@@ -186,12 +192,10 @@ impl Vm {
             Origin::String => false,
             Origin::Block(number) => return self.go_to_block(number + 1),
             Origin::File(file) => {
-                let stream: &mut Stream = self.files.reader(file)?;
-                if stream.is_terminal() {
-                    platform::restore_terminal();
-                }
+                let stream = self.line_reader(file)??;
                 let position = stream.position();
-                let more = stream.read_source_line(&mut buffer)?;
+                let more =
+                    stream.read_source_line(&mut buffer).map_err(|throw| self.unreadable_line(throw))?;
                 self.input.current.position = if more { position } else { self.input.current.position };
                 more
             }
@@ -214,6 +218,15 @@ impl Vm {
         Ok(more)
     }
 
+    /// Makes the line that could not be read the place of the error.
+    #[cold]
+    fn unreadable_line(&mut self, throw: Throw) -> Throw {
+        if !throw.is_from_signal() {
+            self.set_line(&mut Vec::new());
+        }
+        if throw == Throw::STRING_OVERFLOW { self.fail(throw, "the line is too long") } else { throw }
+    }
+
     /// Makes `line` the current one, and gives back the old buffer in its place.
     fn set_line(&mut self, line: &mut Vec<u8>) {
         let source = &mut self.input.current;
@@ -234,13 +247,11 @@ impl Vm {
     }
 
     /// Whether the current line is the last of a file.
-    pub fn is_last_line(&mut self) -> bool {
-        match self.input.current.origin {
-            Origin::File(file) => self
-                .files
-                .get(file)
-                .is_ok_and(|stream| !stream.is_terminal() && stream.fill().is_ok_and(<[u8]>::is_empty)),
-            _ => false,
+    pub fn is_last_line(&mut self) -> Result<bool> {
+        let Origin::File(file) = self.input.current.origin else { return Ok(false) };
+        match self.files.get(file) {
+            Ok(stream) if !stream.is_terminal() => Ok(stream.peek(1)?.is_empty()),
+            _ => Ok(false),
         }
     }
 

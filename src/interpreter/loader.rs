@@ -3,10 +3,9 @@
 use super::{Origin, Source};
 use crate::vm::Vm;
 use forthlift_runtime::io::Stream;
-use forthlift_runtime::platform::os_str;
+use forthlift_runtime::platform::{self, os_str};
 use forthlift_runtime::{Cell, Result, Throw};
 use include_dir::{Dir, include_dir};
-use std::fs::File;
 use std::path::{Component, Path, PathBuf};
 
 pub static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/fs-lib");
@@ -69,15 +68,11 @@ fn open(path: &Path) -> Result<Stream> {
     if let Ok(inner) = path.strip_prefix(LIBRARY_FOLDER) {
         return Ok(Stream::memory(embedded(&LIBRARY, inner).ok_or(Throw::NO_SUCH_FILE)?.into(), &name));
     }
-    match File::open(path) {
+    match platform::open(path.as_os_str(), true, false, false) {
         Ok(file) if file.metadata()?.is_dir() => Err(Throw::IS_A_DIRECTORY),
         Ok(file) => Ok(Stream::file(file, &name, false)),
-        Err(error)
-            if matches!(error.kind(), std::io::ErrorKind::NotFound | std::io::ErrorKind::NotADirectory) =>
-        {
-            Err(Throw::NO_SUCH_FILE)
-        }
-        Err(error) => Err(error.into()),
+        Err(Throw::NO_ENTRY | Throw::NOT_A_DIRECTORY) => Err(Throw::NO_SUCH_FILE),
+        Err(throw) => Err(throw),
     }
 }
 
@@ -98,6 +93,7 @@ impl Vm {
         for path in candidates {
             match open(&path) {
                 Ok(stream) => return Ok((stream, path)),
+                Err(throw) if throw.is_from_signal() => return Err(throw),
                 Err(throw) if failure == Throw::NO_SUCH_FILE => failure = throw,
                 Err(_) => {}
             }
@@ -108,7 +104,10 @@ impl Vm {
     /// Loads a file, unless it is wanted only `once` and has been loaded.
     pub fn include(&mut self, name: &[u8], once: bool) -> Result {
         let with_suffix = |suffix: &[u8]| self.open_on_path(&[name, suffix].concat(), &self.loader.path);
-        let found = with_suffix(b"").or_else(|throw| with_suffix(b".4th").or(Err(throw)));
+        let found = match with_suffix(b"") {
+            Err(throw) if !throw.is_from_signal() => with_suffix(b".4th").or(Err(throw)),
+            found => found,
+        };
         let (stream, path) = found.map_err(|throw| self.fail(throw, String::from_utf8_lossy(name)))?;
         let identity = identity(path);
         let known = self.loader.loaded.contains(&identity);

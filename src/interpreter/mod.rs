@@ -55,7 +55,10 @@ impl Vm {
         self.push(token)?;
         self.execute_cell(self.known.rec_forth)?;
         match self.pop()? {
-            translation if translation == self.known.none => Err(self.undefined(&token)),
+            translation if translation == self.known.none => {
+                // A recognizer may have freed the line.
+                Err(self.undefined(&Text::at(token.address, token.len() as Cell)?))
+            }
             translation => self.run_slot(translation, slot),
         }
     }

@@ -80,7 +80,7 @@ impl Vm {
 
     /// A string may run to the end of its line, as the standard allows, but not to the end of the file.
     fn check_closed(&mut self, closed: bool) -> Result {
-        if !closed && self.is_last_line() {
+        if !closed && self.is_last_line()? {
             return Err(self.fail(Throw::END_OF_FILE, "the string that begins here is not closed"));
         }
         Ok(())

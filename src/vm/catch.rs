@@ -81,7 +81,7 @@ impl Vm {
         let result = action(self);
         catches.set(catches.get() - 1);
         if let Err(throw) = result {
-            if self.leaving.is_some() {
+            if self.way_out(throw).is_some() {
                 return Err(throw);
             }
             self.restore(checkpoint)?;

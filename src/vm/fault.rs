@@ -111,7 +111,7 @@ impl Vm {
     /// Notes that `throw` is leaving a source at `location`.
     #[cold]
     pub fn note_location(&mut self, throw: Throw, location: impl FnOnce(&Vm) -> Location) {
-        if self.leaving.is_none() && self.fault(throw).locations.len() < MAX_LOCATIONS {
+        if self.way_out(throw).is_none() && self.fault(throw).locations.len() < MAX_LOCATIONS {
             let location = location(self);
             self.fault(throw).locations.push(location);
         }

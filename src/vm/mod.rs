@@ -9,11 +9,13 @@ mod fault;
 mod forget;
 mod output;
 mod redirect;
+mod reserve;
 
 pub(crate) use builtin::builtins;
 pub use builtin::{Buffer, Builtin, Flavour, Routine, Text, Value};
 pub use execute::panic_text;
 pub use fault::Location;
+pub use reserve::StartFailure;
 
 use crate::Error;
 use crate::dictionary::{Dictionary, Header};
@@ -25,7 +27,7 @@ use crate::words::{Blocks, Scratch};
 use forthlift_runtime::heap::Heap;
 use forthlift_runtime::io::{Files, STDIN, STDOUT};
 use forthlift_runtime::memory::{DataSpace, Variable};
-use forthlift_runtime::{Cell, Registers, Result, Sizes, Storage, Throw, platform};
+use forthlift_runtime::{Cell, Region, Registers, Result, Sizes, Storage, Throw, platform};
 
 #[derive(Clone, Copy, Default)]
 pub struct Config {
@@ -91,8 +93,8 @@ pub struct Vm {
 }
 
 impl Vm {
-    pub fn new(config: &Config) -> std::result::Result<Box<Vm>, Error> {
-        let mut vm = Vm::empty(config).map_err(Error::bare)?;
+    pub fn new(config: &Config) -> std::result::Result<Box<Vm>, StartFailure> {
+        let mut vm = Vm::reserve(config)?;
         vm.jit.settings.mode = Mode::Off;
         vm.enter(|vm| crate::words::install(vm).map_err(|throw| Error::from_vm(vm, throw)))?;
         vm.jit.settings.mode = config.jit.mode;
@@ -107,7 +109,7 @@ impl Vm {
         let storage = Storage::new(&config.sizes)?;
         // SAFETY: the machine owns the storage and drops it last.
         let registers = unsafe { storage.registers() };
-        let mut data = DataSpace::new(config.sizes.data_space)?;
+        let mut data = DataSpace::new(config.sizes.bytes(Region::DataSpace))?;
         let words = Words::new(registers)?;
         let variables = Variables {
             state: data.variable(0)?,
@@ -222,6 +224,13 @@ impl Vm {
     pub fn leave(&mut self, way: Leaving) -> Throw {
         self.leaving = Some(way);
         Throw::BYE
+    }
+
+    /// The way out that `throw` is, if no `catch` may stop it: the program's own, or a signal's.
+    #[inline]
+    pub fn way_out(&self, throw: Throw) -> Option<Leaving> {
+        let signalled = || throw == Throw::BYE && platform::ending::is_requested();
+        self.leaving.or_else(|| signalled().then_some(Leaving::Bye(1)))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Leaving, Vm};
 use forthlift_runtime::io::{STDERR, STDOUT, Stream};
-use forthlift_runtime::{Cell, Result, Throw};
+use forthlift_runtime::{Cell, Result, Throw, platform};
 
 impl Vm {
     /// Writes to the current output.
@@ -25,6 +25,9 @@ impl Vm {
     /// A reader that has closed standard output wants no more, which ends the program quietly.
     #[cold]
     pub fn write_failed(&mut self, file: Cell, throw: Throw) -> Throw {
+        if throw.is_from_signal() {
+            return throw;
+        }
         if throw == Throw::BROKEN_PIPE && (file == STDOUT || file == STDERR) {
             return self.leave(Leaving::Bye(0));
         }
@@ -33,6 +36,11 @@ impl Vm {
             .get(file)
             .map_or_else(|_| "a file that is not open".into(), |stream| stream.name().to_owned());
         self.fail(throw, format!("cannot write to {name}"))
+    }
+
+    /// Shows what has been printed, before a wait.
+    pub fn show_output(&mut self) -> Result {
+        self.files.show_output().map_err(|throw| self.write_failed(STDOUT, throw))
     }
 
     /// Writes out all that is buffered for any file.
@@ -52,7 +60,13 @@ impl Vm {
     }
 
     pub fn warn(&mut self, message: &str) {
-        // There is nowhere left to report a failure to warn.
-        let _ = self.files.write(STDERR, format!("forthlift: {message}\n").as_bytes());
+        self.tell(&format!("forthlift: {message}\n"));
+    }
+
+    /// Writes to standard error. There is nowhere left to report a failure to do that.
+    pub fn tell(&mut self, text: &str) {
+        if self.files.write(STDERR, text.as_bytes()) == Err(Throw::INTERRUPT) {
+            platform::interrupt_again(self.registers);
+        }
     }
 }

@@ -3,7 +3,7 @@
 use super::parsing::BLOCK_LINE;
 use crate::interpreter::{Origin, Source};
 use crate::vm::{Text, Vm, builtins};
-use forthlift_runtime::platform::os_str;
+use forthlift_runtime::platform::{self, os_str};
 use forthlift_runtime::{Cell, Result, Throw};
 use std::fs::{File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -16,6 +16,8 @@ const LAST_BLOCK: Cell = u32::MAX as Cell;
 struct Slot {
     number: Option<Cell>,
     updated: bool,
+    /// A write has failed since the last `update`.
+    refused: bool,
     /// Programs keep its address, so it is never freed.
     bytes: Box<[u8; SIZE]>,
 }
@@ -54,16 +56,36 @@ impl Blocks {
     fn save(&mut self, index: usize) -> Result {
         if let Slot { number: Some(number), updated: true, .. } = self.slots[index] {
             let file = self.open(number, OpenOptions::new().write(true).create(true).truncate(false));
-            file.and_then(|mut file| file.write_all(&*self.slots[index].bytes))
-                .map_err(|_| Throw::BLOCK_WRITE)?;
-            self.slots[index].updated = false;
+            let slot = &mut self.slots[index];
+            let written = file.and_then(|mut file| file.write_all(&*slot.bytes).map(|()| file));
+            slot.refused = !written.is_ok_and(|file| platform::close(file).is_ok());
+            slot.updated = slot.refused;
+            if slot.refused {
+                return Err(Throw::BLOCK_WRITE);
+            }
         }
         Ok(())
     }
 
+    /// Tries each of the `chosen` slots, even after a failure.
+    fn save_each(&mut self, chosen: impl Fn(&Slot) -> bool) -> Result {
+        let mut result = Ok(());
+        for index in 0..self.slots.len() {
+            if chosen(&self.slots[index]) {
+                result = result.and(self.save(index));
+            }
+        }
+        result
+    }
+
     /// Writes every updated block.
     pub fn save_all(&mut self) -> Result {
-        (0..self.slots.len()).try_for_each(|index| self.save(index))
+        self.save_each(|_| true)
+    }
+
+    /// The same, but for those whose failure has been reported already.
+    pub fn save_new(&mut self) -> Result {
+        self.save_each(|slot| !slot.refused)
     }
 
     fn empty(&mut self, chosen: impl Fn(Cell) -> bool) {
@@ -91,7 +113,7 @@ impl Blocks {
                     self.slots.remove(0).bytes
                 };
                 bytes.copy_from_slice(&contents);
-                Slot { number: Some(number), updated: false, bytes }
+                Slot { number: Some(number), updated: false, refused: false, bytes }
             }
         };
         Ok(&mut self.slots.push_mut(slot).bytes)
@@ -114,7 +136,8 @@ impl Vm {
 builtins! {
     Fixed "block" "u -- addr" "Gives a buffer that holds block u." |vm, number: Cell| -> Cell { vm.blocks.get(number)?.as_mut_ptr() as Cell }
     Fixed "update" "--" "Marks the block used last as changed, so that it will be written." |vm| {
-        vm.blocks.slots.last_mut().filter(|slot| slot.number.is_some()).ok_or(Throw::BAD_BLOCK)?.updated = true
+        let slot = vm.blocks.slots.last_mut().filter(|slot| slot.number.is_some()).ok_or(Throw::BAD_BLOCK)?;
+        (slot.updated, slot.refused) = (true, false)
     }
     Fixed "updated?" "u -- flag" "Tells whether block u has changes that are not written." |vm, number: Cell| -> bool {
         vm.blocks.find(number).is_some_and(|index| vm.blocks.slots[index].updated)

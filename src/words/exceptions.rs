@@ -32,7 +32,7 @@ builtins! {
         vm.scratch.intern(vm.faults.text(Throw(code)).as_bytes())
     }
     Fixed "nothrow" "--" "Forgets where the last caught throw came from." |vm| { vm.faults.next_token() }
-    Open "quit" "--" "Stops all running words and files, keeps the data stack, and goes to the prompt if there is one." |vm| {
+    Open "quit" "--" "Stops all running words and files, keeps the data stack, and goes on with the next line of the prompt or of piped source." |vm| {
         return Err(vm.leave(Leaving::Quit))
     }
     Open "bye" "--" "Ends the program with status 0." |vm| { return Err(vm.leave(Leaving::Bye(0))) }

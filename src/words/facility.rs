@@ -19,6 +19,7 @@ const KEYS: [(u8, &[Cell]); 22] = [
 ];
 /// An escape that nothing follows within this many milliseconds is the key itself.
 const ESCAPE_WAIT: i32 = 50;
+const MAX_ESCAPE: usize = 16;
 
 /// The key whose escape sequence `bytes` go on with, and how many of them it takes.
 fn function_key(bytes: &[u8]) -> Option<(Cell, usize)> {
@@ -35,20 +36,50 @@ fn function_key(bytes: &[u8]) -> Option<(Cell, usize)> {
     ))
 }
 
+/// Takes the rest of an escape sequence if it is that of a key, and reads no further than it must.
+fn read_function_key(stream: &mut Stream) -> Result<Option<Cell>> {
+    for count in 1..=MAX_ESCAPE {
+        if !stream.ready(count, ESCAPE_WAIT) {
+            break;
+        }
+        match stream.peek(count)?.get(..count) {
+            Some([b'[' | b'O'] | [b'[' | b'O', .., b'0'..=b'9' | b';']) => {}
+            bytes => {
+                let Some((key, len)) = bytes.and_then(function_key) else { break };
+                stream.consume(len);
+                return Ok(Some(key));
+            }
+        }
+    }
+    Ok(None)
+}
+
 impl Vm {
     /// A file to read single keys from.
-    #[inline]
     pub(super) fn keyboard(&mut self, file: Cell) -> Result<&mut Stream> {
-        let stream = self.files.reader(file)?;
-        if stream.is_terminal() && file == STDIN {
+        if file == STDIN && self.files.get(file)?.is_terminal() {
             platform::unbuffer_terminal();
         }
-        Ok(stream)
+        self.reader(file)?
+    }
+
+    /// The next byte of a file, unless it has ended.
+    #[inline(always)]
+    pub(super) fn key_from(&mut self, file: Cell) -> Result<Option<u8>> {
+        match self.files.get(file)?.take_buffered_byte() {
+            None => self.wait_for_key(file),
+            byte => Ok(byte),
+        }
+    }
+
+    #[inline(never)]
+    fn wait_for_key(&mut self, file: Cell) -> Result<Option<u8>> {
+        self.keyboard(file)?.read_byte()
     }
 
     #[inline]
     pub(super) fn key(&mut self) -> Result<u8> {
-        match self.keyboard(self.variables.infile.get())?.read_byte()? {
+        match self.key_from(self.variables.infile.get())? {
             Some(byte) => Ok(byte),
             None => Err(self.fail(Throw::END_OF_FILE, "there is no key left to read")),
         }
@@ -85,20 +116,17 @@ builtins! {
         platform::terminal_size().map_or((24, 80), |(rows, columns)| (rows.into(), columns.into()))
     }
     Fixed "key" "-- char" "Waits for a byte from the input, and throws -39 at its end." |vm| -> Cell { vm.key()?.into() }
-    Fixed "key?" "-- flag" "Tells whether key would return at once." |vm| -> bool { vm.keyboard(vm.variables.infile.get())?.ready(0) }
+    Fixed "key?" "-- flag" "Tells whether key would return at once." |vm| -> bool { vm.keyboard(vm.variables.infile.get())?.ready(1, 0) }
     Fixed "ekey" "-- x" "Waits for a character or a function key." |vm| -> Cell {
         let lead = vm.key()?;
-        let stream = vm.keyboard(vm.variables.infile.get())?;
-        if lead == 0x1b && stream.ready(ESCAPE_WAIT) && let Some((key, len)) = function_key(stream.fill()?) {
-            stream.consume(len);
+        if lead == 0x1b && let Some(key) = read_function_key(vm.keyboard(vm.variables.infile.get())?)? {
             return Ok(key);
         }
         vm.finish_xchar(lead)?
     }
     Fixed "accept" "c-addr +n1 -- +n2" "Reads a line from the input, of which it keeps at most n1 bytes." |vm, buffer: Buffer| -> Cell {
         let target = buffer.bytes_mut()?;
-        let stream = vm.files.reader(vm.variables.infile.get())?;
-        platform::restore_terminal();
+        let stream = vm.line_reader(vm.variables.infile.get())??;
         let room = target.len();
         let store = |at: usize, bytes: &[u8]| target.iter_mut().skip(at).zip(bytes).for_each(|(to, from)| *to = *from);
         stream.read_line(usize::MAX, store)?.unwrap_or(0).min(room) as Cell

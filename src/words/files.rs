@@ -1,11 +1,12 @@
 //! The file-access words, pipes and folders.
 
 use super::memory::with_ior;
+use crate::interpreter::Origin;
 use crate::vm::{Buffer, Text, Vm, builtins};
 use forthlift_runtime::io::{STDERR, STDIN, STDOUT, Stream};
 use forthlift_runtime::platform::{self, os_bytes, os_str};
 use forthlift_runtime::{Cell, Result, Throw, memory};
-use std::fs::{self, OpenOptions};
+use std::fs;
 
 /// Whether an access method reads, and whether it writes. Its lowest bit, for `bin`, changes nothing.
 fn access(method: Cell) -> Result<(bool, bool)> {
@@ -19,9 +20,23 @@ fn offset(d: i128) -> Result<u64> {
     Ok(Cell::try_from(d).ok().filter(|&offset| offset >= 0).ok_or(Throw::INVALID_ARGUMENT)? as u64)
 }
 
-/// Ctrl-C is thrown, though any other failure is an ior.
+/// What a signal causes is thrown, though any other failure is an ior.
+#[inline]
 fn interruptible<T>(result: Result<T>) -> Result<Result<T>> {
-    if matches!(result, Err(Throw::INTERRUPT)) { Err(Throw::INTERRUPT) } else { Ok(result) }
+    match result {
+        Err(throw) if throw.is_from_signal() => Err(throw),
+        result => Ok(result),
+    }
+}
+
+/// The access method that a file allows. One without write permission is r/o even for root.
+fn allowed_method(name: Text, metadata: &fs::Metadata) -> Cell {
+    match platform::permits(os_str(&name)) {
+        _ if metadata.permissions().readonly() => 0,
+        [true, true] => 2,
+        [false, true] => 4,
+        [_, false] => 0,
+    }
 }
 
 impl Vm {
@@ -32,19 +47,13 @@ impl Vm {
 
     fn open_file(&mut self, name: Text, method: Cell, create: bool) -> Result<Cell> {
         let (read, write) = access(method)?;
-        let file = OpenOptions::new()
-            .read(read)
-            .write(write || create)
-            .create(create)
-            .truncate(create)
-            .open(os_str(&name));
-        let file = self.about(name, file)?;
+        let file = platform::open(os_str(&name), read, write, create);
+        let file = file.map_err(|throw| self.fail(throw, name.lossy()))?;
         Ok(self.files.add(Stream::file(file, &name.lossy(), write)))
     }
 
-    /// The ior of a write. Only a closed standard output is thrown, to end the program.
-    #[inline]
-    fn written(&mut self, file: Cell, result: Result) -> Result<Result> {
+    /// The ior of what may have written. A closed standard output is thrown, to end the program.
+    fn written<T>(&mut self, file: Cell, result: Result<T>) -> Result<Result<T>> {
         match result {
             Err(Throw::BROKEN_PIPE) if file == STDOUT || file == STDERR => {
                 Err(self.write_failed(file, Throw::BROKEN_PIPE))
@@ -53,88 +62,119 @@ impl Vm {
         }
     }
 
-    #[inline]
-    fn write_file(&mut self, file: Cell, parts: &[&[u8]]) -> Result<Result> {
-        let result = parts.iter().try_for_each(|part| self.files.write(file, part));
+    /// The ior of an action that flushes the file.
+    fn flushing<T>(
+        &mut self,
+        file: Cell,
+        action: impl FnOnce(&mut Stream) -> Result<T>,
+    ) -> Result<Result<T>> {
+        let result = self.files.get(file).and_then(action);
         self.written(file, result)
     }
 
-    /// A file to read whole lines from, which a terminal should let the user edit.
+    fn close_file(&mut self, file: Cell) -> Result<Result<Cell>> {
+        let result = self.files.close(file);
+        self.written(file, result)
+    }
+
+    #[inline(always)]
+    fn write_file(&mut self, file: Cell, bytes: &[u8]) -> Result<Result> {
+        if self.files.try_write(file, bytes) { Ok(Ok(())) } else { self.write_file_slowly(file, bytes) }
+    }
+
+    #[cold]
+    fn write_file_slowly(&mut self, file: Cell, bytes: &[u8]) -> Result<Result> {
+        let result = self.files.write(file, bytes);
+        self.written(file, result)
+    }
+
+    /// The stream to read from, or the ior if there is none. What has been printed is shown before
+    /// standard input can block, and a throw from that is not the reader's ior.
     #[inline]
-    fn line_reader(&mut self, file: Cell) -> Result<&mut Stream> {
-        let stream = self.files.reader(file)?;
-        if file == STDIN && stream.is_terminal() {
+    pub(super) fn reader(&mut self, file: Cell) -> Result<Result<&mut Stream>> {
+        if file == STDIN && self.files.get(file)?.buffered().is_empty() {
+            self.show_output()?;
+        }
+        Ok(self.files.get(file))
+    }
+
+    /// The same for whole lines, which a terminal should let the user edit.
+    #[inline]
+    pub fn line_reader(&mut self, file: Cell) -> Result<Result<&mut Stream>> {
+        if file == STDIN && self.files.get(file)?.is_terminal() {
             platform::restore_terminal();
         }
-        Ok(stream)
+        self.reader(file)
     }
 
     fn slurp(&mut self, file: Cell) -> Result<Buffer> {
-        let contents = self.line_reader(file)?.read_to_end()?;
+        let contents = self.line_reader(file)??.read_to_end()?;
         Ok(Buffer(self.heap.save(&contents)?, contents.len() as Cell))
     }
 
     /// Readies the process for a child that shares its files and its terminal.
     pub(super) fn before_command(&mut self) -> Result {
         platform::restore_terminal();
-        self.flush_files()
+        self.flush_files()?;
+        // A command must not take the lines of the source that runs it.
+        let is_source = self.input.sources().any(|source| source.origin == Origin::File(STDIN));
+        self.files.hand_over(!is_source);
+        Ok(())
     }
 }
 
 builtins! {
     Fixed "open-file" "c-addr u fam -- fileid ior" "Opens a file that exists." |vm, name: Text, method: Cell| -> (Cell, Result) {
-        with_ior(vm.open_file(name, method, false), 0)
+        with_ior(interruptible(vm.open_file(name, method, false))?, 0)
     }
     Fixed "create-file" "c-addr u fam -- fileid ior" "Opens a file, making it or emptying it." |vm, name: Text, method: Cell| -> (Cell, Result) {
-        with_ior(vm.open_file(name, method, true), 0)
+        with_ior(interruptible(vm.open_file(name, method, true))?, 0)
     }
-    Fixed "close-file" "fileid -- ior" "Writes what is buffered, and closes a file." |vm, file: Cell| -> Result { vm.files.close(file).map(drop) }
-    Fixed "flush-file" "fileid -- ior" "Writes what is buffered." |vm, file: Cell| -> Result {
-        let result = vm.files.get(file).and_then(Stream::flush);
-        vm.written(file, result)?
-    }
+    Fixed "close-file" "fileid -- ior" "Writes what is buffered, and closes a file." |vm, file: Cell| -> Result { vm.close_file(file)?.map(drop) }
+    Fixed "flush-file" "fileid -- ior" "Writes what is buffered." |vm, file: Cell| -> Result { vm.flushing(file, Stream::flush)? }
     Fixed "read-file" "c-addr u1 fileid -- u2 ior" "Reads u1 bytes, or fewer at the end of the file."
     |vm, buffer: Buffer, file: Cell| -> (Cell, Result) {
         let target = buffer.bytes_mut()?;
-        with_ior(interruptible(vm.line_reader(file).and_then(|stream| stream.read(target)))?.map(|count| count as Cell), 0)
+        with_ior(interruptible(vm.line_reader(file)?.and_then(|stream| stream.read(target)))?.map(|count| count as Cell), 0)
     }
     Fixed "read-line" "c-addr u1 fileid -- u2 flag ior" "Reads up to u1 bytes of a line, without its end; the flag is false at the end of the file."
     |vm, buffer: Buffer, file: Cell| -> ((Cell, bool), Result) {
         // Only the part that is used is checked, as the buffer may be far longer than the line.
         let mut stored = Ok(());
         let store = |at: usize, bytes: &[u8]| stored = stored.and_then(|()| memory::copy(bytes, buffer.0.wrapping_add(at as Cell)));
-        let line = interruptible(vm.line_reader(file).and_then(|stream| stream.read_line(buffer.1 as usize, store)))?;
+        let line = interruptible(vm.line_reader(file)?.and_then(|stream| stream.read_line(buffer.1 as usize, store)))?;
         stored?;
         with_ior(line.map(|len| (len.unwrap_or(0) as Cell, len.is_some())), (0, false))
     }
-    Fixed "write-file" "c-addr u fileid -- ior" "Writes a string." |vm, text: Text, file: Cell| -> Result { vm.write_file(file, &[&text])? }
+    Fixed "write-file" "c-addr u fileid -- ior" "Writes a string." |vm, text: Text, file: Cell| -> Result { vm.write_file(file, &text)? }
     Fixed "write-line" "c-addr u fileid -- ior" "Writes a string and a line end." |vm, text: Text, file: Cell| -> Result {
-        vm.write_file(file, &[&text, b"\n"])?
+        match vm.write_file(file, &text)? {
+            Ok(()) => vm.write_file(file, b"\n")?,
+            failure => failure,
+        }
     }
-    Fixed "emit-file" "char fileid -- ior" "Writes a byte." |vm, byte: Cell, file: Cell| -> Result { vm.write_file(file, &[&[byte as u8]])? }
+    Fixed "emit-file" "char fileid -- ior" "Writes a byte." |vm, byte: Cell, file: Cell| -> Result { vm.write_file(file, &[byte as u8])? }
     Fixed "key-file" "fileid -- char" "Reads a byte, or gives -1 at the end of the file." |vm, file: Cell| -> Cell {
-        vm.keyboard(file)?.read_byte()?.map_or(-1, Cell::from)
+        vm.key_from(file)?.map_or(-1, Cell::from)
     }
     Fixed "key?-file" "fileid -- flag" "Tells whether key-file has a byte to give at once." |vm, file: Cell| -> bool {
-        let stream = vm.keyboard(file)?;
-        stream.ready(0) && !stream.fill()?.is_empty()
+        vm.keyboard(file)?.has_byte()?
     }
     Fixed "file-eof?" "fileid -- flag" "Tells whether a read has met the end of the file." |vm, file: Cell| -> bool { vm.files.get(file)?.at_end() }
     Fixed "file-position" "fileid -- ud ior" "Gives the offset of the next byte." |vm, file: Cell| -> (i128, Result) {
         with_ior(vm.files.get(file).map(|stream| stream.position().into()), 0)
     }
     Fixed "reposition-file" "ud fileid -- ior" "Sets the offset of the next byte." |vm, position: i128, file: Cell| -> Result {
-        vm.files.get(file).and_then(|stream| stream.seek(offset(position)?))
+        vm.flushing(file, |stream| stream.seek(offset(position)?))?
     }
     Fixed "file-size" "fileid -- ud ior" "Gives the size of a file in bytes." |vm, file: Cell| -> (i128, Result) {
-        with_ior(vm.files.get(file).and_then(Stream::size).map(i128::from), 0)
+        with_ior(vm.flushing(file, Stream::size)?.map(i128::from), 0)
     }
     Fixed "resize-file" "ud fileid -- ior" "Cuts or extends a file." |vm, size: i128, file: Cell| -> Result {
-        vm.files.get(file).and_then(|stream| stream.resize(offset(size)?))
+        vm.flushing(file, |stream| stream.resize(offset(size)?))?
     }
-    Fixed "file-status" "c-addr u -- fam ior" "Tells whether a file exists, and gives r/w or r/o for it." |vm, name: Text| -> (Cell, Result) {
-        let method = |metadata: fs::Metadata| if metadata.permissions().readonly() { 0 } else { 2 };
-        with_ior(vm.about(name, fs::metadata(os_str(&name))).map(method), 0)
+    Fixed "file-status" "c-addr u -- fam ior" "Tells whether a file exists, and gives the access method that it allows." |vm, name: Text| -> (Cell, Result) {
+        with_ior(vm.about(name, fs::metadata(os_str(&name))).map(|metadata| allowed_method(name, &metadata)), 0)
     }
     Fixed "delete-file" "c-addr u -- ior" "Removes a file." |vm, name: Text| -> Result { vm.about(name, fs::remove_file(os_str(&name))) }
     Fixed "rename-file" "c-addr1 u1 c-addr2 u2 -- ior" "Gives the first file the second name." |vm, old: Text, new: Text| -> Result {
@@ -154,7 +194,7 @@ builtins! {
         with_ior(stream.map(|stream| vm.files.add(stream)), 0)
     }
     Fixed "close-pipe" "fileid -- status ior" "Waits for a pipe's command, and gives its wait status." |vm, file: Cell| -> (Cell, Result) {
-        with_ior(vm.files.close(file).inspect(|&status| vm.scratch.status = status), 0)
+        with_ior(vm.close_file(file)?.inspect(|&status| vm.scratch.status = status), 0)
     }
     Fixed "open-dir" "c-addr u -- dirid ior" "Opens a folder, to read its names." |vm, name: Text| -> (Cell, Result) {
         let entries = vm.about(name, fs::read_dir(os_str(&name)));

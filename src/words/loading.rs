@@ -50,6 +50,7 @@ builtins! {
                 let opened = (vm.files.add(stream), vm.scratch.intern(os_bytes(&found)), false);
                 vm.push(opened)?
             }
+            Err(throw) if throw.is_from_signal() => return Err(throw),
             Err(throw) => vm.push(throw.0)?,
         }
     }

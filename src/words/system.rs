@@ -1,8 +1,8 @@
 //! The operating system: time, the environment and commands.
 
 use crate::vm::{Buffer, Text, builtins};
+use forthlift_runtime::Cell;
 use forthlift_runtime::platform::{self, os_bytes, os_str};
-use forthlift_runtime::{Cell, io::STDOUT};
 use std::time::{Duration, Instant, SystemTime};
 
 /// How long `ms` sleeps before it looks for Ctrl-C.
@@ -21,7 +21,8 @@ builtins! {
     }
     Fixed "system" "c-addr u --" "Runs a shell command, and waits for it." |vm, command: Text| {
         vm.before_command()?;
-        vm.scratch.status = platform::wait_status(platform::shell(&command).status()?)
+        vm.scratch.status = platform::wait_for(platform::shell(&command).spawn()?)?;
+        vm.registers.poll_interrupt()?
     }
     Fixed "(version)" "" "" |_| -> Text { Text::of(env!("CARGO_PKG_VERSION").as_bytes()) }
     Fixed "$?" "-- n" "Gives the wait status of the last command: 256 times its exit status." |vm| -> Cell { vm.scratch.status }
@@ -34,7 +35,7 @@ builtins! {
         platform::local_time().into()
     }
     Fixed "ms" "u --" "Waits for u milliseconds." |vm, milliseconds: Cell| {
-        vm.files.get(STDOUT)?.flush().map_err(|throw| vm.write_failed(STDOUT, throw))?;
+        vm.show_output()?;
         let (start, whole) = (Instant::now(), Duration::from_millis(milliseconds.max(0) as u64));
         while let Some(left) = whole.checked_sub(start.elapsed()) {
             std::thread::sleep(left.min(NAP));

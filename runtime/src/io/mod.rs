@@ -1,7 +1,9 @@
 //! Buffered files, and the table that gives them their Forth ids.
 
+mod reading;
 mod source;
 mod stream;
+mod writing;
 
 pub use stream::Stream;
 
@@ -39,12 +41,12 @@ impl Files {
         FIRST_OPENED + index as Cell
     }
 
-    #[inline]
+    #[inline(always)]
     fn slot(&mut self, id: Cell) -> Result<&mut Option<Stream>> {
         self.streams.get_mut(id.wrapping_sub(FIRST_OPENED) as usize).ok_or(Throw::BAD_FILE)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&mut self, id: Cell) -> Result<&mut Stream> {
         match id {
             STDIN => Ok(&mut self.stdin),
@@ -54,48 +56,96 @@ impl Files {
         }
     }
 
-    /// The stream to read from. A prompt is shown before standard input can block.
-    #[inline]
-    pub fn reader(&mut self, id: Cell) -> Result<&mut Stream> {
-        if id == STDIN && self.stdin.buffered().is_empty() {
-            self.stdout.flush()?;
+    /// Makes standard input take no more than is asked for, as others in the process read it too.
+    pub fn share_input(&mut self) {
+        self.stdin.shared = true;
+    }
+
+    /// Writes out standard output, before a wait or a message that it should precede. This fails
+    /// only for a signal or a reader that has gone: any other failure is not the caller's, and
+    /// the bytes stay for a later write or flush to report.
+    pub fn show_output(&mut self) -> Result {
+        match self.stdout.try_flush() {
+            Err(throw) if throw.is_from_signal() || throw == Throw::BROKEN_PIPE => Err(throw),
+            _ => Ok(()),
         }
-        self.get(id)
+    }
+
+    /// Takes `bytes` if they only need to be added to a buffer, and says whether it has.
+    #[inline(always)]
+    pub fn try_write(&mut self, id: Cell, bytes: &[u8]) -> bool {
+        if id == STDOUT {
+            return self.stdout.try_write(bytes);
+        }
+        self.slot(id).is_ok_and(|slot| slot.as_mut().is_some_and(|stream| stream.try_write(bytes)))
     }
 
     /// Writes `bytes`. Standard error is unbuffered and keeps its order with standard output.
     #[inline(always)]
     pub fn write(&mut self, id: Cell, bytes: &[u8]) -> Result {
-        if id == STDOUT { self.stdout.write(bytes) } else { self.write_elsewhere(id, bytes) }
+        if self.try_write(id, bytes) { Ok(()) } else { self.write_slowly(id, bytes) }
     }
 
     #[inline(never)]
-    fn write_elsewhere(&mut self, id: Cell, bytes: &[u8]) -> Result {
-        if id != STDERR {
-            return self.get(id)?.write(bytes);
-        }
-        let earlier = self.stdout.flush();
-        self.stderr.write(bytes).and(self.stderr.flush()).and(earlier)
+    fn write_slowly(&mut self, id: Cell, bytes: &[u8]) -> Result {
+        let earlier = if id == STDERR { self.show_output() } else { Ok(()) };
+        let result = self.get(id)?.write(bytes);
+        if earlier.is_err_and(Throw::is_from_signal) { earlier } else { result.and(earlier) }
     }
 
-    /// Closes a file, and gives the exit status if it is a pipe. The standard three stay open.
+    /// Closes a file, and gives the exit status if it is a pipe. The standard three stay open, and
+    /// so does one whose flush is interrupted.
     pub fn close(&mut self, id: Cell) -> Result<Cell> {
-        if (STDIN..=STDERR).contains(&id) {
-            return self.get(id)?.flush().map(|()| 0);
+        let flushed = self.get(id)?.flush();
+        if (STDIN..=STDERR).contains(&id) || flushed.is_err_and(Throw::is_from_signal) {
+            return flushed.map(|()| 0);
         }
-        self.slot(id)?.take().ok_or(Throw::BAD_FILE)?.close()
+        let status = self.slot(id)?.take().ok_or(Throw::BAD_FILE)?.close()?;
+        flushed.map(|()| status)
     }
 
-    /// Waits for the commands at the ends of pipes that are still open.
-    pub fn close_pipes(&mut self) {
-        self.streams.iter_mut().for_each(|slot| drop(slot.take_if(|stream| stream.is_pipe())));
+    /// The ids of the files that the program has opened and not closed.
+    pub fn opened(&self) -> Vec<Cell> {
+        (FIRST_OPENED..).zip(&self.streams).filter(|(_, slot)| slot.is_some()).map(|(id, _)| id).collect()
+    }
+
+    /// Every id. Standard output comes late: a reader that has gone matters less than data that is lost.
+    fn ids(&self) -> impl Iterator<Item = Cell> + use<> {
+        (FIRST_ID..FIRST_OPENED + self.streams.len() as Cell).rev()
     }
 
     /// Flushes every file, and reports the first failure with the file's id.
     pub fn flush_all(&mut self) -> std::result::Result<(), (Cell, Throw)> {
-        // Standard output comes last: a reader that has gone matters less than data that is lost.
-        let ids = (FIRST_ID..FIRST_OPENED + self.streams.len() as Cell).rev();
-        let failures = ids.filter_map(|id| Some((id, self.get(id).ok()?.flush().err()?)));
-        failures.reduce(|first, _| first).map_or(Ok(()), Err)
+        let mut first = Ok(());
+        for id in self.ids() {
+            match self.get(id).map(Stream::flush) {
+                Ok(Err(throw)) if throw.is_from_signal() && first.is_ok() => return Err((id, throw)),
+                Ok(Err(throw)) => first = first.and(Err((id, throw))),
+                _ => {}
+            }
+        }
+        first
+    }
+
+    /// Writes out the files on disk, ahead of those that may have to wait for a reader. A failure is
+    /// left for a later flush to report.
+    pub fn flush_plain_files(&mut self) {
+        if self.streams.iter().all(Option::is_none) {
+            return;
+        }
+        for stream in self.streams.iter_mut().flatten().chain([&mut self.stdout]) {
+            if !stream.output.is_empty() && stream.is_plain() {
+                let _ = stream.try_flush();
+            }
+        }
+    }
+
+    /// Leaves the standard files to another process. With `input`, it gets what has been read ahead.
+    pub fn hand_over(&mut self, input: bool) {
+        if input {
+            self.stdin.hand_over();
+        }
+        self.stdout.hand_over();
+        self.stderr.hand_over();
     }
 }

@@ -12,7 +12,12 @@ const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}
 impl Stream {
     /// Skips a byte-order mark. After a UTF-16 mark, the stream becomes the decoded text.
     pub fn detect_encoding(&mut self) -> Result {
-        let unit: fn([u8; 2]) -> u16 = match self.fill()? {
+        let mark = match self.peek(1)? {
+            [0xef, ..] => 3,
+            [0xfe | 0xff, ..] => 2,
+            _ => return Ok(()),
+        };
+        let unit: fn([u8; 2]) -> u16 = match self.peek(mark)? {
             [0xef, 0xbb, 0xbf, ..] => {
                 self.consume(3);
                 return Ok(());

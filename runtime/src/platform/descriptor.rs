@@ -1,9 +1,10 @@
 //! File descriptors and file names as Unix has them.
 
-use std::ffi::OsStr;
+use crate::Result;
+use std::ffi::{CString, OsStr};
 use std::fs::{DirBuilder, File};
 use std::mem::ManuallyDrop;
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd};
 use std::os::unix::{ffi::OsStrExt, fs::DirBuilderExt};
 
 /// Standard input, output or error, by number. It must never be closed.
@@ -12,11 +13,30 @@ pub fn standard_file(number: u8) -> ManuallyDrop<File> {
     ManuallyDrop::new(unsafe { File::from_raw_fd(number.min(2).into()) })
 }
 
-/// Whether a read would return at once, after waiting up to `milliseconds` for that.
-pub fn input_ready(file: &File, milliseconds: i32) -> bool {
-    let mut request = libc::pollfd { fd: file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
-    // SAFETY: the pointer is to one valid request.
-    unsafe { libc::poll(&mut request, 1, milliseconds) > 0 }
+/// Whether the file is known to have bytes to read. This takes none of them.
+pub fn has_bytes_waiting(file: &File) -> bool {
+    let mut count: libc::c_int = 0;
+    // SAFETY: the request only fills in the count.
+    unsafe { libc::ioctl(file.as_raw_fd(), libc::FIONREAD, &mut count) == 0 && count != 0 }
+}
+
+/// Closes a file. Some file systems only now report that a write has failed.
+pub fn close(file: File) -> Result {
+    // SAFETY: the descriptor is ours, and is gone afterwards even if a signal interrupts the call.
+    if unsafe { libc::close(file.into_raw_fd()) } == 0 {
+        return Ok(());
+    }
+    let error = std::io::Error::last_os_error();
+    if error.kind() == std::io::ErrorKind::Interrupted { Ok(()) } else { Err(error.into()) }
+}
+
+/// Whether this process may read the file, and whether it may write it.
+pub fn permits(path: &OsStr) -> [bool; 2] {
+    let Ok(path) = CString::new(path.as_bytes()) else { return [false; 2] };
+    // SAFETY: the path is a C string.
+    let allows =
+        |mode| unsafe { libc::faccessat(libc::AT_FDCWD, path.as_ptr(), mode, libc::AT_EACCESS) == 0 };
+    [libc::R_OK, libc::W_OK].map(allows)
 }
 
 pub fn os_str(bytes: &[u8]) -> &OsStr {
@@ -29,11 +49,6 @@ pub fn os_bytes<T: AsRef<OsStr> + ?Sized>(text: &T) -> &[u8] {
 
 pub fn make_folder(path: &OsStr, mode: u32) -> std::io::Result<()> {
     DirBuilder::new().mode(mode).create(path)
-}
-
-/// An exit status in the form that `wait` gives, which is what Gforth's `$?` holds.
-pub fn wait_status(status: std::process::ExitStatus) -> i64 {
-    std::os::unix::process::ExitStatusExt::into_raw(status).into()
 }
 
 /// The command that hands `line` to the shell.

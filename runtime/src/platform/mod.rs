@@ -3,17 +3,27 @@
 #[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]
 compile_error!("Forthlift runs on x86-64 Linux only");
 
+mod allocator;
 mod clock;
 mod cpu;
 mod descriptor;
+pub mod ending;
+mod interrupts;
 mod pages;
 mod signals;
 mod terminal;
+mod ticker;
+mod waiting;
 
+pub use allocator::{Allocator, try_extend};
 pub use clock::{cpu_microseconds, local_time};
 pub use cpu::{divide_wide, stack_pointer};
 pub(crate) use cpu::{enter, leave, probe};
-pub use descriptor::{input_ready, make_folder, os_bytes, os_str, shell, standard_file, wait_status};
+pub use descriptor::{close, make_folder, os_bytes, os_str, permits, shell};
+pub(crate) use descriptor::{has_bytes_waiting, standard_file};
+pub use interrupts::{catch_interrupts, had_ctrl_c, interrupt_again, without_interrupts};
 pub use pages::{GUARD, PAGE, Pages, release, write_code};
-pub use signals::{catch_interrupts, run_guarded, without_interrupts};
-pub use terminal::{restore_terminal, terminal_size, unbuffer_terminal};
+pub use signals::run_guarded;
+pub use terminal::{lend_terminal, restore_terminal, terminal_size, unbuffer_terminal};
+pub(crate) use waiting::{input_ready, read, write_all};
+pub use waiting::{open, wait_for};

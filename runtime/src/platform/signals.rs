@@ -1,13 +1,12 @@
-//! Turns faults and Ctrl-C into throws.
+//! Turns faults into throws.
 
-use super::{Pages, cpu};
+use super::{Pages, cpu, ending};
 use crate::unwind::Jump;
 use crate::{NativeFrame, Registers, Throw};
 use libc::{REG_RBP, REG_RDI, REG_RIP, REG_RSP, c_int, c_void, sigaction, siginfo_t, ucontext_t};
 use std::cell::{Cell, OnceCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::OnceLock;
-use std::sync::atomic::Ordering;
 use std::{mem, ptr};
 
 type SignalHandler = unsafe extern "C" fn(c_int, *mut siginfo_t, *mut c_void);
@@ -29,6 +28,8 @@ pub fn run_guarded<T>(registers: &Registers, action: impl FnOnce() -> T) -> T {
     }
     HOST_ACTIONS.get_or_init(|| FAULTS.map(|signal| install(signal, on_fault)));
     SIGNAL_STACK.with(|stack| _ = stack.get_or_init(SignalStack::unless_present));
+    // The kernel kills a thread that faults while it blocks the signal.
+    let blocked = unblock(&FAULTS);
     let outer = RUNNING.replace(registers);
     let in_host = registers.in_host.replace(false);
     let (mut action, mut result) = (Some(action), None);
@@ -42,10 +43,54 @@ pub fn run_guarded<T>(registers: &Registers, action: impl FnOnce() -> T) -> T {
     }
     registers.in_host.set(in_host);
     RUNNING.set(outer);
+    if let Some(mask) = blocked {
+        // SAFETY: the mask is the one that the thread had.
+        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &mask, ptr::null_mut()) };
+    }
     result.expect("the closure has run").unwrap_or_else(|panic| resume_unwind(panic))
 }
 
-fn install(signal: c_int, handler: SignalHandler) -> sigaction {
+/// The machine that is running on this thread.
+///
+/// # Safety
+/// The reference must not be used once that machine's [`run_guarded`] has returned.
+pub(super) unsafe fn running<'a>() -> Option<&'a Registers> {
+    // SAFETY: `RUNNING` is set only while its machine lives.
+    unsafe { RUNNING.get().as_ref() }
+}
+
+/// Lets `signals` reach this thread, and gives its earlier mask if that blocked any of them.
+fn unblock(signals: &[c_int]) -> Option<libc::sigset_t> {
+    // SAFETY: all zeroes is the empty set.
+    unsafe {
+        let [mut set, mut old]: [libc::sigset_t; 2] = mem::zeroed();
+        signals.iter().for_each(|&signal| _ = libc::sigaddset(&mut set, signal));
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &set, &mut old);
+        signals.iter().any(|&signal| libc::sigismember(&old, signal) == 1).then_some(old)
+    }
+}
+
+/// Does now what the signal does when nothing handles it.
+pub(super) fn raise_default(signal: c_int) {
+    // SAFETY: both calls are async-signal-safe.
+    unsafe {
+        libc::signal(signal, libc::SIG_DFL);
+        unblock(&[signal]);
+        libc::raise(signal);
+    }
+}
+
+/// The signal's handler, `SIG_DFL` or `SIG_IGN`.
+pub(super) fn action_of(signal: c_int) -> libc::sighandler_t {
+    // SAFETY: all zeroes is a valid `sigaction`, which the call only fills in.
+    unsafe {
+        let mut action: sigaction = mem::zeroed();
+        libc::sigaction(signal, ptr::null(), &mut action);
+        action.sa_sigaction
+    }
+}
+
+pub(super) fn install(signal: c_int, handler: SignalHandler) -> sigaction {
     // SAFETY: all zeroes is a valid `sigaction`, and the handlers are async-signal-safe.
     unsafe {
         let (mut action, mut previous): (sigaction, sigaction) = (mem::zeroed(), mem::zeroed());
@@ -70,6 +115,10 @@ unsafe extern "C" fn on_fault(signal: c_int, info: *mut siginfo_t, context: *mut
             Some(registers) if !registers.in_host.get() && !registers.handler.get().is_null() => {
                 throw_on_return(registers, state, registers.fault_at((*info).si_addr() as usize));
             }
+            _ if ending::can_rescue() => {
+                ending::request(signal);
+                ending::rescue_on_return(state);
+            }
             _ => pass_to_host(signal, info, context),
         }
     }
@@ -93,7 +142,7 @@ unsafe fn pass_to_host(signal: c_int, info: *mut siginfo_t, context: *mut c_void
 }
 
 /// Makes the interrupted thread go on in the innermost handler, which must exist.
-unsafe fn throw_on_return(registers: &Registers, state: &mut ucontext_t, throw: Throw) {
+pub(super) unsafe fn throw_on_return(registers: &Registers, state: &mut ucontext_t, throw: Throw) {
     let saved = &mut state.uc_mcontext.gregs;
     let [pc, frame, stack] = [REG_RIP, REG_RBP, REG_RSP].map(|index| saved[index as usize] as usize);
     // A fault in a helper such as `memmove` has the native caller's address near the top.
@@ -110,49 +159,6 @@ unsafe fn throw_on_return(registers: &Registers, state: &mut ucontext_t, throw: 
     saved[REG_RDI as usize] = handler.stack_pointer.get() as i64;
     saved[REG_RSP as usize] = handler.stack_pointer.get() as i64;
     saved[REG_RIP as usize] = cpu::leave as *const () as i64;
-}
-
-/// Makes Ctrl-C throw in the machine that runs on the receiving thread.
-///
-/// Native code never polls: the handler throws out of it directly. Anywhere else it leaves a flag
-/// for Rust code to see, and a timer tries again until one of the two has happened.
-pub fn catch_interrupts() {
-    install(libc::SIGINT, on_interrupt);
-    install(libc::SIGALRM, on_interrupt);
-}
-
-unsafe extern "C" fn on_interrupt(signal: c_int, _: *mut siginfo_t, context: *mut c_void) {
-    // SAFETY: as in `on_fault`. Native code always runs under a handler.
-    unsafe {
-        let Some(registers) = RUNNING.get().as_ref() else { return };
-        if signal == libc::SIGALRM && !registers.interrupted.load(Ordering::Relaxed) {
-            return;
-        }
-        let state = &mut *context.cast::<ucontext_t>();
-        let native = registers.native_code.contains(&(state.uc_mcontext.gregs[REG_RIP as usize] as usize));
-        registers.interrupted.store(!native, Ordering::Relaxed);
-        if native {
-            return throw_on_return(registers, state, Throw::INTERRUPT);
-        }
-        let mut timer: libc::itimerval = mem::zeroed();
-        timer.it_value.tv_usec = 500;
-        libc::setitimer(libc::ITIMER_REAL, &timer, ptr::null_mut());
-    }
-}
-
-/// Holds Ctrl-C back during `action`. A thread that it starts never gets one, which would be lost there.
-pub fn without_interrupts<T>(action: impl FnOnce() -> T) -> T {
-    // SAFETY: the sets are initialised before they are used.
-    unsafe {
-        let [mut set, mut old]: [libc::sigset_t; 2] = mem::zeroed();
-        libc::sigemptyset(&mut set);
-        libc::sigaddset(&mut set, libc::SIGINT);
-        libc::sigaddset(&mut set, libc::SIGALRM);
-        libc::pthread_sigmask(libc::SIG_BLOCK, &set, &mut old);
-        let result = action();
-        libc::pthread_sigmask(libc::SIG_SETMASK, &old, ptr::null_mut());
-        result
-    }
 }
 
 /// A stack for the handlers, which cannot run on one that has overflowed.

@@ -1,0 +1,58 @@
+//! The command's allocator, which flushes the program's files where Rust's would abort.
+
+use super::ending;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+thread_local! {
+    /// The caller is ready for a failure.
+    static FALLIBLE: Cell<bool> = const { Cell::new(false) };
+}
+
+pub struct Allocator;
+
+#[inline(always)]
+fn checked(block: *mut u8) -> *mut u8 {
+    if block.is_null() && !FALLIBLE.get() {
+        ending::out_of_memory();
+    }
+    block
+}
+
+// SAFETY: each method passes its call on to the system's allocator, and none unwinds.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: passed on to the caller.
+        checked(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: passed on to the caller.
+        checked(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: passed on to the caller.
+        checked(unsafe { System.realloc(block, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: passed on to the caller.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// Appends `bytes` if there is memory for them, and says whether there was.
+pub fn try_extend(buffer: &mut Vec<u8>, bytes: &[u8]) -> bool {
+    FALLIBLE.set(true);
+    let reserved = buffer.try_reserve(bytes.len()).is_ok();
+    FALLIBLE.set(false);
+    if reserved {
+        buffer.extend_from_slice(bytes);
+    }
+    reserved
+}

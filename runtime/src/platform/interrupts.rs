@@ -1,0 +1,112 @@
+//! Turns Ctrl-C, `SIGTERM` and `SIGHUP` into throws. Only the command does this, never an embedded machine.
+//!
+//! The handler throws out of native code directly. Anywhere else it leaves a flag for Rust code to
+//! see, and a timer tries again until one of the two has happened. The timer also wakes a system
+//! call that began just after the flag was last looked at.
+
+use super::ending;
+use super::signals::{action_of, install, running, throw_on_return};
+use super::ticker::{TICK, tick_after};
+use crate::{Registers, Result, Throw};
+use libc::{REG_RIP, c_int, c_void, siginfo_t, ucontext_t};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::time::Duration;
+use std::{mem, ptr};
+
+pub(super) const RETRY: Duration = Duration::from_micros(500);
+/// How often a program is asked to end before its files are written out over its head.
+const MAX_REQUESTS: u32 = 1000;
+
+static HAD_CTRL_C: AtomicBool = AtomicBool::new(false);
+static REQUESTS: AtomicU32 = AtomicU32::new(0);
+
+/// Makes these signals throw in the machine that runs on the receiving thread, and makes a file
+/// that grows too large an error. A signal that the parent has ignored stays ignored.
+pub fn catch_interrupts() {
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGXFSZ] {
+        if action_of(signal) != libc::SIG_IGN {
+            install(signal, on_signal);
+        }
+    }
+}
+
+/// Whether Ctrl-C has ever been pressed, so that a throw of -28 need not be the program's own.
+pub fn had_ctrl_c() -> bool {
+    HAD_CTRL_C.load(Ordering::Relaxed)
+}
+
+/// [`Registers::poll_interrupt`] for the machine that runs on this thread.
+pub(super) fn poll() -> Result {
+    // SAFETY: the reference does not outlive this call.
+    unsafe { running() }.map_or(Ok(()), Registers::poll_interrupt)
+}
+
+/// Puts back a Ctrl-C that was taken by code which cannot throw.
+pub fn interrupt_again(registers: &Registers) {
+    registers.interrupted.store(true, Ordering::Relaxed);
+    tick_after(RETRY);
+}
+
+/// Whether the code at `pc` may be left at once, by a throw from the signal handler.
+fn may_throw_from(registers: &Registers, pc: usize) -> bool {
+    registers.native_code.contains(&pc)
+}
+
+pub(super) unsafe extern "C" fn on_signal(signal: c_int, _: *mut siginfo_t, context: *mut c_void) {
+    // SAFETY: the kernel passes a valid context, and each thread has an `errno`.
+    unsafe {
+        let errno = *libc::__errno_location();
+        respond(signal, &mut *context.cast());
+        *libc::__errno_location() = errno;
+    }
+}
+
+/// # Safety
+/// `state` is that of the code which the signal has interrupted.
+unsafe fn respond(signal: c_int, state: &mut ucontext_t) {
+    match signal {
+        // The write fails instead. Unlike ignoring the signal, this is not passed on to commands.
+        libc::SIGXFSZ => return,
+        libc::SIGINT => HAD_CTRL_C.store(true, Ordering::Relaxed),
+        TICK => {}
+        _ => ending::request(signal),
+    }
+    // SAFETY: the set is valid. The parent may have blocked the tick.
+    unsafe { libc::sigdelset(&mut state.uc_sigmask, TICK) };
+    // SAFETY: the reference does not outlive the handler.
+    let registers = unsafe { running() };
+    let Some(registers) = registers.filter(|_| !ending::is_flushing()) else {
+        return ending::while_flushing(signal);
+    };
+    let ends = ending::is_requested();
+    if ends && (ending::is_idle() || REQUESTS.fetch_add(1, Ordering::Relaxed) >= MAX_REQUESTS) {
+        return ending::rescue_on_return(state);
+    }
+    if signal == TICK && !ends && !registers.interrupted.load(Ordering::Relaxed) {
+        return;
+    }
+    let at_once = may_throw_from(registers, state.uc_mcontext.gregs[REG_RIP as usize] as usize);
+    registers.interrupted.store(ends || !at_once, Ordering::Relaxed);
+    if ends || !at_once {
+        tick_after(RETRY);
+    }
+    if at_once {
+        // SAFETY: native code always runs under a handler.
+        unsafe { throw_on_return(registers, state, if ends { Throw::BYE } else { Throw::INTERRUPT }) };
+    }
+}
+
+/// Holds signals back during `action`. A thread that it starts never gets one, which would be lost there.
+pub fn without_interrupts<T>(action: impl FnOnce() -> T) -> T {
+    // SAFETY: the sets are initialised before they are used.
+    unsafe {
+        let [mut set, mut old]: [libc::sigset_t; 2] = mem::zeroed();
+        libc::sigfillset(&mut set);
+        libc::sigdelset(&mut set, libc::SIGSEGV);
+        libc::sigdelset(&mut set, libc::SIGBUS);
+        libc::pthread_sigmask(libc::SIG_BLOCK, &set, &mut old);
+        let result = action();
+        libc::pthread_sigmask(libc::SIG_SETMASK, &old, ptr::null_mut());
+        result
+    }
+}

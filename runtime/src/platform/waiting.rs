@@ -1,0 +1,101 @@
+//! The system calls that may wait for long. Each is tried again after a signal, unless that was
+//! Ctrl-C or an order to end, and waits on a file that someone else has made non-blocking.
+
+use super::{ending, interrupts};
+use crate::{Result, Throw};
+use std::ffi::{CString, OsStr};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::unix::ffi::OsStrExt;
+use std::process::Child;
+
+/// Whether `file` has one of `events` within `milliseconds`; `None` if a signal came first.
+fn await_event(file: &File, events: i16, milliseconds: i32) -> Option<bool> {
+    let mut request = libc::pollfd { fd: file.as_raw_fd(), events, revents: 0 };
+    // SAFETY: the pointer is to one valid request.
+    match unsafe { libc::poll(&mut request, 1, milliseconds) } {
+        -1 if io::Error::last_os_error().kind() == ErrorKind::Interrupted => None,
+        count => Some(count > 0),
+    }
+}
+
+/// Whether a read would return at once, after waiting up to `milliseconds` for that.
+pub fn input_ready(file: &File, milliseconds: i32) -> bool {
+    (0..=milliseconds).any(|waited| {
+        loop {
+            // Short waits, so that frequent signals do not start the whole of it anew.
+            if let Some(ready) = await_event(file, libc::POLLIN, waited.min(1)) {
+                break ready;
+            }
+        }
+    })
+}
+
+/// Reads some bytes, or none at the end of the file.
+pub fn read(mut file: &File, buffer: &mut [u8]) -> Result<usize> {
+    loop {
+        // A file such as /dev/zero never waits, and so is never interrupted.
+        interrupts::poll()?;
+        match file.read(buffer) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) if error.kind() == ErrorKind::WouldBlock => _ = await_event(file, libc::POLLIN, -1),
+            result => return Ok(result?),
+        }
+    }
+}
+
+/// Writes `bytes`, and leaves in it what is not written when that fails.
+pub fn write_all(mut file: &File, bytes: &mut &[u8]) -> Result {
+    while !bytes.is_empty() {
+        match file.write(bytes) {
+            Ok(0) => return Err(Throw::FILE_IO),
+            Ok(count) => *bytes = &bytes[count..],
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) if error.kind() == ErrorKind::WouldBlock => _ = await_event(file, libc::POLLOUT, -1),
+            Err(error) => return Err(error.into()),
+        }
+        if !bytes.is_empty() {
+            interrupts::poll()?;
+        }
+    }
+    Ok(())
+}
+
+/// Opens a file, which for a named pipe waits for its other end. To `create` it also empties it.
+pub fn open(path: &OsStr, read: bool, write: bool, create: bool) -> Result<File> {
+    let path = CString::new(path.as_bytes()).map_err(|_| Throw::INVALID_ARGUMENT)?;
+    let access = match (read, write || create) {
+        (true, true) => libc::O_RDWR,
+        (false, true) => libc::O_WRONLY,
+        (_, false) => libc::O_RDONLY,
+    };
+    let flags = access | libc::O_CLOEXEC | if create { libc::O_CREAT | libc::O_TRUNC } else { 0 };
+    loop {
+        // SAFETY: the path is a C string, and nothing else owns the new descriptor.
+        unsafe {
+            if let descriptor @ 0.. = libc::open(path.as_ptr(), flags, 0o666) {
+                return Ok(File::from_raw_fd(descriptor));
+            }
+        }
+        match io::Error::last_os_error() {
+            error if error.kind() == ErrorKind::Interrupted => interrupts::poll()?,
+            error => return Err(error.into()),
+        }
+    }
+}
+
+/// Waits for a command, and gives its status as `wait` does, which is what Gforth's `$?` holds.
+/// Ctrl-C is the command's to answer, and stays pending until it has ended.
+pub fn wait_for(child: Child) -> Result<i64> {
+    let mut status = 0;
+    // SAFETY: the process is our child, and nothing else waits for it.
+    while unsafe { libc::waitpid(child.id() as libc::pid_t, &mut status, 0) } < 0 {
+        match io::Error::last_os_error() {
+            error if error.kind() != ErrorKind::Interrupted => return Err(error.into()),
+            _ if ending::is_requested() => interrupts::poll()?,
+            _ => {}
+        }
+    }
+    Ok(status.into())
+}
