@@ -1,6 +1,6 @@
 //! The Rust interface.
 
-use crate::support::{Folder, assert_has, finish, setting};
+use crate::support::{Folder, alone, assert_has};
 use forthlift::{Code, Error, Machine, Mode};
 use std::{cell::Cell, rc::Rc};
 
@@ -101,21 +101,9 @@ fn machines_on_different_threads_are_independent() {
     );
 }
 
-/// Runs `body` in a process of its own, as the test called `name`, and gives that one's exit status.
-fn alone(name: &str, body: impl FnOnce()) -> Option<i32> {
-    if setting("FORTHLIFT_TEST_ALONE").is_some() {
-        body();
-        std::process::exit(0);
-    }
-    let folder = Folder::new();
-    let mut command = folder.command(std::env::current_exe().unwrap());
-    finish(command.args(["--exact", &format!("embedding::{name}")]).env("FORTHLIFT_TEST_ALONE", "1"), b"")
-        .status
-}
-
 #[test]
 fn dropping_a_machine_frees_its_memory() {
-    let status = alone("dropping_a_machine_frees_its_memory", || {
+    let outcome = alone("embedding::dropping_a_machine_frees_its_memory", || {
         let pages = |count| -> Vec<u64> {
             for _ in 0..count {
                 Machine::new()
@@ -134,7 +122,7 @@ fn dropping_a_machine_frees_its_memory() {
         assert!(after[0] < before[0] + 50_000 && after[1] < before[1] + 2000);
         std::process::exit(7);
     });
-    assert_eq!(status, Some(7));
+    assert_eq!(outcome.status, Some(7));
 }
 
 #[test]
@@ -143,7 +131,7 @@ fn a_fault_in_the_host_reaches_the_hosts_handler() {
         // SAFETY: `_exit` is async-signal-safe.
         unsafe { libc::_exit(42) }
     }
-    let status = alone("a_fault_in_the_host_reaches_the_hosts_handler", || {
+    let outcome = alone("embedding::a_fault_in_the_host_reaches_the_hosts_handler", || {
         // SAFETY: the handler only exits.
         unsafe { libc::signal(libc::SIGSEGV, handler as *const () as usize) };
         let mut forth = Machine::new().unwrap();
@@ -156,5 +144,5 @@ fn a_fault_in_the_host_reaches_the_hosts_handler() {
             .unwrap();
         let _ = forth.evaluate("' fault catch");
     });
-    assert_eq!(status, Some(42));
+    assert_eq!(outcome.status, Some(42));
 }

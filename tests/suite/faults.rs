@@ -1,8 +1,7 @@
 //! Each fault is a throw with its standard code, and the system works on afterwards.
 
+use crate::running::Running;
 use crate::support::{BINARY, Folder, MODES, PEAK, assert_has, finish, forth};
-use std::io::Read;
-use std::process::Stdio;
 
 /// Requires that the body of a definition throws `code`: at once, and from a loop that has gone hot.
 #[track_caller]
@@ -195,15 +194,9 @@ fn ctrl_c_stops_an_endless_loop() {
         "99999 ms",
     ];
     for (mode, body) in MODES.iter().flat_map(|mode| loops.map(|body| (mode, body))) {
-        let code = format!(": spin .\" !\" stdout flush-file drop {body} ; ' spin catch . 6 7 * .");
-        let folder = Folder::new();
-        let mut child =
-            folder.command(BINARY).args([mode, "-e", &code]).stdout(Stdio::piped()).spawn().unwrap();
-        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
-        std::thread::sleep(std::time::Duration::from_millis(40));
-        // SAFETY: the process is our own child.
-        unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
-        assert_eq!(child.wait_with_output().unwrap().stdout, b"-28 42 ", "{mode} {body}");
+        let code = format!(": spin ready {body} ; ' spin catch . 6 7 * .");
+        let running = Running::start(&Folder::new(), mode, &code).warm();
+        assert_eq!(running.signal(libc::SIGINT).finish().1, "-28 42 ", "{mode} {body}");
     }
 }
 

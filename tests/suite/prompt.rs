@@ -1,11 +1,12 @@
 //! The prompt, through a pseudo-terminal.
 
+use crate::running::{send, wait_until, wait_until_blocked, with_default_signals};
 use crate::support::{BINARY, Folder};
 use std::fs::File;
 use std::io::{Read, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
-use std::os::unix::process::CommandExt;
-use std::process::Child;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command};
 
 /// Only a test that is going to fail waits this long.
 const PATIENCE: i32 = 60_000;
@@ -21,6 +22,10 @@ struct Terminal {
 
 impl Terminal {
     fn start(folder: &Folder, arguments: &[&str], colour: bool) -> Terminal {
+        Terminal::run(folder, folder.command(BINARY).args(arguments), colour)
+    }
+
+    fn run(folder: &Folder, command: &mut Command, colour: bool) -> Terminal {
         let size = libc::winsize { ws_row: 30, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 };
         let (mut master, mut slave) = (0, 0);
         // SAFETY: `openpty` gives two new descriptors.
@@ -31,8 +36,7 @@ impl Terminal {
             );
             (File::from_raw_fd(master), File::from_raw_fd(slave))
         };
-        let mut command = folder.command(BINARY);
-        command.args(arguments).env("TERM", "xterm").env("NO_COLOR", if colour { "" } else { "1" });
+        with_default_signals(command).env("TERM", "xterm").env("NO_COLOR", if colour { "" } else { "1" });
         command.env("XDG_STATE_HOME", folder.path("state")).env_remove("FORTHLIFT_HISTORY");
         command
             .stdin(slave.try_clone().unwrap())
@@ -70,17 +74,22 @@ impl Terminal {
         self.expect(answer)
     }
 
-    /// Waits for the end, and requires the terminal to be as it was.
-    #[track_caller]
-    fn status(mut self) -> Option<i32> {
-        let status = self.child.wait().unwrap().code();
+    /// Whether the terminal echoes, and collects whole lines.
+    fn is_cooked(&self) -> bool {
         // SAFETY: all zeroes is valid for the structure, which the call only fills in.
         let mode = unsafe {
             let mut mode: libc::termios = std::mem::zeroed();
             libc::tcgetattr(self.slave.as_raw_fd(), &mut mode);
             mode
         };
-        assert_eq!(mode.c_lflag & (libc::ECHO | libc::ICANON), libc::ECHO | libc::ICANON);
+        mode.c_lflag & (libc::ECHO | libc::ICANON) == libc::ECHO | libc::ICANON
+    }
+
+    /// Waits for the end, and requires the terminal to be as it was.
+    #[track_caller]
+    fn status(mut self) -> Option<i32> {
+        let status = self.child.wait().unwrap().code();
+        assert!(self.is_cooked());
         status
     }
 }
@@ -145,9 +154,84 @@ fn keys_arrive_at_once_and_the_terminal_is_restored() {
         terminal.press("a\x1b[A\x1b[15;5~\u{e9}");
         terminal.expect("97 -1 -1 233 ");
         if status.is_none() {
-            // SAFETY: the process is our own child.
-            unsafe { libc::kill(terminal.child.id() as i32, libc::SIGTERM) };
+            send(terminal.child.id(), libc::SIGTERM);
         }
         assert_eq!(terminal.status(), status);
     }
+}
+
+#[test]
+fn ctrl_c_during_key_leaves_the_next_line_alone() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::start(&folder, &[], false);
+    for wait in ["key", "pad 9 accept"] {
+        terminal.say(&format!("6 7 * . {wait}\r"), "42 ");
+        wait_until_blocked(terminal.child.id());
+        terminal.press("\x03");
+        terminal.expect("user interrupt");
+        assert!(terminal.say("9 9 * .\r", "\n").contains("9 9 * ."));
+        assert_eq!(terminal.expect("\n"), "81  ok\r\n");
+    }
+}
+
+#[test]
+fn lines_that_are_typed_ahead_all_run() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::start(&folder, &[], false);
+    terminal.say("6 7 * .\r7 7 * .\r8 7 * .\r", "42  ok");
+    terminal.expect("49  ok");
+    terminal.expect("56  ok");
+    terminal.say("9 7 * . key .\r", "63 ");
+    wait_until("key has the terminal", || !terminal.is_cooked());
+    terminal.press("a11 7 * .\r");
+    terminal.expect("97  ok");
+    terminal.expect("77  ok");
+}
+
+#[test]
+fn a_signal_at_the_prompt_restores_the_terminal_and_saves_blocks() {
+    for signal in [libc::SIGTERM, libc::SIGHUP] {
+        let folder = Folder::new();
+        let mut terminal = Terminal::start(&folder, &[], false);
+        terminal.say("'x' 1 block c! update\r", " ok");
+        terminal.say("half a line", "line");
+        send(terminal.child.id(), signal);
+        assert_eq!(terminal.child.wait().unwrap().signal(), Some(signal));
+        assert!(terminal.is_cooked());
+        terminal.expect("\x1b[?2004l");
+        assert_eq!(folder.read("blocks.fb")[1024], b'x');
+    }
+}
+
+#[test]
+fn ctrl_z_gives_the_terminal_back_and_fg_takes_it_again() {
+    let folder = Folder::new();
+    let script = r#""$0" -e 'key . key .'; for turn in 1 2; do echo stopped; read line; fg; done"#;
+    let mut terminal = Terminal::run(&folder, folder.command("sh").args(["-mc", script, BINARY]), false);
+    wait_until("key has the terminal", || !terminal.is_cooked());
+    for (key, code) in [("a", "97 "), ("b", "98 ")] {
+        terminal.press("\x1a");
+        terminal.expect("stopped");
+        assert!(terminal.is_cooked());
+        terminal.press("\r");
+        wait_until("key has the terminal again", || !terminal.is_cooked());
+        terminal.press(key);
+        terminal.expect(code);
+    }
+    assert_eq!(terminal.status(), Some(0));
+}
+
+#[test]
+fn the_prompt_waits_on_a_terminal_that_was_left_non_blocking() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::start(&folder, &[], false);
+    terminal.say("6 7 * . key drop\r", "42 ");
+    wait_until("key has the terminal", || !terminal.is_cooked());
+    // SAFETY: the call only sets a flag.
+    unsafe { libc::fcntl(terminal.slave.as_raw_fd(), libc::F_SETFL, libc::O_NONBLOCK) };
+    terminal.press("a");
+    terminal.expect(EDITING);
+    wait_until_blocked(terminal.child.id());
+    terminal.press("3 (bye)\r");
+    assert_eq!(terminal.status(), Some(3));
 }

@@ -131,6 +131,17 @@ impl Folder {
     }
 }
 
+/// Runs `body` in a process of its own, as the test whose full name is `name`.
+pub fn alone(name: &str, body: impl FnOnce()) -> Outcome {
+    if setting("FORTHLIFT_TEST_ALONE").is_some() {
+        body();
+        std::process::exit(0);
+    }
+    let folder = Folder::new();
+    let mut command = folder.command(std::env::current_exe().unwrap());
+    finish(command.args(["--exact", name, "--nocapture"]).env("FORTHLIFT_TEST_ALONE", "1"), b"")
+}
+
 /// The outcome of `code`, which must be the same in all modes.
 #[track_caller]
 pub fn forth(code: &str) -> Outcome {
