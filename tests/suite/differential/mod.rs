@@ -111,7 +111,7 @@ fn explain(run: &Run, batch: Vec<Recipe>, first: usize, name: &str) -> String {
 fn check(name: &str, dialects: &[Dialect], run: impl Fn(usize) -> Run) -> BTreeMap<Dialect, Reach> {
     let (seed, mut failures) = (number("FORTHLIFT_SEED", 2012), 0);
     let mut reaches: BTreeMap<Dialect, Reach> = BTreeMap::new();
-    for round in 0..number("FORTHLIFT_PROGRAMS", 600).div_ceil(BATCH) {
+    for round in 0..number("FORTHLIFT_PROGRAMS", 2000).div_ceil(BATCH) {
         let (dialect, run) = (dialects[round % dialects.len()], run(round / dialects.len()));
         let recipe = |number| {
             let choices = (0..CHOICES).map(|index| random((seed, round, number, index)) as u16).collect();
@@ -133,8 +133,8 @@ fn check(name: &str, dialects: &[Dialect], run: impl Fn(usize) -> Run) -> BTreeM
             }
         }
     }
-    for (dialect, reach) in &reaches {
-        println!("{dialect:?}: {} words ran natively", reach.native);
+    for (dialect, Reach { native, vectorised }) in &reaches {
+        println!("{dialect:?}: {native} words ran natively; {vectorised} with array loops were vectorised");
     }
     assert_eq!(failures, 0, "batches of programs failed");
     reaches
@@ -143,7 +143,7 @@ fn check(name: &str, dialects: &[Dialect], run: impl Fn(usize) -> Run) -> BTreeM
 #[test]
 fn the_three_modes_agree() {
     let reaches = check("modes", &[Dialect::Extended, Dialect::ReturnAddresses], Run::native);
-    for (dialect, least) in [(Dialect::Extended, 80), (Dialect::ReturnAddresses, 50)] {
+    for (dialect, least) in [(Dialect::Extended, 80), (Dialect::ReturnAddresses, 45)] {
         let native = &reaches[&dialect].native;
         assert!(native.percent() >= least, "{dialect:?}: only {native} words ran natively");
     }

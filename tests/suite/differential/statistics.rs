@@ -18,11 +18,16 @@ fn subjects<'a>(report: &'a str, verdict: &'a str) -> impl Iterator<Item = &'a s
 
 #[derive(Default)]
 pub struct Share {
-    pub part: usize,
-    pub whole: usize,
+    part: usize,
+    whole: usize,
 }
 
 impl Share {
+    fn count(&mut self, names: &[String], is_part: impl Fn(&str) -> bool) {
+        self.part += names.iter().filter(|name| is_part(name)).count();
+        self.whole += names.len();
+    }
+
     pub fn percent(&self) -> usize {
         100 * self.part / self.whole.max(1)
     }
@@ -38,15 +43,18 @@ impl fmt::Display for Share {
 pub struct Reach {
     /// Of the words that the drivers called.
     pub native: Share,
+    /// Of those with a loop over arrays. Many such loops are meant to be refused.
+    pub vectorised: Share,
 }
 
 impl Reach {
     /// Takes the report of a run under `--jit=eager`, where every word that runs is compiled or refused.
     pub fn add(&mut self, programs: &[Program], report: &str) {
         let refused: Vec<&str> = subjects(report, " stayed threaded").collect();
-        for name in programs.iter().flat_map(|program| &program.driven) {
-            self.native.whole += 1;
-            self.native.part += usize::from(!refused.contains(&name.as_str()));
+        let vectorised: Vec<&str> = subjects(report, " was vectorised").collect();
+        for Program { driven, with_arrays, .. } in programs {
+            self.native.count(driven, |name| !refused.contains(&name));
+            self.vectorised.count(with_arrays, |name| vectorised.contains(&name));
         }
     }
 }

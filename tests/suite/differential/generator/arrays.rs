@@ -253,8 +253,10 @@ impl Generator<'_> {
     /// What makes a loop end early, or changes what it relies on.
     fn rare_array_statement(&mut self, array_loop: &ArrayLoop) {
         let Stream { element, base } = &array_loop.streams[0];
+        // The loop overwrites `target` too, which must not come to point at another kind of number.
+        let is_uniform = array_loop.streams.iter().all(|stream| stream.element == *element);
         match (self.index(array_loop), self.choices.below(3)) {
-            (Some(index), 0) if base == "source @" => {
+            (Some(index), 0) if base == "source @" && is_uniform => {
                 let other = self.array_start(*element, 2);
                 self.say(&format!("{index} cells pointers + {other} swap !"));
             }
@@ -335,6 +337,7 @@ impl Generator<'_> {
         }
         self.say(&end);
         self.place = outer;
+        self.current.has_array_loop = true;
         self.budget = self.budget.saturating_sub(6);
     }
 }

@@ -11,6 +11,8 @@ pub struct Program {
     pub text: String,
     /// The words that the driver calls. The names of their helpers go on with a hyphen.
     pub driven: Vec<String>,
+    /// Those of them that have a loop over arrays.
+    pub with_arrays: Vec<String>,
     pub spans: Vec<Range<usize>>,
     /// How many of the choices it has used.
     pub used: usize,
@@ -152,6 +154,7 @@ pub fn program(recipe: &Recipe) -> Program {
     let (drivers, calls): (String, String) = driven.iter().map(driver).unzip();
     Program {
         text: format!("{}{drivers}{changeable_last}reset {calls}.memory gone\n", generator.text),
+        with_arrays: driven.iter().filter(|word| word.has_array_loop).map(|word| word.name.clone()).collect(),
         driven: driven.into_iter().map(|word| word.name).collect(),
         used: generator.choices.position,
         spans: generator.choices.spans,

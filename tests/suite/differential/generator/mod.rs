@@ -77,6 +77,7 @@ struct Word {
     cost: usize,
     has_caller: bool,
     has_own_driver: bool,
+    has_array_loop: bool,
 }
 
 /// What is known at a place in a definition.
