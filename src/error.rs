@@ -12,6 +12,7 @@ const MAX_FRAMES: usize = 16;
 #[allow(clippy::type_complexity)]
 const SYNTAXES: &[(&str, fn(&str) -> bool)] = &[
     ("lns.fs", |token| token.strip_prefix('~').is_some_and(is_numeric)),
+    ("slns.fs", |token| token.strip_prefix("s~").is_some_and(is_numeric)),
     ("rational.fs", |token| token.split_once('/').is_some_and(|(a, b)| is_numeric(a) && is_numeric(b))),
     ("complex.fs", |token| token.split_once('i').is_some_and(|(a, b)| is_numeric(a) && is_numeric(b))),
     ("syntax/dates.fs", |token| {
