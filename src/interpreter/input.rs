@@ -4,6 +4,8 @@ use crate::ir::Place;
 use crate::vm::{Location, Text, Vm};
 use forthlift_runtime::io::STDIN;
 use forthlift_runtime::{Cell, Result, Throw, unwind};
+use hashbrown::HashMap;
+use std::cell::Cell as Shared;
 use std::{ops::Range, path::PathBuf, rc::Rc};
 
 /// How deep `include`, `evaluate` and `load` may nest.
@@ -45,6 +47,8 @@ pub struct Source {
     /// The throw that is leaving it has been given a better location than its last token.
     pub reported: bool,
     buffer: Vec<u8>,
+    /// An offset in the line, and the number of characters before it.
+    counted: Shared<(usize, usize)>,
     /// Where the current line starts in the file.
     position: u64,
     files: usize,
@@ -64,6 +68,7 @@ impl Source {
             inline: false,
             reported: false,
             buffer,
+            counted: Shared::new((0, 0)),
             position: 0,
             files: 0,
         }
@@ -72,6 +77,26 @@ impl Source {
     pub fn string(text: Text) -> Source {
         Source { text, line: 1, ..Source::new(Origin::String, None) }
     }
+
+    /// A part of the line, which is empty if a string has been freed by its own code.
+    fn excerpt(&self, part: Range<usize>) -> Text {
+        let [start, end] = [part.start, part.end].map(|offset| offset.min(self.text.len()) as Cell);
+        Text::at(self.text.address + start, end - start).unwrap_or(Text::of(b""))
+    }
+
+    /// The column of the last token. Counting goes on from the place that was last asked about, as
+    /// a long line may be asked about often.
+    fn column(&self) -> u32 {
+        let ((known, before), offset) = (self.counted.get(), self.token.start);
+        let between = characters(&self.excerpt(known.min(offset)..known.max(offset)));
+        let count = if known <= offset { before + between } else { before.saturating_sub(between) };
+        self.counted.set((offset, count));
+        count as u32 + 1
+    }
+}
+
+fn characters(text: &[u8]) -> usize {
+    text.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
 }
 
 pub struct Input {
@@ -79,6 +104,7 @@ pub struct Input {
     /// The suspended sources, each with its `>in`.
     outer: Vec<(Source, Cell)>,
     names: Vec<Rc<str>>,
+    indexes: HashMap<Rc<str>, u32>,
     pub console: Option<Box<dyn Console>>,
 }
 
@@ -88,6 +114,7 @@ impl Default for Input {
             current: Source::new(Origin::String, Some(0)),
             outer: Vec::new(),
             names: vec!["<built in>".into()],
+            indexes: HashMap::new(),
             console: None,
         }
     }
@@ -95,11 +122,13 @@ impl Default for Input {
 
 impl Input {
     pub fn intern(&mut self, name: &str) -> u32 {
-        let index = self.names.iter().rposition(|known| **known == *name).unwrap_or_else(|| {
-            self.names.push(name.into());
-            self.names.len() - 1
-        });
-        index as u32
+        if let Some(&index) = self.indexes.get(name) {
+            return index;
+        }
+        let (name, index) = (Rc::<str>::from(name), self.names.len() as u32);
+        self.indexes.insert(Rc::clone(&name), index);
+        self.names.push(name);
+        index
     }
 
     pub fn name(&self, index: u32) -> &str {
@@ -151,11 +180,15 @@ impl Vm {
 
     /// The last token of the current source.
     pub fn location(&self) -> Location {
+        /// More than a report shows on each side of a token.
+        const NEARBY: usize = 256;
         let source = &self.input.current;
         let name = source.name.map_or("<evaluate>", |name| self.input.name(name)).to_owned();
-        // A string may have been freed by its own code.
-        let text = Text::at(source.text.address, source.text.len() as Cell).unwrap_or(Text::of(b""));
-        Location::new(name, source.line, &text, source.token.clone(), source.name.is_none())
+        let Range { start, end } = source.token;
+        let from = start.saturating_sub(NEARBY);
+        let text = source.excerpt(from..end + NEARBY);
+        let nearby = Location::new(name, source.line, &text, start - from..end - from, source.name.is_none());
+        Location { column: source.column(), ..nearby }
     }
 
     /// The place of the last token of the innermost named source.
@@ -166,8 +199,7 @@ impl Vm {
         let source = self.input.named();
         let before =
             source.text.get(..source.token.start).filter(|text| text.len() < COUNTED && !text.is_ascii());
-        let column = before
-            .map_or(source.token.start, |text| text.iter().filter(|&&byte| byte & 0xc0 != 0x80).count());
+        let column = before.map_or(source.token.start, characters);
         Place { source: source.name.unwrap_or(0), line: source.line, column: column as u32 + 1 }
     }
 
@@ -232,6 +264,7 @@ impl Vm {
         let source = &mut self.input.current;
         std::mem::swap(&mut source.buffer, line);
         (source.text, source.token) = (Text::of(&source.buffer), 0..0);
+        source.counted.set((0, 0));
         source.line += 1;
         self.variables.to_in.set(0);
     }

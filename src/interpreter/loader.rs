@@ -5,6 +5,7 @@ use crate::vm::Vm;
 use forthlift_runtime::io::Stream;
 use forthlift_runtime::platform::{self, os_str};
 use forthlift_runtime::{Cell, Result, Throw};
+use hashbrown::HashSet;
 use include_dir::{Dir, include_dir};
 use std::path::{Component, Path, PathBuf};
 
@@ -16,15 +17,16 @@ const LIBRARY_FOLDER: &str = "<library>";
 pub struct Loader {
     /// The folders that are searched after that of the including file.
     pub path: Vec<PathBuf>,
-    /// The true path of each file that has been loaded.
+    /// The true path of each file that has been loaded, in order and as a set.
     loaded: Vec<PathBuf>,
+    known: HashSet<PathBuf>,
     /// A line buffer to reuse.
     pub(super) spare_line: Vec<u8>,
 }
 
 impl Default for Loader {
     fn default() -> Loader {
-        Loader { path: vec![".".into()], loaded: Vec::new(), spare_line: Vec::new() }
+        Loader { path: vec![".".into()], loaded: Vec::new(), known: HashSet::new(), spare_line: Vec::new() }
     }
 }
 
@@ -34,7 +36,15 @@ impl Loader {
     }
 
     pub fn forget_loaded(&mut self, count: usize) {
-        self.loaded.truncate(count);
+        self.loaded.drain(count.min(self.loaded.len())..).for_each(|path| _ = self.known.remove(&path));
+    }
+
+    fn forget_file(&mut self, identity: &Path) {
+        if self.known.remove(identity)
+            && let Some(index) = self.loaded.iter().rposition(|path| path == identity)
+        {
+            self.loaded.remove(index);
+        }
     }
 }
 
@@ -110,7 +120,7 @@ impl Vm {
         };
         let (stream, path) = found.map_err(|throw| self.fail(throw, String::from_utf8_lossy(name)))?;
         let identity = identity(path);
-        let known = self.loader.loaded.contains(&identity);
+        let known = !self.loader.known.insert(identity.clone());
         if known && once {
             return Ok(());
         }
@@ -121,14 +131,14 @@ impl Vm {
         let result = self.include_file(file);
         // A file that failed can be mended and required again.
         if result.is_err() && !known {
-            self.loader.loaded.retain(|path| *path != identity);
+            self.loader.forget_file(&identity);
         }
         result
     }
 
     pub fn is_loaded(&self, name: &[u8]) -> bool {
         self.open_on_path(name, &self.loader.path)
-            .is_ok_and(|(_, path)| self.loader.loaded.contains(&identity(path)))
+            .is_ok_and(|(_, path)| self.loader.known.contains(&identity(path)))
     }
 
     /// Loads a file of the system.

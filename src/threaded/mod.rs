@@ -11,6 +11,7 @@ mod operations;
 mod store;
 mod targets;
 mod translate;
+mod uses;
 
 pub use engine::{Floor, Host, LoopEntry, run};
 pub use store::{Code, LOCALS_HEADER};

@@ -2,7 +2,8 @@
 
 use super::instruction::{Instruction, Opcode};
 use super::targets::Sightings;
-use super::translate::{translate, with};
+use super::translate::{LONGEST_RUN, translate, with};
+use super::uses::Uses;
 use crate::ir::flat::Targets;
 use crate::ir::{Words, Xt};
 use forthlift_runtime::{Arena, Registers, Result, Throw, platform::release};
@@ -18,6 +19,8 @@ pub struct Code {
     arena: Arena,
     /// The word and the length in bytes of each piece, by its start.
     owners: BTreeMap<usize, (Xt, usize)>,
+    /// Kept only once a word has changed its meaning, which in most programs none does.
+    uses: Option<Uses>,
     pub sightings: Sightings,
     halt: usize,
     turns: u16,
@@ -37,6 +40,7 @@ impl Code {
         Code {
             arena: Arena::new(halt + SIZE..end, SIZE),
             owners: BTreeMap::new(),
+            uses: None,
             sightings: Sightings::default(),
             halt,
             turns,
@@ -52,35 +56,55 @@ impl Code {
     /// The word's first instruction, translating it if need be.
     pub fn ensure(&mut self, words: &Words, xt: Xt) -> Result<usize> {
         if xt.code.get() == 0 {
-            let len = words.definition(xt).ok_or(Throw::BAD_ADDRESS)?.ops.len() * SIZE;
+            let definition = words.definition(xt).ok_or(Throw::BAD_ADDRESS)?;
+            let len = definition.ops.len() * SIZE;
             let piece = self.arena.allocate(len).ok_or(Throw::DICTIONARY_OVERFLOW)?;
             self.owners.insert(piece.start, (xt, len));
             xt.code.set(piece.start);
-            self.write(words, xt);
+            self.write(words, xt, 0..len / SIZE);
+            self.uses.iter_mut().for_each(|uses| uses.add(xt, definition));
         }
         Ok(xt.code.get())
     }
 
-    fn write(&self, words: &Words, xt: Xt) {
+    /// `part` must lie within the word's definition.
+    fn write(&self, words: &Words, xt: Xt, part: Range<usize>) {
         if let Some(definition) = words.definition(xt) {
-            let code = translate(words, definition, self.turns, self.careful);
+            let target = (xt.code.get() + part.start * SIZE) as *mut Instruction;
+            let code = translate(words, definition, part, self.uses.as_ref(), self.turns, self.careful);
             // SAFETY: the piece was allocated for this definition.
-            unsafe { ptr::copy_nonoverlapping(code.as_ptr(), xt.code.get() as *mut Instruction, code.len()) };
+            unsafe { ptr::copy_nonoverlapping(code.as_ptr(), target, code.len()) };
         }
     }
 
-    /// Translates everything again in place, after a word has changed its meaning.
-    pub fn refresh(&self, words: &Words) {
-        self.owners.values().for_each(|&(xt, _)| self.write(words, xt));
+    /// Translates again, in place, the instructions that rely on a word which has changed its meaning.
+    pub fn refresh(&mut self, words: &Words, changed: Xt) {
+        let Some(uses) = &mut self.uses else {
+            let mut uses = Uses::default();
+            let owners = self.owners.values().filter_map(|&(xt, _)| Some((xt, words.definition(xt)?)));
+            owners.for_each(|(xt, definition)| uses.add(xt, definition));
+            self.uses = Some(uses);
+            return self.refresh_all(words);
+        };
+        for (xt, pc) in uses.note_change(changed).into_iter().filter_map(|site| self.locate(site)) {
+            self.write(words, xt, (pc as usize).saturating_sub(LONGEST_RUN)..pc as usize + 1);
+        }
+    }
+
+    fn refresh_all(&self, words: &Words) {
+        self.owners.values().for_each(|&(xt, len)| self.write(words, xt, 0..len / SIZE));
     }
 
     pub fn take_care(&mut self, words: &Words) {
         if !std::mem::replace(&mut self.careful, true) {
-            self.refresh(words);
+            self.refresh_all(words);
         }
     }
 
-    pub fn free(&mut self, xt: Xt) {
+    pub fn free(&mut self, words: &Words, xt: Xt) {
+        if let Some(uses) = &mut self.uses {
+            uses.remove(xt, words.definition(xt).filter(|_| xt.code.get() != 0).map(|shared| &**shared));
+        }
         let start = xt.code.replace(0);
         if let Some((_, len)) = self.owners.remove(&start) {
             // SAFETY: the piece is ours and no longer runs; a stray return into it finds `Invalid`.

@@ -1,28 +1,46 @@
 //! From operations to instructions.
 
 use super::instruction::{Instruction, Opcode};
+use super::uses::Uses;
 use crate::ir::{Definition, Kind, Op, Prim, Step, Words, Xt};
+use std::ops::Range;
 
-/// `turns` is how often a backward branch is taken before the host hears of it.
+/// No fused run has more steps than this.
+pub(super) const LONGEST_RUN: usize = 8;
+
+/// The instructions for the operations in `part`. `turns` is how often a backward branch is taken before
+/// the host hears of it.
 pub(super) fn translate(
     words: &Words,
     definition: &Definition,
+    part: Range<usize>,
+    uses: Option<&Uses>,
     turns: u16,
     careful: bool,
 ) -> Vec<Instruction> {
-    let translator = Translator { words, definition, turns, careful };
-    let mut code: Vec<_> =
-        definition.ops.iter().enumerate().map(|(pc, &op)| translator.operation(op, pc)).collect();
+    let translator = Translator { words, definition, uses, turns, careful };
+    let with_runs = part.start..definition.ops.len().min(part.end + LONGEST_RUN);
+    let mut code: Vec<_> = with_runs.map(|pc| translator.operation(definition.ops[pc], pc)).collect();
     let opcodes: Vec<_> = code.iter().map(|instruction| instruction.opcode).collect();
+    code.truncate(part.len());
     for (pc, instruction) in code.iter_mut().enumerate() {
         instruction.opcode = Opcode::fuse(&opcodes[pc..]);
     }
     code
 }
 
+/// The word on whose kind the operation's instruction depends.
+pub(super) fn callee(op: Op) -> Option<Xt> {
+    match op {
+        Op::Call(xt) | Op::Roll(xt) | Op::FloatPick(xt) | Op::Catch(xt) => Some(xt),
+        _ => None,
+    }
+}
+
 struct Translator<'a> {
     words: &'a Words,
     definition: &'a Definition,
+    uses: Option<&'a Uses>,
     turns: u16,
     careful: bool,
 }
@@ -96,12 +114,14 @@ impl Translator<'_> {
         let naming =
             |opcode, xt, operand| Instruction { near: self.words.index(xt) as i32, ..with(opcode, operand) };
         match xt.kind.get() {
+            _ if self.uses.is_some_and(|uses| uses.is_indirect(xt)) => naming(Opcode::Defer, xt, 0),
             Kind::Colon => with(Opcode::Call, xt.cell()),
             Kind::Op(op) => self.operation(op, pc),
             Kind::Builtin(index, _) => with(Opcode::Builtin, index.into()),
             Kind::Reflective(index) => with(Opcode::Reflective, index.into()),
             Kind::Created => with(Opcode::Literal, xt.body.get()),
             Kind::Does(action) if action.kind.get() == Kind::Colon => {
+                action.bound.set(true);
                 naming(Opcode::Does, action, xt.body.get())
             }
             Kind::Does(_) | Kind::Defer => naming(Opcode::Defer, xt, 0),

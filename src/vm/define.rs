@@ -75,7 +75,7 @@ impl Vm {
         xt.kind.set(kind);
         if xt.bound.get() || xt.code.get() != 0 {
             self.jit.discard_all();
-            self.code.refresh(&self.words);
+            self.code.refresh(&self.words, xt);
             self.registers.epoch.set(self.registers.epoch.get() + 1);
             xt.fuel.set(0);
         }

@@ -20,6 +20,7 @@ struct Mark {
 
 #[derive(Default)]
 pub struct History {
+    /// In the order of their words.
     marks: Vec<Mark>,
     /// Each word that `becomes` has changed, its kind before, and the number of words at the time.
     patches: Vec<(Xt, Kind, usize)>,
@@ -53,8 +54,11 @@ impl Vm {
     }
 
     pub fn run_marker(&mut self, word: Xt) -> Result {
-        let index =
-            self.history.marks.iter().rposition(|mark| mark.word == word).ok_or(Throw::INVALID_FORGET)?;
+        let index = self
+            .history
+            .marks
+            .binary_search_by_key(&word, |mark| mark.word)
+            .or(Err(Throw::INVALID_FORGET))?;
         let mark = self.history.marks.remove(index);
         self.forget(word, mark.here, mark.lists);
         self.dictionary.set_order(&mark.order)?;
@@ -81,7 +85,7 @@ impl Vm {
         while let Some((xt, kind, _)) = self.history.patches.pop_if(|patch| patch.2 > index) {
             self.set_kind(xt, kind);
         }
-        self.history.marks.retain(|mark| mark.word < first);
+        while self.history.marks.pop_if(|mark| mark.word >= first).is_some() {}
         self.compiler.forget(first);
         if self.compiler.depth() == 0 {
             self.variables.state.set(0);
@@ -105,7 +109,7 @@ impl Vm {
         if self.jit.forget(first) || running {
             return false;
         }
-        (index..self.words.len()).for_each(|index| self.code.free(self.words.at(index)));
+        (index..self.words.len()).for_each(|index| self.code.free(&self.words, self.words.at(index)));
         self.words.truncate(index);
         self.dictionary.truncate(index);
         self.history.pending = self.history.pending.filter(|&pending| pending < index);

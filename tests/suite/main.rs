@@ -9,6 +9,7 @@ mod errors;
 mod exhaustion;
 mod faults;
 mod forth_files;
+mod growth;
 mod hosting;
 mod inspection;
 mod outside;
