@@ -3,7 +3,6 @@
 \G Answers a query about the system, such as max-n; the flag is false for one that is not known.
 : environment? ( c-addr u -- false | i*x true ) environment-wordlist search-wordlist if execute true else false then ;
 
-environment-wordlist set-current
 255 constant /counted-string ( -- u )
 4096 constant /hold ( -- u )
 1 20 lshift constant /pad ( -- u )
@@ -28,10 +27,37 @@ $10FFFF constant max-xchar ( -- u )
 
 \ The tools extensions lack the assembler and the editor.
 false constant tools-ext ( -- flag )
-:noname ( "names" -- ) begin parse-name dup while nextname true constant repeat 2drop ;
-dup execute core core-ext block block-ext double double-ext exception exception-ext facility facility-ext
-dup execute file file-ext floating floating-ext locals locals-ext memory-alloc memory-alloc-ext tools
-dup execute search-order search-order-ext string string-ext xchar xchar-ext
-dup execute x:deferred x:defined x:ekeys x:extension-query x:fp-stack x:number-prefixes x:parse-name
-execute x:required x:structures
-forth-wordlist set-current
+true constant core ( -- flag )
+true constant core-ext ( -- flag )
+true constant block ( -- flag )
+true constant block-ext ( -- flag )
+true constant double ( -- flag )
+true constant double-ext ( -- flag )
+true constant exception ( -- flag )
+true constant exception-ext ( -- flag )
+true constant facility ( -- flag )
+true constant facility-ext ( -- flag )
+true constant file ( -- flag )
+true constant file-ext ( -- flag )
+true constant floating ( -- flag )
+true constant floating-ext ( -- flag )
+true constant locals ( -- flag )
+true constant locals-ext ( -- flag )
+true constant memory-alloc ( -- flag )
+true constant memory-alloc-ext ( -- flag )
+true constant tools ( -- flag )
+true constant search-order ( -- flag )
+true constant search-order-ext ( -- flag )
+true constant string ( -- flag )
+true constant string-ext ( -- flag )
+true constant xchar ( -- flag )
+true constant xchar-ext ( -- flag )
+true constant x:deferred ( -- flag )
+true constant x:defined ( -- flag )
+true constant x:ekeys ( -- flag )
+true constant x:extension-query ( -- flag )
+true constant x:fp-stack ( -- flag )
+true constant x:number-prefixes ( -- flag )
+true constant x:parse-name ( -- flag )
+true constant x:required ( -- flag )
+true constant x:structures ( -- flag )

@@ -1,8 +1,7 @@
 \ Pictured numeric output: a number's text, built from right to left.
 
-(system-wordlist) set-current
 create picture ( -- addr ) 4096 allot
-here constant picture-end ( -- addr )
+picture 4096 + constant picture-end ( -- addr )
 picture-end value front ( -- addr )
 picture-end value back ( -- addr )
 \ Dividing by a constant is several times as fast.
@@ -13,7 +12,6 @@ picture-end value back ( -- addr )
 \ A decimal number of one cell, with room for all its digits, needs no check for each.
 : plain? ( ud -- flag ) 0= swap 0>= and  base @ 10 = and  front picture - 20 > and ;
 : digits ( +n -- ) front swap begin 10 /mod >r '0' + swap 1- tuck c! r> dup 0= until drop to front ;
-forth-wordlist set-current
 
 \G Starts a picture: a number's text, built from right to left.
 : <# ( -- ) picture-end dup to front to back ;

@@ -29,8 +29,3 @@ create environment ( -- )  environment-wordlist ,  ' (vocabulary) set-does>
 : look ( xt -- nt flag ) >name dup 0<> ;
 \G Is another name for words.
 ' words alias vlist ( -- )
-
-(root-wordlist) set-current
-synonym forth forth   synonym forth-wordlist forth-wordlist   synonym set-order set-order
-synonym order order   synonym words words
-forth-wordlist set-current

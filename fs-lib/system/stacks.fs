@@ -11,8 +11,8 @@
 \G Empties the data stack and the float stack.
 : clearstacks ( i*x -- ) clearstack fclearstack ;
 \G Holds what sp@ gives for the empty stack.
-variable sp0 ( -- addr )  sp@ sp0 !
+variable sp0 ( -- addr )  (sp0) sp0 !
 \G Holds what fp@ gives for the empty stack.
-variable fp0 ( -- addr )  fp@ fp0 !
+variable fp0 ( -- addr )  (fp0) fp0 !
 \G Holds what rp@ gives for the empty stack.
 variable rp0 ( -- addr )  (rp0) rp0 !

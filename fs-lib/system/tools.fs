@@ -14,10 +14,8 @@ variable maxdepth-.s ( -- addr )  9 maxdepth-.s !
 
 \G Holds the highest level of assertion that is compiled, at first 1.
 variable assert-level ( -- addr )  1 assert-level !
-(system-wordlist) set-current
 : assertion ( level -- ) assert-level @ > if postpone ( then ;
 : no-assembler ( -- ) s" there is no assembler; clif, compiles Cranelift instructions" (unsupported) ;
-forth-wordlist set-current
 \G Starts an assertion of level 0.
 : assert0( ( -- ) 0 assertion ; immediate compile-only
 \G Starts an assertion of level 1.

@@ -34,7 +34,7 @@ fn next(vm: &mut Vm, reserved: usize) -> Result<Option<Text>> {
     if vm.variables.argc.get() <= reserved as Cell + 1 {
         return Ok(None);
     }
-    vm.execute(vm.system_word("next-arg")?)?;
+    vm.ready_system_word("next-arg").and_then(|xt| vm.execute(xt))?;
     vm.pop().map(Some)
 }
 

@@ -73,7 +73,7 @@ impl Code {
                     [WORD, instruction(vm, name.as_bytes()).map(|prim| vm.primitive_word(prim))?.cell()]
                 }
                 Piece::Word(name) => {
-                    let nt = vm.find(name.as_bytes()).ok_or_else(|| vm.undefined(name.as_bytes()))?;
+                    let nt = vm.look_up(name.as_bytes())?.ok_or_else(|| vm.undefined(name.as_bytes()))?;
                     [WORD, vm.interpretation(nt).cell()]
                 }
             });

@@ -153,7 +153,7 @@ impl Machine {
     /// Runs the word of this name. The name is only looked up, never interpreted.
     pub fn call(&mut self, name: &str) -> Result {
         self.run(|vm| {
-            let nt = vm.find(name.as_bytes()).ok_or_else(|| vm.undefined(name.as_bytes()))?;
+            let nt = vm.look_up(name.as_bytes())?.ok_or_else(|| vm.undefined(name.as_bytes()))?;
             vm.execute(vm.interpretation(nt))
         })
     }
@@ -188,7 +188,7 @@ impl Machine {
                 }
             })?;
             vm.push(recognizer)?;
-            vm.execute(vm.system_word("+recognizer")?)
+            vm.ready_system_word("+recognizer").and_then(|xt| vm.execute(xt))
         })
     }
 }

@@ -173,7 +173,7 @@ pub fn help(vm: &mut Vm, name: &[u8]) -> Result<String> {
     if name.is_empty() {
         return Ok(FIRST_STEPS.into());
     }
-    let found = vm.find(name).or_else(|| vm.find_scoped(name));
+    let found = vm.look_up_scoped(name)?;
     if let Some(xt) = found.filter(|&xt| !vm.history.is_sealed(vm.words.index(xt))) {
         return Ok(from_source(vm, xt));
     }

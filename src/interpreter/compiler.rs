@@ -89,7 +89,8 @@ impl Vm {
     }
 
     pub fn emit_call(&mut self, name: &str) -> Result {
-        self.emit(Op::Call(self.system_word(name)?))
+        let xt = self.ready_system_word(name)?;
+        self.emit(Op::Call(xt))
     }
 
     /// Compiles a copy of `text`, which lives in data space.

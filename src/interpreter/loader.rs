@@ -141,20 +141,6 @@ impl Vm {
             .is_ok_and(|(_, path)| self.loader.known.contains(&identity(path)))
     }
 
-    /// Loads a file of the system.
-    pub fn include_library(&mut self, name: &str) -> Result {
-        let file = self.files.add(open(&Path::new(LIBRARY_FOLDER).join(name))?);
-        self.with_file(file, |vm| {
-            while vm.refill()? {
-                // Half of the lines are help, and every start reads them.
-                if !vm.input.current.text.starts_with(b"\\") {
-                    vm.interpret()?;
-                }
-            }
-            Ok(())
-        })
-    }
-
     pub fn include_file(&mut self, file: Cell) -> Result {
         let depth = self.compiler.depth();
         self.with_file(file, |vm| vm.interpret_lines().and_then(|()| vm.check_finished(depth)))

@@ -9,6 +9,7 @@ mod locals;
 pub mod number;
 mod parse;
 mod recognizers;
+mod system;
 mod targets;
 
 pub use compiler::Compiler;
@@ -18,6 +19,7 @@ pub use loader::{LIBRARY, Loader};
 pub use locals::LocalType;
 pub use parse::unescape;
 pub use recognizers::{Known, MAX_RECOGNIZERS, Slot};
+pub use system::SystemWords;
 pub use targets::{Access, Target};
 
 use crate::vm::{Text, Vm};

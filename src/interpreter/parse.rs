@@ -61,7 +61,7 @@ impl Vm {
     /// The name token of the next name, which may carry a vocabulary in front.
     pub fn parse_word(&mut self) -> Result<Xt> {
         let name = self.require_name()?;
-        self.find(&name).or_else(|| self.find_scoped(&name)).ok_or_else(|| self.undefined(&name))
+        self.look_up_scoped(&name)?.ok_or_else(|| self.undefined(&name))
     }
 
     /// The text up to `delimiter`, and whether that was there.

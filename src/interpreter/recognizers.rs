@@ -21,7 +21,7 @@ pub enum Slot {
 }
 
 /// Words and translations that Rust code refers to, filled in as the system starts.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Known {
     pub rec_forth: Cell,
     pub recstack: Cell,
@@ -144,21 +144,29 @@ impl Vm {
         self.dictionary.check(x).ok()
     }
 
+    /// A word of the search order, or else one with a vocabulary in front.
+    pub fn look_up_scoped(&mut self, name: &[u8]) -> Result<Option<Xt>> {
+        self.look_up(name)?.map_or_else(|| self.find_scoped(name), |xt| Ok(Some(xt)))
+    }
+
     /// Finds `vocabulary:word` or `list::word`, to any depth.
-    pub fn find_scoped(&self, mut name: &[u8]) -> Option<Xt> {
+    pub fn find_scoped(&mut self, mut name: &[u8]) -> Result<Option<Xt>> {
         let mut within = None;
-        loop {
-            let colon = find_byte(b':', name.get(1..)?)? + 1;
-            let holder =
-                within.map_or_else(|| self.find(&name[..colon]), |wid| self.find_in(wid, &name[..colon]))?;
-            let single =
-                self.word_list_of(holder, false).and_then(|wid| self.find_in(wid, &name[colon + 1..]));
-            let double = name.get(colon + 1) == Some(&b':');
-            let wid = self.word_list_of(holder, double)?;
-            (name, within) = (&name[colon + 1 + usize::from(double)..], Some(wid));
+        while let Some(colon) = name.get(1..).and_then(|rest| find_byte(b':', rest)) {
+            let (first, rest) = (&name[..=colon], &name[colon + 2..]);
+            let holder = match within {
+                Some(wid) => self.look_up_in(wid, first)?,
+                None => self.look_up(first)?,
+            };
+            let Some(holder) = holder else { break };
+            let single = self.word_list_of(holder, false).and_then(|wid| self.find_in(wid, rest));
+            let double = rest.starts_with(b":");
+            let Some(wid) = self.word_list_of(holder, double) else { break };
+            (name, within) = (&rest[usize::from(double)..], Some(wid));
             if let Some(xt) = self.find_in(wid, name).or(single) {
-                return Some(xt);
+                return self.ready(xt).map(Some);
             }
         }
+        Ok(None)
     }
 }

@@ -101,17 +101,17 @@ impl Vm {
         Some(Target::Word(xt, self.header(xt).contents?))
     }
 
-    pub fn find_target(&self, name: &[u8]) -> Option<Target> {
-        match self.find_local(name) {
+    pub fn find_target(&mut self, name: &[u8]) -> Result<Option<Target>> {
+        Ok(match self.find_local(name) {
             Some((slot, kind)) => Some(Target::Local(slot, kind)),
-            None => self.target_of(self.find(name).or_else(|| self.find_scoped(name))?),
-        }
+            None => self.look_up_scoped(name)?.and_then(|nt| self.target_of(nt)),
+        })
     }
 
     pub fn parse_target(&mut self) -> Result<Target> {
         let name = self.require_name()?;
-        self.find(&name).into_iter().for_each(|xt| self.defer_on_demand(xt));
-        self.find_target(&name).ok_or_else(|| match self.find(&name) {
+        self.look_up(&name)?.into_iter().for_each(|xt| self.defer_on_demand(xt));
+        self.find_target(&name)?.ok_or_else(|| match self.find(&name) {
             Some(_) => self.fail(
                 Throw::BAD_NAME,
                 format!("{} is not a value, a deferred word or a local", name.lossy()),

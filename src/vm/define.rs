@@ -10,6 +10,9 @@ use std::borrow::Cow;
 impl Vm {
     /// Adds a word whose body starts at `here`. It cannot be found until it is revealed.
     pub fn add_word(&mut self, name: Cow<'static, [u8]>, kind: Kind) -> Result<Xt> {
+        if let Some(xt) = self.fill_vacancy(&name, kind)? {
+            return Ok(xt);
+        }
         self.reclaim();
         self.data.align()?;
         let xt = self.words.add(kind, self.data.here(), entry_for(kind))?;

@@ -19,7 +19,7 @@ pub use reserve::StartFailure;
 
 use crate::Error;
 use crate::dictionary::{Dictionary, Header};
-use crate::interpreter::{Compiler, Input, Known, Loader};
+use crate::interpreter::{Compiler, Input, Known, Loader, SystemWords};
 use crate::ir::{Words, Xt};
 use crate::jit::{Jit, Mode, Program, Settings};
 use crate::threaded::Code;
@@ -71,6 +71,7 @@ pub struct Vm {
     pub loader: Loader,
     pub compiler: Compiler,
     pub known: Known,
+    pub system: SystemWords,
     pub scratch: Scratch,
     pub blocks: Blocks,
     pub leaving: Option<Leaving>,
@@ -137,6 +138,7 @@ impl Vm {
             loader: Loader::default(),
             compiler: Compiler::default(),
             known: Known::default(),
+            system: SystemWords::default(),
             scratch: Scratch::new(&mut data)?,
             data,
             blocks: Blocks::default(),

@@ -51,13 +51,13 @@ builtins! {
     Compiler "]]" "--" "Postpones every token up to [[." |vm| { vm.variables.state.set(POSTPONING) }
     Immediate "[[" "--" "Ends what ]] began." |vm| { vm.variables.state.set(COMPILING) }
     Fixed "defining?" "-- flag" "Tells whether a definition is open." |vm| -> bool { vm.compiler.depth() > 0 }
-    Fixed "'" "\"name\" -- xt" "Gives the xt of a word." |vm| -> Xt { vm.parse_xt()? }
-    Fixed "[']" "\"name\" -- xt" "Compiles the xt of a word as a literal." |vm| -> Xt { vm.parse_xt()? }
+    Open "'" "\"name\" -- xt" "Gives the xt of a word." |vm| -> Xt { vm.parse_xt()? }
+    Open "[']" "\"name\" -- xt" "Compiles the xt of a word as a literal." |vm| -> Xt { vm.parse_xt()? }
     Compiling "[']" "" "" |vm| {
         let xt = vm.parse_xt()?;
         vm.emit(Op::Literal(xt.cell()))?
     }
-    Fixed "(')" "\"name\" -- nt" "Gives the name token of a word." |vm| -> Xt { vm.parse_word()? }
+    Open "(')" "\"name\" -- nt" "Gives the name token of a word." |vm| -> Xt { vm.parse_word()? }
     Compiler "postpone" "\"token\" --" "Compiles code that compiles the next token." |vm| {
         let token = vm.require_name()?;
         vm.translate(token, Slot::Postpone)?

@@ -55,7 +55,9 @@ impl Vm {
 
     fn is_next_defined(&mut self) -> Result<bool> {
         let name = self.require_name()?;
-        Ok(self.find_local(&name).is_some() || self.find(&name).or_else(|| self.find_scoped(&name)).is_some())
+        Ok(self.find_local(&name).is_some()
+            || self.find(&name).is_some()
+            || self.find_scoped(&name)?.is_some())
     }
 
     fn begin_loop(&mut self, limit: Cell, index: Cell) {

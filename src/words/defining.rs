@@ -93,7 +93,7 @@ builtins! {
     }
     Fixed "alias" "xt \"name\" --" "Defines another name for xt." |vm, xt: Xt| { vm.create_alias(xt)?; }
     Fixed "(like)" "" "" |vm, xt: Xt| { vm.create(Kind::Alias(xt))?; }
-    Fixed "synonym" "\"new\" \"old\" --" "Defines a name that behaves as the old one in every state." |vm| {
+    Open "synonym" "\"new\" \"old\" --" "Defines a name that behaves as the old one in every state." |vm| {
         let name = match vm.next_name.take() {
             Some(name) => name,
             None => vm.require_name()?.to_vec(),
@@ -165,6 +165,9 @@ builtins! {
     Fixed ">body" "xt -- addr" "Gives the address of a word's data." |_, xt: Xt| -> Cell { xt.body.get() }
     Fixed "xt?" "x -- flag" "Tells whether x is an execution token." |vm, x: Cell| -> bool { vm.words.check(x).is_ok() }
     Reflective "(becomes)" "xt1 xt2 --" "Makes the word xt2 do what xt1 does, also where it has been compiled." |vm, new: Xt, old: Xt| {
+        if vm.history.is_sealed(vm.words.index(old)) {
+            vm.ready_all()?;
+        }
         vm.patch(old, new)?
     }
 

@@ -66,7 +66,7 @@ pub static SETS: &[(&str, &[Builtin])] = &[
     ("Tools", tools::WORDS),
 ];
 
-/// The Forth source of the system, in the order of loading, with each file's title in the glossary.
+/// The Forth source of the system, with each file's title in the glossary.
 pub static SOURCES: &[(&str, &str)] = &[
     ("Arithmetic", "system/arithmetic.fs"),
     ("Stacks", "system/stacks.fs"),
@@ -118,10 +118,8 @@ pub fn install(vm: &mut Vm) -> Result {
     }
     SETS.iter().flat_map(|(_, words)| *words).try_for_each(|word| add_builtin(vm, word))?;
     operations::install(vm)?;
-    recognizers::install(vm)?;
+    let known = recognizers::install(vm)?;
     vm.allow_deferring()?;
-    vm.dictionary.set_order(&[Wid::FORTH, Wid::SYSTEM])?;
-    SOURCES.iter().try_for_each(|(_, file)| vm.include_library(file))?;
-    vm.latest = None;
+    vm.reserve_system_words(known)?;
     vm.dictionary.set_order(&[Wid::FORTH, Wid::FORTH, Wid::ROOT])
 }

@@ -59,6 +59,8 @@ pub static ADDRESSES: &[Declaration<Cell>] = &[
     ("(outfile)", "", "", |vm| vm.variables.outfile.address()),
     ("(first-here)", "", "", |vm| *vm.data.bounds().start()),
     ("(data-bytes)", "", "", |vm| vm.data.bounds().end() - vm.data.bounds().start()),
+    ("(sp0)", "", "", |vm| vm.registers.data.base() as Cell),
+    ("(fp0)", "", "", |vm| vm.registers.floats.base() as Cell),
     ("(rp0)", "", "", |vm| vm.registers.returns.base() as Cell),
     ("(stack-cells)", "", "", |vm| vm.registers.data.capacity() as Cell),
     ("(return-cells)", "", "", |vm| vm.registers.returns.capacity() as Cell),

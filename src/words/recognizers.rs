@@ -1,7 +1,7 @@
 //! The default recognizers, their translations, and the words that arrange recognizers.
 
 use super::add;
-use crate::dictionary::Contents;
+use crate::dictionary::{Contents, Wid};
 use crate::interpreter::{Access, Known, LocalType, MAX_RECOGNIZERS, Slot, Target, number, unescape};
 use crate::ir::{Kind, Op, Xt};
 use crate::vm::{Buffer, Text, Value, Vm, builtins};
@@ -52,23 +52,37 @@ const ACCESSES: [(&[u8], Access); 5] = [
     (b"@>", Access::Fetch),
 ];
 
-pub(super) fn install(vm: &mut Vm) -> Result {
-    for Translation { name, help, actions, field, .. } in TRANSLATIONS {
-        let [interpret, compile, postpone] = actions.map(|action| vm.system_word(action));
-        let token = vm.add_translation([interpret?, compile?, postpone?])?;
-        *field(&mut vm.known) = token;
-        add(vm, name, help, Kind::Op(Op::Literal(token)))?;
-    }
+/// Lays down the translations, and a sequence of the default recognizers that `rec_forth` runs.
+fn lay_down(vm: &mut Vm) -> Result<Known> {
     let action = vm.system_word("(recognize)")?;
-    (vm.known.recognize, vm.known.vocabulary) = (Some(action), Some(vm.system_word("(vocabulary)")?));
+    let mut known = Known {
+        recognize: Some(action),
+        vocabulary: Some(vm.system_word("(vocabulary)")?),
+        ..Known::default()
+    };
+    for Translation { actions, field, .. } in TRANSLATIONS {
+        let [interpret, compile, postpone] = actions.map(|action| vm.system_word(action));
+        *field(&mut known) = vm.add_translation([interpret?, compile?, postpone?])?;
+    }
     let defaults: Vec<Cell> =
         DEFAULTS.iter().map(|name| vm.system_word(name).map(Xt::cell)).collect::<Result<_>>()?;
-    let sequence = add(vm, "rec-default", "", Kind::Does(action))?;
-    vm.known.recstack = vm.allot_sequence(&defaults)?;
+    known.rec_forth = vm.add_word(b"rec-default"[..].into(), Kind::Does(action))?.cell();
+    known.recstack = vm.allot_sequence(&defaults)?;
+    Ok(known)
+}
+
+/// Gives a second set of recognizers and translations, for the system's own source.
+pub(super) fn install(vm: &mut Vm) -> Result<Known> {
+    let mut known = lay_down(vm)?;
+    for Translation { name, help, field, .. } in TRANSLATIONS {
+        add(vm, name, help, Kind::Op(Op::Literal(*field(&mut known))))?;
+    }
+    vm.reveal(vm.words.check(known.rec_forth)?, Wid::SYSTEM);
     let forth = add(vm, "rec-forth", "", Kind::Defer)?;
     vm.header_mut(forth).contents = Some(Contents::Xt);
-    vm.known.rec_forth = forth.cell();
-    vm.data.variable(sequence.cell()).map(drop)
+    vm.data.variable(known.rec_forth)?;
+    vm.known = Known { rec_forth: forth.cell(), ..known };
+    lay_down(vm)
 }
 
 impl Vm {
@@ -129,13 +143,13 @@ impl Vm {
 builtins! {
     Open "rec-name" "c-addr u -- translation" "Recognizes a local, or a word in the search order." |vm, name: Text| {
         match vm.local_target(&name) {
-            None => vm.offer(vm.find(&name), vm.known.name)?,
+            None => vm.look_up(&name).and_then(|found| vm.offer(found, vm.known.name))?,
             local => vm.offer(local, vm.known.local)?,
         }
     }
     Open "rec-local" "c-addr u -- translation" "Recognizes a local." |vm, name: Text| { vm.offer(vm.local_target(&name), vm.known.local)? }
     Open "rec-scope" "c-addr u -- translation" "Recognizes vocabulary:word, and list::word for a constant that holds a word list."
-    |vm, name: Text| { vm.offer(vm.find_scoped(&name), vm.known.name)? }
+    |vm, name: Text| { vm.find_scoped(&name).and_then(|found| vm.offer(found, vm.known.name))? }
     Open "rec-number" "c-addr u -- translation" "Recognizes an integer or a character; with a point in it, a double." |vm, token: Text| {
         if !vm.push_integer(token)? {
             vm.push(vm.known.none)?
@@ -148,12 +162,16 @@ builtins! {
         vm.offer(vm.quoted(token).map(|_| token), vm.known.quoted)?
     }
     Open "rec-to" "c-addr u -- translation" "Recognizes ->x and =>x for to, +>x and +->x for +to, and @>x for action-of." |vm, token: Text| {
-        let found = ACCESSES.iter().find_map(|&(prefix, access)| Some((vm.find_target(token.strip_prefix(prefix)?)?, access)));
+        let found = match ACCESSES.iter().find_map(|&(prefix, access)| Some((token.strip_prefix(prefix)?, access))) {
+            Some((name, access)) => vm.find_target(name)?.map(|target| (target, access)),
+            None => None,
+        };
         vm.offer(found, vm.known.to)?
     }
     Open "rec-tick" "c-addr u -- translation" "Recognizes `word as its xt, and ``word as its name token." |vm, token: Text| {
-        let find = |prefix: &[u8]| token.strip_prefix(prefix).and_then(|name| vm.find(name).or_else(|| vm.find_scoped(name)));
-        vm.offer(find(b"`").map(|nt| vm.interpretation(nt)).or_else(|| find(b"``")), vm.known.cell)?
+        let mut find = |prefix: &[u8]| token.strip_prefix(prefix).map_or(Ok(None), |name| vm.look_up_scoped(name));
+        let (single, double) = (find(b"`")?, find(b"``")?);
+        vm.offer(single.map(|nt| vm.interpretation(nt)).or(double), vm.known.cell)?
     }
     Open "rec-env" "c-addr u -- translation" "Recognizes ${NAME} as the contents of an environment variable when the code runs."
     |vm, token: Text| {

@@ -19,6 +19,11 @@ impl Vm {
         self.push((xt, if immediate { 1 as Cell } else { -1 }))
     }
 
+    fn visit_word(&mut self, index: usize, visit: Xt) -> Result {
+        let nt = self.ready(self.words.at(index))?;
+        self.push(nt).and_then(|()| self.execute(visit))
+    }
+
     fn list_text(&self, wid: Wid) -> String {
         self.dictionary.list_name(wid).map_or_else(|| format!("<{}> ", wid.cell()), |name| format!("{name} "))
     }
@@ -30,7 +35,6 @@ builtins! {
     Fixed "forth-wordlist" "-- wid" "Is the word list of the system's words." |_| -> Wid { Wid::FORTH }
     Fixed "environment-wordlist" "-- wid" "Is the word list that environment? searches." |_| -> Wid { Wid::ENVIRONMENT }
     Fixed "(root-wordlist)" "" "" |_| -> Wid { Wid::ROOT }
-    Fixed "(system-wordlist)" "" "" |_| -> Wid { Wid::SYSTEM }
     Fixed "get-current" "-- wid" "Gives the word list that new words go into." |vm| -> Wid { vm.dictionary.current() }
     Fixed "set-current" "wid --" "Sets the word list that new words go into." |vm, wid: Wid| { vm.dictionary.current.set(wid.cell()) }
     Open "get-order" "-- widn ... wid1 n" "Gives the search order, with the list that is searched first on top." |vm| {
@@ -74,20 +78,20 @@ builtins! {
         vm.print(named.map(|wid| vm.list_text(wid)).collect::<String>())?
     }
 
-    Fixed "find-name" "c-addr u -- nt | 0" "Looks a name up in the search order." |vm, name: Text| -> Option<Xt> { vm.find(&name) }
-    Fixed "find-name-in" "c-addr u wid -- nt | 0" "Looks a name up in one word list." |vm, name: Text, wid: Wid| -> Option<Xt> {
-        vm.find_in(wid, &name)
+    Open "find-name" "c-addr u -- nt | 0" "Looks a name up in the search order." |vm, name: Text| -> Option<Xt> { vm.look_up(&name)? }
+    Open "find-name-in" "c-addr u wid -- nt | 0" "Looks a name up in one word list." |vm, name: Text, wid: Wid| -> Option<Xt> {
+        vm.look_up_in(wid, &name)?
     }
     Open "find" "c-addr -- c-addr 0 | xt 1 | xt -1" "Looks a counted string up; 1 says that the word is immediate." |vm, address: Cell| {
         let len = memory::bytes(address, 1)?[0];
-        match vm.find(memory::bytes(address + 1, len.into())?) {
+        match vm.look_up(memory::bytes(address + 1, len.into())?)? {
             Some(nt) => vm.push_found(nt, vm.variables.state.get() != 0)?,
             None => vm.push((address, false))?,
         }
     }
     Open "search-wordlist" "c-addr u wid -- 0 | xt 1 | xt -1" "Looks a name up in one word list; 1 says that the word is immediate."
     |vm, name: Text, wid: Wid| {
-        match vm.find_in(wid, &name) {
+        match vm.look_up_in(wid, &name)? {
             Some(nt) => vm.push_found(nt, vm.variables.state.get() != 0)?,
             None => vm.push(false)?,
         }
@@ -95,8 +99,7 @@ builtins! {
     Open "traverse-wordlist" "i*x xt wid -- j*x" "Runs xt ( nt -- flag ) on each word of a list, newest first, while it gives true."
     |vm, visit: Xt, wid: Wid| {
         for index in vm.dictionary.members(wid).collect::<Vec<_>>() {
-            vm.push(vm.words.at(index))?;
-            vm.execute(visit)?;
+            vm.visit_word(index, visit)?;
             if !vm.pop()? {
                 break;
             }
@@ -104,7 +107,7 @@ builtins! {
     }
     Open "map-wordlist" "i*x wid xt -- j*x" "Runs xt on the name token of each word of a list, newest first." |vm, wid: Wid, visit: Xt| {
         let members: Vec<usize> = vm.dictionary.members(wid).collect();
-        members.into_iter().try_for_each(|index| vm.push(vm.words.at(index)).and_then(|()| vm.execute(visit)))?
+        members.into_iter().try_for_each(|index| vm.visit_word(index, visit))?
     }
     Fixed "name>string" "nt -- c-addr u" "Gives a word's name." |vm, nt: Xt| -> Text { Text::of(&vm.header(nt).name) }
     Fixed "name>interpret" "nt -- xt" "Gives what interpreting a word runs." |vm, nt: Xt| -> Xt { vm.interpretation(nt) }

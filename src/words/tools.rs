@@ -37,20 +37,20 @@ impl Vm {
 }
 
 builtins! {
-    Fixed "help" "\"name\" --" "Prints a word's stack effect and what it does; with no name, how to start." |vm| {
+    Open "help" "\"name\" --" "Prints a word's stack effect and what it does; with no name, how to start." |vm| {
         let name = vm.parse_name();
         let text = inspect::help(vm, &name)?;
         vm.print(text)?
     }
     Fixed ".glossary" "--" "Prints the help of every built-in and library word, as Markdown." |vm| { vm.print(inspect::glossary())? }
-    Fixed "see" "\"name\" --" "Prints a word as Forth, with its inferred stack effect and whether it is native." |vm| { vm.show_next(inspect::see)? }
+    Open "see" "\"name\" --" "Prints a word as Forth, with its inferred stack effect and whether it is native." |vm| { vm.show_next(inspect::see)? }
     Fixed "xt-see" "xt --" "Is like see, for an xt." |vm, xt: Xt| {
         let text = inspect::see(vm, xt)?;
         vm.print(text)?
     }
-    Fixed "see-ir" "\"name\" --" "Prints a word's Cranelift IR, beside the Forth that it comes from." |vm| { vm.show_next(inspect::see_ir)? }
-    Fixed "see-code" "\"name\" --" "Prints a word's machine code." |vm| { vm.show_next(inspect::see_code)? }
-    Fixed "locate" "\"name\" --" "Prints the source of a word." |vm| { vm.show_next(inspect::locate)? }
+    Open "see-ir" "\"name\" --" "Prints a word's Cranelift IR, beside the Forth that it comes from." |vm| { vm.show_next(inspect::see_ir)? }
+    Open "see-code" "\"name\" --" "Prints a word's machine code." |vm| { vm.show_next(inspect::see_code)? }
+    Open "locate" "\"name\" --" "Prints the source of a word." |vm| { vm.show_next(inspect::locate)? }
     Fixed "words" "--" "Prints the names in the first word list of the search order, newest first." |vm| {
         let width = platform::terminal_size().map_or(80, |(_, columns)| usize::from(columns));
         let (mut text, mut column) = (String::from("\n"), 0);
