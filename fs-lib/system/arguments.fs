@@ -8,3 +8,15 @@
 : next-arg ( -- c-addr u ) 1 arg shift-args ;
 \G Runs the rest of the line as a shell command.
 : sh ( "command" -- ) #lf parse system ;
+\G Holds the address and the length of what sh-get gave last.
+2variable sh$ ( -- addr )
+\G Runs a shell command, and gives its output, which lasts until the next time.
+: sh-get ( c-addr1 u1 -- c-addr2 u2 )
+  r/o open-pipe throw  dup slurp-fid  sh$ free-mem-var sh$ 2!  close-pipe throw drop  sh$ 2@ ;
+\G Waits for ud nanoseconds.
+: ns ( ud -- ) 1000000 um/mod ms (nap) ;
+: banner ( -- ) ." Forthlift " (version) type ." . Type help to start, and bye or Ctrl-D to leave." cr ;
+\G Is the deferred word that runs as the prompt starts, at first to print a line of welcome.
+defer bootmessage ( -- )  ' banner is bootmessage
+\ The welcome is for a start with nothing to load; a program's own message comes in any case.
+: greet ( flag -- ) action-of bootmessage ['] banner <> or if bootmessage then ;

@@ -42,9 +42,19 @@
 \G Converts a whole string to a double, or to zero if it is not a number.
 : s>number ( c-addr u -- d ) s>number? drop ;
 \G Takes the digits after c-addr1 into ud1, and gives the address of the first character that is none.
-: convert ( ud1 c-addr1 -- ud2 c-addr2 ) begin 1+ dup c@ digit? while swap >r >r
-  base @ * >r base @ um* r> + r> 0 d+ r> repeat ;
+: convert ( ud1 c-addr1 -- ud2 c-addr2 ) begin 1+ dup c@ digit? while swap >r add-digit r> repeat ;
 \G Converts a counted string to a double, and throws -13 if it is not a number.
 : number ( c-addr -- d ) count s>number? 0= -13 and throw ;
 \G Is like snumber? for a counted string, whose address stays if it is not a number.
 : number? ( c-addr -- c-addr 0 | n -1 | d +n ) dup >r count snumber? dup 0= if r@ swap then rdrop ;
+
+: digit-value ( char -- u ) dup '0' - 10 u< if '0' - else 32 or 'a' - dup 26 u< if 10 + else drop -1 then then ;
+: digit-in-base? ( n -- flag ) dup 0>= swap base @ < and ;
+\G Converts a character that is a digit in the current base.
+: digit? ( char -- n true | false ) digit-value dup digit-in-base? if true else drop false then ;
+: add-digit ( ud1 u -- ud2 ) >r base @ * >r base @ um* r> + r> 0 d+ ;
+\G Takes digits into ud1, and gives the text that is left.
+: >number ( ud1 c-addr1 u1 -- ud2 c-addr2 u2 )
+  readable begin dup while over c@ digit-value dup digit-in-base? while -rot 2>r add-digit 2r> 1 /string repeat drop then ;
+\G Prints a number as hex. does.
+' hex. alias h. ( u -- )

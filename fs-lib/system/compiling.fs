@@ -20,10 +20,19 @@
 : postpone, ( x xt -- ) dup ['] execute = if drop else swap lit, then compile, ;
 \G Runs xt and returns from the definition.
 ' execute :noname ( -- ) postpone execute postpone exit ; interpret/compile: execute-;s ( i*x xt -- j*x )
+\G Is another name for execute-;s.
+' execute comp' execute-;s drop interpret/compile: execute-exit ( i*x xt -- j*x )
 \G Is accepted before a begin that only a later branch reaches; the locals there need no such hint.
 : assume-live ( -- ) ; immediate compile-only
 \G Throws -1, which ends the program unless it is caught.
 : abort ( i*x -- ) -1 throw ;
+\G Unless the flag is zero, throws the ior of the last call of the operating system that failed.
+: ?errno-throw ( flag -- ) if (errno) throw then ;
+\G Does the same if x is -1.
+: ?ior ( x -- ) -1 = ?errno-throw ;
+: ?warn ( flag c-addr u -- ) rot 0<> warnings @ and if (warn) else 2drop then ;
+\G Prints the text on standard error, unless the flag or warnings is zero.
+:noname '"' parse ?warn ; :noname postpone s" postpone ?warn ; interpret/compile: warning" ( flag "text" -- )
 
 \G Is create, for a word whose two behaviours interpretation> and compilation> give.
 ' create alias create-interpret/compile ( "name" -- )

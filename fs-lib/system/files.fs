@@ -9,10 +9,12 @@
 \G Makes an access method binary, which here changes nothing.
 : bin ( fam1 -- fam2 ) 1 or ;
 
-\G Gives the file that emit and type write to.
-: outfile-id ( -- fileid ) (outfile) @ ;
-\G Gives the file that key and accept read from.
-: infile-id ( -- fileid ) (infile) @ ;
+\G Is the value that holds the file that emit and type write to.
+(outfile) (value-at) outfile-id ( -- fileid )
+\G Is the value that holds the file that key and accept read from.
+(infile) (value-at) infile-id ( -- fileid )
+\G Is the value that holds the file that ~~ writes to, at first stderr.
+(debug-file) (value-at) debug-fid ( -- fileid )
 \G Runs xt with its output going to a file.
 : outfile-execute ( i*x xt fileid -- j*x ) outfile-id >r (outfile) ! catch r> (outfile) ! throw ;
 \G Runs xt with its keys coming from a file.

@@ -6,6 +6,10 @@
 1e 0e f/ fconstant infinity ( F: -- r )
 \G Is the float below all others.
 -1e 0e f/ fconstant -infinity ( F: -- r )
+\G Is another name for infinity.
+' infinity alias inf ( F: -- r )
+\G Is another name for -infinity.
+' -infinity alias -inf ( F: -- r )
 \G Is a float that is not a number.
 0e 0e f/ fabs fconstant nan ( F: -- r )
 \G Doubles a float.
@@ -28,6 +32,14 @@
 : falog ( F: r1 -- r2 ) 10e fswap f** ;
 \G Gives the sine and the cosine of an angle in radians.
 : fsincos ( F: r -- sine cosine ) fdup fsin fswap fcos ;
+\G Gives what is left of r1 by a whole number of r2, rounded down; it has the sign of r2.
+: fmod ( F: r1 r2 -- r3 ) fover fover f/ floor f* f- ;
+\G Gives the dot product of two vectors of u floats, each with its own stride in bytes.
+: v* ( addr1 stride1 addr2 stride2 u -- ) ( F: -- r )
+  {: x dx y dy u :}  0e u 0 +do x f@ y f@ f* f+  dx +to x  dy +to y loop ;
+\G Adds r times the first vector to the second, each of u floats and with its own stride in bytes.
+: faxpy ( addr1 stride1 addr2 stride2 u -- ) ( F: r -- )
+  {: x dx y dy u f: r :}  u 0 +do r x f@ f* y f+!  dx +to x  dy +to y loop ;
 
 \G Tests a float for zero.
 : f0= ( -- flag ) ( F: r -- ) 0e f= ;
@@ -50,7 +62,11 @@
   fdup f0= if fdrop [: {: f^ a f^ b :} a @ b @ = ;] execute exit then
   fdup f0< if fnegate f~rel else f~abs then ;
 
-\G Gives the number of digits that f., fs. and fe. print, at first 15.
-: precision ( -- u ) (precision) @ ;
+\G Is like >float, with char in place of the decimal point.
+: >float1 ( c-addr u char -- flag ) ( F: -- r | ) (>float) if true else fdrop false then ;
+\G Converts a string to a float; blanks count as zero.
+: >float ( c-addr u -- flag ) ( F: -- r | ) '.' >float1 ;
+\G Is the value that holds the number of digits that f., fs. and fe. print, at first 15.
+(precision) (value-at) precision ( -- u )
 \G Sets the number of digits that f., fs. and fe. print.
 : set-precision ( u -- ) (precision) ! ;

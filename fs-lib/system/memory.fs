@@ -8,10 +8,23 @@
 2 constant /w ( -- u )
 \G Is the size of what l! stores.
 4 constant /l ( -- u )
+\G Is the size of what x! stores.
+8 constant /x ( -- u )
 \G Gives the address of the next free byte of data space.
 : here ( -- addr ) dp @ ;
 \G Reserves n bytes of data space, or gives -n back.
 : allot ( n -- ) dp @ +  dup (first-here) - (data-bytes) (confine)  dp ! ;
+\G Sets here.
+: ->here ( addr -- ) here - allot ;
+\G Gives the bytes of data space that are left.
+: unused ( -- u ) (first-here) (data-bytes) + here - ;
+\ Gforth pads with spaces, and some programs count on that.
+\G Moves here up to a multiple of n, which is a power of two.
+: *align ( n -- ) 1- begin dup here and while bl c, repeat drop ;
+\G Moves here up to a multiple of the cell size.
+: align ( -- ) 8 *align ;
+\G Appends u bytes to data space.
+: mem, ( addr u -- ) readable here over allot swap move ;
 \G Appends a cell to data space.
 : , ( x -- ) dp @ swap  8 allot  swap ! ;
 \G Appends a byte to data space.
@@ -48,6 +61,14 @@
 : sfloats ( n1 -- n2 ) 4 * ;
 \G Adds the size of a 32-bit float.
 : sfloat+ ( addr1 -- addr2 ) 4 + ;
+\G Gives the number of floats in n1 bytes.
+' cell/ (like) float/ ( n1 -- n2 )
+\G Gives the number of 64-bit floats in n1 bytes.
+' cell/ (like) dfloat/ ( n1 -- n2 )
+\G Gives the number of 32-bit floats in n1 bytes.
+: sfloat/ ( n1 -- n2 ) 2 arshift ;
+\G Turns a count of elements and their size into what mem+do takes after an address.
+: array>mem ( u1 size -- u2 size ) tuck * swap ;
 
 \G Rounds an address up to a multiple of n, which is a power of two.
 : naligned ( addr1 n -- addr2 ) 1- tuck + swap invert and ;
@@ -65,6 +86,20 @@
 ' aligned (like) maxaligned ( addr1 -- addr2 )
 \G Rounds an address up for a word's body.
 ' aligned (like) cfaligned ( addr1 -- addr2 )
+\G Is another name for naligned.
+' naligned alias *aligned ( addr1 n -- addr2 )
+\G Rounds an address up for 16 bits.
+: waligned ( addr1 -- addr2 ) 2 naligned ;
+\G Rounds an address up for 32 bits.
+: laligned ( addr1 -- addr2 ) 4 naligned ;
+\G Rounds an address up for 64 bits.
+' aligned (like) xaligned ( addr1 -- addr2 )
+\G Moves here up for 16 bits.
+: walign ( -- ) 2 *align ;
+\G Moves here up for 32 bits.
+: lalign ( -- ) 4 *align ;
+\G Moves here up for 64 bits.
+' align alias xalign ( -- )
 \G Moves here up for a float.
 ' align alias falign ( -- )
 \G Moves here up for a 64-bit float.
@@ -86,6 +121,18 @@
 ' uw@ (like) w@ ( addr -- u )
 \G Is another name for ul@.
 ' ul@ (like) l@ ( addr -- u )
+\G Fetches 64 bits.
+' @ (like) x@ ( addr -- u )
+\G Stores 64 bits.
+' ! (like) x! ( x addr -- )
+\G Fetches 64 bits as a double.
+: xd@ ( addr -- ud ) @ 0 ;
+\G Stores the low 64 bits of a double.
+: xd! ( ud addr -- ) nip ! ;
+\G Stores x1, and gives what the cell held.
+: !@ ( x1 addr -- x2 ) dup @ -rot ! ;
+\G Adds n1 to a cell, and gives what it held.
+: +!@ ( n1 addr -- n2 ) dup @ -rot +! ;
 \G Fetches a 64-bit float.
 ' f@ (like) df@ ( addr -- ) ( F: -- r )
 \G Stores a 64-bit float.
@@ -97,6 +144,10 @@
 : w, ( x -- ) here 2 allot w! ;
 \G Appends 32 bits to data space.
 : l, ( x -- ) here 4 allot l! ;
+\G Appends 64 bits to data space.
+' , (like) x, ( x -- )
+\G Appends the low 64 bits of a double to data space.
+: xd, ( ud -- ) drop , ;
 \G Appends a pair to data space, as 2! would store it.
 : 2, ( x1 x2 -- ) , , ;
 \G Defines a word that gives the address of u bytes, at first zero.

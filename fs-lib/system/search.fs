@@ -29,3 +29,11 @@ create environment ( -- )  environment-wordlist ,  ' (vocabulary) set-does>
 : look ( xt -- nt flag ) >name dup 0<> ;
 \G Is another name for words.
 ' words alias vlist ( -- )
+\G Prints the names in a word list, newest first.
+: wordlist-words ( wid -- ) >order words previous ;
+\G Is another name for >name.
+' >name alias xt>name ( xt -- nt )
+\G Is another name for table.
+' table alias cs-wordlist ( -- wid )
+\G Is like vocabulary, for a word list in which case matters.
+: cs-vocabulary ( "name" -- ) true (named-list) ;

@@ -16,3 +16,25 @@ variable sp0 ( -- addr )  (sp0) sp0 !
 variable fp0 ( -- addr )  (fp0) fp0 !
 \G Holds what rp@ gives for the empty stack.
 variable rp0 ( -- addr )  (rp0) rp0 !
+\G Throws -4 if the data stack has underflowed, which here it never does unnoticed.
+: ?stack ( -- ) depth 0< -4 and throw ;
+\G Holds the stack pointer that !csp has noted.
+variable csp ( -- addr )
+\G Notes the stack pointer, for ?csp.
+: !csp ( -- ) sp@ csp ! ;
+\G Throws -22 unless the stack is as deep as at !csp.
+: ?csp ( -- ) sp@ csp @ <> ?struc ;
+
+\G Copies the second item of the return stack.
+' i' (like) r'@ ( -- x ) ( R: x x2 -- x x2 )  compile-only
+variable float-bits ( -- addr )
+: f>bits ( -- x ) ( F: r -- ) float-bits f! float-bits @ ;
+: bits>f ( x -- ) ( F: -- r ) float-bits ! float-bits f@ ;
+\G Moves a float to the return stack.
+: f>r ( F: r -- ) ( R: -- r ) postpone f>bits postpone >r ; immediate compile-only
+\G Moves a float from the return stack.
+: fr> ( F: -- r ) ( R: r -- ) postpone r> postpone bits>f ; immediate compile-only
+\G Copies a float from the top of the return stack.
+: fr@ ( F: -- r ) ( R: r -- r ) postpone r@ postpone bits>f ; immediate compile-only
+\G Gives the limit of the innermost loop less its index.
+: delta-i ( -- n ) postpone i' postpone i postpone - ; immediate compile-only

@@ -25,6 +25,9 @@
 \G Turns an ASCII letter into a capital.
 : toupper ( char1 -- char2 ) dup 'a' - 26 u< 32 and - ;
 
+\ Throws -9 for a bad string before any of it is used, as the words written in Rust do.
+: readable ( c-addr u -- c-addr u ) dup if dup 0< -9 and throw  2dup + 1- c@ drop then ;
+
 \G Removes the first n characters of a string.
 : /string ( c-addr1 u1 n -- c-addr2 u2 ) tuck - -rot + swap ;
 \G Is like /string, but removes no more than there is.
@@ -64,9 +67,32 @@
 : append ( addr1 u1 c-addr2 u2 -- addr u ) {: text u :} u extend-mem rot text swap u move ;
 \G Joins two strings in a new heap block.
 : s+ ( c-addr1 u1 c-addr2 u2 -- addr u ) 2swap save-mem 2swap append ;
-\G Fetches an xchar.
-: xc@ ( xc-addr -- xchar ) xc@+ nip ;
-\G Is another name for xc!+.
-' xc!+ alias u8!+ ( xchar addr1 -- addr2 )
-\G Is another name for xc@+.
-' xc@+ alias u8@+ ( addr1 -- addr2 xchar )
+\G Puts a string at the start of a buffer, whose last characters are lost.
+: insert ( c-addr1 u1 c-addr2 u2 -- )
+  rot over min {: text start size added :}  start start added + size added - move  text start added move ;
+\G Removes the first u2 characters of a buffer, and fills its end with blanks.
+: delete ( c-addr u1 u2 -- )
+  over min {: start size gone :}  start gone + start size gone - move  start size + gone - gone blank ;
+\G Takes the text up to a delimiter that is a string, or else the rest of the line.
+: string-parse ( c-addr1 u1 "text" -- c-addr2 u2 )
+  source >in @ safe/string {: delimiter u area left :}
+  area left delimiter u search if left swap - nip dup u + else nip dup then >in +!  area swap ;
+
+\ Sets bit 5 in each of eight bytes that is a small ASCII letter.
+: small-letters ( x1 -- x2 )
+  dup $7F7F7F7F7F7F7F7F and  dup $1F1F1F1F1F1F1F1F + swap $0505050505050505 + invert and
+  swap invert and $8080808080808080 and 2 rshift ;
+: capitals@ ( addr -- x ) @ dup small-letters xor ;
+: order-of ( u1 u2 -- n ) 2dup u< -rot u> - ;
+\G Is like compare, but ignores ASCII case.
+: capscompare ( c-addr1 u1 c-addr2 u2 -- n )
+  readable 2swap readable 2swap {: a u b v :}  u v min 0 {: common at :}
+  begin at 8 + common <= while a at + capitals@ b at + capitals@ = while 8 +to at repeat then
+  common at ?do a i + c@ toupper b i + c@ toupper 2dup <> if order-of unloop exit then 2drop loop
+  u v order-of ;
+\G Is like string-prefix?, but ignores ASCII case.
+: capsstring-prefix? ( c-addr1 u1 c-addr2 u2 -- flag ) tuck 2>r umin 2r> capscompare 0= ;
+\G Is like search, but ignores ASCII case.
+: capssearch ( c-addr1 u1 c-addr2 u2 -- c-addr3 u3 flag )
+  {: text u part v :}
+  u v - 1+ 0 +do text i + v part v capscompare 0= if text u i /string true unloop exit then loop  text u false ;

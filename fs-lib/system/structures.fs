@@ -2,6 +2,8 @@
 
 \G Starts a structure, and defines a word that gives its size once it has ended.
 : begin-structure ( "name" -- struct-sys 0 ) 0 constant latestxt 0 ;
+\G Is like begin-structure, for one that goes on after n bytes of another.
+: extend-structure ( n "name" -- struct-sys n ) >r begin-structure r> + ;
 \G Ends a structure.
 : end-structure ( struct-sys n -- ) swap (set-constant) ;
 \G Defines a field of one character.
@@ -12,6 +14,8 @@
 : lfield: ( n1 "name" -- n2 ) 4 naligned 4 +field ;
 \G Defines an aligned field of one cell.
 : field: ( n1 "name" -- n2 ) aligned cell +field ;
+\G Defines an aligned field of 64 bits.
+' field: alias xfield: ( n1 "name" -- n2 )
 \G Defines an aligned field of two cells.
 : 2field: ( n1 "name" -- n2 ) aligned 2 cells +field ;
 \G Defines an aligned field of one float.

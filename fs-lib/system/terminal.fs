@@ -23,6 +23,22 @@ variable span ( -- addr )
 \G Prints a string with spaces in place of all but its tabs.
 : typewhite ( c-addr u -- ) bounds ?do i c@ #tab = if #tab else bl then emit loop ;
 
+: control-sequence ( u char -- ) #esc emit '[' emit swap 0 dec.r emit ;
+: move-cursor ( n char1 char2 -- ) third 0< select  over if swap abs swap control-sequence else 2drop then ;
+\G Moves the cursor right by dx and down by dy.
+: at-deltaxy ( dx dy -- ) swap 'D' 'C' move-cursor  'A' 'B' move-cursor ;
+: set-colour ( u -- ) outfile-id (terminal?) if 'm' control-sequence else drop then ;
+\G Makes what follows plain again, if the output is a terminal.
+: default-color ( -- ) 0 set-colour ;
+\G Makes what follows red, if the output is a terminal.
+: error-color ( -- ) 31 set-colour ;
+\G Makes what follows green, if the output is a terminal.
+: success-color ( -- ) 32 set-colour ;
+\G Makes what follows yellow, if the output is a terminal.
+: warning-color ( -- ) 33 set-colour ;
+\G Makes what follows cyan, if the output is a terminal.
+: info-color ( -- ) 36 set-colour ;
+
 \G Is the bit that Shift adds to a function key.
 $10000000 constant k-shift-mask ( -- u )
 \G Is the bit that Alt adds to a function key.
@@ -73,3 +89,9 @@ $80000013 constant k-f10 ( -- u )
 $80000014 constant k-f11 ( -- u )
 \G Is the F12 key.
 $80000015 constant k-f12 ( -- u )
+\G Is Enter as a function key, which the keypad may send; the plain key gives a character.
+$80000016 constant k-enter ( -- u )
+\G Is Backspace as a function key, which some terminals send with a modifier.
+$80000017 constant k-backspace ( -- u )
+\G Is Tab as a function key, which comes with Shift.
+$80000018 constant k-tab ( -- u )

@@ -2,6 +2,8 @@
 
 \G Prints the cell at addr.
 : ? ( addr -- ) @ . ;
+\G Prints an xt as its name after a backquote, and any other cell in base 16.
+: .addr. ( x -- ) dup >name ?dup if nip '`' emit id. else hex. then ;
 \G Holds the number of items that .s and f.s show, at first 9.
 variable maxdepth-.s ( -- addr )  9 maxdepth-.s !
 \G Prints the depth of the data stack and its top cells.

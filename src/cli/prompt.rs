@@ -171,12 +171,9 @@ pub fn run(vm: &mut Vm, greet: bool) -> u8 {
             return super::FAILURE;
         }
     }
-    if greet {
-        let banner = format!(
-            "Forthlift {}. Type help to start, and bye or Ctrl-D to leave.\n",
-            env!("CARGO_PKG_VERSION")
-        );
-        let _ = vm.files.write(STDOUT, banner.as_bytes());
+    let greeted = vm.push(greet).and_then(|()| vm.ready_system_word("greet")).and_then(|xt| vm.execute(xt));
+    if let Some(Leaving::Bye(status)) = greeted.err().and_then(|throw| report(vm, throw)) {
+        return status;
     }
     vm.input.current = Source::new(Origin::Console, Some(vm.input.intern("<prompt>")));
     loop {

@@ -21,6 +21,17 @@ pub enum Contents {
     Xt,
 }
 
+/// What a word's kind does not tell of it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    /// Its code holds the same as its body, unless a program has stored there.
+    Constant,
+    /// A field that `to` works on. Its body is its offset, and the xts that fetch, store and add.
+    ValueField,
+    /// It stands for the next colon definition of its name.
+    Forward,
+}
+
 #[derive(Default)]
 pub struct Header {
     /// Empty for a word without a name.
@@ -31,7 +42,10 @@ pub struct Header {
     pub interpretation: Option<Xt>,
     /// The word that runs when this one is met in a definition.
     pub compilation: Option<Xt>,
+    /// The word that `compile,` hands this one to.
+    pub optimizer: Option<Xt>,
     pub contents: Option<Contents>,
+    pub role: Option<Role>,
     pub place: Place,
     /// The word list that it is in, and the index of the word that it hides there.
     link: Option<(Wid, u32)>,

@@ -107,7 +107,7 @@ impl Vm {
     pub fn compile_name(&mut self, nt: Xt) -> Result {
         match self.compilation(nt) {
             (xt, true) => self.execute(xt),
-            (xt, false) => self.emit(Op::Call(xt)),
+            (xt, false) => self.compile(xt),
         }
     }
 

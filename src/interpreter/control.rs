@@ -1,13 +1,14 @@
 //! Control structures. Each item of the control-flow stack is one cell on the data stack.
 
 use super::locals::Visible;
-use crate::ir::{Op, Step};
+use crate::ir::{Op, Prim, Step, Xt};
 use crate::vm::Vm;
 use forthlift_runtime::{Cell, Result, Throw};
 
 /// The top bits of an item, which no ordinary number has. Below them are its definition's serial
 /// number and its index.
 const TAG: Cell = 0x0cf5 << 48;
+const MAX_ITEMS: usize = 1 << 22;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mark {
@@ -32,6 +33,16 @@ pub struct Item {
     /// The word that made it, for messages.
     word: &'static str,
     used: bool,
+    /// For a loop over memory, the local that holds what `loop` adds.
+    stride: Option<u32>,
+}
+
+/// What follows the end of a definition.
+#[derive(Clone, Copy)]
+pub enum Ending {
+    /// This word runs, with the definition's xt and this cell.
+    Run(Xt, Cell),
+    Closure(crate::words::Closure),
 }
 
 pub struct Structures {
@@ -39,11 +50,14 @@ pub struct Structures {
     items: Vec<Item>,
     /// The branches of the `leave`s in each open loop.
     leaves: Vec<Vec<Item>>,
+    /// The newest literal and the index after it, unless a branch may lead there.
+    pub literal: Option<(Cell, u32)>,
+    pub ending: Option<Ending>,
 }
 
 impl Structures {
     pub fn new(serial: u16) -> Structures {
-        Structures { serial, items: Vec::new(), leaves: Vec::new() }
+        Structures { serial, items: Vec::new(), leaves: Vec::new(), literal: None, ending: None }
     }
 
     fn first(&self) -> Cell {
@@ -61,11 +75,23 @@ impl Vm {
     /// An item for the next operation.
     fn item_here(&mut self, mark: Mark, word: &'static str) -> Result<Item> {
         let draft = self.draft()?;
-        Ok(Item { mark, pc: draft.emitter.here(), visible: draft.scopes.visible(), word, used: false })
+        Ok(Item {
+            mark,
+            pc: draft.emitter.here(),
+            visible: draft.scopes.visible(),
+            word,
+            used: false,
+            stride: None,
+        })
     }
 
     pub fn push_item(&mut self, item: Item) -> Result {
         let structures = &mut self.draft()?.structures;
+        if structures.items.len() == MAX_ITEMS {
+            return Err(
+                self.fail(Throw::DICTIONARY_OVERFLOW, "too many control structures in one definition")
+            );
+        }
         structures.items.push(Item { used: false, ..item });
         let x = structures.first() + structures.items.len() as Cell - 1;
         self.push(x)
@@ -125,6 +151,7 @@ impl Vm {
     pub fn resolve(&mut self, item: Item) -> Result {
         let draft = self.draft()?;
         draft.emitter.resolve(item.pc);
+        draft.structures.literal = None;
         draft.scopes.meet(item.visible);
         Ok(())
     }
@@ -136,6 +163,7 @@ impl Vm {
             let draft = self.draft()?;
             draft.scopes.assume(draft.structures.items[index].visible);
         }
+        self.draft()?.structures.literal = None;
         let item = self.item_here(mark, word)?;
         self.push_item(item)
     }
@@ -156,6 +184,14 @@ impl Vm {
         self.open_here(mark, word)
     }
 
+    /// Opens a counted loop that is skipped unless `test` holds for its limit and its index.
+    pub fn open_tested_loop(&mut self, word: &'static str, test: Prim, stride: Option<u32>) -> Result {
+        self.emit_all([Op::Do, Op::PeekReturn(1), Op::PeekReturn(0), Op::Prim(test)])?;
+        self.open_loop(Mark::Do, word, Op::BranchIfZero(0))?;
+        self.draft()?.structures.items.last_mut().into_iter().for_each(|item| item.stride = stride);
+        Ok(())
+    }
+
     pub fn leave_loop(&mut self, op: Op) -> Result {
         let item = self.branch_forward(Mark::Orig, "leave", op)?;
         let noted = self.draft()?.structures.leaves.last_mut().map(|leaves| leaves.push(item));
@@ -164,7 +200,15 @@ impl Vm {
 
     pub fn close_loop(&mut self, step: Step) -> Result {
         let item = self.pop_item(&[if step == Step::Next { Mark::For } else { Mark::Do }])?;
-        self.emit(Op::Loop(step, item.pc))?;
+        match item.stride {
+            None => self.emit(Op::Loop(step, item.pc))?,
+            Some(slot) if step == Step::One => {
+                self.emit_all([Op::Local(slot), Op::Loop(Step::Up, item.pc)])?
+            }
+            Some(_) => {
+                return Err(self.fail(Throw::CONTROL_MISMATCH, format!("{} ends with loop", item.word)));
+            }
+        }
         self.resolve_leaves()?;
         self.emit(Op::DropReturn(2))
     }

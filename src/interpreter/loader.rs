@@ -31,6 +31,10 @@ impl Default for Loader {
 }
 
 impl Loader {
+    pub fn loaded(&self) -> impl Iterator<Item = &PathBuf> {
+        self.loaded.iter()
+    }
+
     pub fn loaded_count(&self) -> usize {
         self.loaded.len()
     }
@@ -92,9 +96,9 @@ impl Vm {
         let name = Path::new(os_str(name));
         let including = self.input.sources().find_map(|source| source.folder.as_deref());
         let candidates: Vec<PathBuf> = if let Ok(rest) = name.strip_prefix("~+") {
-            vec![rest.into()]
+            vec![rest.into(), name.into()]
         } else if let (Ok(rest), Some(home)) = (name.strip_prefix("~"), std::env::home_dir()) {
-            vec![home.join(rest)]
+            vec![home.join(rest), name.into()]
         } else {
             let folders = including.into_iter().chain(folders.iter().map(PathBuf::as_path));
             folders.chain([Path::new(LIBRARY_FOLDER)]).map(|folder| tidy(&folder.join(name))).collect()

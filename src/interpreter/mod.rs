@@ -13,7 +13,7 @@ mod system;
 mod targets;
 
 pub use compiler::Compiler;
-pub use control::{Item, Mark};
+pub use control::{Ending, Item, Mark};
 pub use input::{Console, Input, Origin, Source};
 pub use loader::{LIBRARY, Loader};
 pub use locals::LocalType;
@@ -33,6 +33,9 @@ impl Vm {
     /// Interprets the rest of the current line.
     pub fn interpret(&mut self) -> Result {
         loop {
+            if self.variables.blk.get() != 0 {
+                self.follow_blk()?;
+            }
             let token = self.parse_name();
             if token.is_empty() {
                 return Ok(());
@@ -59,7 +62,7 @@ impl Vm {
         match self.pop()? {
             translation if translation == self.known.none => {
                 // A recognizer may have freed the line.
-                Err(self.undefined(&Text::at(token.address, token.len() as Cell)?))
+                self.translate_declined(Text::at(token.address, token.len() as Cell)?, slot)
             }
             translation => self.run_slot(translation, slot),
         }

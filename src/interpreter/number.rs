@@ -9,12 +9,12 @@ pub struct Integer {
     pub point: Option<usize>,
 }
 
-pub fn digit(byte: u8, base: Cell) -> Option<u32> {
+fn digit(byte: u8, base: Cell) -> Option<u32> {
     char::from(byte).to_digit(36).filter(|&value| Cell::from(value) < base)
 }
 
 /// Takes digits into `value`, and gives how many there were.
-pub fn accumulate(value: &mut i128, text: &[u8], base: Cell) -> usize {
+fn accumulate(value: &mut i128, text: &[u8], base: Cell) -> usize {
     let digits = text.iter().map_while(|&byte| digit(byte, base));
     digits.map(|digit| *value = value.wrapping_mul(base.into()).wrapping_add(digit.into())).count()
 }
@@ -90,4 +90,32 @@ pub fn float(text: &[u8], literal: bool) -> Option<f64> {
         .ok()?
         .parse()
         .ok()
+}
+
+/// Reads `-'c'`.
+pub fn negated_character(text: &[u8]) -> Option<Cell> {
+    let character = text.strip_prefix(b"-").filter(|rest| rest.starts_with(b"'"))?;
+    Some(-(integer(character, 10)?.value as Cell))
+}
+
+/// The symbols that scale a float, with their powers of ten.
+#[rustfmt::skip]
+pub const SCALES: [(u8, i32); 23] = [
+    (b'Q', 30), (b'R', 27), (b'Y', 24), (b'Z', 21), (b'X', 18), (b'P', 15), (b'T', 12), (b'G', 9), (b'M', 6),
+    (b'k', 3), (b'h', 2), (b'd', -1), (b'%', -2), (b'm', -3), (b'u', -6), (b'n', -9), (b'p', -12), (b'f', -15),
+    (b'a', -18), (b'z', -21), (b'y', -24), (b'r', -27), (b'q', -30),
+];
+
+/// Reads `1k5`, `1.5k`, and what `>float` takes if it has a point, such as `1.5+5`.
+pub fn scaled_float(text: &[u8]) -> Option<f64> {
+    let scale = |(at, byte): (usize, &u8)| Some((at, SCALES.iter().find(|(symbol, _)| symbol == byte)?.1));
+    let Some((at, power)) = text.iter().enumerate().find_map(scale) else {
+        return float(text, false).filter(|_| text.contains(&b'.'));
+    };
+    let (before, after) = (&text[..at], &text[at + 1..]);
+    let pointed = before.contains(&b'.');
+    if !before.iter().any(u8::is_ascii_digit) || pointed && !after.is_empty() {
+        return None;
+    }
+    float(&[before, if pointed { b"" } else { b"." }, after, format!("e{power}").as_bytes()].concat(), true)
 }

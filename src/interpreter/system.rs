@@ -5,7 +5,7 @@
 //! own data space, recognizers and view of the names.
 
 use super::{Known, Origin, Source};
-use crate::dictionary::Wid;
+use crate::dictionary::{Role, Wid};
 use crate::ir::{Kind, Xt};
 use crate::vm::{Text, Vm};
 use forthlift_runtime::{Cell, Result, Throw};
@@ -80,6 +80,10 @@ impl Vm {
         found.map(|xt| self.ready(xt)).transpose()
     }
 
+    pub fn is_compiling_system(&self) -> bool {
+        self.system.vacancies.is_some()
+    }
+
     #[cold]
     fn find_original(&self, name: &[u8]) -> Option<Xt> {
         let xt = self.system_word(str::from_utf8(name).ok()?).ok()?;
@@ -94,13 +98,15 @@ impl Vm {
         self.ready(self.system_word(name)?)
     }
 
-    /// Compiles `xt`, if it is a system word that still waits for that.
+    /// Compiles `xt`, if it is a system word that still waits for that, and brings a constant up to date.
     #[inline]
     pub fn ready(&mut self, xt: Xt) -> Result<Xt> {
         let offset = self.words.index(xt).wrapping_sub(self.system.first);
         if let Some(entry) = self.system.waiting.get_mut(offset).and_then(Option::take) {
             self.compile_reserved(xt, &ENTRIES[usize::from(entry)])
                 .inspect_err(|_| self.system.waiting[offset] = Some(entry))?;
+        } else if self.header(xt).role == Some(Role::Constant) {
+            self.honour_store(xt)?;
         }
         Ok(xt)
     }

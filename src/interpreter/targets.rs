@@ -1,15 +1,19 @@
-//! What `to`, `+to`, `is` and `action-of` work on: values, deferred words and locals.
+//! What `to`, `+to`, `is`, `action-of` and `addr` work on: values, deferred words, fields and locals.
 
 use super::LocalType;
-use crate::dictionary::Contents;
+use crate::dictionary::{Contents, Role};
 use crate::ir::{Op, Prim, Xt};
 use crate::vm::{Value, Vm};
-use forthlift_runtime::{Cell, Result, Throw};
+use forthlift_runtime::{CELL, Cell, Result, Throw, memory::fetch};
 
 #[derive(Clone, Copy)]
 pub enum Target {
     Word(Xt, Contents),
+    /// See [`Role::ValueField`].
+    Field(Xt),
     Local(u32, LocalType),
+    /// A local in memory, whose address the slot holds.
+    Buffer(u32, LocalType),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -17,28 +21,37 @@ pub enum Access {
     Store,
     Add,
     Fetch,
+    Address,
 }
 
-const LOCAL_TYPES: [LocalType; 4] = [LocalType::Cell, LocalType::Double, LocalType::Float, LocalType::Xt];
+const LOCAL_TYPES: [LocalType; 6] = [
+    LocalType::Cell,
+    LocalType::Double,
+    LocalType::Float,
+    LocalType::Xt,
+    LocalType::Char,
+    LocalType::Complex,
+];
 
 /// In a translation, a word is its xt and a local a negative number.
 impl Value for Target {
     const CELLS: u8 = 1;
 
     fn pop(vm: &mut Vm) -> Result<Target> {
-        match vm.pop()? {
-            x @ 0.. => vm.target_of(vm.words.check(x)?).ok_or(Throw::BAD_NAME),
-            x => {
-                let (slot, kind) = ((!x >> 2) as u32, LOCAL_TYPES[!x as usize % 4]);
-                let last = slot.saturating_add((kind == LocalType::Double).into());
-                let exists = vm
-                    .draft()?
-                    .emitter
-                    .local(last)
-                    .is_some_and(|local| local.float == (kind == LocalType::Float));
-                if exists { Ok(Target::Local(slot, kind)) } else { Err(Throw::BAD_NAME) }
-            }
-        }
+        let x = match vm.pop()? {
+            x @ 0.. => return vm.target_of(vm.words.check(x)?).ok_or(Throw::BAD_NAME),
+            x => !x,
+        };
+        let (slot, kind) = ((x >> 4) as u32, *LOCAL_TYPES.get(x as usize % 8).ok_or(Throw::BAD_NAME)?);
+        let (target, (cells, floats)) = match x & 8 {
+            0 => (Target::Local(slot, kind), kind.size()),
+            _ => (Target::Buffer(slot, kind), (1, 0)),
+        };
+        let emitter = &vm.draft()?.emitter;
+        let exists = |index| {
+            emitter.local(slot.saturating_add(index)).is_some_and(|local| local.float == (floats > 0))
+        };
+        if (0..cells + floats).all(exists) { Ok(target) } else { Err(Throw::BAD_NAME) }
     }
 
     fn push(self, vm: &mut Vm) -> Result {
@@ -51,7 +64,8 @@ impl Value for Access {
 
     fn pop(vm: &mut Vm) -> Result<Access> {
         let index: Cell = vm.pop()?;
-        [Access::Store, Access::Add, Access::Fetch].get(index as usize).copied().ok_or(Throw::BAD_NUMBER)
+        let all = [Access::Store, Access::Add, Access::Fetch, Access::Address];
+        all.get(index as usize).copied().ok_or(Throw::BAD_NUMBER)
     }
 
     fn push(self, vm: &mut Vm) -> Result {
@@ -62,49 +76,97 @@ impl Value for Access {
 impl Target {
     pub fn cell(self) -> Cell {
         match self {
-            Target::Word(xt, _) => xt.cell(),
-            Target::Local(slot, kind) => !(Cell::from(slot) << 2 | kind as Cell),
+            Target::Word(xt, _) | Target::Field(xt) => xt.cell(),
+            Target::Local(slot, kind) => !(Cell::from(slot) << 4 | kind as Cell),
+            Target::Buffer(slot, kind) => !(Cell::from(slot) << 4 | 8 | kind as Cell),
         }
     }
 
-    /// The operations that make the access.
-    pub fn operations(self, access: Access) -> Vec<Op> {
-        let (fetch, add, store) = match self {
-            Target::Word(xt, contents) => {
-                let at = |prim| vec![Op::Literal(xt.body.get()), Op::Prim(prim)];
-                match contents {
-                    Contents::Cell | Contents::Xt => (at(Prim::Fetch), Prim::Add, at(Prim::Store)),
-                    Contents::Double => (at(Prim::TwoFetch), Prim::DAdd, at(Prim::TwoStore)),
-                    Contents::Float => (at(Prim::FFetch), Prim::FAdd, at(Prim::FStore)),
-                }
-            }
-            Target::Local(slot, kind) => {
-                let add = match kind {
-                    LocalType::Cell | LocalType::Xt => Prim::Add,
-                    LocalType::Double => Prim::DAdd,
-                    LocalType::Float => Prim::FAdd,
-                };
-                (kind.fetch(slot), add, kind.store(slot))
-            }
-        };
-        match access {
-            Access::Fetch => fetch,
-            Access::Store => store,
-            Access::Add => [fetch, vec![Op::Prim(add)], store].concat(),
+    pub fn kind(self) -> LocalType {
+        match self {
+            Target::Word(_, Contents::Cell) | Target::Field(_) => LocalType::Cell,
+            Target::Word(_, Contents::Xt) => LocalType::Xt,
+            Target::Word(_, Contents::Double) => LocalType::Double,
+            Target::Word(_, Contents::Float) => LocalType::Float,
+            Target::Local(_, kind) | Target::Buffer(_, kind) => kind,
+        }
+    }
+}
+
+impl LocalType {
+    /// The primitives that fetch it from memory and store it there.
+    pub fn in_memory(self) -> [Prim; 2] {
+        match self {
+            LocalType::Char => [Prim::CFetch, Prim::CStore],
+            LocalType::Double => [Prim::TwoFetch, Prim::TwoStore],
+            LocalType::Float => [Prim::FFetch, Prim::FStore],
+            _ => [Prim::Fetch, Prim::Store],
+        }
+    }
+
+    fn addition(self) -> &'static [Prim] {
+        match self {
+            LocalType::Double => &[Prim::DAdd],
+            LocalType::Float => &[Prim::FAdd],
+            LocalType::Complex => &[Prim::FRot, Prim::FAdd, Prim::FRot, Prim::FRot, Prim::FAdd, Prim::FSwap],
+            _ => &[Prim::Add],
         }
     }
 }
 
 impl Vm {
+    /// The operations that make the access.
+    pub fn operations(&mut self, target: Target, access: Access) -> Result<Vec<Op>> {
+        let kind = target.kind();
+        let at = |address| kind.in_memory().map(|prim| vec![address, Op::Prim(prim)]);
+        let [fetch, store] = match target {
+            Target::Field(xt) => return self.field_operations(xt.body.get(), access),
+            Target::Word(xt, _) => at(Op::Literal(xt.body.get())),
+            Target::Buffer(slot, _) => at(Op::Local(slot)),
+            Target::Local(..) if access == Access::Address => {
+                return Err(self.fail(
+                    Throw::BAD_NAME,
+                    "a local has an address only if it is declared with wa: or the like",
+                ));
+            }
+            Target::Local(slot, _) => [kind.fetch(slot), kind.store(slot)],
+        };
+        Ok(match access {
+            Access::Fetch => fetch,
+            Access::Store => store,
+            Access::Add => [fetch, kind.addition().iter().copied().map(Op::Prim).collect(), store].concat(),
+            Access::Address => fetch[..1].to_vec(),
+        })
+    }
+
+    fn field_operations(&self, body: Cell, access: Access) -> Result<Vec<Op>> {
+        let action = |index: usize| self.words.check(fetch(body + (index * CELL) as Cell)?).map(Op::Call);
+        let action = match access {
+            Access::Fetch => Some(action(1)?),
+            Access::Store => Some(action(2)?),
+            Access::Add => Some(action(3)?),
+            Access::Address => None,
+        };
+        Ok([Op::Literal(fetch(body)?), Op::Prim(Prim::Add)].into_iter().chain(action).collect())
+    }
+
+    pub fn emit_access(&mut self, target: Target, access: Access) -> Result {
+        let ops = self.operations(target, access)?;
+        self.emit_all(ops)
+    }
+
     fn target_of(&self, nt: Xt) -> Option<Target> {
         let xt = self.interpretation(nt);
-        Some(Target::Word(xt, self.header(xt).contents?))
+        match self.header(xt).role {
+            Some(Role::ValueField) => Some(Target::Field(xt)),
+            _ => Some(Target::Word(xt, self.header(xt).contents?)),
+        }
     }
 
     pub fn find_target(&mut self, name: &[u8]) -> Result<Option<Target>> {
         Ok(match self.find_local(name) {
-            Some((slot, kind)) => Some(Target::Local(slot, kind)),
             None => self.look_up_scoped(name)?.and_then(|nt| self.target_of(nt)),
+            local => local,
         })
     }
 
@@ -122,8 +184,9 @@ impl Vm {
 
     /// Makes the access now.
     pub fn access(&mut self, target: Target, access: Access) -> Result {
-        target.operations(access).into_iter().try_for_each(|op| match op {
+        self.operations(target, access)?.into_iter().try_for_each(|op| match op {
             Op::Literal(x) => self.push(x),
+            Op::Call(xt) => self.execute(xt),
             Op::Prim(prim) => self.execute(self.primitive_word(prim)),
             _ => Err(self.fail(Throw::COMPILE_ONLY, "a local exists only while its definition runs")),
         })

@@ -87,6 +87,7 @@ impl Vm {
         }
         while self.history.marks.pop_if(|mark| mark.word >= first).is_some() {}
         self.compiler.forget(first);
+        self.forget_closures(first);
         if self.compiler.depth() == 0 {
             self.variables.state.set(0);
         }

@@ -18,7 +18,8 @@ impl Vm {
     /// The same, whatever the program has made of `type` and `emit`.
     #[inline(always)]
     pub fn print_plainly(&mut self, bytes: &[u8]) -> Result {
-        let file = self.variables.outfile.get();
+        let (file, column) = (self.variables.outfile.get(), self.scratch.column);
+        column.set(column.get().wrapping_add(bytes.len() as Cell));
         self.files.write(file, bytes).map_err(|throw| self.write_failed(file, throw))
     }
 
@@ -53,7 +54,9 @@ impl Vm {
         let (file, outer) =
             (self.files.add(Stream::memory([][..].into(), "a string")), self.variables.outfile.get());
         self.variables.outfile.set(file);
+        let column = self.scratch.column.get();
         let result = action(self);
+        self.scratch.column.set(column);
         self.variables.outfile.set(outer);
         let output = self.files.get(file).map(Stream::take_output);
         result.and(self.files.close(file)).and(output)

@@ -1,9 +1,10 @@
 //! Blocks. Block n is the 1024 bytes at offset 1024 n of the block file, as in Gforth.
 
+use super::files::file_name;
 use super::parsing::BLOCK_LINE;
 use crate::interpreter::{Origin, Source};
 use crate::vm::{Text, Vm, builtins};
-use forthlift_runtime::platform::{self, os_str};
+use forthlift_runtime::platform;
 use forthlift_runtime::{Cell, Result, Throw};
 use std::fs::{File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -131,6 +132,37 @@ impl Vm {
     pub fn block_text(&mut self, number: Cell) -> Result<Vec<u8>> {
         self.blocks.get(number).map(|bytes| bytes.to_vec())
     }
+
+    fn switch_block(&mut self, number: Cell, offset: Cell) -> Result {
+        self.blocks.get(number)?;
+        self.go_to_block(number).map(|_| self.variables.to_in.set(offset))
+    }
+
+    fn load(&mut self, number: Cell, offset: Cell) -> Result {
+        if number == 0 {
+            return Err(Throw::BAD_BLOCK);
+        }
+        self.blocks.get(number)?;
+        let source = Source::new(Origin::Block(number), Some(self.input.intern("<block>")));
+        self.with_source(source, |vm| vm.switch_block(number, offset).and_then(|()| vm.interpret()))
+    }
+
+    /// Goes on in the block whose number a program has stored in `blk`. Outside a block, that takes
+    /// the place of the rest of the line, and only if the program has also set `>in` back.
+    #[inline(never)]
+    pub fn follow_blk(&mut self) -> Result {
+        let (number, offset) = (self.variables.blk.get(), self.variables.to_in.get());
+        match self.input.current.origin {
+            Origin::Block(current) if current != number => self.switch_block(number, offset),
+            Origin::Block(_) => Ok(()),
+            _ if self.offset() < self.input.current.token.end => {
+                self.variables.blk.set(0);
+                self.skip(self.input.current.text.len());
+                self.load(number, offset)
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 builtins! {
@@ -147,15 +179,10 @@ builtins! {
     Fixed "open-blocks" "c-addr u --" "Writes the changed blocks, and uses this file for blocks from now on." |vm, name: Text| {
         vm.blocks.save_all()?;
         vm.blocks.empty(|_| true);
-        vm.blocks.path = Some(std::path::absolute(os_str(&name))?)
+        vm.blocks.path = Some(std::path::absolute(file_name(&name))?)
     }
     Open "load" "i*x u -- j*x" "Interprets block u." |vm, number: Cell| {
-        if number == 0 {
-            return Err(Throw::BAD_BLOCK);
-        }
-        vm.blocks.get(number)?;
-        let source = Source::new(Origin::Block(number), Some(vm.input.intern("<block>")));
-        vm.with_source(source, |vm| vm.go_to_block(number).and_then(|_| vm.interpret()))?
+        vm.load(number, 0)?
     }
     Fixed "(list)" "" "" |vm, number: Cell| {
         let text = vm.block_text(number)?;

@@ -36,6 +36,15 @@ impl Vm {
         self.parse_word().map(|nt| self.interpretation(nt))
     }
 
+    /// Compiles a call of `xt`, or has its optimizer compile it.
+    #[inline]
+    pub fn compile(&mut self, xt: Xt) -> Result {
+        match self.header(xt).optimizer {
+            None => self.emit(Op::Call(xt)),
+            Some(optimizer) => self.push(xt).and_then(|()| self.execute(optimizer)),
+        }
+    }
+
     /// Compiles code that performs a name's compilation semantics.
     pub(super) fn postpone_name(&mut self, nt: Xt) -> Result {
         match self.compilation(nt) {
@@ -47,7 +56,7 @@ impl Vm {
 
 builtins! {
     Immediate "[" "--" "Starts interpreting." |vm| { vm.variables.state.set(0) }
-    Open "]" "--" "Starts compiling." |vm| { vm.variables.state.set(COMPILING) }
+    Fixed "]" "--" "Starts compiling." |vm| { vm.variables.state.set(COMPILING) }
     Compiler "]]" "--" "Postpones every token up to [[." |vm| { vm.variables.state.set(POSTPONING) }
     Immediate "[[" "--" "Ends what ]] began." |vm| { vm.variables.state.set(COMPILING) }
     Fixed "defining?" "-- flag" "Tells whether a definition is open." |vm| -> bool { vm.compiler.depth() > 0 }
@@ -70,8 +79,22 @@ builtins! {
         let xt = vm.draft()?.xt;
         vm.emit(Op::Call(xt))?
     }
-    Fixed "compile," "xt --" "Compiles a call of xt." |vm, xt: Xt| { vm.emit(Op::Call(xt))? }
-    Fixed "lit," "x --" "Compiles a cell as a constant." |vm, x: Cell| { vm.emit(Op::Literal(x))? }
+    Open "compile," "xt --" "Compiles a call of xt." |vm, xt: Xt| { vm.compile(xt)? }
+    Fixed "lit," "x --" "Compiles a cell as a constant." |vm, x: Cell| {
+        vm.emit(Op::Literal(x))?;
+        let draft = vm.draft()?;
+        draft.structures.literal = Some((x, draft.emitter.here()))
+    }
+    Open "rpick" "u -- xu ; R: xu ... x0 -- xu ... x0" "Copies the return-stack item that has u others above it." |vm, depth: Cell| -> Cell {
+        *vm.scratch.returns.iter().rev().nth(depth as usize).ok_or(Throw::RETURN_UNDERFLOW)?
+    }
+    Compiling "rpick" "" "" |vm| {
+        let draft = vm.draft()?;
+        match draft.structures.literal.filter(|&(_, end)| end == draft.emitter.here()) {
+            Some((depth @ 0..255, _)) => vm.emit_all([Op::Prim(Prim::Drop), Op::PeekReturn(depth as u8)])?,
+            _ => ["cells", "rp@", "+", "@"].into_iter().try_for_each(|name| vm.emit_call(name))?,
+        }
+    }
     Fixed "2lit," "x1 x2 --" "Compiles a pair as two constants." |vm, first: Cell, second: Cell| {
         vm.emit_all([Op::Literal(first), Op::Literal(second)])?
     }

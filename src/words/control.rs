@@ -95,6 +95,21 @@ builtins! {
     Compiler "u+do" "limit index --" "Is like +do, for unsigned numbers." |vm| { vm.counted_loop("u+do", Prim::UGt)? }
     Compiler "-do" "limit index --" "Starts a counted loop if the index is above the limit." |vm| { vm.counted_loop("-do", Prim::Lt)? }
     Compiler "u-do" "limit index --" "Is like -do, for unsigned numbers." |vm| { vm.counted_loop("u-do", Prim::ULt)? }
+    Compiler "-[do" "limit index --" "Starts a loop that a negative +loop takes down to the limit, unless the index is below that." |vm| {
+        vm.open_tested_loop("-[do", Prim::Le, None)?
+    }
+    Compiler "u-[do" "limit index --" "Is like -[do, for unsigned numbers." |vm| { vm.open_tested_loop("u-[do", Prim::ULe, None)? }
+    Compiler "mem+do" "addr u stride --" "Starts a loop, ended by loop, whose index goes up through u bytes." |vm| {
+        let stride = vm.add_slot(b"(stride)", false)?;
+        vm.emit_all([Op::SetLocal(stride), Op::Prim(Prim::Bounds)])?;
+        vm.open_tested_loop("mem+do", Prim::UGt, Some(stride))?
+    }
+    Compiler "mem-do" "addr u stride --" "Is like mem+do, from the last element down." |vm| {
+        let stride = vm.add_slot(b"(stride)", false)?;
+        vm.emit_all([Op::Prim(Prim::Negate), Op::Prim(Prim::Dup), Op::SetLocal(stride)])?;
+        vm.emit_all([Prim::Add, Prim::Over, Prim::Add].map(Op::Prim))?;
+        vm.open_tested_loop("mem-do", Prim::Le, Some(stride))?
+    }
     Compiler "loop" "--" "Adds one to the index, and goes round until it is the limit." |vm| { vm.close_loop(Step::One)? }
     Compiler "+loop" "n --" "Adds n to the index, and goes round until it crosses from just below the limit to it, or back." |vm| {
         vm.close_loop(Step::Up)?

@@ -1,7 +1,7 @@
 //! The words that define words, and those that change a word afterwards.
 
-use crate::dictionary::Contents;
-use crate::interpreter::{Access, Target};
+use crate::dictionary::{Contents, Role};
+use crate::interpreter::Ending;
 use crate::ir::{Kind, Op, Prim, Xt};
 use crate::vm::{Text, Vm, builtins};
 use forthlift_runtime::{Cell, Result, Throw, memory};
@@ -18,22 +18,67 @@ impl Vm {
         cells.iter().try_for_each(|&x| self.data.variable(x).map(drop))
     }
 
-    fn access_next(&mut self, access: Access) -> Result {
-        let target = self.parse_target()?;
-        self.access(target, access)
+    fn mark_latest(&mut self, role: Role) -> Result {
+        self.header_mut(self.require_latest()?).role = Some(role);
+        Ok(())
     }
 
-    fn compile_access_next(&mut self, access: Access) -> Result {
-        let target: Target = self.parse_target()?;
-        self.emit_all(target.operations(access))
+    /// Makes a constant whose body a program has changed fetch from there from now on.
+    pub fn honour_store(&mut self, xt: Xt) -> Result {
+        let at = |offset| memory::fetch(xt.body.get() + offset);
+        let ops = self.words.definition(xt).map(|definition| &definition.ops[..]);
+        let kind = match (xt.kind.get(), ops) {
+            (Kind::Op(Op::Literal(x)), _) if at(0)? != x => Kind::Value,
+            (Kind::Op(Op::Float(r)), _) if at(0)? != r.to_bits() as Cell => {
+                Kind::Does(self.primitive_word(Prim::FFetch))
+            }
+            (Kind::Colon, Some(&[Op::Literal(first), Op::Literal(second), ..]))
+                if (at(8)?, at(0)?) != (first, second) =>
+            {
+                Kind::Does(self.primitive_word(Prim::TwoFetch))
+            }
+            _ => return Ok(()),
+        };
+        self.set_kind(xt, kind);
+        Ok(())
     }
 
-    fn deferred_body(&mut self, xt: Xt) -> Result<Cell> {
-        self.defer_on_demand(xt);
-        match xt.resolved() {
-            xt if xt.kind.get() == Kind::Defer => Ok(xt.body.get()),
-            _ => Err(self.fail(Throw::BAD_NAME, format!("{} is not a deferred word", self.name(xt)))),
+    /// Starts a colon definition, which a `forward` of its name in the same word list becomes.
+    fn begin_named(&mut self) -> Result {
+        let xt = self.begin_definition(true, false)?;
+        if self.scratch.has_forwards
+            && !self.is_compiling_system()
+            && let Some(earlier) = self.find_in(self.dictionary.current(), &self.header(xt).name)
+            && self.is_unresolved(earlier)
+        {
+            self.patch(earlier, xt)?;
         }
+        Ok(())
+    }
+
+    fn is_unresolved(&self, xt: Xt) -> bool {
+        self.header(xt).role == Some(Role::Forward) && xt.resolved() == xt
+    }
+
+    /// Ends a colon definition or a quotation.
+    fn finish(&mut self, quotation: bool) -> Result {
+        let ending = self.draft()?.structures.ending;
+        let xt = self.end_definition(quotation)?;
+        match ending {
+            Some(Ending::Run(action, x)) => self.push((xt, x)).and_then(|()| self.execute(action)),
+            Some(Ending::Closure(closure)) => self.finish_closure(closure, xt),
+            None if !quotation => Ok(()),
+            None if self.variables.state.get() == 0 => self.push(xt),
+            None => self.emit(Op::Literal(xt.cell())),
+        }
+    }
+
+    /// Hands the rest of the definition to the system word `setter`.
+    fn split(&mut self, setter: &str) -> Result {
+        let ending = self.draft()?.structures.ending;
+        self.split_definition(self.system_word(setter)?)?;
+        self.draft()?.structures.ending = ending;
+        Ok(())
     }
 
     fn create_alias(&mut self, xt: Xt) -> Result<Xt> {
@@ -44,20 +89,33 @@ impl Vm {
 }
 
 builtins! {
-    Open ":" "\"name\" --" "Starts a colon definition." |vm| { vm.begin_definition(true, false)?; }
+    Open ":" "\"name\" --" "Starts a colon definition." |vm| { vm.begin_named()? }
     Open ":noname" "-- xt" "Starts a colon definition that has no name." |vm| -> Xt { vm.begin_definition(false, false)? }
-    Compiler ";" "--" "Ends a colon definition." |vm| { vm.end_definition(false)?; }
+    Compiler ";" "--" "Ends a colon definition." |vm| { vm.finish(false)? }
     Immediate "[:" "--" "Starts a quotation: a nameless definition inside another." |vm| { vm.begin_definition(false, true)?; }
-    Compiler ";]" "-- xt" "Ends a quotation, and gives its xt." |vm| {
-        let xt = vm.end_definition(true)?;
-        if vm.variables.state.get() == 0 { vm.push(xt)? } else { vm.emit(Op::Literal(xt.cell()))? }
+    Compiler ";]" "-- xt" "Ends a quotation, and gives its xt." |vm| { vm.finish(true)? }
+    Fixed "(after;)" "" "" |vm, x: Cell, action: Xt| { vm.draft()?.structures.ending = Some(Ending::Run(action, x)) }
+    Fixed "forward" "\"name\" --" "Defines a word that the next colon definition of this name, in the same word list, fills in." |vm| {
+        let xt = vm.create(Kind::Does(vm.system_word("(unresolved)")?))?;
+        vm.data.variable(xt.cell())?;
+        vm.scratch.has_forwards = true;
+        vm.mark_latest(Role::Forward)?
+    }
+    Open "(unresolved)" "" "" |vm, body: Cell| {
+        let name = vm.name(vm.words.check(memory::fetch(body)?)?);
+        return Err(vm.fail(Throw::UNSUPPORTED, format!("{name} is declared with forward, but not defined")));
+    }
+    Fixed ".unresolved" "--" "Prints the words that forward has declared and nothing has defined." |vm| {
+        let words = (1..vm.words.len()).map(|index| vm.words.at(index)).filter(|&xt| vm.is_unresolved(xt));
+        vm.print(words.map(|xt| vm.name(xt) + " is unresolved\n").collect::<String>())?
     }
     Fixed "create" "\"name\" --" "Defines a word that gives the address of the data space after it." |vm| { vm.create(Kind::Created)?; }
     Fixed "variable" "\"name\" --" "Defines a word that gives the address of a cell, at first 0." |vm| {
         vm.create_holding(Kind::Created, &[0], None)?
     }
     Fixed "constant" "x \"name\" --" "Defines a word that gives x." |vm, x: Cell| {
-        vm.create_holding(Kind::Op(Op::Literal(x)), &[x], None)?
+        vm.create_holding(Kind::Op(Op::Literal(x)), &[x], None)?;
+        vm.mark_latest(Role::Constant)?
     }
     Open "(set-constant)" "" "" |vm, x: Cell, xt: Xt| {
         if !matches!(xt.kind.get(), Kind::Op(Op::Literal(_))) || vm.history.is_sealed(vm.words.index(xt)) {
@@ -67,11 +125,13 @@ builtins! {
         vm.set_kind(xt, Kind::Op(Op::Literal(x)))
     }
     Fixed "fconstant" "\"name\" -- ; F: r --" "Defines a word that gives r." |vm, r: f64| {
-        vm.create_holding(Kind::Op(Op::Float(r)), &[r.to_bits() as Cell], None)?
+        vm.create_holding(Kind::Op(Op::Float(r)), &[r.to_bits() as Cell], None)?;
+        vm.mark_latest(Role::Constant)?
     }
     Fixed "2constant" "x1 x2 \"name\" --" "Defines a word that gives a pair." |vm, first: Cell, second: Cell| {
         vm.create_with(|_| vec![Op::Literal(first), Op::Literal(second)])?;
         vm.data.variable(second).and(vm.data.variable(first))?;
+        vm.mark_latest(Role::Constant)?
     }
     Fixed "value" "x \"name\" --" "Defines a word that gives x until to changes it." |vm, x: Cell| {
         vm.create_holding(Kind::Value, &[x], Some(Contents::Cell))?
@@ -128,10 +188,10 @@ builtins! {
         vm.latest = Some(target);
         vm.set_does(action)?
     }
-    Compiling "does>" "" "" |vm| { vm.split_definition(vm.system_word("set-does>")?)? }
+    Compiling "does>" "" "" |vm| { vm.split("set-does>")? }
     Open "set-does>" "xt --" "Makes the newest word push its body and run xt." |vm, action: Xt| { vm.set_does(action)? }
     Compiler "const-does>" "run-time: i*x i j \"name\" -- ; F: j*r --" "Defines a word that pushes i cells and j floats, and runs the code that follows." |vm| {
-        vm.split_definition(vm.system_word("(const-does>)")?)?
+        vm.split("(const-does>)")?
     }
     Open "(const-does>)" "" "" |vm, floats: Cell, action: Xt| {
         let mut ops: Vec<Op> = vm.pop_counted()?.into_iter().map(Op::Literal).collect();
@@ -154,6 +214,24 @@ builtins! {
         let (xt, wid) = vm.draft()?.named;
         vm.reveal(xt, wid)
     }
+    Fixed "reveal" "--" "Makes the current definition findable before its end." |vm| {
+        if let Some((xt, wid)) = vm.compiler.current().map(|draft| draft.named) {
+            vm.reveal(xt, wid)
+        }
+    }
+    Fixed "set-optimizer" "xt --" "Makes compile, hand the newest word to xt, which compiles something that does the same." |vm, optimizer: Xt| {
+        vm.header_mut(vm.require_latest()?).optimizer = Some(optimizer)
+    }
+    Fixed "(make-latest)" "" "" |vm, nt: Xt| { vm.latest = Some(nt) }
+    Fixed "latestnt" "-- nt" "Gives the name token of the newest word, even of one with no name." |vm| -> Option<Xt> { vm.latest }
+    Fixed "body>" "addr -- xt" "Gives the newest word whose body is at addr, and throws -9 if there is none." |vm, body: Cell| -> Xt {
+        let mut words = (1..vm.words.len()).rev().map(|index| vm.words.at(index)).filter(|xt| xt.body.get() == body);
+        // A word with no data of its own has the body of the next that has some.
+        let has_data = |&xt: &Xt| {
+            !matches!(xt.kind.get(), Kind::Colon | Kind::Alias(_)) || vm.header(xt).contents.is_some() || vm.header(xt).role.is_some()
+        };
+        words.clone().find(has_data).or_else(|| words.next()).ok_or(Throw::BAD_ADDRESS)?
+    }
     Fixed "nextname" "c-addr u --" "Gives the next word that is defined this name, in place of one from the input." |vm, name: Text| {
         vm.next_name = Some(name.to_vec())
     }
@@ -170,17 +248,4 @@ builtins! {
         }
         vm.patch(old, new)?
     }
-
-    Open "to" "i*x \"name\" --" "Stores into a value or a local." |vm| { vm.access_next(Access::Store)? }
-    Compiling "to" "" "" |vm| { vm.compile_access_next(Access::Store)? }
-    Open "+to" "i*x \"name\" --" "Adds to a value or a local." |vm| { vm.access_next(Access::Add)? }
-    Compiling "+to" "" "" |vm| { vm.compile_access_next(Access::Add)? }
-    Open "is" "xt \"name\" --" "Sets the action of a deferred word." |vm| { vm.access_next(Access::Store)? }
-    Compiling "is" "" "" |vm| { vm.compile_access_next(Access::Store)? }
-    Open "action-of" "\"name\" -- xt" "Gives the action of a deferred word." |vm| { vm.access_next(Access::Fetch)? }
-    Compiling "action-of" "" "" |vm| { vm.compile_access_next(Access::Fetch)? }
-    Open "defer!" "xt2 xt1 --" "Makes xt2 the action of the deferred word xt1." |vm, action: Cell, xt: Xt| {
-        memory::store(vm.deferred_body(xt)?, action)?
-    }
-    Open "defer@" "xt1 -- xt2" "Gives the action of the deferred word xt1." |vm, xt: Xt| -> Cell { memory::fetch(vm.deferred_body(xt)?)? }
 }

@@ -11,12 +11,15 @@ const FIRST_KEY: Cell = 0x8000_0000;
 const MODIFIER_SHIFT: u32 = 28;
 /// The final letter or the number of each key's escape sequence, from `k-left` on.
 #[rustfmt::skip]
-const KEYS: [(u8, &[Cell]); 22] = [
+const KEYS: [(u8, &[Cell]); 25] = [
     (b'D', &[]), (b'C', &[]), (b'A', &[]), (b'B', &[]), (b'H', &[1, 7]), (b'F', &[4, 8]),
     (0, &[5]), (0, &[6]), (0, &[2]), (0, &[3]),
     (b'P', &[11]), (b'Q', &[12]), (b'R', &[13]), (b'S', &[14]),
     (0, &[15]), (0, &[17]), (0, &[18]), (0, &[19]), (0, &[20]), (0, &[21]), (0, &[23]), (0, &[24]),
+    (b'M', &[13 + CODED]), (0, &[127 + CODED]), (b'Z', &[9 + CODED]),
 ];
+/// Tells a character's code, which a sequence ends with `u`, from the numbers of the other keys.
+const CODED: Cell = 1000;
 /// An escape that nothing follows within this many milliseconds is the key itself.
 const ESCAPE_WAIT: i32 = 50;
 const MAX_ESCAPE: usize = 16;
@@ -27,8 +30,12 @@ fn function_key(bytes: &[u8]) -> Option<(Cell, usize)> {
     let len = rest.iter().position(|byte| !byte.is_ascii_digit() && *byte != b';')?;
     let mut numbers = str::from_utf8(&rest[..len]).ok()?.split(';').map(|number| number.parse().unwrap_or(1));
     let (number, modifiers): (Cell, Cell) = (numbers.next()?, numbers.next().unwrap_or(1));
-    let matches = |&(letter, codes): &(u8, &[Cell])| {
-        if rest[len] == b'~' { codes.contains(&number) } else { rest[len] == letter }
+    // Back-tab is Tab with Shift.
+    let modifiers = if rest[len] == b'Z' { 2 } else { modifiers };
+    let matches = |&(letter, codes): &(u8, &[Cell])| match rest[len] {
+        b'~' => number < CODED && codes.contains(&number),
+        b'u' => codes.contains(&number.saturating_add(CODED)),
+        last => last == letter,
     };
     Some((
         FIRST_KEY + KEYS.iter().position(matches)? as Cell + (((modifiers - 1) & 7) << MODIFIER_SHIFT),
@@ -105,7 +112,10 @@ impl Vm {
 builtins! {
     Fixed "emit" "char --" "Prints a byte." |vm, byte: Cell| { vm.print_plainly(&[byte as u8])? }
     Fixed "type" "c-addr u --" "Prints a string." |vm, text: Text| { vm.print_plainly(&text)? }
-    Fixed "cr" "--" "Starts a new line." |vm| { vm.print(b"\n")? }
+    Fixed "cr" "--" "Starts a new line." |vm| {
+        vm.print(b"\n")?;
+        vm.scratch.column.set(0)
+    }
     Fixed "space" "--" "Prints a space." |vm| { vm.print(b" ")? }
     Fixed "spaces" "n --" "Prints n spaces." |vm, count: Cell| { vm.print_spaces(count)? }
     Fixed "page" "--" "Clears the terminal." |vm| { vm.print(b"\x1b[2J\x1b[1;1H")? }

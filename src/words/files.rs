@@ -6,6 +6,8 @@ use crate::vm::{Buffer, Text, Vm, builtins};
 use forthlift_runtime::io::{STDERR, STDIN, STDOUT, Stream};
 use forthlift_runtime::platform::{self, os_bytes, os_str};
 use forthlift_runtime::{Cell, Result, Throw, memory};
+use std::borrow::Cow;
+use std::ffi::OsStr;
 use std::fs;
 
 /// Whether an access method reads, and whether it writes. Its lowest bit, for `bin`, changes nothing.
@@ -29,9 +31,24 @@ fn interruptible<T>(result: Result<T>) -> Result<Result<T>> {
     }
 }
 
+/// The file that a name stands for. It may start with `~` for the home folder or `~+` for the working
+/// one, unless that holds something of the same name.
+pub(super) fn file_name(name: &[u8]) -> Cow<'_, OsStr> {
+    let (first, rest) = name.split_at(name.iter().position(|&byte| byte == b'/').unwrap_or(name.len()));
+    let folder = match first {
+        b"~" => std::env::home_dir(),
+        b"~+" => Some(".".into()),
+        _ => None,
+    };
+    match folder.filter(|_| fs::symlink_metadata(os_str(first)).is_err()) {
+        Some(folder) => os_str(&[os_bytes(&folder), rest].concat()).to_owned().into(),
+        None => os_str(name).into(),
+    }
+}
+
 /// The access method that a file allows. One without write permission is r/o even for root.
 fn allowed_method(name: Text, metadata: &fs::Metadata) -> Cell {
-    match platform::permits(os_str(&name)) {
+    match platform::permits(&file_name(&name)) {
         _ if metadata.permissions().readonly() => 0,
         [true, true] => 2,
         [false, true] => 4,
@@ -47,7 +64,7 @@ impl Vm {
 
     fn open_file(&mut self, name: Text, method: Cell, create: bool) -> Result<Cell> {
         let (read, write) = access(method)?;
-        let file = platform::open(os_str(&name), read, write, create);
+        let file = platform::open(&file_name(&name), read, write, create);
         let file = file.map_err(|throw| self.fail(throw, name.lossy()))?;
         Ok(self.files.add(Stream::file(file, &name.lossy(), write)))
     }
@@ -174,11 +191,11 @@ builtins! {
         vm.flushing(file, |stream| stream.resize(offset(size)?))?
     }
     Fixed "file-status" "c-addr u -- fam ior" "Tells whether a file exists, and gives the access method that it allows." |vm, name: Text| -> (Cell, Result) {
-        with_ior(vm.about(name, fs::metadata(os_str(&name))).map(|metadata| allowed_method(name, &metadata)), 0)
+        with_ior(vm.about(name, fs::metadata(file_name(&name))).map(|metadata| allowed_method(name, &metadata)), 0)
     }
-    Fixed "delete-file" "c-addr u -- ior" "Removes a file." |vm, name: Text| -> Result { vm.about(name, fs::remove_file(os_str(&name))) }
+    Fixed "delete-file" "c-addr u -- ior" "Removes a file." |vm, name: Text| -> Result { vm.about(name, fs::remove_file(file_name(&name))) }
     Fixed "rename-file" "c-addr1 u1 c-addr2 u2 -- ior" "Gives the first file the second name." |vm, old: Text, new: Text| -> Result {
-        vm.about(old, fs::rename(os_str(&old), os_str(&new)))
+        vm.about(old, fs::rename(file_name(&old), file_name(&new)))
     }
     Fixed "slurp-fid" "fileid -- addr u" "Reads the rest of a file into a new heap block." |vm, file: Cell| -> Buffer { vm.slurp(file)? }
     Fixed "slurp-file" "c-addr1 u1 -- addr2 u2" "Reads a file into a new heap block." |vm, name: Text| -> Buffer {
@@ -197,7 +214,7 @@ builtins! {
         with_ior(vm.close_file(file)?.inspect(|&status| vm.scratch.status = status), 0)
     }
     Fixed "open-dir" "c-addr u -- dirid ior" "Opens a folder, to read its names." |vm, name: Text| -> (Cell, Result) {
-        let entries = vm.about(name, fs::read_dir(os_str(&name)));
+        let entries = vm.about(name, fs::read_dir(file_name(&name)));
         let folders = &mut vm.scratch.folders;
         let id = folders.keys().max().map_or(1, |last| last + 1);
         let opened = entries.map(|entries| {
@@ -224,9 +241,9 @@ builtins! {
         Buffer(buffer.0, path.len() as Cell)
     }
     Fixed "set-dir" "c-addr u -- ior" "Changes the working folder." |vm, name: Text| -> Result {
-        vm.about(name, std::env::set_current_dir(os_str(&name)))
+        vm.about(name, std::env::set_current_dir(file_name(&name)))
     }
     Fixed "=mkdir" "c-addr u mode -- ior" "Makes a folder with these permission bits." |vm, name: Text, mode: Cell| -> Result {
-        vm.about(name, platform::make_folder(os_str(&name), mode as u32))
+        vm.about(name, platform::make_folder(&file_name(&name), mode as u32))
     }
 }

@@ -4,15 +4,15 @@ use crate::interpreter::number;
 use crate::vm::{Buffer, Text, Vm, builtins};
 use forthlift_runtime::{Cell, Result, Throw};
 
-/// More digits than this say nothing about a float, and are given as zeroes.
-const MEANINGFUL: usize = 17;
+/// No float has more digits than this before its endless zeroes.
+const EXACT: usize = 770;
 /// The widest field, and the highest precision.
 const MAX_WIDTH: Cell = 4000;
 
 /// The first `count` digits of a finite float, rounded, and the power of ten by which 0.digits is
 /// to be multiplied.
 fn digits(r: f64, count: usize) -> (String, i32) {
-    let text = format!("{:.*e}", count.clamp(1, MEANINGFUL) - 1, r.abs());
+    let text = format!("{:.*e}", count.clamp(1, EXACT) - 1, r.abs());
     let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
     let digits = mantissa.chars().filter(char::is_ascii_digit).chain(std::iter::repeat('0'));
     (digits.take(count).collect(), exponent.parse().map_or(0, |exponent: i32| exponent + 1))
@@ -57,6 +57,44 @@ fn exponential(r: f64, precision: usize, step: i32) -> String {
     format!("{}.{}E{}", &digits[..whole], &digits[whole..], exponent - whole as i32)
 }
 
+/// With the symbol for its power of ten in place of the exponent, if there is one.
+fn prefixed(r: f64, precision: usize) -> String {
+    let text = exponential(r, precision, 3);
+    let (mantissa, power) = text.split_once('E').unwrap_or((&text, "0"));
+    match number::SCALES.iter().find(|(_, scale)| power.parse() == Ok(*scale)) {
+        Some(&(symbol, _)) => format!("{mantissa}{}", char::from(symbol)),
+        None if power == "0" => format!("{mantissa} "),
+        None => text,
+    }
+}
+
+/// A literal of at most `most` digits, or of the fewest that read back as `r`.
+fn literal(r: f64, most: Option<usize>) -> String {
+    if !r.is_finite() {
+        return r.to_string();
+    }
+    let reads_back = |&count: &usize| format!("{:.*e}", count - 1, r).parse() == Ok(r);
+    let count = most.or_else(|| (1..17).find(reads_back)).unwrap_or(17);
+    let room = most.unwrap_or(count.max(15)) as i32;
+    let saves_exponent = digits(r, EXACT).1 == room + 1;
+    let (all, exponent) = digits(r, if saves_exponent { room as usize + 1 } else { count });
+    let (shown, places) = (all.trim_end_matches('0'), exponent.unsigned_abs() as usize);
+    let text = match exponent {
+        _ if r == 0.0 => "0e".into(),
+        -4..=0 => format!(".{}{shown}e", "0".repeat(places)),
+        1.. if shown.len() > places => format!("{}.{}e", &shown[..places], &shown[places..]),
+        1.. if places <= all.len().max(room as usize) => format!("{shown:0<places$}e"),
+        _ => format!(
+            "{}{}{}e{}",
+            &shown[..1],
+            if shown.len() > 1 { "." } else { "" },
+            &shown[1..],
+            exponent - 1
+        ),
+    };
+    sign(r).to_owned() + &text
+}
+
 /// Fixed-point if that fits and shows `significant` digits, else with an exponent, else stars.
 fn fitted(r: f64, width: Cell, decimals: Cell, significant: Cell) -> Result<String> {
     if width > MAX_WIDTH {
@@ -66,17 +104,24 @@ fn fitted(r: f64, width: Cell, decimals: Cell, significant: Cell) -> Result<Stri
     if let Some(name) = special(r) {
         return Ok(format!("{name:<width$.width$}"));
     }
-    let plain = format!("{:.decimals$}{}", r.abs(), if decimals == 0 { "." } else { "" });
-    let shown = Cell::from(digits(r, MEANINGFUL).1) + decimals as Cell;
-    let plain =
-        [Some(&*plain), plain.strip_prefix('0')].into_iter().flatten().filter(|_| shown >= significant);
-    let scientific = (1..width).rev().map(|count| exponential(r, count, 1));
+    let room = width.saturating_sub(sign(r).len());
+    let scientific = (1..room).rev().map(|count| exponential(r, count, 1));
     let bare = std::iter::once_with(|| exponential(r, 1, 1).replace('.', ""));
-    let mut forms =
-        plain.map(String::from).chain(scientific).chain(bare).map(|text| sign(r).to_owned() + &text);
-    Ok(forms
-        .find(|text| text.len() <= width)
-        .map_or_else(|| "*".repeat(width), |text| format!("{text:>width$}")))
+    let scientific = scientific.chain(bare).find(|text| text.len() <= room);
+    // Rounding that carries into a new digit makes that the first, and may shorten the exponent.
+    let power = scientific.as_ref().and_then(|text| text.split_once('E')?.1.parse().ok());
+    let shown = power.unwrap_or_else(|| Cell::from(digits(r, EXACT).1) - 1) + 1 + decimals as Cell;
+    let scientific = scientific.map(|text| match text.contains('.') {
+        true => text.replace('E', &format!("{}E", "0".repeat(room - text.len()))),
+        false => text,
+    });
+    let plain = format!("{:.decimals$}{}", r.abs(), if decimals == 0 { "." } else { "" });
+    let mut plain = [Some(&*plain), plain.strip_prefix('0').filter(|_| r != 0.0)].into_iter().flatten();
+    let plain = plain.find(|text| text.len() <= room && shown.max(0) >= significant);
+    Ok(match plain.or(scientific.as_deref()) {
+        Some(text) => format!("{:>width$}", sign(r).to_owned() + text),
+        None => "*".repeat(width),
+    })
 }
 
 impl Vm {
@@ -98,6 +143,16 @@ builtins! {
     Fixed "fe." "F: r --" "Prints a float with an exponent that is a multiple of three, and a space." |vm, r: f64| {
         vm.print_float(r, |precision| exponential(r, precision, 3))?
     }
+    Fixed "fp." "F: r --" "Is like fe., with a symbol such as k or m in place of the exponent." |vm, r: f64| {
+        vm.print_float(r, |precision| prefixed(r, precision))?
+    }
+    Fixed "e." "F: r --" "Prints the shortest literal that reads back as the same float, and no space." |vm, r: f64| {
+        vm.print(literal(r, None))?
+    }
+    Fixed "e.p" "u -- ; F: r --" "Is like e., with at most u digits, or one more if that saves an exponent." |vm, r: f64, most: Cell| {
+        vm.print(literal(r, Some(most.clamp(1, MAX_WIDTH) as usize)))?
+    }
+    Fixed "e.exact" "F: r --" "Is like e., with every digit of the float's exact value." |vm, r: f64| { vm.print(literal(r, Some(EXACT)))? }
     Fixed "f.rdp" "width decimals least -- ; F: r --"
     "Prints a float in a field, with an exponent if it would not fit or would show fewer than the least digits."
     |vm, r: f64, width: Cell, decimals: Cell, least: Cell| { vm.print(fitted(r, width, decimals, least)?)? }
@@ -111,18 +166,20 @@ builtins! {
         let (text, exponent, padding) = match special(r) {
             Some(name) => (name.into(), 0, b' '),
             None => {
-                let (digits, exponent) = digits(r, field.len().min(MEANINGFUL));
+                let (digits, exponent) = digits(r, field.len().min(EXACT));
                 (digits, exponent, b'0')
             }
         };
         field.iter_mut().zip(text.bytes().chain(std::iter::repeat(padding))).for_each(|(to, from)| *to = from);
         (exponent.into(), r.is_sign_negative() && !r.is_nan(), r.is_finite())
     }
-    Open ">float" "c-addr u -- flag ; F: -- r |" "Converts a string to a float; blanks count as zero." |vm, text: Text| {
-        let blank = text.iter().all(|&byte| byte == b' ');
-        match if blank { Some(0.0) } else { number::float(&text, false) } {
-            Some(r) => vm.push((r, true))?,
-            None => vm.push(false)?,
-        }
+    Fixed "(>float)" "" "" |_, text: Text, point: Cell| -> (f64, bool) {
+        let exchange = |&byte: &u8| if byte == point as u8 { b'.' } else if byte == b'.' { point as u8 } else { byte };
+        let r = match point as u8 {
+            _ if text.iter().all(|&byte| byte == b' ') => Some(0.0),
+            b'.' => number::float(&text, false),
+            _ => number::float(&text.iter().map(exchange).collect::<Vec<u8>>(), false),
+        };
+        (r.unwrap_or(0.0), r.is_some())
     }
 }

@@ -9,40 +9,53 @@ use forthlift_runtime::{Cell, Result, Throw};
 #[derive(Clone, Copy)]
 enum Storage {
     Value(LocalType),
-    /// Its name gives the address of this many bytes, which the primitive sets.
-    Addressed(Cell, Option<Prim>),
+    /// A value in memory, whose address `addr` gives.
+    Addressable(LocalType),
+    /// Its name gives its address.
+    Addressed(LocalType),
+    /// Its name gives the address of this many bytes.
+    Buffer(Cell),
 }
 
 const CELL: Storage = Storage::Value(LocalType::Cell);
 
 fn specifier(name: &[u8]) -> Option<Storage> {
-    Some(match &name.to_ascii_lowercase()[..] {
-        b"w:" | b"c:" => CELL,
-        b"d:" => Storage::Value(LocalType::Double),
-        b"f:" => Storage::Value(LocalType::Float),
-        b"xt:" => Storage::Value(LocalType::Xt),
-        b"w^" => Storage::Addressed(8, Some(Prim::Store)),
-        b"c^" => Storage::Addressed(1, Some(Prim::CStore)),
-        b"d^" => Storage::Addressed(16, Some(Prim::TwoStore)),
-        b"f^" => Storage::Addressed(8, Some(Prim::FStore)),
-        _ => return None,
-    })
+    let name = name.to_ascii_lowercase();
+    let kind = |prefix: &[u8]| match prefix {
+        b"w" => Some(LocalType::Cell),
+        b"c" => Some(LocalType::Char),
+        b"d" => Some(LocalType::Double),
+        b"f" => Some(LocalType::Float),
+        b"xt" => Some(LocalType::Xt),
+        _ => None,
+    };
+    match &name[..] {
+        b"z:" => Some(Storage::Value(LocalType::Complex)),
+        [prefix @ .., b'a', b':'] => kind(prefix).map(Storage::Addressable),
+        [prefix @ .., b':'] => kind(prefix).map(Storage::Value),
+        [prefix, b'^'] => kind(&[*prefix]).map(Storage::Addressed),
+        _ => None,
+    }
 }
 
 impl Storage {
-    /// What pushes the initial contents of a local that takes none from the stack.
-    fn zero(self) -> Vec<Op> {
+    /// The cells and the floats that set it.
+    fn size(self) -> (u32, u32) {
         match self {
-            Storage::Value(LocalType::Float) | Storage::Addressed(_, Some(Prim::FStore)) => {
-                vec![Op::Float(0.0)]
-            }
-            Storage::Value(LocalType::Double) | Storage::Addressed(_, Some(Prim::TwoStore)) => {
-                vec![Op::Literal(0); 2]
-            }
-            Storage::Addressed(_, None) => Vec::new(),
-            _ => vec![Op::Literal(0)],
+            Storage::Value(kind) | Storage::Addressable(kind) | Storage::Addressed(kind) => kind.size(),
+            Storage::Buffer(_) => (0, 0),
         }
     }
+}
+
+/// A list of locals that have been declared, but not set.
+#[derive(Default)]
+pub(super) struct List {
+    /// What sets them, from this many cells and floats.
+    pub setters: Vec<Op>,
+    pub takes: (u32, u32),
+    /// The token that closed it.
+    pub end: Vec<u8>,
 }
 
 impl Vm {
@@ -55,23 +68,31 @@ impl Vm {
 
     /// Declares a local, and gives the operations that set it from the stack.
     fn declare(&mut self, name: &[u8], storage: Storage) -> Result<Vec<Op>> {
-        match storage {
-            Storage::Value(kind) => self.declare_local(name, kind),
-            Storage::Addressed(bytes, store) => {
-                let mut ops = self.declare_buffer(name, bytes)?;
-                ops.push(Op::Prim(store.unwrap_or(Prim::Drop)));
-                Ok(ops)
-            }
-        }
+        let (cells, floats) = storage.size();
+        let held = Cell::from(cells + floats) * 8;
+        let (bytes, holds, store) = match storage {
+            Storage::Value(kind) => return self.declare_local(name, kind),
+            Storage::Addressable(kind) => (held, Some(kind), kind.in_memory()[1]),
+            Storage::Addressed(kind) => (held, None, kind.in_memory()[1]),
+            Storage::Buffer(bytes) => (bytes, None, Prim::Drop),
+        };
+        Ok([self.declare_buffer(name, bytes, holds)?, vec![Op::Prim(store)]].concat())
     }
 
-    /// Reads `args | others -- comment` up to a closing brace.
-    fn declare_list(&mut self) -> Result {
-        let (mut setters, mut storage, mut initialised, mut comment) = (Vec::new(), CELL, true, false);
+    /// Reads `args | others -- comment` up to a token that `closes` it.
+    pub(super) fn read_list(&mut self, closes: fn(&[u8]) -> bool) -> Result<List> {
+        let (mut list, mut setters) = (List::default(), Vec::new());
+        let (mut storage, mut initialised, mut comment) = (CELL, true, false);
         loop {
             let name = self.declaration_token()?;
             match &name[..] {
-                b"}" | b":}" => break,
+                _ if closes(&name) => {
+                    return Ok(List {
+                        setters: setters.into_iter().rev().flatten().collect(),
+                        end: name,
+                        ..list
+                    });
+                }
                 _ if comment => {}
                 b"--" => comment = true,
                 b"|" => initialised = false,
@@ -83,16 +104,28 @@ impl Vm {
                     self.evaluate(size)?;
                     self.variables.state.set(crate::interpreter::COMPILING);
                     let bytes = self.pop()?;
-                    setters.push(self.declare(&name, Storage::Addressed(bytes, None))?);
+                    setters.push(self.declare(&name, Storage::Buffer(bytes))?);
                 }
                 _ => {
                     let storage = std::mem::replace(&mut storage, CELL);
-                    let zero = if initialised { Vec::new() } else { storage.zero() };
-                    setters.push([zero, self.declare(&name, storage)?].concat());
+                    let (cells, floats) = storage.size();
+                    setters.push(self.declare(&name, storage)?);
+                    if initialised {
+                        list.takes = (list.takes.0 + cells, list.takes.1 + floats);
+                    } else {
+                        setters.push(
+                            [vec![Op::Literal(0); cells as usize], vec![Op::Float(0.0); floats as usize]]
+                                .concat(),
+                        );
+                    }
                 }
             }
         }
-        self.emit_all(setters.into_iter().rev().flatten())
+    }
+
+    fn declare_list(&mut self) -> Result {
+        let list = self.read_list(|token| matches!(token, b"}" | b":}"))?;
+        self.emit_all(list.setters)
     }
 
     /// Declares cells, of which the first is taken from the top of the stack.
@@ -102,7 +135,7 @@ impl Vm {
 }
 
 builtins! {
-    Compiler "{:" "i*x \"args | others -- comment :}\" --" "Declares locals; a name may follow a type: w: d: f: c: xt: or w^ d^ f^ c^." |vm| {
+    Compiler "{:" "i*x \"args | others -- comment :}\" --" "Declares locals; a name may follow a type: w: d: f: c: z: xt:, one for addr such as wa:, or w^ d^ f^ c^." |vm| {
         vm.declare_list()?
     }
     Compiler "{" "i*x \"args | others -- comment }\" --" "Is Gforth's form of {:." |vm| { vm.declare_list()? }

@@ -9,11 +9,6 @@ pub(super) fn with_ior<T>(result: Result<T>, otherwise: T) -> (T, Result) {
 }
 
 builtins! {
-    Fixed "align" "--" "Moves here up to a multiple of the cell size." |vm| { vm.data.align()? }
-    Fixed "mem," "addr u --" "Appends u bytes to data space." |vm, bytes: Text| { vm.data.append(&bytes)?; }
-    Fixed "unused" "-- u" "Gives the bytes of data space that are left." |vm| -> Cell {
-        vm.data.range().end as Cell - vm.data.here()
-    }
     Fixed "allocate" "u -- addr ior" "Gets u bytes from the heap." |vm, bytes: Cell| -> (Cell, Result) {
         with_ior(vm.heap.allocate(bytes), 0)
     }

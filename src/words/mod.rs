@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod blocks;
+mod closures;
 mod compiling;
 mod conditionals;
 mod control;
@@ -12,11 +13,13 @@ mod exceptions;
 mod facility;
 mod files;
 mod floats;
+mod interpreted;
 mod loading;
 mod locals;
 mod memory;
 mod numbers;
 mod operations;
+mod outside;
 mod parsing;
 mod recognizers;
 mod scratch;
@@ -25,9 +28,11 @@ mod stacks;
 mod strings;
 mod system;
 mod tools;
+mod values;
 mod xchars;
 
 pub use blocks::Blocks;
+pub use closures::Closure;
 pub use compiling::instruction;
 pub use floats::float_text;
 pub use operations::{ADDRESSES, OPERATIONS};
@@ -52,9 +57,11 @@ pub static SETS: &[(&str, &[Builtin])] = &[
     ("Parsing", parsing::WORDS),
     ("Parsing", conditionals::WORDS),
     ("Defining", defining::WORDS),
+    ("Defining", values::WORDS),
     ("Compiling", compiling::WORDS),
     ("Control flow", control::WORDS),
     ("Locals", locals::WORDS),
+    ("Closures", closures::WORDS),
     ("Exceptions", exceptions::WORDS),
     ("Search order", search::WORDS),
     ("Recognizers", recognizers::WORDS),
@@ -63,12 +70,16 @@ pub static SETS: &[(&str, &[Builtin])] = &[
     ("Files", loading::WORDS),
     ("Blocks", blocks::WORDS),
     ("The system", system::WORDS),
+    ("The system", outside::WORDS),
     ("Tools", tools::WORDS),
 ];
 
 /// The Forth source of the system, with each file's title in the glossary.
 pub static SOURCES: &[(&str, &str)] = &[
     ("Arithmetic", "system/arithmetic.fs"),
+    ("Arithmetic", "system/division.fs"),
+    ("Arithmetic", "system/bits.fs"),
+    ("Arithmetic", "system/random.fs"),
     ("Stacks", "system/stacks.fs"),
     ("Memory", "system/memory.fs"),
     ("Arithmetic", "system/doubles.fs"),
@@ -76,12 +87,19 @@ pub static SOURCES: &[(&str, &str)] = &[
     ("Numbers as text", "system/pictures.fs"),
     ("Strings", "system/strings.fs"),
     ("Strings", "system/heap-strings.fs"),
+    ("Extended characters", "system/xchars.fs"),
+    ("Memory", "system/containers.fs"),
     ("Structures", "system/structures.fs"),
+    ("Structures", "system/value-fields.fs"),
+    ("Defining", "system/defining.fs"),
+    ("Closures", "system/closures.fs"),
     ("Compiling", "system/compiling.fs"),
     ("Search order", "system/search.fs"),
     ("Recognizers", "system/recognizers.fs"),
     ("Terminal", "system/terminal.fs"),
     ("Files", "system/files.fs"),
+    ("Files", "system/paths.fs"),
+    ("Files", "system/csv.fs"),
     ("The system", "system/arguments.fs"),
     ("Tools", "system/tools.fs"),
     ("The system", "system/environment.fs"),
@@ -121,5 +139,6 @@ pub fn install(vm: &mut Vm) -> Result {
     let known = recognizers::install(vm)?;
     vm.allow_deferring()?;
     vm.reserve_system_words(known)?;
+    interpreted::install(vm)?;
     vm.dictionary.set_order(&[Wid::FORTH, Wid::FORTH, Wid::ROOT])
 }

@@ -96,12 +96,6 @@ builtins! {
     }
     Fixed "hex." "u --" "Prints a number in base 16, after a $." |vm, u: Cell| { vm.print(format!("${u:X} "))? }
 
-    Fixed ">number" "ud1 c-addr1 u1 -- ud2 c-addr2 u2" "Takes digits into ud1, and gives the text that is left."
-    |vm, start: i128, text: Text| -> (i128, Cell, Cell) {
-        let mut value = start;
-        let count = number::accumulate(&mut value, &text, vm.variables.base.get());
-        (value, text.address + count as Cell, (text.len() - count) as Cell)
-    }
     Fixed "s>number?" "c-addr u -- d flag" "Converts a whole string to a double, and sets dpl." |vm, text: Text| -> (i128, bool) {
         vm.parse_integer(&text).map_or((0, false), |number| (number.value, true))
     }
@@ -114,12 +108,6 @@ builtins! {
             None => vm.push(false)?,
             Some(number::Integer { value, point: None }) => vm.push((value as Cell, true))?,
             Some(number::Integer { value, point: Some(digits) }) => vm.push((value, digits as Cell + 1))?,
-        }
-    }
-    Open "digit?" "char -- n true | false" "Converts a character that is a digit in the current base." |vm, byte: Cell| {
-        match u8::try_from(byte).ok().and_then(|byte| number::digit(byte, vm.variables.base.get())) {
-            Some(value) => vm.push((Cell::from(value), true))?,
-            None => vm.push(false)?,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The words that are one operation of the IR, and those that give an address in the system.
 
 use super::add;
+use crate::dictionary::Wid;
 use crate::ir::{Kind, Op};
 use crate::vm::Vm;
 use forthlift_runtime::io::{STDERR, STDIN, STDOUT};
@@ -49,14 +50,19 @@ pub static ADDRESSES: &[Declaration<Cell>] = &[
     ("argv", "-- addr", "Holds the address of the arguments: an array of zero-terminated strings.", |vm| vm.variables.argv.address()),
     ("context", "-- addr", "Holds the word list that is searched first.", |vm| vm.dictionary.context.address()),
     ("current", "-- addr", "Holds the word list that new words go into.", |vm| vm.dictionary.current.address()),
+    ("out", "-- addr", "Holds the count of bytes that have been printed since the last cr.", |vm| vm.scratch.column.address()),
     ("pad", "-- addr", "Gives a megabyte of scratch memory that the system never uses.", |vm| vm.scratch.pad),
     ("fpath", "-- path", "Is the search path of include and require.", |vm| vm.scratch.fpath),
+    ("forth-wordlist", "-- wid", "Is the word list of the system's words.", |_| Wid::FORTH.cell()),
+    ("environment-wordlist", "-- wid", "Is the word list that environment? searches.", |_| Wid::ENVIRONMENT.cell()),
+    ("(root-wordlist)", "", "", |_| Wid::ROOT.cell()),
     ("stdin", "-- fileid", "Is standard input.", |_| STDIN),
     ("stdout", "-- fileid", "Is standard output.", |_| STDOUT),
     ("stderr", "-- fileid", "Is standard error.", |_| STDERR),
     ("(precision)", "", "", |vm| vm.variables.precision.address()),
     ("(infile)", "", "", |vm| vm.variables.infile.address()),
     ("(outfile)", "", "", |vm| vm.variables.outfile.address()),
+    ("(debug-file)", "", "", |vm| vm.scratch.debug_file.address()),
     ("(first-here)", "", "", |vm| *vm.data.bounds().start()),
     ("(data-bytes)", "", "", |vm| vm.data.bounds().end() - vm.data.bounds().start()),
     ("(sp0)", "", "", |vm| vm.registers.data.base() as Cell),

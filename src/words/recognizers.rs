@@ -100,10 +100,6 @@ impl Vm {
         }
     }
 
-    fn local_target(&self, name: &[u8]) -> Option<Target> {
-        self.find_local(name).map(|(slot, kind)| Target::Local(slot, kind))
-    }
-
     /// Compiles a literal with the word `compiler`, and then a call of that word.
     fn postpone_with(&mut self, compiler: &str) -> Result {
         self.execute(self.system_word(compiler)?)?;
@@ -127,6 +123,32 @@ impl Vm {
         Ok(text)
     }
 
+    /// Whether the interpreter tries `wanted`, in `xt` or a sequence within that.
+    fn reaches(&mut self, xt: Cell, wanted: Cell, depth: usize) -> bool {
+        let sequence = self.words.check(xt).and_then(|xt| self.sequence_of(xt)).ok().filter(|_| depth < 8);
+        let members = sequence.and_then(|sequence| self.recognizers(sequence).ok()).unwrap_or_default();
+        xt == wanted || members.into_iter().any(|member| self.reaches(member, wanted, depth + 1))
+    }
+
+    /// Gforth's rarer literals come after all recognizers, so that those of a program keep their tokens.
+    #[cold]
+    pub fn translate_declined(&mut self, token: Text, slot: Slot) -> Result {
+        let uses = |vm: &mut Vm, name| {
+            vm.system_word(name).is_ok_and(|xt| vm.reaches(vm.known.rec_forth, xt.cell(), 0))
+        };
+        if let Some(x) = number::negated_character(&token)
+            && uses(self, "rec-number")
+        {
+            return self.push(x).and_then(|()| self.run_slot(self.known.cell, slot));
+        }
+        match number::scaled_float(&token) {
+            Some(r) if self.variables.base.get() == 10 && uses(self, "rec-float") => {
+                self.push(r).and_then(|()| self.run_slot(self.known.float, slot))
+            }
+            _ => Err(self.undefined(&token)),
+        }
+    }
+
     /// The names of a recognizer, with those of a sequence in brackets after its own.
     fn describe_recognizer(&mut self, xt: Xt, depth: usize) -> Result<String> {
         let Some(sequence) = self.sequence_of(xt).ok().filter(|_| depth < 8) else {
@@ -142,12 +164,12 @@ impl Vm {
 
 builtins! {
     Open "rec-name" "c-addr u -- translation" "Recognizes a local, or a word in the search order." |vm, name: Text| {
-        match vm.local_target(&name) {
+        match vm.find_local(&name) {
             None => vm.look_up(&name).and_then(|found| vm.offer(found, vm.known.name))?,
             local => vm.offer(local, vm.known.local)?,
         }
     }
-    Open "rec-local" "c-addr u -- translation" "Recognizes a local." |vm, name: Text| { vm.offer(vm.local_target(&name), vm.known.local)? }
+    Open "rec-local" "c-addr u -- translation" "Recognizes a local." |vm, name: Text| { vm.offer(vm.find_local(&name), vm.known.local)? }
     Open "rec-scope" "c-addr u -- translation" "Recognizes vocabulary:word, and list::word for a constant that holds a word list."
     |vm, name: Text| { vm.find_scoped(&name).and_then(|found| vm.offer(found, vm.known.name))? }
     Open "rec-number" "c-addr u -- translation" "Recognizes an integer or a character; with a point in it, a double." |vm, token: Text| {
@@ -224,23 +246,22 @@ builtins! {
     Fixed "(none)" "" "" |_| { return Err(Throw::UNDEFINED_WORD) }
     Fixed "(keep)" "" "" |_| {}
     Fixed "(keep-string)" "" "" |vm, text: Text| -> Text { vm.keep(&text)? }
-    Open "(interpret-name)" "" "" |vm, nt: Xt| {
-        if vm.header(nt).compile_only { vm.interpret_compile_only(nt)? } else { vm.execute(vm.interpretation(nt))? }
-    }
+    Open "(interpret-name)" "" "" |vm, nt: Xt| { vm.interpret_name(nt)? }
     Open "(compile-name)" "" "" |vm, nt: Xt| { vm.compile_name(nt)? }
     Open "(postpone-name)" "" "" |vm, nt: Xt| { vm.postpone_name(nt)? }
     Open "(interpret-local)" "" "" |vm, local: Target| { vm.access(local, Access::Fetch)? }
     Open "(compile-local)" "" "" |vm, local: Target| {
-        let runs = matches!(local, Target::Local(_, LocalType::Xt)).then_some(Op::Execute);
-        vm.emit_all(local.operations(Access::Fetch).into_iter().chain(runs))?
+        vm.emit_access(local, Access::Fetch)?;
+        vm.emit_all((local.kind() == LocalType::Xt).then_some(Op::Execute))?
     }
     Open "(postpone-local)" "" "" |vm, local: Target| {
-        vm.emit_all(local.operations(Access::Fetch))?;
-        vm.emit_call(match local {
-            Target::Local(_, LocalType::Double) => "2lit,",
-            Target::Local(_, LocalType::Float) => "flit,",
-            Target::Local(_, LocalType::Xt) => "compile,",
-            _ => "lit,",
+        vm.emit_access(local, Access::Fetch)?;
+        vm.emit_call(match local.kind() {
+            LocalType::Double => "2lit,",
+            LocalType::Float => "flit,",
+            LocalType::Complex => "zlit,",
+            LocalType::Xt => "compile,",
+            LocalType::Cell | LocalType::Char => "lit,",
         })?
     }
     Open "(postpone-cell)" "" "" |vm| { vm.postpone_with("lit,")? }
@@ -262,7 +283,7 @@ builtins! {
         vm.emit_call("slit,")?
     }
     Open "(interpret-to)" "" "" |vm, target: Target, access: Access| { vm.access(target, access)? }
-    Open "(compile-to)" "" "" |vm, target: Target, access: Access| { vm.emit_all(target.operations(access))? }
+    Open "(compile-to)" "" "" |vm, target: Target, access: Access| { vm.emit_access(target, access)? }
     Open "(postpone-to)" "" "" |vm, target: Target, access: Access| {
         vm.emit_all([Op::Literal(target.cell()), Op::Literal(access as Cell)])?;
         vm.emit_call("(compile-to)")?

@@ -1,9 +1,11 @@
 //! The buffers and small tables that built-in words keep between calls.
 
+use super::closures::Closures;
 use super::conditionals::InterpretedLoop;
 use crate::interpreter::Origin;
 use crate::vm::{Text, Vm};
-use forthlift_runtime::memory::DataSpace;
+use forthlift_runtime::io::STDERR;
+use forthlift_runtime::memory::{DataSpace, Variable};
 use forthlift_runtime::{Cell, Result};
 use hashbrown::{HashMap, HashSet};
 use std::{ffi::OsString, path::PathBuf};
@@ -24,6 +26,13 @@ pub struct Scratch {
     pub(super) loops: Vec<InterpretedLoop>,
     /// The wait status of the last command.
     pub(super) status: Cell,
+    /// `forward` has been used.
+    pub(super) has_forwards: bool,
+    pub(super) closures: Closures,
+    /// The bytes that have been printed since the last `cr`.
+    pub column: Variable,
+    /// The file that `~~` writes to.
+    pub(super) debug_file: Variable,
     interned: HashSet<Box<[u8]>>,
 }
 
@@ -40,6 +49,10 @@ impl Scratch {
             substitutions: HashMap::new(),
             loops: Vec::new(),
             status: 0,
+            has_forwards: false,
+            closures: Closures::default(),
+            column: data.variable(0)?,
+            debug_file: data.variable(STDERR)?,
             interned: HashSet::new(),
         })
     }

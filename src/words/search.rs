@@ -5,6 +5,8 @@ use crate::ir::{Kind, Xt};
 use crate::vm::{Text, Vm, builtins};
 use forthlift_runtime::{Cell, Result, Throw, memory};
 
+const MAX_LISTS: usize = 1 << 21;
+
 impl Vm {
     fn change_order(&mut self, change: impl FnOnce(&mut Vec<Wid>) -> Option<()>) -> Result {
         let mut order = self.dictionary.order().collect();
@@ -19,6 +21,25 @@ impl Vm {
         self.push((xt, if immediate { 1 as Cell } else { -1 }))
     }
 
+    fn check_list_count(&mut self) -> Result {
+        if self.dictionary.list_count() >= MAX_LISTS {
+            return Err(self.fail(Throw::DICTIONARY_OVERFLOW, "too many word lists"));
+        }
+        Ok(())
+    }
+
+    fn add_list(&mut self, case_sensitive: bool) -> Result<Wid> {
+        self.check_list_count().map(|()| self.dictionary.add_list(case_sensitive))
+    }
+
+    fn create_vocabulary(&mut self, case_sensitive: bool) -> Result {
+        self.check_list_count()?;
+        let xt = self.create(Kind::Does(self.system_word("(vocabulary)")?))?;
+        let wid = self.add_list(case_sensitive)?;
+        self.dictionary.name_list(wid, self.name(xt));
+        self.data.variable(wid.cell()).map(drop)
+    }
+
     fn visit_word(&mut self, index: usize, visit: Xt) -> Result {
         let nt = self.ready(self.words.at(index))?;
         self.push(nt).and_then(|()| self.execute(visit))
@@ -30,11 +51,8 @@ impl Vm {
 }
 
 builtins! {
-    Fixed "wordlist" "-- wid" "Makes an empty word list." |vm| -> Wid { vm.dictionary.add_list(false) }
-    Fixed "table" "-- wid" "Makes an empty word list in which case matters." |vm| -> Wid { vm.dictionary.add_list(true) }
-    Fixed "forth-wordlist" "-- wid" "Is the word list of the system's words." |_| -> Wid { Wid::FORTH }
-    Fixed "environment-wordlist" "-- wid" "Is the word list that environment? searches." |_| -> Wid { Wid::ENVIRONMENT }
-    Fixed "(root-wordlist)" "" "" |_| -> Wid { Wid::ROOT }
+    Fixed "wordlist" "-- wid" "Makes an empty word list." |vm| -> Wid { vm.add_list(false)? }
+    Fixed "table" "-- wid" "Makes an empty word list in which case matters." |vm| -> Wid { vm.add_list(true)? }
     Fixed "get-current" "-- wid" "Gives the word list that new words go into." |vm| -> Wid { vm.dictionary.current() }
     Fixed "set-current" "wid --" "Sets the word list that new words go into." |vm, wid: Wid| { vm.dictionary.current.set(wid.cell()) }
     Open "get-order" "-- widn ... wid1 n" "Gives the search order, with the list that is searched first on top." |vm| {
@@ -58,11 +76,9 @@ builtins! {
         vm.change_order(|order| (order.len() > 1).then(|| _ = order.remove(0)))?
     }
     Fixed "vocabulary" "\"name\" --" "Defines a word that puts a new word list first in the search order, in place of the one there." |vm| {
-        let xt = vm.create(Kind::Does(vm.system_word("(vocabulary)")?))?;
-        let wid = vm.dictionary.add_list(false);
-        vm.dictionary.name_list(wid, vm.name(xt));
-        vm.data.variable(wid.cell())?;
+        vm.create_vocabulary(false)?
     }
+    Fixed "(named-list)" "" "" |vm, case_sensitive: bool| { vm.create_vocabulary(case_sensitive)? }
     Fixed "(vocabulary)" "" "" |vm, body: Cell| {
         let wid = vm.dictionary.check(memory::fetch(body)?)?;
         vm.change_order(|order| Some(_ = order.splice(..order.len().min(1), [wid])))?

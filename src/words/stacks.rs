@@ -1,9 +1,8 @@
 //! The stack words that need the stacks in memory.
 
 use super::float_text;
-use crate::ir::{Kind, Op, Xt};
 use crate::vm::{Vm, builtins};
-use forthlift_runtime::{CELL, Cell, Result, Stack, Throw};
+use forthlift_runtime::{CELL, Cell, Result, Stack};
 
 fn items(stack: &Stack, most: usize, text: impl Fn(Cell) -> Result<String>) -> Result<String> {
     let shown = (0..stack.depth().min(most)).rev().map(|index| Ok(text(stack.peek(index)?)? + " "));
@@ -17,30 +16,6 @@ pub fn cells_text(vm: &Vm, most: usize) -> Result<String> {
 
 pub fn floats_text(vm: &Vm, most: usize) -> Result<String> {
     items(&vm.registers.floats, most, |bits| Ok(float_text(f64::from_bits(bits as u64))))
-}
-
-impl Vm {
-    /// As in Gforth, `>r` and its kin work outside a definition, here on a stack of their own.
-    pub(super) fn interpret_compile_only(&mut self, nt: Xt) -> Result {
-        let returns = &mut self.scratch.returns;
-        let top = |count: u8| returns.len().checked_sub(count.into());
-        let cells = match nt.resolved().kind.get() {
-            Kind::Op(Op::ToReturn(count)) => {
-                let cells = (0..count).map(|_| self.registers.data.pop()).collect::<Result<Vec<Cell>>>()?;
-                returns.extend(cells.iter().rev());
-                Vec::new()
-            }
-            Kind::Op(Op::FromReturn(count)) if let Some(start) = top(count) => returns.split_off(start),
-            Kind::Op(Op::DropReturn(count)) if let Some(start) = top(count) => {
-                returns.truncate(start);
-                Vec::new()
-            }
-            Kind::Op(Op::PeekReturn(0)) if let Some(start) = top(1) => returns[start..].to_vec(),
-            Kind::Op(Op::PeekReturnPair) if let Some(start) = top(2) => returns[start..].to_vec(),
-            _ => return Err(self.fail(Throw::COMPILE_ONLY, self.name(nt))),
-        };
-        cells.into_iter().try_for_each(|x| self.push(x))
-    }
 }
 
 builtins! {

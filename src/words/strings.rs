@@ -51,7 +51,4 @@ builtins! {
         let output = vm.capture(|vm| vm.execute_cell(xt))?;
         Buffer(vm.heap.save(&output)?, output.len() as Cell)
     }
-    Fixed "capscompare" "c-addr1 u1 c-addr2 u2 -- n" "Is like compare, but ignores ASCII case." |_, a: Text, b: Text| -> Cell {
-        a.iter().map(u8::to_ascii_uppercase).cmp(b.iter().map(u8::to_ascii_uppercase)) as Cell
-    }
 }

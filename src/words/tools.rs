@@ -4,7 +4,6 @@ use super::cells_text;
 use crate::inspect;
 use crate::ir::Xt;
 use crate::vm::{Text, Vm, builtins};
-use forthlift_runtime::io::STDERR;
 use forthlift_runtime::{Cell, Result, Throw, platform};
 
 /// How many cells `~~` shows.
@@ -32,7 +31,7 @@ impl Vm {
 
     fn trace(&mut self, position: &[u8]) -> Result {
         let line = [position, cells_text(self, TRACED)?.as_bytes(), b"\n"].concat();
-        self.files.write(STDERR, &line)
+        self.files.write(self.scratch.debug_file.get(), &line)
     }
 }
 

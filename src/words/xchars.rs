@@ -1,7 +1,7 @@
 //! Extended characters, which are code points held in memory as UTF-8.
 
 use crate::vm::{Buffer, Text, builtins};
-use forthlift_runtime::{Cell, Result, Throw, memory};
+use forthlift_runtime::{Cell, Result, Throw};
 use smallvec::SmallVec;
 use unicode_width::UnicodeWidthChar;
 
@@ -43,10 +43,6 @@ fn is_trailing(byte: u8) -> bool {
     byte & 0xc0 == 0x80
 }
 
-fn byte_at(address: Cell) -> Result<u8> {
-    Ok(memory::bytes(address, 1)?[0])
-}
-
 /// Where the last xchar of `text` starts.
 fn last_start(text: &[u8]) -> usize {
     text.iter().rposition(|&byte| !is_trailing(byte)).unwrap_or(0)
@@ -57,55 +53,12 @@ fn width(xchar: Cell) -> Cell {
 }
 
 builtins! {
-    Fixed "xc-size" "xchar -- u" "Gives the bytes that an xchar takes in memory." |_, xchar: Cell| -> Cell {
-        encode(xchar).map_or(4, |bytes| bytes.len() as Cell)
-    }
-    Fixed "x-size" "xc-addr u1 -- u2" "Gives the bytes that the first xchar of a string takes." |_, text: Buffer| -> Cell {
-        if text.1 == 0 { 0 } else { sequence_length(byte_at(text.0)?) as Cell }
-    }
-    Fixed "xc@+" "xc-addr1 -- xc-addr2 xchar" "Fetches an xchar, and steps over it." |_, address: Cell| -> (Cell, Cell) {
-        let (xchar, length) = decode(memory::bytes(address, sequence_length(byte_at(address)?) as Cell)?)?;
-        (address + length as Cell, xchar)
-    }
-    Fixed "xc!+" "xchar xc-addr1 -- xc-addr2" "Stores an xchar, and steps over it." |_, xchar: Cell, address: Cell| -> Cell {
-        let bytes = encode(xchar)?;
-        memory::copy(&bytes, address)?;
-        address + bytes.len() as Cell
-    }
-    Fixed "xc!+?" "xchar xc-addr1 u1 -- xc-addr2 u2 flag" "Stores an xchar if the buffer has room, and gives the rest of the buffer."
-    |_, xchar: Cell, buffer: Buffer| -> (Buffer, bool) {
-        let bytes = encode(xchar)?;
-        let length = bytes.len() as Cell;
-        if (buffer.1 as u64) < length as u64 {
-            return Ok((buffer, false));
-        }
-        memory::copy(&bytes, buffer.0)?;
-        (Buffer(buffer.0 + length, buffer.1.wrapping_sub(length)), true)
-    }
-    Fixed "xc," "xchar --" "Appends an xchar to data space." |vm, xchar: Cell| { vm.data.append(&encode(xchar)?)?; }
-    Fixed "xchar+" "xc-addr1 -- xc-addr2" "Steps over an xchar." |_, address: Cell| -> Cell {
-        sequence_length(byte_at(address)?) as Cell + address
-    }
-    Fixed "xchar-" "xc-addr1 -- xc-addr2" "Steps back over an xchar." |_, end: Cell| -> Cell {
-        let mut address = end.wrapping_sub(1);
-        while is_trailing(byte_at(address)?) && end - address < 4 {
-            address -= 1;
-        }
-        address
-    }
-    Fixed "+x/string" "xc-addr1 u1 -- xc-addr2 u2" "Removes the first xchar of a string." |_, text: Text| -> Buffer {
-        let length = text.first().map_or(0, |&lead| sequence_length(lead).min(text.len()));
-        Buffer(text.address + length as Cell, (text.len() - length) as Cell)
-    }
-    Fixed "x\\string-" "xc-addr u1 -- xc-addr u2" "Removes the last xchar of a string." |_, text: Text| -> Buffer {
-        Buffer(text.address, last_start(&text) as Cell)
-    }
     Fixed "-trailing-garbage" "xc-addr u1 -- xc-addr u2" "Removes an incomplete xchar from the end of a string." |_, text: Text| -> Buffer {
         let start = last_start(&text);
         let whole = decode(&text[start..]).is_ok_and(|(_, length)| start + length == text.len());
         Buffer(text.address, if whole { text.len() } else { start } as Cell)
     }
-    Fixed "xc-width" "xchar -- n" "Gives the columns that an xchar takes on a terminal." |_, xchar: Cell| -> Cell { width(xchar) }
+    Fixed "(xc-width)" "" "" |_, xchar: Cell| -> Cell { width(xchar) }
     Fixed "x-width" "xc-addr u -- n" "Gives the columns that a string takes on a terminal." |_, text: Text| -> Cell {
         text.lossy().chars().map(|character| width(u32::from(character).into())).sum()
     }
