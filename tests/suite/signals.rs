@@ -2,7 +2,7 @@
 
 use crate::running::{End, Running, status_field, wait_until};
 use crate::support::{Folder, MODES, assert_has};
-use libc::{SIGALRM, SIGHUP, SIGINT, SIGTERM};
+use libc::{SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGTERM};
 use std::os::unix::process::CommandExt;
 
 const AUTO: &str = MODES[0];
@@ -109,6 +109,26 @@ fn a_terminating_signal_flushes_and_no_handler_stops_it() {
         let outcome = Running::start(&folder, mode, &code).warm().signal(signal).finish();
         assert_eq!(outcome, (End::Signal(signal), "shown".into(), String::new()), "{case}");
         assert_saved(&folder, &case);
+    }
+}
+
+#[test]
+fn sigabrt_on_any_thread_flushes() {
+    for last_thread in [false, true] {
+        let folder = Folder::new();
+        let code = format!("{WRITE} : t write 999999 0 do loop ready begin again ; t");
+        let mut command = Running::command(&folder, AUTO, &code);
+        let no_core = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: `setrlimit` is async-signal-safe.
+        unsafe { command.pre_exec(move || Ok(_ = libc::setrlimit(libc::RLIMIT_CORE, &no_core))) };
+        let running = Running::until_ready(&mut command);
+        let id = running.0.id();
+        let threads = std::fs::read_dir(format!("/proc/{id}/task")).unwrap().flatten();
+        let last = threads.last().unwrap().file_name().to_str().unwrap().parse().unwrap();
+        // SAFETY: the process is our own child.
+        unsafe { libc::syscall(libc::SYS_tgkill, id, if last_thread { last } else { id }, SIGABRT) };
+        assert_eq!(running.finish(), (End::Signal(SIGABRT), "shown".into(), String::new()));
+        assert_saved(&folder, "");
     }
 }
 

@@ -158,7 +158,12 @@ pub(super) fn out_of_memory() {
     if can_rescue() {
         rescue();
     }
-    // Only the machine's own thread may touch its files.
+    leave_to_machine()
+}
+
+/// Stops another thread for good, and has the machine's own end the process: only that one may
+/// touch its files.
+pub(super) fn leave_to_machine() -> ! {
     if is_flushing() {
         enforce_deadline()
     } else {

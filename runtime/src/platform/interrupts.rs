@@ -1,4 +1,4 @@
-//! Turns Ctrl-C, `SIGTERM` and `SIGHUP` into throws. Only the command does this, never an embedded machine.
+//! Turns Ctrl-C and the signals that ask for an end into throws. Only the command does this.
 //!
 //! The handler throws out of native code directly. Anywhere else it leaves a flag for Rust code to
 //! see, and a timer tries again until one of the two has happened. The timer also wakes a system
@@ -23,7 +23,7 @@ static REQUESTS: AtomicU32 = AtomicU32::new(0);
 /// Makes these signals throw in the machine that runs on the receiving thread, and makes a file
 /// that grows too large an error. A signal that the parent has ignored stays ignored.
 pub fn catch_interrupts() {
-    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGXFSZ] {
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGABRT, libc::SIGXFSZ] {
         if action_of(signal) != libc::SIG_IGN {
             install(signal, on_signal);
         }
@@ -52,9 +52,17 @@ fn may_throw_from(registers: &Registers, pc: usize) -> bool {
     registers.native_code.contains(&pc)
 }
 
-pub(super) unsafe extern "C" fn on_signal(signal: c_int, _: *mut siginfo_t, context: *mut c_void) {
-    // SAFETY: the kernel passes a valid context, and each thread has an `errno`.
+pub(super) unsafe extern "C" fn on_signal(signal: c_int, info: *mut siginfo_t, context: *mut c_void) {
+    // SAFETY: the kernel passes valid pointers, and each thread has an `errno`.
     unsafe {
+        // Neither the code that has called `abort` nor another thread can go on to a throw.
+        if signal == libc::SIGABRT && ((*info).si_pid() == libc::getpid() || !ending::can_rescue()) {
+            ending::request(signal);
+            if ending::can_rescue() {
+                return ending::rescue_on_return(&mut *context.cast());
+            }
+            ending::leave_to_machine();
+        }
         let errno = *libc::__errno_location();
         respond(signal, &mut *context.cast());
         *libc::__errno_location() = errno;
@@ -102,8 +110,9 @@ pub fn without_interrupts<T>(action: impl FnOnce() -> T) -> T {
     unsafe {
         let [mut set, mut old]: [libc::sigset_t; 2] = mem::zeroed();
         libc::sigfillset(&mut set);
-        libc::sigdelset(&mut set, libc::SIGSEGV);
-        libc::sigdelset(&mut set, libc::SIGBUS);
+        for own in [libc::SIGSEGV, libc::SIGBUS, libc::SIGABRT] {
+            libc::sigdelset(&mut set, own);
+        }
         libc::pthread_sigmask(libc::SIG_BLOCK, &set, &mut old);
         let result = action();
         libc::pthread_sigmask(libc::SIG_SETMASK, &old, ptr::null_mut());

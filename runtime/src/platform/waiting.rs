@@ -47,6 +47,10 @@ pub fn read(mut file: &File, buffer: &mut [u8]) -> Result<usize> {
 
 /// Writes `bytes`, and leaves in it what is not written when that fails.
 pub fn write_all(mut file: &File, bytes: &mut &[u8]) -> Result {
+    // A rescue that came in the middle of a write would repeat it.
+    if ending::is_requested() {
+        interrupts::poll()?;
+    }
     while !bytes.is_empty() {
         match file.write(bytes) {
             Ok(0) => return Err(Throw::FILE_IO),
