@@ -26,7 +26,7 @@ fn a_string_that_frees_itself_while_it_is_evaluated_throws() {
 
 #[test]
 fn a_definition_that_grows_without_end_throws() {
-    for word in ["dup", "[:"] {
+    for word in ["dup", "[:", "begin drop"] {
         let code = format!(
             r#": m begin postpone {word} again ; immediate :noname s" : t m ;" evaluate ; catch . : u 1 . ; u"#
         );
