@@ -14,6 +14,7 @@ T{ tidy? syntax/atoms.fs  tidy? syntax/bases.fs  tidy? syntax/affixes.fs -> -1 -
 T{ tidy? syntax/dates.fs  tidy? syntax/memory.fs -> -1 -1 }T
 T{ tidy? dialect/esp32forth.fs  tidy? dialect/rfd.fs  tidy? dialect/amforth.fs -> -1 -1 -1 }T
 T{ tidy? dialect/amforth-2011.fs  tidy? dialect/handlers.fs  tidy? dialect/poor-mans.fs -> -1 -1 -1 }T
+T{ tidy? objects.fs  tidy? slns.fs -> -1 -1 }T
 T{ tidy? random.fs  tidy? string.fs  tidy? mini-oof.fs  tidy? test/ttester.fs -> -1 -1 -1 -1 }T
 
 testing every dialect at once, then the literals, all in hex
