@@ -54,22 +54,3 @@ fn word_frequencies_come_from_input_or_files() {
     assert_eq!(example("word-frequencies.fs", &[], text), expected);
     assert_eq!(example("word-frequencies.fs", &["a.txt"], text), expected);
 }
-
-#[test]
-fn column_statistics_skip_what_is_not_a_number() {
-    let report = example("column-statistics.fs", &[], "\u{feff}x,name,y\r\n1,a,10\r\n2,b,\r\n6,c,-1.5e1\r\n");
-    let rows: Vec<Vec<&str>> = report.lines().map(|line| line.split_whitespace().collect()).collect();
-    assert_eq!(rows[1], ["1", "3", "9.000", "1.000", "6.000", "3.000", "2.646"]);
-    assert_eq!(rows[2][..5], ["3", "2", "-5.000", "-15.000", "10.000"]);
-    assert_eq!(rows.len(), 3);
-}
-
-#[test]
-fn column_statistics_read_files_and_refuse_utf_16() {
-    let folder =
-        Folder::new().with("a.csv", "x;y\n1,5;2\n").with("b.csv", "2.5,4\n").with("c.csv", b"\xff\xfe1\0");
-    let script = root().join("examples/column-statistics.fs");
-    let run = |files: &[&str]| finish(folder.command(BINARY).arg(&script).args(files), b"");
-    assert_has(&run(&["a.csv", "b.csv"]).out, &["     1        2        4.000"]);
-    assert_has(&run(&["c.csv"]).err, &["UTF-16"]);
-}

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod compiler;
+mod data_example;
 mod differential;
 mod documents;
 mod embedding;
