@@ -49,6 +49,8 @@ pub struct Header {
     pub place: Place,
     /// The word list that it is in, and the index of the word that it hides there.
     link: Option<(Wid, u32)>,
+    /// The index of the first word that had its name there.
+    oldest: u32,
 }
 
 impl Header {
@@ -171,6 +173,8 @@ impl Dictionary {
         let hidden = std::mem::replace(&mut entry.get_mut().1, index as u32);
         list.members.push(index as u32);
         self.headers[index].link = Some((wid, hidden));
+        self.headers[index].oldest =
+            if hidden == 0 { index as u32 } else { self.headers[hidden as usize].oldest };
         hidden != 0
     }
 
@@ -227,12 +231,9 @@ impl Dictionary {
         self.find_hashed(wid, name, hash(name))
     }
 
-    /// The first word that was given this name in `wid`.
+    /// The first word that was given this name in `wid`, which must be one that cannot be forgotten.
     pub fn find_oldest(&self, wid: Wid, name: &[u8]) -> Option<usize> {
-        let hidden = |&index: &usize| {
-            self.headers[index].link.map(|link| link.1 as usize).filter(|&hidden| hidden != 0)
-        };
-        std::iter::successors(self.find_in(wid, name), hidden).last()
+        self.find_in(wid, name).map(|index| self.headers[index].oldest as usize)
     }
 
     #[inline]
