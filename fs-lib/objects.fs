@@ -1,6 +1,6 @@
 \ Classes, selectors and interfaces, with the words of Gforth's objects.fs.
 
-get-current  wordlist dup >order set-current
+get-current dup >order  wordlist dup >order set-current
 
 \ An object starts with the address of its class's map: the xt for each selector from offset 0 up, and
 \ below that the map for each interface. A map is a heap block that moves until its class has ended.
@@ -27,7 +27,8 @@ variable public-list ( -- addr )
   {: class map :}  class >map @ class >below @ -  map class >below @ -  class >below @ class >above @ + move ;
 \ Gives a class a map of its own, which is at least as large as the old one.
 : remap ( below above class -- )
-  {: below above class :}  below above new-map  class over copy-map  class >map !  below class >below !  above class >above ! ;
+  {: below above class :}  below above new-map  class over copy-map  class >map !
+  below class >below !  above class >above ! ;
 : grow-map ( below above class -- ) dup >map @ over >below @ - >r remap r> free throw ;
 
 \ An interface's map is preceded by its size, so that a class can copy it.
@@ -46,7 +47,8 @@ variable public-list ( -- addr )
 
 \ A field's body is its offset. Fields go into the class's own word list.
 : add-field ( align1 offset1 align size xt "name" -- align2 offset2 )
-  get-current >r  current-class >names @ set-current  >r ['] create-field catch r> r> set-current  swap throw set-does> ;
+  get-current {: action home :}  current-class >names @ set-current
+  ['] create-field catch  home set-current  throw  action set-does> ;
 : field-address ( body -- addr ) @ receiver + ;
 : field-value ( body -- x ) field-address @ ;
 
@@ -161,4 +163,4 @@ cell% end-class object ( -- class )
 \G Makes an object on the heap.
 : heap-new ( i*x class -- object ) ['] %alloc xt-new ;
 
-previous
+previous previous

@@ -55,6 +55,8 @@
 : add-digit ( ud1 u -- ud2 ) >r base @ * >r base @ um* r> + r> 0 d+ ;
 \G Takes digits into ud1, and gives the text that is left.
 : >number ( ud1 c-addr1 u1 -- ud2 c-addr2 u2 )
-  readable begin dup while over c@ digit-value dup digit-in-base? while -rot 2>r add-digit 2r> 1 /string repeat drop then ;
+  readable begin dup while over c@ digit-value dup digit-in-base? while
+    -rot 2>r add-digit 2r> 1 /string
+  repeat drop then ;
 \G Prints a number as hex. does.
 ' hex. alias h. ( u -- )

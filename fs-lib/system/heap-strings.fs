@@ -52,8 +52,8 @@
   var $@ drop at +  dup dup u + len at - move  text swap u move  text free throw ;
 \G Overwrites the string in a variable from an offset on, and extends it with zeroes if it is too short.
 : $over ( c-addr u $addr offset -- )
-  {: var offset :}  offset 0< -24 and throw  save-mem {: text u :}  offset u + var $@len - 0 max dup var $+!len swap erase
-  text var $@ drop offset + u move  text free throw ;
+  {: var offset :}  offset 0< -24 and throw  save-mem {: text u :}
+  offset u + var $@len - 0 max dup var $+!len swap erase  text var $@ drop offset + u move  text free throw ;
 \G Splits a string at the first char in it, which neither part keeps.
 : $split ( c-addr u char -- c-addr u1 c-addr2 u2 ) >r 2dup r> scan dup >r 1 safe/string 2swap r> - 2swap ;
 \G Runs xt on each part of the string in a variable, with char between the parts.

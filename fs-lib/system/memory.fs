@@ -133,6 +133,20 @@
 : !@ ( x1 addr -- x2 ) dup @ -rot ! ;
 \G Adds n1 to a cell, and gives what it held.
 : +!@ ( n1 addr -- n2 ) dup @ -rot +! ;
+\G Fetches a cell, and steps over it.
+: @+ ( addr1 -- addr2 x ) dup cell+ swap @ ;
+\G Stores a byte, and steps over it.
+: c!+ ( char addr1 -- addr2 ) tuck c! 1+ ;
+\G Fetches a signed byte.
+: sc@ ( addr -- n ) c@ c>s ;
+\G Adds n to the byte at addr.
+: c+! ( n addr -- ) tuck c@ + swap c! ;
+\G Adds n to the 16 bits at addr.
+: w+! ( n addr -- ) tuck uw@ + swap w! ;
+\G Adds n to the 32 bits at addr.
+: l+! ( n addr -- ) tuck ul@ + swap l! ;
+\G Adds d to the double at addr.
+: 2+! ( d addr -- ) dup >r 2@ d+ r> 2! ;
 \G Fetches a 64-bit float.
 ' f@ (like) df@ ( addr -- ) ( F: -- r )
 \G Stores a 64-bit float.

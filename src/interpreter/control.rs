@@ -186,7 +186,9 @@ impl Vm {
 
     /// Opens a counted loop that is skipped unless `test` holds for its limit and its index.
     pub fn open_tested_loop(&mut self, word: &'static str, test: Prim, stride: Option<u32>) -> Result {
-        self.emit_all([Op::Do, Op::PeekReturn(1), Op::PeekReturn(0), Op::Prim(test)])?;
+        self.emit(Op::Do)?;
+        ["i'", "i"].into_iter().try_for_each(|name| self.emit_call(name))?;
+        self.emit(Op::Prim(test))?;
         self.open_loop(Mark::Do, word, Op::BranchIfZero(0))?;
         self.draft()?.structures.items.last_mut().into_iter().for_each(|item| item.stride = stride);
         Ok(())

@@ -86,10 +86,9 @@ pub fn float(text: &[u8], literal: bool) -> Option<f64> {
     if !rest.is_empty() || whole.is_empty() && fraction.is_empty() {
         return None;
     }
-    str::from_utf8(&[sign, b"0", whole, b".", fraction, b"e", exponent_sign, b"0", exponent].concat())
-        .ok()?
-        .parse()
-        .ok()
+    let parse = |text: &[u8]| str::from_utf8(text).ok()?.parse().ok();
+    parse(text)
+        .or_else(|| parse(&[sign, b"0", whole, b".", fraction, b"e", exponent_sign, b"0", exponent].concat()))
 }
 
 /// Reads `-'c'`.

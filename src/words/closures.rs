@@ -55,13 +55,13 @@ pub struct Closure {
 }
 
 impl Closure {
-    /// What moves the values between the stacks and the record on top of the return stack, with `cell`
-    /// and `float`, deepest value first.
-    fn moves(self, cell: Prim, float: Prim) -> impl DoubleEndedIterator<Item = [Op; 4]> {
+    /// What moves the values between the stacks and the record that `record` pushes, with `cell` and
+    /// `float`, deepest value first.
+    fn moves(self, record: Op, cell: Prim, float: Prim) -> impl DoubleEndedIterator<Item = [Op; 4]> {
         (0..self.cells + self.floats).map(move |index| {
             let (offset, prim) =
                 (VALUES + 8 * Cell::from(index), if index < self.cells { cell } else { float });
-            [Op::PeekReturn(0), Op::Literal(offset), Op::Prim(Prim::Add), Op::Prim(prim)]
+            [record, Op::Literal(offset), Op::Prim(Prim::Add), Op::Prim(prim)]
         })
     }
 }
@@ -76,12 +76,19 @@ pub struct Closures {
 }
 
 impl Vm {
+    /// Calls of the words, so that `see` can name them.
+    fn return_words(&self) -> Result<[Op; 3]> {
+        let [hold, peek, take] = [">r", "r@", "r>"].map(|name| self.system_word(name).map(Op::Call));
+        Ok([hold?, peek?, take?])
+    }
+
     /// Has the quotation that has just begun start with the values of a closure on the stacks.
     fn open_closure(&mut self, closure: Closure) -> Result {
         self.draft()?.structures.ending = Some(Ending::Closure(closure));
-        self.emit(Op::ToReturn(1))?;
-        self.emit_all(closure.moves(Prim::Fetch, Prim::FFetch).flatten())?;
-        self.emit(Op::FromReturn(1))?;
+        let [hold, record, take] = self.return_words()?;
+        self.emit(hold)?;
+        self.emit_all(closure.moves(record, Prim::Fetch, Prim::FFetch).flatten())?;
+        self.emit(take)?;
         self.emit_call(if closure.home == Home::Once { "release-record" } else { "drop" })
     }
 
@@ -106,9 +113,10 @@ impl Vm {
             Home::Heap | Home::Once => "heap-record",
             Home::Chosen => "chosen-record",
         };
-        ops.extend([Op::Call(self.ready_system_word(taker)?), Op::ToReturn(1)]);
-        ops.extend(closure.moves(Prim::Store, Prim::FStore).rev().flatten());
-        ops.extend([Op::FromReturn(1), Op::Prim(Prim::Fetch)]);
+        let [hold, record, take] = self.return_words()?;
+        ops.extend([Op::Call(self.ready_system_word(taker)?), hold]);
+        ops.extend(closure.moves(record, Prim::Store, Prim::FStore).rev().flatten());
+        ops.extend([take, Op::Prim(Prim::Fetch)]);
         if compiling {
             return self.emit_all(ops);
         }

@@ -5,7 +5,7 @@ use crate::interpreter::{Origin, Source};
 use crate::ir::Op;
 use crate::vm::{Buffer, Text, Vm, builtins};
 use forthlift_runtime::scan::find_byte;
-use forthlift_runtime::{Cell, Result, Throw, memory};
+use forthlift_runtime::{Cell, Result, Throw};
 
 /// A block is shown, and its `\` comments end, in lines of this length.
 pub(super) const BLOCK_LINE: usize = 64;
@@ -102,8 +102,7 @@ builtins! {
             vm.skip(vm.parse_area().iter().take_while(|&&byte| byte == delimiter as u8).count());
             vm.parse(delimiter as u8).0
         };
-        memory::copy(&[&counted(&text)?[..], b" "].concat(), vm.scratch.word)?;
-        vm.scratch.word
+        vm.keep_word(&[&counted(&text)?[..], b" "].concat())?
     }
     Fixed "char" "\"name\" -- xchar" "Gives the first character of the next name." |vm| -> Cell { vm.parse_char()? }
     Compiler "[char]" "\"name\" -- ; run-time: -- xchar" "Compiles the first character of the next name." |vm| {

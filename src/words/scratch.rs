@@ -5,18 +5,20 @@ use super::conditionals::InterpretedLoop;
 use crate::interpreter::Origin;
 use crate::vm::{Text, Vm};
 use forthlift_runtime::io::STDERR;
-use forthlift_runtime::memory::{DataSpace, Variable};
+use forthlift_runtime::memory::{self, DataSpace, Variable};
 use forthlift_runtime::{Cell, Result};
 use hashbrown::{HashMap, HashSet};
-use std::{ffi::OsString, path::PathBuf};
+use std::{ffi::OsString, ops::Range, path::PathBuf};
 
 const WORD_BYTES: Cell = 264;
+const MORE_WORD_BYTES: Cell = 16 << 10;
 const PAD_BYTES: Cell = 1 << 20;
 
 pub struct Scratch {
     /// What `>r` has been given outside definitions.
     pub(super) returns: Vec<Cell>,
-    pub(super) word: Cell,
+    /// The room for what `word` gives, its last result's length, and `here` at that time.
+    word: (Range<Cell>, Cell, Cell),
     pub(super) pad: Cell,
     /// The address that stands for the loader's search path, and the program's other paths.
     pub(super) fpath: Cell,
@@ -39,8 +41,9 @@ pub struct Scratch {
 impl Scratch {
     pub fn new(data: &mut DataSpace) -> Result<Scratch> {
         let fpath = data.variable(0)?.address();
+        let word = data.allot(WORD_BYTES)?;
         Ok(Scratch {
-            word: data.allot(WORD_BYTES)?,
+            word: (word..word + WORD_BYTES, 0, Cell::MAX),
             pad: data.allot(PAD_BYTES)?,
             returns: Vec::new(),
             fpath,
@@ -70,6 +73,22 @@ impl Scratch {
 }
 
 impl Vm {
+    /// Stores the result of `word`. Old programs expect it at `here`, and keep it with `allot`, so the
+    /// last one stays in place if that much has been allotted since.
+    pub(super) fn keep_word(&mut self, text: &[u8]) -> Result<Cell> {
+        let (mut room, last, here) = self.scratch.word.clone();
+        let len = text.len() as Cell;
+        if self.data.here().saturating_sub(here) >= last - 1 {
+            room.start += last;
+        }
+        if room.end - room.start < WORD_BYTES {
+            room = self.heap.allocate(MORE_WORD_BYTES).map(|block| block..block + MORE_WORD_BYTES)?;
+        }
+        memory::copy(text, room.start)?;
+        self.scratch.word = (room.clone(), len, self.data.here());
+        Ok(room.start)
+    }
+
     /// A lasting copy of an interpreted string. Text that is evaluated may be so without end, so
     /// its strings are shared.
     pub(super) fn keep(&mut self, text: &[u8]) -> Result<Text> {

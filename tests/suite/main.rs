@@ -10,6 +10,7 @@ mod errors;
 mod exhaustion;
 mod faults;
 mod forth_files;
+mod gforth_words;
 mod growth;
 mod hosting;
 mod inspection;

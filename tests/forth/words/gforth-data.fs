@@ -8,6 +8,10 @@ testing memory
 create pair  1 x,  2 3 xd,
 T{ here pair -  pair x@  pair /x + xd@ -> 16 1 2 0 }T
 T{ 5 pair x!  6 pair !@  2 pair +!@  pair @  7 8 pair xd!  pair @ -> 5 6 8 7 }T
+T{ 0. pair 2!  -1 pair c!+ pair -  pair c@  pair sc@  2 pair c+! 2 pair w+! 2 pair l+!  pair @+ swap pair - -> 1 255 -1 5 8 }T
+T{ -1 0 pair 2!  1. pair 2+!  pair 2@ -> 0 1 }T
+: kept ( "text" -- c-addr ) bl word dup c@ 1+ allot ;
+T{ kept one  kept two  bl word three drop  count is= two| swap count is= one| -> true true }T
 T{ 17 float/ -1 dfloat/ 17 sfloat/  3 waligned 5 laligned 9 xaligned 17 16 *aligned  3 8 array>mem -> 2 -1 4 4 8 16 32 24 8 }T
 T{ align here 1 c, walign here over - swap 1 c, lalign here over - swap 1 c, xalign here swap - -> 2 4 8 }T
 T{ 1 c, 64 *align here 63 and  here dup 9 + ->here here swap -  unused 5 allot unused - -> 0 9 5 }T
