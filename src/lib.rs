@@ -39,6 +39,7 @@ mod inspect;
 mod interpreter;
 mod ir;
 mod jit;
+mod optimiser;
 mod threaded;
 mod vm;
 mod words;

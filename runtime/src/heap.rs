@@ -1,87 +1,107 @@
 //! The memory behind `allocate`, `resize` and `free`.
 //!
 //! The heap knows its live blocks, so that a wrong `free` is an ior and a dropped machine leaks
-//! nothing. Small blocks come from chunks of one size each, whose records are kept elsewhere: that
-//! is faster than a table of blocks, and a program that overruns one harms only its own data.
+//! nothing. Small blocks lie in one reserved range, and their records are kept elsewhere: a mark for each
+//! granule, and a list of free blocks for each size. So native code takes and frees one in a few
+//! instructions, and a program that overruns a block harms only its own data.
 //! A new block is zeroed, or it would show what the compiler had left there, which differs by mode.
 
-use crate::{Cell, Result, Throw};
-use hashbrown::{HashMap, HashSet};
+use crate::platform::{PAGE, Reservation};
+use crate::{CELL, Cell, Result, Throw};
+use hashbrown::HashMap;
+use std::mem::offset_of;
 
-const CHUNK: usize = 1 << 18;
-const GRANULE: usize = 16;
-const CLASSES: usize = 32;
+pub const GRANULE: usize = 16;
+/// Small blocks have from 1 to this many granules.
+pub const CLASSES: usize = 32;
+/// The most bytes of all small blocks, beyond which the C library has them too.
+const MAX_SMALL_BYTES: usize = 16 << 30;
+/// The most bytes that are cut into blocks of one size at a time.
+const MAX_BATCH: usize = 16 * PAGE;
 
-struct Chunk {
-    start: usize,
-    class: usize,
-    /// A bit for each granule, set where a live block starts.
-    live: Box<[u64; CHUNK / GRANULE / 64]>,
+/// The free blocks of one size, in a stack that has room for all blocks of that size.
+#[derive(Default)]
+#[repr(C)]
+pub struct FreeList {
+    pub top: usize,
+    pub bottom: usize,
+    room: usize,
+    blocks: usize,
 }
 
 #[derive(Default)]
 pub struct Heap {
-    /// The blocks that are the C library's.
-    large: HashSet<Cell>,
-    chunks: Vec<Chunk>,
-    /// The index of each chunk by its start, and the one that was used last.
-    indexes: HashMap<usize, usize>,
-    recent: usize,
-    /// For each size, the blocks that have been freed and what is left of the newest chunk.
-    spare: [(Vec<usize>, std::ops::Range<usize>); CLASSES],
+    start: usize,
+    /// How many granules from `start` on have been cut into blocks.
+    granules: usize,
+    /// The address of a byte for each granule: where a live block starts, its number of granules.
+    marks: usize,
+    lists: [FreeList; CLASSES],
+    /// The small blocks and their marks, once there are any.
+    reserved: Option<[Reservation; 2]>,
+    /// The sizes of the blocks that are the C library's.
+    large: HashMap<Cell, usize>,
 }
 
-fn size_of_class(class: usize) -> usize {
-    (class + 1) * GRANULE
+/// Makes room for the small blocks and their marks.
+fn reserve() -> Option<[Reservation; 2]> {
+    let bytes = MAX_SMALL_BYTES.min(Reservation::address_space() / 32).next_multiple_of(PAGE * GRANULE);
+    Some([Reservation::new(bytes).ok()?, Reservation::new(bytes / GRANULE).ok()?])
 }
 
 impl Heap {
-    /// The class of the chunk that `block` is in, and the word and the bit that say if it is live.
+    /// Where native code finds these fields.
+    pub const START: usize = offset_of!(Heap, start);
+    pub const GRANULES: usize = offset_of!(Heap, granules);
+    pub const MARKS: usize = offset_of!(Heap, marks);
+    pub const LISTS: usize = offset_of!(Heap, lists);
+
+    /// The mark of the granule that starts at `block`, if there is one.
     #[inline]
-    fn record(&mut self, block: usize) -> Option<(usize, &mut u64, u64)> {
-        let (start, granule) = (block / CHUNK * CHUNK, block % CHUNK / GRANULE);
-        if self.chunks.get(self.recent)?.start != start {
-            self.recent = *self.indexes.get(&start)?;
-        }
-        let chunk = &mut self.chunks[self.recent];
-        block
-            .is_multiple_of(GRANULE)
-            .then(|| (chunk.class, &mut chunk.live[granule / 64], 1 << (granule % 64)))
+    fn mark(&mut self, block: usize) -> Option<&mut u8> {
+        let granule = block.wrapping_sub(self.start).rotate_right(GRANULE.ilog2());
+        // SAFETY: the marks of these granules have been made accessible.
+        (granule < self.granules).then(|| unsafe { &mut *((self.marks + granule) as *mut u8) })
     }
 
+    /// Cuts more blocks for an empty list.
     #[cold]
-    fn add_chunk(&mut self, class: usize) -> Result {
-        // SAFETY: the size is a multiple of the alignment.
-        let start = Some(unsafe { libc::aligned_alloc(CHUNK, CHUNK) } as usize)
-            .filter(|&start| start != 0)
-            .ok_or(Throw::ALLOCATE)?;
-        self.indexes.insert(start, self.chunks.len());
-        self.chunks.push(Chunk { start, class, live: Box::new([0; _]) });
-        self.spare[class].1 = start..start + CHUNK;
-        Ok(())
+    fn refill(&mut self, class: usize) -> Option<()> {
+        if self.reserved.is_none() {
+            self.reserved = reserve();
+        }
+        let ([blocks, marks], list, size) =
+            (self.reserved.as_mut()?, &mut self.lists[class], (class + 1) * GRANULE);
+        (self.start, self.marks) = (blocks.start(), marks.start());
+        let count = (list.blocks * size).clamp(PAGE / 4, MAX_BATCH) / size;
+        let (first, granules) = (self.start + self.granules * GRANULE, self.granules + count * (class + 1));
+        blocks.extend_to(granules * GRANULE).and_then(|()| marks.extend_to(granules)).ok()?;
+        if list.room < list.blocks + count {
+            let room = 2 * (list.blocks + count);
+            // SAFETY: the old stack is null or ours, and empty.
+            let bottom = Some(unsafe { libc::realloc(list.bottom as *mut _, room * CELL) } as usize)
+                .filter(|&bottom| bottom != 0)?;
+            (list.top, list.bottom, list.room) = (bottom, bottom, room);
+        }
+        (self.granules, list.blocks) = (granules, list.blocks + count);
+        (0..count).rev().for_each(|index| list.push(first + index * size));
+        Some(())
     }
 
     #[inline]
     pub fn allocate(&mut self, bytes: Cell) -> Result<Cell> {
         let class = (bytes as usize).saturating_sub(1) / GRANULE;
-        let Some((freed, unused)) = self.spare.get_mut(class) else {
+        if class >= CLASSES
+            || self.lists[class].top == self.lists[class].bottom && self.refill(class).is_none()
+        {
             return self.reallocate(0, bytes).ok_or(Throw::ALLOCATE);
-        };
-        let block = match freed.pop() {
-            Some(block) => block,
-            None => {
-                if unused.len() < size_of_class(class) {
-                    self.add_chunk(class)?;
-                }
-                let unused = &mut self.spare[class].1;
-                unused.start += size_of_class(class);
-                unused.start - size_of_class(class)
-            }
-        };
-        let (_, word, bit) = self.record(block).ok_or(Throw::ALLOCATE)?;
-        *word |= bit;
+        }
+        self.lists[class].top -= CELL;
+        // SAFETY: the list is not empty.
+        let block = unsafe { (self.lists[class].top as *const usize).read() };
+        *self.mark(block).ok_or(Throw::ALLOCATE)? = class as u8 + 1;
         // SAFETY: the block is ours, and this large.
-        unsafe { std::ptr::write_bytes(block as *mut u8, 0, size_of_class(class)) };
+        unsafe { std::ptr::write_bytes(block as *mut u8, 0, (class + 1) * GRANULE) };
         Ok(block as Cell)
     }
 
@@ -92,8 +112,10 @@ impl Heap {
         let moved =
             unsafe { if block == 0 { libc::calloc(1, size) } else { libc::realloc(block as *mut _, size) } };
         let moved = Some(moved as Cell).filter(|&moved| moved != 0)?;
-        self.large.remove(&block);
-        self.large.insert(moved);
+        let kept = self.large.remove(&block).unwrap_or(size).min(size);
+        // SAFETY: the block is live, and this large.
+        unsafe { std::ptr::write_bytes((moved as usize + kept) as *mut u8, 0, size - kept) };
+        self.large.insert(moved, bytes as usize);
         Some(moved)
     }
 
@@ -106,13 +128,17 @@ impl Heap {
     }
 
     pub fn resize(&mut self, block: Cell, bytes: Cell) -> Result<Cell> {
-        let size = match self.record(block as usize).map(|(class, word, bit)| (class, *word & bit != 0)) {
-            Some((class, true)) => size_of_class(class),
+        let size = match self.mark(block as usize).copied() {
+            Some(granules @ 1..) => usize::from(granules) * GRANULE,
             _ if block == 0 => return self.allocate(bytes).or(Err(Throw::RESIZE)),
-            _ if self.large.contains(&block) => return self.reallocate(block, bytes).ok_or(Throw::RESIZE),
+            _ if self.large.contains_key(&block) => {
+                return self.reallocate(block, bytes).ok_or(Throw::RESIZE);
+            }
             _ => return Err(Throw::RESIZE),
         };
-        if bytes as usize <= size {
+        if let Some(spare) = size.checked_sub(bytes as usize) {
+            // SAFETY: the block is live, and this large. What it gives up is zero if it grows again.
+            unsafe { std::ptr::write_bytes((block + bytes) as *mut u8, 0, spare) };
             return Ok(block);
         }
         let moved = self.allocate(bytes).or(Err(Throw::RESIZE))?;
@@ -123,28 +149,52 @@ impl Heap {
 
     #[inline]
     pub fn free(&mut self, block: Cell) -> Result {
-        match self.record(block as usize) {
-            Some((class, word, bit)) if *word & bit != 0 => {
-                *word &= !bit;
-                self.spare[class].0.push(block as usize);
-            }
+        match self.mark(block as usize).map(std::mem::take) {
+            Some(granules @ 1..) => self.lists[usize::from(granules) - 1].push(block as usize),
             _ if block == 0 => {}
             // SAFETY: the block was live.
-            _ => {
-                self.large.take(&block).map(|_| unsafe { libc::free(block as *mut _) }).ok_or(Throw::FREE)?
-            }
+            _ => self
+                .large
+                .remove(&block)
+                .map(|_| unsafe { libc::free(block as *mut _) })
+                .ok_or(Throw::FREE)?,
         }
         Ok(())
     }
 }
 
+impl FreeList {
+    #[inline]
+    fn push(&mut self, block: usize) {
+        // SAFETY: the stack has room for every block of its size, and none is in it twice.
+        unsafe { (self.top as *mut usize).write(block) };
+        self.top += CELL;
+    }
+}
+
 impl Drop for Heap {
     fn drop(&mut self) {
-        for block in self.large.iter().map(|&block| block as usize).chain(self.indexes.keys().copied()) {
-            // SAFETY: the block or the chunk is live.
+        for block in
+            self.large.keys().map(|&block| block as usize).chain(self.lists.iter().map(|list| list.bottom))
+        {
+            // SAFETY: the block or the stack is null or live.
             unsafe { libc::free(block as *mut _) };
         }
     }
+}
+
+/// An address and an ior.
+#[repr(C)]
+pub struct Allocated(Cell, Cell);
+
+/// `allocate`, for native code whose own attempt has failed.
+pub extern "C" fn allocate(heap: &mut Heap, bytes: Cell) -> Allocated {
+    heap.allocate(bytes).map_or_else(|throw| Allocated(0, throw.0), |block| Allocated(block, 0))
+}
+
+/// `free`, likewise.
+pub extern "C" fn free(heap: &mut Heap, block: Cell) -> Cell {
+    heap.free(block).map_or_else(|throw| throw.0, |()| 0)
 }
 
 #[cfg(test)]

@@ -23,7 +23,7 @@ pub use arena::Arena;
 pub use registers::{Registers, Storage};
 pub use sizes::{Region, Sizes};
 pub use stack::Stack;
-pub use throw::{Result, Throw};
+pub use throw::{Result, Throw, panic_text};
 pub use trace::{Crossing, NativeFrame};
 
 /// One item of the data stack.

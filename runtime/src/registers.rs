@@ -31,6 +31,8 @@ pub struct Registers {
     pub thrown_at: Shared<usize>,
     /// Set while the embedding program's code runs, whose faults are not ours.
     pub in_host: Shared<bool>,
+    /// Nonzero while a native loop keeps variables in registers, and looks for Ctrl-C itself.
+    pub polling: Shared<usize>,
     pub crossing: Shared<*const Crossing>,
     pub(crate) handler: Shared<*const Handler>,
     /// Set while Ctrl-C or an order to end has not been thrown yet. The second stays set.
@@ -50,13 +52,22 @@ impl Registers {
     }
 
     #[cold]
-    fn take_interrupt(&self) -> Throw {
+    pub(crate) fn take_interrupt(&self) -> Throw {
         self.interrupted.store(false, Ordering::SeqCst);
         if !platform::ending::is_requested() {
             return Throw::INTERRUPT;
         }
         self.interrupted.store(true, Ordering::SeqCst);
         Throw::BYE
+    }
+
+    /// Where native code finds the innermost handler, and the byte that [`Self::poll_interrupt`] looks at.
+    pub fn handler_address(&self) -> usize {
+        self.handler.as_ptr() as usize
+    }
+
+    pub fn interrupted_address(&self) -> usize {
+        self.interrupted.as_ptr() as usize
     }
 
     /// Throws unless the processor stack has room for any built-in word, so that an overflow never
@@ -125,6 +136,7 @@ impl Storage {
             catches: Shared::new(0),
             thrown_at: Shared::new(0),
             in_host: Shared::new(false),
+            polling: Shared::new(0),
             crossing: Shared::new(ptr::null()),
             handler: Shared::new(ptr::null()),
             interrupted: AtomicBool::new(false),

@@ -37,7 +37,7 @@ impl Registers {
     /// Notes the active words, unless the throw will be caught or has been traced already.
     #[inline]
     pub fn record_trace(&self, top: Option<NativeFrame>) {
-        if self.catches.get() == 0 && self.trace.len.get() == 0 {
+        if self.catches.get() == 0 && self.trace.len.get() == 0 && !crate::unwind::has_native_handler(self) {
             self.walk(top);
         }
     }

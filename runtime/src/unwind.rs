@@ -3,8 +3,10 @@
 //! Every entry from Rust into Forth goes through [`protect`], and built-in words report a throw by
 //! returning it. A jump therefore skips only native frames and engine frames, which own nothing.
 
-use crate::{Cell, NativeFrame, Registers, Throw, platform};
+pub use crate::platform::arm;
+use crate::{Cell, Crossing, NativeFrame, Registers, Throw, platform};
 use std::cell::Cell as Shared;
+use std::mem::offset_of;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// Why protected code did not return.
@@ -16,11 +18,83 @@ pub enum Jump {
 }
 
 pub(crate) struct Handler {
+    /// Where the processor's state is saved, on its stack.
     pub(crate) stack_pointer: Shared<usize>,
     pub(crate) jump: Shared<Jump>,
     /// Some native frame above this handler keeps no copy on the return stack.
     opaque: Shared<bool>,
+    /// It is a [`NativeHandler`]'s.
+    native: bool,
     outer: *const Handler,
+}
+
+/// What a native function keeps in its frame for all of its inlined `catch`es. [`arm`] fills it in.
+#[repr(C)]
+pub struct NativeHandler {
+    saved: platform::Saved,
+    handler: Handler,
+    /// Which of them is the innermost now.
+    choice: usize,
+    crossing: *const Crossing,
+    /// The pointers of the return stack and the locals stack.
+    pointers: [usize; 2],
+}
+
+impl NativeHandler {
+    /// The offsets of what becomes the innermost handler, of the one around that, and of `choice`.
+    pub const LINK: usize = offset_of!(NativeHandler, handler);
+    pub const OUTER: usize = offset_of!(NativeHandler, handler.outer);
+    pub const CHOICE: usize = offset_of!(NativeHandler, choice);
+
+    /// # Safety
+    /// `this` is writable, and only [`arm`] calls it.
+    pub(crate) unsafe extern "C" fn fill(
+        this: *mut NativeHandler,
+        registers: &Registers,
+    ) -> platform::Outcome {
+        // SAFETY: passed on to the caller. `jump` and `choice` are written before they are read.
+        unsafe {
+            (&raw mut (*this).handler.stack_pointer).write(Shared::new(this as usize));
+            (&raw mut (*this).handler.opaque).write(Shared::new(true));
+            (&raw mut (*this).handler.native).write(true);
+            (&raw mut (*this).handler.outer).write(registers.handler.get());
+            (&raw mut (*this).crossing).write(registers.crossing.get());
+            (&raw mut (*this).pointers).write([registers.returns.pointer(), registers.locals.pointer()]);
+        }
+        platform::Outcome { value: 0, jumped: 0 }
+    }
+
+    /// Puts back what callees may have moved, and gives the throw that has come.
+    pub fn land(&self, registers: &Registers) -> Throw {
+        registers.crossing.set(self.crossing);
+        // SAFETY: the stacks have had these pointers.
+        unsafe {
+            registers.returns.set_pointer(self.pointers[0]);
+            registers.locals.set_pointer(self.pointers[1]);
+        }
+        registers.ip.set(0);
+        if let Jump::Throw(throw) = self.handler.jump.get() { throw } else { Throw::UNSUPPORTED }
+    }
+
+    /// Sends a throw that nothing may catch to the handler around this one.
+    ///
+    /// # Safety
+    /// As for [`jump`].
+    pub unsafe fn pass_on(&self, registers: &Registers, throw: Throw) -> ! {
+        registers.handler.set(self.handler.outer);
+        // SAFETY: passed on to the caller.
+        unsafe { jump(registers, Jump::Throw(throw)) }
+    }
+}
+
+/// Whether an inlined `catch` or `try` is active.
+pub(crate) fn has_native_handler(registers: &Registers) -> bool {
+    // SAFETY: a handler is linked only while its frame is live. Only these two fields are read.
+    unsafe {
+        let linked = |handler: *const Handler| Some(handler).filter(|handler| !handler.is_null());
+        std::iter::successors(linked(registers.handler.get()), |&handler| linked((*handler).outer))
+            .any(|handler| (*handler).native)
+    }
 }
 
 /// Calls `function(a, b)`, and catches any jump out of it.
@@ -38,6 +112,7 @@ pub unsafe fn protect(
         stack_pointer: Shared::new(0),
         jump: Shared::new(Jump::Resume(0)),
         opaque: Shared::new(false),
+        native: false,
         outer: registers.handler.get(),
     };
     let crossing = registers.crossing.get();
@@ -107,6 +182,20 @@ pub(crate) unsafe extern "C" fn throw_from(registers: usize, code: usize, frame:
 crate::with_caller_frame! {
     /// Throws from native code, given the address of the registers and the code.
     pub native_throw => throw_from
+}
+
+unsafe extern "C" fn interrupt_from(registers: usize, _: usize, frame: NativeFrame) -> usize {
+    // SAFETY: as in `throw_from`.
+    unsafe {
+        let own = &*(registers as *const Registers);
+        own.polling.set(0);
+        throw_from(registers, own.take_interrupt().0 as usize, frame)
+    }
+}
+
+crate::with_caller_frame! {
+    /// Throws the interrupt that native code has seen, given the address of the registers.
+    pub native_interrupt => interrupt_from
 }
 
 /// Whether the innermost handler can take a [`Jump::Resume`].

@@ -40,6 +40,9 @@ pub fn main() -> ExitCode {
             return complain(&format!("cannot start: {}{advice}", error.message()), FAILURE);
         }
     };
+    if options.statistics {
+        vm.jit.keep_statistics();
+    }
     vm.loader.path.extend_from_slice(&options.path);
     finish::prepare(vm);
     vm.enter(|vm| {

@@ -170,7 +170,7 @@ impl Decompiler<'_> {
         let text = vm.operation_text(self.definition, ops[0]);
         let before = |target: u32| all[target as usize - 1];
         match *ops {
-            [Op::Frame(_), ..] => {}
+            [Op::Frame(_) | Op::Split, ..] => {}
             [Op::Exit] if pc as usize + 1 == all.len() => {}
             [Op::Literal(rest), Op::Call(setter), Op::Exit]
                 if Ok(setter) == vm.system_word("set-does>") && vm.words.check(rest).is_ok() =>

@@ -1,8 +1,8 @@
-//! A word's Cranelift IR and machine code as text.
+//! A word's SSA, Cranelift IR and machine code as text.
 
-use crate::ir::flat::{Frame, Graph, Site};
 use crate::ir::{Definition, Kind, Op, Xt};
 use crate::jit::Listing;
+use crate::optimiser::inline::{Frame, Graph, Site};
 use crate::vm::Vm;
 use forthlift_runtime::{Result, Throw};
 
@@ -66,4 +66,9 @@ pub fn see_ir(vm: &mut Vm, nt: Xt) -> Result<String> {
 pub fn see_code(vm: &mut Vm, nt: Xt) -> Result<String> {
     let (listing, _) = list(vm, nt)?;
     Ok(format!("; {}\n{}", vm.name(nt), listing.assembly))
+}
+
+pub fn see_passes(vm: &mut Vm, nt: Xt) -> Result<String> {
+    let (listing, _) = list(vm, nt)?;
+    Ok(format!("; {}\n{}", vm.name(nt), listing.passes))
 }

@@ -5,5 +5,5 @@ mod listing;
 mod manual;
 
 pub use decompile::see;
-pub use listing::{see_code, see_ir};
+pub use listing::{see_code, see_ir, see_passes};
 pub use manual::{glossary, help, libraries_with, locate};

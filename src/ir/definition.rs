@@ -1,6 +1,13 @@
 //! A colon definition, and the emitter that builds one.
 
 use super::{Kind, Op, Xt};
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+/// A definition of more operations than this is compiled in stretches, of this many each.
+const HUGE: usize = 4000;
+const STRETCH: usize = 700;
 
 /// A line and column in a source, by the source's number.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,6 +31,19 @@ pub struct Definition {
     /// Whether its use of the return stack is plain: the same depth on every path, nothing below
     /// its own items, and none left at an exit.
     pub regular: bool,
+    outline: OnceCell<Box<Outline>>,
+}
+
+/// What the compiler needs to know of a whole definition, however little of it it compiles.
+#[derive(Debug)]
+pub struct Outline {
+    /// Whether each operation is the target of a branch, and whether it is inside a loop.
+    pub labels: Vec<bool>,
+    pub looping: Vec<bool>,
+    /// The last branch back to the start of each loop.
+    loop_ends: BTreeMap<u32, u32>,
+    pub exits: usize,
+    pub tries: bool,
 }
 
 impl Definition {
@@ -38,20 +58,41 @@ impl Definition {
         emitter.finish()
     }
 
-    /// Whether the operation at `pc` is inside a loop.
-    pub fn loops(&self) -> Vec<bool> {
-        let mut opened = vec![0i32; self.ops.len() + 1];
-        for (pc, op) in self.ops.iter().enumerate() {
-            if let Some(target) = op.target().filter(|&target| target as usize <= pc) {
-                opened[target as usize] += 1;
-                opened[pc + 1] -= 1;
+    pub fn is_split(&self) -> bool {
+        self.ops.len() > HUGE
+    }
+
+    /// The operations of the loop that starts at `start`, or else of the stretch, unless they are too many.
+    pub fn part(&self, start: u32) -> Option<RangeInclusive<u32>> {
+        let whole_loop =
+            self.outline().loop_ends.get(&start).copied().filter(|&end| (end - start) as usize <= HUGE);
+        let stretch = || {
+            let rest = self.ops[start as usize..].iter().take_while(|&&op| op != Op::Split);
+            (self.ops[(start as usize).checked_sub(1)?] == Op::Split).then(|| start + rest.count() as u32 - 1)
+        };
+        whole_loop.or_else(stretch).map(|end| start..=end)
+    }
+
+    pub fn outline(&self) -> &Outline {
+        self.outline.get_or_init(|| {
+            let (mut labels, mut loop_ends) = (vec![false; self.ops.len()], BTreeMap::new());
+            let mut opened = vec![0i32; self.ops.len() + 1];
+            for (pc, target) in (0..).zip(&self.ops).filter_map(|(pc, op)| Some((pc, op.target()?))) {
+                labels[target as usize] = true;
+                if target <= pc {
+                    loop_ends.insert(target, pc);
+                    opened[target as usize] += 1;
+                    opened[pc as usize + 1] -= 1;
+                }
             }
-        }
-        let depths = opened.iter().scan(0, |depth, change| {
-            *depth += change;
-            Some(*depth > 0)
-        });
-        depths.collect()
+            let looping = opened.iter().scan(0, |depth, change| {
+                *depth += change;
+                Some(*depth > 0)
+            });
+            let exits = self.ops.iter().filter(|&&op| plain(op) == Op::Exit).count();
+            let tries = self.ops.iter().any(|op| matches!(op, Op::Try(_)));
+            Box::new(Outline { labels, looping: looping.collect(), loop_ends, exits, tries })
+        })
     }
 }
 
@@ -94,22 +135,24 @@ impl Emitter {
         self.locals.get(slot as usize)
     }
 
-    /// Puts `prologue` first, and `epilogue` before each exit.
-    pub fn wrap(&mut self, prologue: &[Op], epilogue: &[Op]) {
+    /// Puts operations before each one, as `insert` says by its index, and `prologue` before them all.
+    fn insert<'a>(&mut self, prologue: &[Op], insert: impl Fn(usize, Op) -> &'a [Op]) {
         let (ops, places) = (std::mem::take(&mut self.ops), std::mem::take(&mut self.places));
         let mut moved = Vec::with_capacity(ops.len() + 1);
         self.place = places.first().copied().unwrap_or(self.place);
         prologue.iter().for_each(|&op| self.emit(op));
-        for (&op, &place) in ops.iter().zip(&places) {
+        for (pc, (&op, &place)) in ops.iter().zip(&places).enumerate() {
             moved.push(self.here());
             self.place = place;
-            if plain(op) == Op::Exit {
-                epilogue.iter().for_each(|&op| self.emit(op));
-            }
-            self.emit(op);
+            insert(pc, op).iter().chain([&op]).for_each(|&op| self.emit(op));
         }
         moved.push(self.here());
         self.ops.iter_mut().filter_map(Op::target_mut).for_each(|target| *target = moved[*target as usize]);
+    }
+
+    /// Puts `prologue` first, and `epilogue` before each exit.
+    pub fn wrap(&mut self, prologue: &[Op], epilogue: &[Op]) {
+        self.insert(prologue, |_, op| if plain(op) == Op::Exit { epilogue } else { &[] });
         epilogue.iter().for_each(|&op| self.emit(op));
     }
 
@@ -118,7 +161,11 @@ impl Emitter {
             self.wrap(&[Op::Frame(self.locals.len() as u32)], &[]);
         }
         self.emit(Op::Exit);
+        if self.ops.len() > HUGE {
+            self.insert(&[], |pc, _| if pc % STRETCH == 1 { &[Op::Split] } else { &[] });
+        }
         Definition {
+            outline: OnceCell::new(),
             regular: is_regular(&self.ops),
             ops: self.ops.as_slice().into(),
             places: self.places.as_slice().into(),

@@ -1,8 +1,8 @@
-//! The intermediate representation: what a definition is, and what can be worked out from it.
+//! The intermediate representation: operations, primitives, words and stack effects.
 
 mod definition;
 mod effect;
-pub mod flat;
+mod intrinsic;
 mod op;
 mod primitive;
 mod table;
@@ -10,7 +10,8 @@ mod word;
 
 pub use definition::{Definition, Emitter, Place, plain};
 pub use effect::{Effect, Shape};
+pub use intrinsic::Intrinsic;
 pub use op::{Op, Step};
 pub use primitive::{Class, Prim, body};
 pub(crate) use table::primitives;
-pub use word::{Kind, Word, Words, Xt};
+pub use word::{Kind, Targets, Word, Words, Xt};

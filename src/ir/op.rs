@@ -65,6 +65,9 @@ pub enum Op {
     Try(u32),
     EndTry,
 
+    /// Does nothing. It starts a stretch of a huge definition, which is compiled by itself.
+    Split,
+
     /// Runs the next operation with the return address held aside, and exits. It lets a
     /// return-stack word be executed through its xt.
     Unnested,

@@ -1,6 +1,6 @@
 //! The table of words as the engines see them. Names live in the dictionary.
 
-use super::{Definition, Effect, Op, Shape};
+use super::{Definition, Effect, Intrinsic, Op, Shape};
 use forthlift_runtime::platform::{Pages, release};
 use forthlift_runtime::{Cell, Registers, Result, Throw};
 use std::cell::Cell as Shared;
@@ -29,7 +29,27 @@ pub enum Kind {
     Alias(Xt),
 }
 
-/// Native code reads `entry`, `direct` and `shape`.
+impl Kind {
+    /// The same as [`Self::operand_offset`], for a `does>` word.
+    pub fn action_offset() -> usize {
+        Kind::Does(Xt(std::num::NonZeroUsize::MIN)).operand_offset()
+    }
+
+    /// Where in a [`Word`] of this kind its number or its action lies, for native code to read.
+    pub fn operand_offset(&self) -> usize {
+        let operand: *const u8 = match self {
+            Kind::Op(Op::Literal(x)) | Kind::Field(x) => std::ptr::from_ref(x).cast(),
+            Kind::Does(action) => std::ptr::from_ref(action).cast(),
+            _ => std::ptr::from_ref(self).cast(),
+        };
+        std::mem::offset_of!(Word, kind) + (operand as usize - std::ptr::from_ref(self) as usize)
+    }
+}
+
+/// The words that a `defer`, an `execute` or a `catch` is expected to run; none if there is no telling.
+pub type Targets = smallvec::SmallVec<[Xt; 3]>;
+
+/// Native code reads `entry`, `direct`, `shape`, `body` and the operand of `kind`.
 #[repr(C, align(64))]
 pub struct Word {
     /// Called with the xt and the data-stack pointer; returns the new pointer.
@@ -98,6 +118,8 @@ pub struct Words {
     table: Pages,
     definitions: Vec<Option<Rc<Definition>>>,
     registers: &'static Registers,
+    /// By the index of a built-in word's routine.
+    pub intrinsics: Vec<(u32, Intrinsic)>,
 }
 
 impl Words {
@@ -106,7 +128,11 @@ impl Words {
     pub fn new(registers: &'static Registers) -> io::Result<Words> {
         let table = Pages::low(Self::CAPACITY * size_of::<Word>())?;
         // Index 0 stays vacant, so that it can stand for no word.
-        Ok(Words { table, definitions: vec![None], registers })
+        Ok(Words { table, definitions: vec![None], registers, intrinsics: Vec::new() })
+    }
+
+    pub fn intrinsic(&self, routine: u32) -> Option<Intrinsic> {
+        self.intrinsics.iter().find(|known| known.0 == routine).map(|known| known.1)
     }
 
     pub fn start(&self) -> usize {

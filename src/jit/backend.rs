@@ -1,8 +1,9 @@
-//! Runs Cranelift.
+//! Runs the optimiser, and then Cranelift to pick instructions and registers.
 
-use super::abi::{Adapter, Addresses};
-use super::lower::{Marker, Plan, lower, lower_adapter};
-use super::polish;
+use super::lower::lower;
+use crate::optimiser::inline::Site;
+use crate::optimiser::ssa::Function;
+use crate::optimiser::{self, Adapter, Addresses, Convention, Marker, Optimised, Plan, Watch};
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
@@ -18,47 +19,45 @@ pub struct Artifact {
     pub signature: Signature,
     /// The start and end of each stretch of the code, and where it comes from.
     pub map: Vec<(u32, u32, Marker)>,
+    /// The end of each innermost loop, and why it was not vectorised.
+    pub verdicts: Vec<(Site, Result<(), &'static str>)>,
 }
 
-/// A word's optimised IR and its machine code as text. The IR's source locations index the markers.
+/// A word at each stage, as text. The IR's source locations index the markers.
 pub struct Listing {
+    pub passes: String,
     pub ir: String,
     pub assembly: String,
     pub markers: Vec<Marker>,
 }
 
-/// The processor, once for optimising IR and once for generating code from IR as it stands.
 #[derive(Clone)]
 pub struct Target {
-    optimising: OwnedTargetIsa,
-    pub plain: OwnedTargetIsa,
+    pub isa: OwnedTargetIsa,
+    verify: bool,
 }
 
 impl Target {
     pub fn host(verify: bool) -> Option<Target> {
-        Some(Target { optimising: host_isa("speed", verify)?, plain: host_isa("none", verify)? })
+        let mut flags = settings::builder();
+        for (name, value) in [
+            // Cranelift's optimiser would repeat ours, and move values from where ours has put them.
+            ("opt_level", "none"),
+            ("enable_verifier", if verify { "true" } else { "false" }),
+            ("unwind_info", "false"),
+            // Backtraces follow the frame pointers.
+            ("preserve_frame_pointers", "true"),
+            // A large frame must not step over the guard.
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+            ("probestack_size_log2", "15"),
+        ] {
+            flags.set(name, value).ok()?;
+        }
+        let mut isa = cranelift_codegen::isa::lookup(target_lexicon::HOST).ok()?;
+        cranelift_native::infer_native_flags(&mut isa).ok()?;
+        Some(Target { isa: isa.finish(settings::Flags::new(flags)).ok()?, verify })
     }
-}
-
-fn host_isa(level: &str, verify: bool) -> Option<OwnedTargetIsa> {
-    let mut flags = settings::builder();
-    let verify = if verify { "true" } else { "false" };
-    for (name, value) in [
-        ("opt_level", level),
-        ("enable_verifier", verify),
-        ("unwind_info", "false"),
-        // Backtraces follow the frame pointers.
-        ("preserve_frame_pointers", "true"),
-        // A large frame must not step over the guard.
-        ("enable_probestack", "true"),
-        ("probestack_strategy", "inline"),
-        ("probestack_size_log2", "15"),
-    ] {
-        flags.set(name, value).ok()?;
-    }
-    let mut isa = cranelift_codegen::isa::lookup(target_lexicon::HOST).ok()?;
-    cranelift_native::infer_native_flags(&mut isa).ok()?;
-    isa.finish(settings::Flags::new(flags)).ok()
 }
 
 pub struct Backend {
@@ -66,45 +65,47 @@ pub struct Backend {
     addresses: Addresses,
     context: Context,
     scratch: FunctionBuilderContext,
-    /// The optimised IR of the last function, if it was compiled to be looked at.
-    ir: Option<String>,
 }
 
 impl Backend {
     pub fn new(target: Target, addresses: Addresses) -> Backend {
-        Backend {
-            target,
-            addresses,
-            context: Context::new(),
-            scratch: FunctionBuilderContext::new(),
-            ir: None,
-        }
+        Backend { target, addresses, context: Context::new(), scratch: FunctionBuilderContext::new() }
     }
 
-    /// Compiles what `build` lowers. A panic in either is a failure like any other.
-    fn run(&mut self, build: impl FnOnce(&mut Self) -> Vec<Marker>) -> Result<Vec<Marker>, String> {
+    /// Compiles what `optimise` makes, and lists the passes in `passes` if that is given. A panic on the
+    /// way is a failure like any other.
+    fn run(
+        &mut self,
+        convention: Convention,
+        mut passes: Option<&mut String>,
+        optimise: impl FnOnce(&Addresses, Watch) -> Optimised,
+    ) -> Result<Optimised, String> {
         self.context.clear();
+        self.context.set_disasm(passes.is_some());
         let attempt = catch_unwind(AssertUnwindSafe(|| {
-            let markers = build(self);
-            let optimised = self.context.optimize(&*self.target.optimising, &mut ControlPlane::default());
-            optimised.map_err(|error| format!("{error:?}"))?;
-            polish::drop_carries(&mut self.context.func);
-            self.ir = self.context.want_disasm.then(|| self.context.func.display().to_string());
-            polish::share_bases(&mut self.context);
-            let compiled = self.context.compile(&*self.target.plain, &mut ControlPlane::default());
-            compiled.map(|_| markers).map_err(|error| format!("{:?}", error.inner))
+            let mut verdict = Ok(());
+            let optimised = optimise(&self.addresses, &mut |name: &str, function: &Function| {
+                passes.iter_mut().for_each(|text| **text += &format!("; after {name}\n{function}\n"));
+                if self.target.verify && verdict.is_ok() {
+                    verdict =
+                        function.verify().map_err(|error| format!("after {name}, {error}:\n{function}"));
+                }
+            });
+            verdict?;
+            let isa = &*self.target.isa;
+            lower(&optimised.function, convention, isa, &mut self.context.func, &mut self.scratch);
+            self.context
+                .compile(isa, &mut ControlPlane::default())
+                .map(|_| optimised)
+                .map_err(|error| format!("{:?}", error.inner))
         }));
         attempt.unwrap_or_else(|panic| {
             (self.context, self.scratch) = (Context::new(), FunctionBuilderContext::new());
-            Err(crate::vm::panic_text(&*panic))
+            Err(forthlift_runtime::panic_text(&*panic))
         })
     }
 
-    fn lower(&mut self, plan: &Plan) -> Vec<Marker> {
-        lower(plan, &self.addresses, &*self.target.plain, &mut self.context.func, &mut self.scratch)
-    }
-
-    fn artifact(&self, markers: &[Marker]) -> Result<Artifact, String> {
+    fn artifact(&self, Optimised { markers, verdicts, .. }: Optimised) -> Result<Artifact, String> {
         let (code, function) = (self.context.compiled_code().ok_or("no code")?, &self.context.func);
         let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, function, FuncId::from_u32(0));
         let spans = code.buffer.get_srclocs_sorted().iter();
@@ -115,34 +116,37 @@ impl Backend {
             map: spans
                 .filter_map(|span| Some((span.start, span.end, *markers.get(span.loc.bits() as usize)?)))
                 .collect(),
+            verdicts: verdicts
+                .into_iter()
+                .filter_map(|(origin, verdict)| Some((markers.get(origin as usize)?.site, verdict)))
+                .collect(),
         })
     }
 
     pub fn compile(&mut self, plan: &Plan) -> Result<Artifact, String> {
-        let markers = self.run(|backend| backend.lower(plan))?;
-        self.artifact(&markers)
+        let optimised =
+            self.run(plan.convention, None, |addresses, watch| optimiser::optimise(plan, addresses, watch))?;
+        self.artifact(optimised)
     }
 
     pub fn compile_adapter(&mut self, adapter: Adapter) -> Result<Artifact, String> {
-        self.run(|backend| {
-            lower_adapter(
-                adapter,
-                &backend.addresses,
-                &*backend.target.plain,
-                &mut backend.context.func,
-                &mut backend.scratch,
-            );
-            Vec::new()
+        let optimised = self.run(adapter.convention(), None, |addresses, watch| {
+            optimiser::adapter(adapter, addresses, watch)
         })?;
-        self.artifact(&[])
+        self.artifact(optimised)
     }
 
     pub fn list(&mut self, plan: &Plan) -> Result<Listing, String> {
-        let markers = self.run(|backend| {
-            backend.context.set_disasm(true);
-            backend.lower(plan)
+        let mut passes = String::new();
+        let optimised = self.run(plan.convention, Some(&mut passes), |addresses, watch| {
+            optimiser::optimise(plan, addresses, watch)
         })?;
         let assembly = self.context.compiled_code().and_then(|code| code.vcode.clone()).unwrap_or_default();
-        Ok(Listing { ir: self.ir.take().unwrap_or_default(), assembly, markers })
+        Ok(Listing {
+            passes,
+            ir: self.context.func.display().to_string(),
+            assembly,
+            markers: optimised.markers,
+        })
     }
 }

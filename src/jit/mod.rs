@@ -1,92 +1,31 @@
-//! The compiler, and the policy of when to use it.
+//! The compiler as the machine sees it. `policy` decides when to compile, `units` keeps the code, and
+//! `worker` makes it.
 
-mod abi;
 mod backend;
 mod lower;
 mod memory;
 mod plan;
-mod polish;
+mod policy;
+mod settings;
 mod statistics;
 mod units;
 mod worker;
 
-pub use abi::Helpers;
 pub use backend::Listing;
+pub use settings::{Mode, Settings};
 
-use crate::ir::flat::{Frame, Layout, Obstacle, Summaries};
 use crate::ir::{Effect, Kind, Op, Shape, Words, Xt};
-use crate::threaded::{Code, LoopEntry};
-use abi::{Adapter, Addresses};
+use crate::optimiser::inline::{Frame, Obstacle, Summaries};
+use crate::optimiser::{Adapter, Addresses};
+use crate::threaded::Code;
 use backend::{Backend, Target};
 use forthlift_runtime::{Registers, unwind};
-use hashbrown::HashMap;
-use memory::CodeMemory;
+use policy::Policy;
 use statistics::Statistics;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
-use std::{collections::BTreeMap, ops::Range, time::Instant};
-use worker::{Job, Worker};
-
-/// A word is hot after this many calls, or more if it is short: enough to run this many operations.
-const HOT_CALLS: u32 = 60;
-const HOT_OPERATIONS: u32 = 4000;
-const HOT_TURNS: u16 = 250;
-/// A word with a hot loop is compiled whole once it has been called this often.
-const REPEATED: u32 = 3;
-/// Calls or turns between looks at the worker's results, and between looks for Ctrl-C.
-const WAITING: u16 = 50;
-const IDLE: u16 = 20_000;
-/// How many jobs the worker is given at a time. The others wait unplanned: their profiles get
-/// better, and many turn out to be inlined into code that is ready sooner.
-const MAX_JOBS: usize = 2;
-/// Code is compiled again after this many wrong guesses, and without guesses after this many tries.
-const MAX_MISSES: u32 = 40;
-const MAX_TRIES: u32 = 4;
-
-/// When a colon definition becomes native code. A program's results are the same in every mode.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Mode {
-    /// Once it is hot, by calls or by loop turns.
-    #[default]
-    Auto,
-    /// Before its first run.
-    Eager,
-    /// Never.
-    Off,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Settings {
-    pub mode: Mode,
-    /// Makes everything hot after this many calls or turns, and compiles it at once.
-    pub threshold: Option<u16>,
-    /// A seed that makes some code late and some hurried, as the compiler's thread does, but repeatably.
-    pub jitter: Option<u64>,
-    /// Runs Cranelift's verifier, and reports any failure to compile.
-    pub verify: bool,
-}
-
-impl Settings {
-    /// Whether the program runs on while words are compiled.
-    fn is_background(&self) -> bool {
-        self.mode == Mode::Auto && self.threshold.is_none()
-    }
-
-    /// A number below `limit` that depends only on `facts` and the jitter's seed; 0 without one.
-    fn jitter(&self, limit: u64, facts: impl Hash) -> u64 {
-        let hasher = BuildHasherDefault::<DefaultHasher>::default();
-        self.jitter.map_or(0, |seed| hasher.hash_one((seed, facts)) % limit)
-    }
-
-    /// How often a loop runs before the policy first hears of it.
-    pub fn turns(&self) -> u16 {
-        match self.mode {
-            Mode::Auto => self.threshold.unwrap_or(HOT_TURNS),
-            Mode::Eager => 0,
-            Mode::Off => IDLE,
-        }
-    }
-}
+use std::collections::BTreeSet;
+use std::io;
+use units::Units;
+use worker::{Finished, Job, Worker};
 
 /// The parts of the machine that the compiler reads.
 pub struct Program<'a> {
@@ -95,118 +34,60 @@ pub struct Program<'a> {
     pub name: &'a dyn Fn(Xt) -> String,
 }
 
-/// A whole word, or the loop in it that starts at `header`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// A whole word, or the loop or the stretch in it that starts at an operation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 struct Key {
     xt: Xt,
-    header: Option<u32>,
+    start: Option<u32>,
 }
 
-#[derive(Default)]
-enum State {
-    #[default]
-    Threaded,
-    Queued,
-    /// A loop is entered only with `needs` on the stacks and `inherited` on the return stack.
-    Native {
-        start: usize,
-        needs: Layout,
-        inherited: usize,
-    },
-    Refused,
-}
-
-#[derive(Default)]
-struct Record {
-    state: State,
-    /// The fuel that the word has been given so far.
-    granted: u32,
-    /// How often its code has been asked for.
-    requests: u32,
-    misses: u32,
-    tries: u32,
+impl Key {
+    fn word(xt: Xt) -> Key {
+        Key { xt, start: None }
+    }
 }
 
 pub struct Jit {
     pub settings: Settings,
-    statistics: Statistics,
+    pub addresses: Addresses,
     /// Something to tell the user, once.
     pub notice: Option<String>,
+    statistics: Statistics,
+    policy: Policy,
+    units: Units,
+    worker: Option<Worker>,
+    summaries: Summaries,
     /// Whether calls keep a copy of native frames on the return stack. That starts when a word is
     /// defined which could look there.
     careful: bool,
+    /// The system has refused executable memory.
     denied: bool,
-    /// The built-in word that checks an access inside an inlined `catch`.
-    pub prober: Option<Xt>,
     /// The words whose `shape` has been set.
-    shaped: Vec<Xt>,
-    last_miss: Option<Key>,
+    shaped: BTreeSet<Xt>,
     registers: &'static Registers,
-    addresses: Addresses,
-    summaries: Summaries,
-    records: HashMap<Key, Record>,
-    /// The key and the words used of each job that is wanted.
-    jobs: HashMap<u64, (Key, Vec<Xt>)>,
-    next_job: u64,
-    start: Instant,
-    /// How many operations each key that waits for a job has run threaded of late.
-    demands: HashMap<Key, u64>,
-    /// How many jobs the worker has, wanted or not.
-    pending: usize,
-    worker: Option<(Worker, Target)>,
-    memory: CodeMemory,
-    adapters: HashMap<Adapter, usize>,
-    units: BTreeMap<usize, units::Unit>,
-    retired: Vec<usize>,
 }
 
 impl Jit {
-    pub fn new(
-        settings: Settings,
-        registers: &'static Registers,
-        words: &Words,
-        data_space: Range<usize>,
-        helpers: Helpers,
-    ) -> Jit {
-        let stacks = [&registers.data, &registers.floats];
-        let addresses = Addresses {
-            registers: std::ptr::from_ref(registers) as usize,
-            pointers: stacks.map(|stack| stack.pointer_address()),
-            bases: stacks.map(|stack| stack.base()),
-            return_pointer: registers.returns.pointer_address(),
-            locals_pointer: registers.locals.pointer_address(),
-            ip: registers.ip.as_ptr() as usize,
-            epoch: registers.epoch.as_ptr() as usize,
-            thrown_at: registers.thrown_at.as_ptr() as usize,
-            word_table: words.start(),
-            data_space,
-            helpers,
-        };
+    pub fn new(settings: Settings, registers: &'static Registers, addresses: Addresses) -> Jit {
         Jit {
             settings,
-            statistics: Statistics::default(),
             notice: None,
+            statistics: Statistics::default(),
+            policy: Policy::default(),
+            units: Units::new(registers, addresses.helpers.enter_threaded),
+            worker: None,
+            summaries: Summaries::default(),
             // In eager mode every running word is native, and could not be made careful later.
             careful: settings.mode == Mode::Eager,
             denied: false,
-            prober: None,
-            shaped: Vec::new(),
-            last_miss: None,
-            registers,
+            shaped: BTreeSet::new(),
             addresses,
-            summaries: Summaries::default(),
-            records: HashMap::new(),
-            jobs: HashMap::new(),
-            next_job: 0,
-            start: Instant::now(),
-            demands: HashMap::new(),
-            pending: 0,
-            worker: None,
-            memory: CodeMemory::new(registers.native_code.clone()),
-            adapters: HashMap::new(),
-            units: BTreeMap::new(),
-            retired: Vec::new(),
+            registers,
         }
+    }
+
+    fn is_off(&self) -> bool {
+        self.settings.mode == Mode::Off || self.denied
     }
 
     pub fn is_careful(&self) -> bool {
@@ -221,168 +102,124 @@ impl Jit {
         }
     }
 
-    /// Gives a word more fuel, or compiles it.
-    pub fn word_is_due(&mut self, program: &mut Program, xt: Xt) {
-        if self.settings.mode == Mode::Off || self.denied {
-            return xt.fuel.set(IDLE.into());
+    /// Called before the first `catch` or `try` can run.
+    #[inline]
+    pub fn expect_catches(&mut self) {
+        if !std::mem::replace(&mut self.summaries.catching, true) {
+            self.discard_all();
         }
-        let key = Key { xt, header: None };
-        let size = program.words.definition(xt).map_or(1, |definition| definition.ops.len() as u32);
-        let record = self.records.entry(key).or_default();
-        if record.granted == 0 && self.settings.mode == Mode::Auto {
-            record.granted = self
-                .settings
-                .threshold
-                .map_or(HOT_CALLS + HOT_OPERATIONS / size, |calls| u32::from(calls) + 1);
-            return xt.fuel.set(record.granted - 1);
-        }
-        let fuel = self.want(program, key, size);
-        let record = self.records.entry(key).or_default();
-        record.granted = record.granted.saturating_add(fuel.into());
-        xt.fuel.set(fuel.into());
-    }
-
-    /// Gives the loop from `header` to `branch` more turns, or its native code.
-    pub fn loop_is_due(
-        &mut self,
-        program: &mut Program,
-        xt: Xt,
-        header: u32,
-        branch: u32,
-        available: usize,
-    ) -> (u16, Option<LoopEntry>) {
-        if self.settings.mode == Mode::Off || self.denied {
-            return (IDLE, None);
-        }
-        let (word, size) = (Key { xt, header: None }, branch - header + 1);
-        let key = Key { header: Some(header), ..word };
-        let calls = self.records.get(&word).map_or(0, |record| record.granted.saturating_sub(xt.fuel.get()));
-        // While the whole word is on its way, this run is likely to be over before the loop would be ready.
-        let waiting = calls >= REPEATED && !xt.native.get() && self.want(program, word, size) == WAITING;
-        let state = self.records.get(&key).map(|record| &record.state);
-        let turns = if waiting && !matches!(state, Some(State::Native { .. })) {
-            WAITING
-        } else if xt.native.get() && state.is_none() && self.settings.threshold.is_none() {
-            self.records.insert(key, Record::default());
-            HOT_TURNS
-        } else {
-            self.want(program, key, size)
-        };
-        match self.records.get(&key).map(|record| &record.state) {
-            Some(&State::Native { start, needs, inherited }) => {
-                let fits = inherited <= available
-                    && self.registers.data.depth() >= needs[0]
-                    && self.registers.floats.depth() >= needs[1];
-                if !fits {
-                    self.missed(key);
-                }
-                (0, fits.then_some(LoopEntry { xt, code: start }))
-            }
-            _ => (turns, None),
-        }
-    }
-
-    /// Asks for the key's code, and says how many calls or turns to let pass before asking again.
-    fn want(&mut self, program: &mut Program, key: Key, size: u32) -> u16 {
-        self.poll(program);
-        let record = self.records.entry(key).or_default();
-        if let State::Threaded = record.state {
-            record.requests = record.requests.wrapping_add(1);
-            let facts = (program.words.index(key.xt), key.header, record.requests);
-            if let delay @ 1.. = self.settings.jitter(3, facts) {
-                return (delay * delay) as u16;
-            }
-            *self.demands.entry(key).or_default() += u64::from(size);
-            if self.pending < MAX_JOBS {
-                self.submit_neediest(program);
-                self.poll(program);
-            }
-        }
-        match self.records.get(&key).map(|record| &record.state) {
-            Some(State::Native { .. }) => 0,
-            Some(State::Threaded | State::Queued) => WAITING,
-            _ => IDLE,
-        }
-    }
-
-    fn submit_neediest(&mut self, program: &mut Program) {
-        let Some((&key, _)) = self.demands.iter().max_by_key(|&(key, demand)| (demand, key.xt)) else {
-            return;
-        };
-        // The program may have moved on from the others.
-        self.demands.retain(|other, demand| {
-            *demand /= 2;
-            *other != key && *demand > 0
-        });
-        self.submit(program, key);
     }
 
     fn submit(&mut self, program: &mut Program, key: Key) {
-        let start = Instant::now();
-        let guess = self.records.get(&key).is_none_or(|record| record.tries < MAX_TRIES);
-        let plan = self.plan(program, key, guess);
-        self.statistics.planning += start.elapsed();
+        let plan = self.plan(program, key);
         if self.worker.is_none() && plan.is_ok() {
             let background = self.settings.is_background();
             self.worker = Target::host(self.settings.verify)
-                .map(|target| (Worker::new(&target, &self.addresses, background), target));
+                .map(|target| Worker::new(target, &self.addresses, background));
         }
         match (plan, &mut self.worker) {
-            (Ok(plan), Some((worker, _))) => {
-                self.pending += 1;
-                self.next_job += 1;
-                self.jobs.insert(self.next_job, (key, plan.graph.uses.clone()));
-                worker.submit(Job { id: self.next_job, plan });
-                self.records.entry(key).or_default().state = State::Queued;
-            }
+            (Ok(plan), Some(worker)) => worker.submit(Job { id: self.policy.queue(key, &plan), plan }),
             (plan, _) => self.refuse(program, key, plan.err().unwrap_or(Obstacle::Compiler)),
         }
     }
 
     fn refuse(&mut self, program: &Program, key: Key, obstacle: Obstacle) {
-        self.records.entry(key).or_default().state = State::Refused;
-        let name = (program.name)(key.xt);
-        self.statistics
-            .refuse(if key.header.is_some() { format!("a loop in {name}") } else { name }, obstacle);
+        self.policy.refuse(key);
+        self.statistics.refuse(program, key, obstacle);
     }
 
-    /// Notes that the code of a word, or of its loop at `header`, met a target that it did not expect.
-    pub fn guess_missed(&mut self, xt: Xt, header: Option<u32>) {
-        self.missed(Key { xt, header });
-    }
-
-    fn missed(&mut self, key: Key) {
-        let Some(record) =
-            self.records.get_mut(&key).filter(|record| matches!(record.state, State::Native { .. }))
-        else {
-            return;
-        };
-        record.misses += 1;
-        self.last_miss = Some(key);
-        if record.misses >= self.settings.threshold.map_or(MAX_MISSES, u32::from) {
-            (record.misses, record.tries) = (0, record.tries + 1);
-            self.statistics.retries += 1;
-            self.discard(key);
+    /// Installs what the worker has finished.
+    #[inline]
+    fn poll(&mut self, program: &Program) {
+        while let Some(finished) = self.worker.as_mut().and_then(|worker| worker.finished(false)) {
+            self.accept(program, finished);
         }
+    }
+
+    /// Waits for all that is being compiled.
+    pub fn drain(&mut self, program: &Program) {
+        while let Some(finished) = self.worker.as_mut().and_then(|worker| worker.finished(true)) {
+            self.accept(program, finished);
+        }
+    }
+
+    fn accept(&mut self, program: &Program, Finished { job, code, adapters, time }: Finished) {
+        self.statistics.compiling += time;
+        let Some(worker) = self.worker.as_ref() else { return };
+        let (isa, key) = (&worker.target.isa, self.policy.finish(job.id));
+        let mut outcome = adapters
+            .iter()
+            .try_for_each(|(adapter, artifact)| self.units.install_adapter(isa, *adapter, artifact));
+        match (key, code) {
+            (Some(key), Ok(artifact)) if outcome.is_ok() => {
+                self.statistics.count(program, key, &job.plan, &artifact);
+                outcome = self.units.install(isa, key, &(program.name)(key.xt), job.plan, artifact);
+            }
+            (Some(key), Err(error)) => {
+                self.notice = self
+                    .settings
+                    .verify
+                    .then(|| format!("cannot compile {}: {error}", (program.name)(key.xt)));
+                self.refuse(program, key, Obstacle::Compiler);
+            }
+            _ => {}
+        }
+        let Err(error) = outcome else { return };
+        if error.kind() != io::ErrorKind::OutOfMemory && !std::mem::replace(&mut self.denied, true) {
+            self.notice =
+                Some(format!("the system refuses executable memory ({error}); everything runs threaded"));
+        }
+        key.into_iter().for_each(|key| self.refuse(program, key, Obstacle::Compiler));
+    }
+
+    /// Takes the key's code out of use, and cancels its compilation. Frames that are running it
+    /// keep it until they return.
+    fn discard(&mut self, key: Key) {
+        self.policy.cancel(|queued, _| queued == key);
+        self.units.retire(key);
+    }
+
+    /// Discards all code, after words have changed their meaning or calls their form.
+    pub fn discard_all(&mut self) {
+        self.policy.cancel(|_, _| true);
+        self.policy.forget(None);
+        self.units.retire_all();
+        self.summaries.forget(None);
+        std::mem::take(&mut self.shaped).into_iter().for_each(|xt| xt.shape.set(Shape::UNKNOWN));
+    }
+
+    /// Discards the code of the words from `first` on, and all code that relies on them. Says
+    /// whether any of that is still running.
+    pub fn forget(&mut self, first: Xt) -> bool {
+        self.policy.cancel(|_, newest| newest >= first);
+        self.policy.forget(Some(first));
+        self.summaries.forget(Some(first));
+        self.statistics.forget(first);
+        self.shaped.split_off(&first);
+        self.units.forget(first)
     }
 
     /// Sets a word's shape, once there is code that could call it by that.
     pub fn adopt(&mut self, words: &Words, xt: Xt) {
-        if matches!(xt.kind.get(), Kind::Colon | Kind::Op(Op::Prim(_))) && xt.code.get() == 0 {
+        let runs = if let Kind::Does(action) = xt.kind.get() { action } else { xt };
+        if self.is_off()
+            || matches!(runs.kind.get(), Kind::Colon | Kind::Op(Op::Prim(_))) && runs.code.get() == 0
+        {
             return;
         }
-        let shape = (self.settings.mode != Mode::Off).then(|| self.summaries.shape(words, xt)).flatten();
-        if let Some(shape) = shape.filter(|_| !xt.native.get()) {
-            let Some(&adapter) = self.adapters.get(&Adapter::Outward(shape.effect)) else { return };
-            xt.direct.set(adapter);
+        let shape = self.summaries.shape(words, xt);
+        for word in [runs, xt].into_iter().filter(|word| shape.is_some() && !word.native.get()) {
+            let effect = self.summaries.shape(words, word).map(|shape| shape.effect);
+            let Some(entry) = effect.and_then(|effect| self.units.adapter(Adapter::of(word, effect))) else {
+                return;
+            };
+            word.direct.set(entry);
+            word.bound.set(true);
         }
         xt.shape.set(shape.map_or(Shape::NONE, Shape::tag));
-        self.shaped.push(xt);
-        // The miss that has led here will not happen again.
-        if let Some(record) =
-            self.last_miss.take().filter(|_| shape.is_some()).and_then(|key| self.records.get_mut(&key))
-        {
-            record.misses = record.misses.saturating_sub(2);
+        self.shaped.insert(xt);
+        if shape.is_some() {
+            self.policy.forgive_last_miss();
         }
     }
 
@@ -392,12 +229,18 @@ impl Jit {
 
     /// Whether a loop of the word has native code.
     pub fn has_native_loop(&self, xt: Xt) -> bool {
-        self.records.iter().any(|(key, record)| key.xt == xt && matches!(record.state, State::Native { .. }))
+        self.units.has_part_of(xt)
+    }
+
+    /// The words, innermost first, and the operations in them, that are active at `address`.
+    pub fn locate(&self, address: usize) -> Vec<(Xt, u32)> {
+        self.units.locate(address)
     }
 
     /// Compiles the word as it would be compiled now, to look at and not to run.
     pub fn list(&mut self, program: &mut Program, xt: Xt) -> Result<(Listing, Vec<Frame>), Obstacle> {
-        let plan = self.plan(program, Key { xt, header: None }, true)?;
+        let mut plan = self.plan(program, Key::word(xt))?;
+        plan.hurried = false;
         let target = Target::host(self.settings.verify).ok_or(Obstacle::Compiler)?;
         let listing =
             Backend::new(target, self.addresses.clone()).list(&plan).map_err(|_| Obstacle::Compiler)?;

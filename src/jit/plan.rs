@@ -1,13 +1,13 @@
 //! Gathers what the compiler needs from the running machine.
 
-use super::abi::Addresses;
-use super::lower::{Convention, Plan};
-use super::{Jit, Key, Program};
-use crate::ir::flat::{Action, End, Obstacle, Profile, Request, Targets, flatten};
-use crate::ir::{Kind, Op, Words, Xt, plain};
+use super::{Jit, Key, Mode, Program};
+use crate::ir::{Kind, Op, Targets, Words, Xt, plain};
+use crate::optimiser::inline::{Obstacle, Profile, Request, flatten};
+use crate::optimiser::{Convention, Plan};
 use crate::threaded::Code;
-use forthlift_runtime::{Cell, memory::fetch};
-use std::{ops::Range, time::Duration};
+use forthlift_runtime::{Cell, memory::fetch, panic_text};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
 
 /// A call is hot if it has run at least this fraction as often as the busiest in its word.
 const HOT_FRACTION: u32 = 8;
@@ -18,12 +18,10 @@ const BUSY_FRACTION: u32 = 4;
 struct Observed<'a> {
     words: &'a Words,
     code: &'a Code,
-    /// Whether to guess at the targets of `defer` and `execute`.
     guess: bool,
     /// Nothing has run yet, so the counts mean nothing.
     blind: bool,
-    addresses: &'a Addresses,
-    prober: Xt,
+    has_inputs: bool,
     return_cells: Cell,
     hurried: bool,
 }
@@ -34,7 +32,7 @@ impl Profile for Observed<'_> {
         if self.blind || count == 0 {
             return (self.blind, self.blind);
         }
-        (true, count * HOT_FRACTION >= Code::busiest_call(self.words, xt))
+        (true, count * HOT_FRACTION >= Code::busiest_call(self.words, xt, pc))
     }
 
     fn targets(&self, xt: Xt, pc: u32) -> Targets {
@@ -53,12 +51,12 @@ impl Profile for Observed<'_> {
         targets
     }
 
-    fn data_space(&self) -> Range<Cell> {
-        self.addresses.data_space.start as Cell..self.addresses.data_space.end as Cell
+    fn may_guess(&self) -> bool {
+        self.guess
     }
 
-    fn prober(&self) -> Xt {
-        self.prober
+    fn has_inputs(&self) -> bool {
+        self.has_inputs
     }
 
     fn return_cells(&self) -> Cell {
@@ -71,45 +69,65 @@ impl Profile for Observed<'_> {
 }
 
 impl Jit {
-    pub(super) fn plan(&mut self, program: &mut Program, key: Key, guess: bool) -> Result<Plan, Obstacle> {
-        let (xt, words, registers) = (key.xt, program.words, self.registers);
-        let definition = words.definition(xt).ok_or(Obstacle::Unfinished)?;
-        let region = key.header.map(|header| {
-            let closes = |op: &Op| op.target() == Some(header);
-            header..=definition.ops.iter().rposition(closes).map_or(header, |pc| pc as u32)
+    /// A panic on the way is an obstacle like any other, as native code may lie below.
+    pub(super) fn plan(&mut self, program: &mut Program, key: Key) -> Result<Plan, Obstacle> {
+        let start = Instant::now();
+        let plan = catch_unwind(AssertUnwindSafe(|| self.gather(program, key))).unwrap_or_else(|panic| {
+            self.summaries.start_afresh();
+            self.notice = self
+                .settings
+                .verify
+                .then(|| format!("cannot plan {}: {}", (program.name)(key.xt), panic_text(&*panic)));
+            Err(Obstacle::Compiler)
         });
+        self.statistics.planning += start.elapsed();
+        plan
+    }
+
+    fn gather(&mut self, program: &mut Program, key: Key) -> Result<Plan, Obstacle> {
+        let (xt, words, registers, record) = (key.xt, program.words, self.registers, self.policy.record(key));
+        let definition = words.definition(xt).ok_or(Obstacle::Unfinished)?;
+        let region = key.start.map(|start| definition.part(start).ok_or(Obstacle::TooLarge)).transpose()?;
         // The effect comes first: a recursive word's calls to itself depend on it.
         let effect = self.summaries.effect(words, xt);
-        let blind = xt.code.get() == 0 || self.settings.mode == super::Mode::Eager;
-        let (prober, return_cells) =
-            (self.prober.ok_or(Obstacle::Compiler)?, registers.returns.capacity() as Cell);
         let spent = self.statistics.compiling;
-        let hurried =
-            self.settings.is_background() && spent > LEISURE && spent * BUSY_FRACTION > self.start.elapsed()
-                || self.settings.jitter(2, (words.index(xt), key.header)) == 1;
+        let hurried = self.settings.is_background()
+            && spent > LEISURE
+            && spent * BUSY_FRACTION > self.policy.start.elapsed()
+            || self.settings.jitter(2, (words.index(xt), key.start)) == 1;
         let profile = Observed {
             words,
             code: program.code,
-            guess,
-            blind,
-            addresses: &self.addresses,
-            prober,
-            return_cells,
+            guess: record.may_guess(),
+            blind: xt.code.get() == 0 || self.settings.mode == Mode::Eager,
+            has_inputs: key.start.is_none() && !record.runs_short,
+            return_cells: registers.returns.capacity() as Cell,
             hurried,
         };
         let graph = flatten(words, &mut self.summaries, &Request { xt, region, profile: Some(&profile) })?;
-        let convention = match key.header {
+        let convention = match key.start {
+            Some(_) if !record.may_guess() && record.runs_short => Convention::Loop([0, 0]),
             Some(_) => {
                 let (reach, depths) = (graph.reach(), [registers.data.depth(), registers.floats.depth()]);
                 Convention::Loop([0, 1].map(|stack| reach[stack].min(depths[stack])))
             }
-            None => effect.map_or(Convention::Memory, Convention::Direct),
+            None => effect.filter(|_| !record.runs_short).map_or(Convention::Memory, Convention::Direct),
         };
-        let hands_over = graph.blocks.iter().any(|block| matches!(block.end, End::Leave { .. }))
-            || self.careful && graph.actions().any(|action| matches!(action, Action::OpenCall(..)));
-        let frames = graph.frames.iter().filter(|_| hands_over);
-        let threaded = frames.map(|frame| program.code.ensure(words, frame.xt)).collect::<Result<_, _>>();
-        let careful = self.careful.then(|| registers.epoch.get());
-        Ok(Plan { xt, threaded: threaded.map_err(|_| Obstacle::TooLarge)?, graph, convention, careful })
+        let frames = graph.frames.iter().filter(|_| !graph.snapshots.is_empty());
+        let code: Vec<usize> = frames
+            .map(|frame| program.code.ensure(words, frame.xt))
+            .collect::<Result<_, _>>()
+            .or(Err(Obstacle::TooLarge))?;
+        let handovers =
+            (0..graph.snapshots.len()).map(|snapshot| graph.handover(snapshot, &code, key.start)).collect();
+        Ok(Plan {
+            graph,
+            convention,
+            handovers,
+            epoch: registers.epoch.get(),
+            careful: self.careful,
+            catching: self.summaries.catching,
+            hurried,
+        })
     }
 }

@@ -1,74 +1,120 @@
 //! What `--jit-stats` reports.
 
-use super::{Jit, Key, Mode};
-use crate::ir::flat::Obstacle;
-use std::collections::BTreeMap;
-use std::{fmt, time::Duration};
+use super::backend::Artifact;
+use super::{Jit, Key, Program};
+use crate::ir::Xt;
+use crate::optimiser::Plan;
+use crate::optimiser::inline::Obstacle;
+use crate::threaded::Miss;
+use std::collections::{BTreeMap, BTreeSet};
+use std::{fmt::Write, time::Duration};
 
-/// Bounds the report, and its memory.
-const MAX_REFUSALS: usize = 200;
+/// Bounds each list of the report, and its memory.
+const MAX_LINES: usize = 200;
 
 #[derive(Default)]
 pub(super) struct Statistics {
-    words: usize,
-    loops: usize,
+    /// The report is wanted, so its names are worth looking up.
+    pub wanted: bool,
+    /// The words that have had native code, whole or not, as far as they have not been forgotten.
+    compiled: BTreeMap<Xt, bool>,
+    whole: usize,
+    partly: usize,
+    compilations: usize,
     bytes: usize,
-    pub(super) retries: usize,
-    pub(super) planning: Duration,
-    pub(super) compiling: Duration,
+    pub planning: Duration,
+    pub compiling: Duration,
+    /// How often native code has left work to the threaded engine, and how often it was made anew for that.
+    pub misses: usize,
+    pub retries: BTreeMap<Miss, usize>,
     refusals: BTreeMap<String, Obstacle>,
+    /// Each innermost loop's word and operation, and why it was not vectorised.
+    verdicts: BTreeSet<(String, u32, Option<&'static str>)>,
 }
 
 impl Statistics {
-    pub(super) fn count(&mut self, key: Key, bytes: usize) {
-        *if key.header.is_some() { &mut self.loops } else { &mut self.words } += 1;
-        self.bytes += bytes;
+    pub fn count(&mut self, program: &Program, key: Key, plan: &Plan, artifact: &Artifact) {
+        if !self.wanted {
+            return;
+        }
+        let (whole, before) = (key.start.is_none(), self.compiled.get(&key.xt).copied());
+        self.compiled.insert(key.xt, whole || before == Some(true));
+        self.whole += usize::from(whole && before != Some(true));
+        self.partly = self.partly + usize::from(!whole && before.is_none())
+            - usize::from(whole && before == Some(false));
+        (self.compilations, self.bytes) = (self.compilations + 1, self.bytes + artifact.bytes.len());
+        for &(site, verdict) in artifact.verdicts.iter().take(MAX_LINES.saturating_sub(self.verdicts.len())) {
+            self.verdicts.insert((
+                (program.name)(plan.graph.frames[site.frame as usize].xt),
+                site.pc,
+                verdict.err(),
+            ));
+        }
     }
 
-    pub(super) fn refuse(&mut self, name: String, obstacle: Obstacle) {
-        if self.refusals.len() < MAX_REFUSALS {
-            self.refusals.insert(name, obstacle);
+    pub fn refuse(&mut self, program: &Program, key: Key, obstacle: Obstacle) {
+        if self.wanted && self.refusals.len() < MAX_LINES {
+            self.refusals.insert(
+                format!("{}{}", if key.start.is_some() { "a loop in " } else { "" }, (program.name)(key.xt)),
+                obstacle,
+            );
         }
+    }
+
+    pub fn forget(&mut self, first: Xt) {
+        self.compiled.split_off(&first);
     }
 }
 
 impl Jit {
+    pub fn keep_statistics(&mut self) {
+        self.statistics.wanted = true;
+    }
+
     pub fn report(&self) -> String {
-        let inlined =
-            |key: &&Key| self.units.values().flat_map(|unit| &unit.frames).any(|frame| frame.xt == key.xt);
-        let waiting = self.demands.keys().filter(|key| !inlined(key)).count();
-        let mut report = self.statistics.to_string();
-        if self.settings.mode == Mode::Off || self.denied {
-            report += "jit: the compiler is off\n";
+        let Statistics { whole, partly, compilations, bytes, misses, retries, refusals, verdicts, .. } =
+            &self.statistics;
+        let mut report = String::new();
+        let mut say = |line: std::fmt::Arguments| _ = writeln!(report, "jit: {line}");
+        let words = whole + partly;
+        say(format_args!(
+            "{words} words went native: {whole} whole, {partly} in a running loop; {compilations} compilations, {bytes} bytes of code"
+        ));
+        let [planning, compiling] =
+            [self.statistics.planning, self.statistics.compiling].map(|time| time.as_secs_f64() * 1e3);
+        say(format_args!(
+            "{:.1} ms compiling: {planning:.1} ms inlining, {compiling:.1} ms in the optimiser and Cranelift",
+            planning + compiling
+        ));
+        if *misses > 0 {
+            say(format_args!("{misses} times a guess missed, and the threaded engine did the work"));
+        }
+        for (miss, count) in retries {
+            let cause = match miss {
+                Miss::Target => "a defer, an execute or a catch changed its target",
+                Miss::Depth => "a stack held fewer items than a path may take",
+            };
+            say(format_args!("{count} compiled again after {cause}"));
+        }
+        for (name, _, verdict) in verdicts {
+            match verdict {
+                None => say(format_args!("a loop in {name} was vectorised")),
+                Some(reason) => say(format_args!("a loop in {name} was not vectorised: {reason}")),
+            }
+        }
+        refusals.iter().for_each(|(name, obstacle)| say(format_args!("{name} stayed threaded: {obstacle}")));
+        let inlined = self.units.inlined();
+        let waiting = self.policy.demands.keys().filter(|key| !inlined.contains(&key.xt)).count();
+        if self.is_off() {
+            say(format_args!("the compiler is off"));
         } else if waiting > 0 {
-            report += &format!("jit: the program ended before the compiler got to {waiting} more\n");
-        } else if self.statistics.refusals.is_empty() {
-            report += "jit: every hot word is native\n";
+            say(format_args!("the program ended before the compiler got to {waiting} more"));
+        } else if refusals.is_empty() {
+            say(format_args!(
+                "every hot word is native{}",
+                if *misses > 0 { ", but for those misses" } else { "" }
+            ));
         }
         report
-    }
-}
-
-impl fmt::Display for Statistics {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let milliseconds = |time: Duration| time.as_secs_f64() * 1e3;
-        let Statistics { words, loops, bytes, retries, .. } = self;
-        writeln!(
-            f,
-            "jit: {} words went native: {words} whole, {loops} in a running loop; {bytes} bytes of code",
-            words + loops
-        )?;
-        let (planning, compiling) = (milliseconds(self.planning), milliseconds(self.compiling));
-        writeln!(
-            f,
-            "jit: {:.1} ms compiling: {planning:.1} ms inlining, {compiling:.1} ms in Cranelift",
-            planning + compiling
-        )?;
-        if *retries > 0 {
-            writeln!(f, "jit: {retries} compiled again after a defer or an execute changed its target")?;
-        }
-        self.refusals
-            .iter()
-            .try_for_each(|(name, obstacle)| writeln!(f, "jit: {name} stayed threaded: {obstacle}"))
     }
 }

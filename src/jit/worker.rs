@@ -1,9 +1,8 @@
 //! Compiles plans, on a second thread while the program runs on, or else at once.
 
-use super::abi::{Adapter, Addresses};
 use super::backend::{Artifact, Backend, Target};
-use super::lower::{Convention, Plan};
-use crate::ir::flat::Action;
+use crate::optimiser::inline::Action;
+use crate::optimiser::{Adapter, Addresses, Convention, Plan};
 use forthlift_runtime::platform::without_interrupts;
 use hashbrown::HashSet;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -32,10 +31,10 @@ impl Compiler {
     fn run(&mut self, job: Job) -> Finished {
         let start = Instant::now();
         let plan = &job.plan;
-        let called = plan.graph.actions().filter_map(|action| match action {
-            Action::Call { effect, builtin: false, .. } => Some(Adapter::Outward(effect)),
-            Action::CallXt(shape) => Some(Adapter::Outward(shape.effect)),
-            _ => None,
+        let called = plan.graph.actions().flat_map(|action| match action {
+            Action::Call { effect, builtin: false, .. } => vec![Adapter::Outward(effect)],
+            Action::CallXt(shape) => Adapter::all_for(shape.effect).collect(),
+            _ => Vec::new(),
         });
         let own = if let Convention::Direct(effect) = plan.convention {
             Some([Adapter::Inward(effect), Adapter::Outward(effect)])
@@ -68,10 +67,13 @@ enum Place {
 pub struct Worker {
     place: Place,
     results: Receiver<Finished>,
+    pub target: Target,
+    /// How many jobs it has, wanted or not.
+    pub pending: usize,
 }
 
 impl Worker {
-    pub fn new(target: &Target, addresses: &Addresses, background: bool) -> Worker {
+    pub fn new(target: Target, addresses: &Addresses, background: bool) -> Worker {
         let compiler = || Compiler {
             backend: Backend::new(target.clone(), addresses.clone()),
             adapters: HashSet::new(),
@@ -81,13 +83,14 @@ impl Worker {
             let ((sender, jobs), compiler, done) = (channel(), compiler(), done.clone());
             let builder = thread::Builder::new().name("forthlift-jit".into()).stack_size(16 << 20);
             if let Ok(thread) = without_interrupts(|| builder.spawn(move || compiler.serve(&jobs, &done))) {
-                return Worker { place: Place::Thread(sender, thread), results };
+                return Worker { place: Place::Thread(sender, thread), results, target, pending: 0 };
             }
         }
-        Worker { place: Place::Here(Box::new(compiler()), done), results }
+        Worker { place: Place::Here(Box::new(compiler()), done), results, target, pending: 0 }
     }
 
     pub fn submit(&mut self, job: Job) {
+        self.pending += 1;
         // The other end of a channel goes only when this worker does.
         match &mut self.place {
             Place::Here(compiler, done) => _ = done.send(compiler.run(job)),
@@ -96,8 +99,11 @@ impl Worker {
         }
     }
 
-    pub fn finished(&self, wait: bool) -> Option<Finished> {
-        if wait { self.results.recv().ok() } else { self.results.try_recv().ok() }
+    pub fn finished(&mut self, wait: bool) -> Option<Finished> {
+        let rest = self.pending.checked_sub(1)?;
+        let finished = if wait { self.results.recv().ok() } else { self.results.try_recv().ok() }?;
+        self.pending = rest;
+        Some(finished)
     }
 }
 

@@ -35,17 +35,13 @@ impl<H: Host> Engine<'_, H> {
         self.registers.data.set_pointer(self.sp as usize);
         let available = (self.floor - self.registers.returns.pointer()) / CELL;
         let header = self.ip as usize;
-        let due = self.host.loop_is_due(header, &raw mut *branch as usize, available);
+        let due = self.host.loop_is_due(header, available);
         let (turns, entry) = self.or_throw(due);
         branch.count = turns;
         if let Some(entry) = entry {
             self.registers.ip.set(0);
             self.sp = std::mem::transmute::<usize, Entry>(entry.code)(entry.xt, self.sp);
-            let resume = self.registers.ip.get();
-            self.ip = (resume & !1) as *mut Instruction;
-            if resume & 1 != 0 {
-                self.host.guess_missed(header);
-            }
+            self.ip = self.registers.ip.get() as *mut Instruction;
         }
         Ok(())
     }
@@ -98,24 +94,33 @@ impl<H: Host> Engine<'_, H> {
     }
 
     #[inline(always)]
-    unsafe fn builtin(&mut self, index: u32) -> Step {
+    unsafe fn in_rust(&mut self, action: impl FnOnce(&mut H) -> forthlift_runtime::Result) -> Step {
         let registers = self.registers;
-        self.call_out(|host| {
-            host.call_builtin(index).unwrap_or_else(|throw| unwind::throw(registers, throw))
-        });
+        self.call_out(|host| action(host).unwrap_or_else(|throw| unwind::throw(registers, throw)));
         self.unpark();
         Ok(())
     }
 
     #[inline(always)]
-    unsafe fn execute(&mut self, x: Cell) -> Step {
-        let mut xt = self.or_throw(self.host.words().check(x));
+    unsafe fn builtin(&mut self, index: u32) -> Step {
+        self.in_rust(|host| host.call_builtin(index))
+    }
+
+    /// Counts a run of the current instruction, and tells the host of its target if that is news.
+    #[inline(always)]
+    unsafe fn note_target(&mut self, xt: Xt) {
         let site = self.current();
         site.count = site.count.saturating_add(1);
-        if site.operand != x {
+        if site.operand != xt.cell() {
             let settled = self.host.note_target(&raw mut *site as usize, xt, site.operand == 0);
-            site.operand = if settled { x } else { -1 };
+            site.operand = if settled { xt.cell() } else { -1 };
         }
+    }
+
+    #[inline(always)]
+    unsafe fn execute(&mut self, x: Cell) -> Step {
+        let mut xt = self.or_throw(self.host.words().check(x));
+        self.note_target(xt);
         loop {
             match xt.kind.get() {
                 Kind::Op(Op::Literal(x)) => return self.push(x),
@@ -225,6 +230,13 @@ instructions! {
     fn Defer(self) {
         let xt = self.host.words().at(self.current().near as usize);
         self.execute(if xt.kind.get() == Kind::Defer { peek(xt.body.get()) } else { xt.cell() })
+    }
+
+    fn Catch(self) {
+        if let Ok(xt) = self.host.words().check(self.sp.read()) {
+            self.note_target(xt);
+        }
+        self.in_rust(H::catch)
     }
 
     fn Reflective(self) {

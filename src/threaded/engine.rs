@@ -6,7 +6,7 @@ use forthlift_runtime::unwind::{self, Jump};
 use forthlift_runtime::{CELL, Cell, Registers, Result, Throw};
 
 /// A loop's native code. It takes the xt and the stack pointer, returns the new pointer, and leaves
-/// the instruction to go on at in [`Registers::ip`], plus one if a guess has missed.
+/// the instruction to go on at in [`Registers::ip`].
 #[derive(Clone, Copy)]
 pub struct LoopEntry {
     pub xt: Xt,
@@ -17,18 +17,13 @@ pub struct LoopEntry {
 pub trait Host {
     fn words(&self) -> &Words;
     fn call_builtin(&mut self, index: u32) -> Result;
+    /// The word `catch`.
+    fn catch(&mut self) -> Result;
     /// Readies a word whose fuel has run out, and gives it more.
     fn word_is_due(&mut self, xt: Xt) -> Result;
-    /// Gives the loop from `header` to `branch` more turns, or native code, which may take up to
+    /// Gives the loop or the stretch that starts at `header` more turns, or native code, which may take up to
     /// `available` items from the return stack.
-    fn loop_is_due(
-        &mut self,
-        header: usize,
-        branch: usize,
-        available: usize,
-    ) -> Result<(u16, Option<LoopEntry>)>;
-    /// The native code of the loop that starts at `header` has met a target that it did not expect.
-    fn guess_missed(&mut self, header: usize);
+    fn loop_is_due(&mut self, header: usize, available: usize) -> Result<(u16, Option<LoopEntry>)>;
     /// The instruction at `site` runs `xt`, perhaps as its `first` target. Says whether the host
     /// has heard enough until the target changes.
     fn note_target(&mut self, site: usize, xt: Xt, first: bool) -> bool;

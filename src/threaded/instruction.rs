@@ -10,7 +10,7 @@ pub struct Instruction {
     pub count: u16,
     /// The distance of a branch in bytes, or the index of a word.
     pub near: i32,
-    /// For an `Execute` or a `Defer`, the xt that the host need not hear of again; 0 before the first.
+    /// For an `Execute`, a `Defer` or a `Catch`, the xt that the host need not hear of again; 0 before the first.
     pub operand: i64,
 }
 
@@ -22,7 +22,7 @@ macro_rules! all_instructions { ($callback:ident $($prim:ident)*) => { $callback
     primitives { $($prim)* }
     own {
         Invalid Halt Literal Float Text FetchAt AddLiteral DupIfNonzero Pick StackPointer FloatPointer
-        Call Does Builtin Reflective Execute Defer Exit ExitFrame ExitCarefully ExitIrregular Unnest ExitUnnested
+        Call Does Builtin Reflective Execute Defer Catch Exit ExitFrame ExitCarefully ExitIrregular Unnest ExitUnnested
         ToR TwoToR RFrom TwoRFrom DropReturn RFetch PeekReturn TwoRFetch
         Branch If Again Until DoIf Loop PlusLoop MinusLoop Next
         Frame Local SetLocal FloatLocal SetFloatLocal Try EndTry Raise

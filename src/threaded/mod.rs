@@ -6,6 +6,7 @@
 
 mod control;
 mod engine;
+mod handover;
 mod instruction;
 mod operations;
 mod store;
@@ -14,4 +15,5 @@ mod translate;
 mod uses;
 
 pub use engine::{Floor, Host, LoopEntry, run};
+pub use handover::{Handover, LocalsFrame, Miss};
 pub use store::{Code, LOCALS_HEADER};

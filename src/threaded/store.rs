@@ -4,8 +4,7 @@ use super::instruction::{Instruction, Opcode};
 use super::targets::Sightings;
 use super::translate::{LONGEST_RUN, translate, with};
 use super::uses::Uses;
-use crate::ir::flat::Targets;
-use crate::ir::{Words, Xt};
+use crate::ir::{Targets, Words, Xt};
 use forthlift_runtime::{Arena, Registers, Result, Throw, platform::release};
 use std::{collections::BTreeMap, ops::Range, ptr};
 
@@ -130,10 +129,12 @@ impl Code {
         Code::instruction(xt, pc).map_or(0, |instruction| instruction.count.into())
     }
 
-    /// The highest count of any call in the word.
-    pub fn busiest_call(words: &Words, xt: Xt) -> u32 {
+    /// The highest count of any call in the word, as far as it lies near the operation at `pc`.
+    pub fn busiest_call(words: &Words, xt: Xt, pc: u32) -> u32 {
+        const NEAR: usize = 200;
         let ops = words.definition(xt).map_or(&[][..], |definition| &definition.ops);
-        let calls = (0..).zip(ops).filter(|(_, op)| op.target().is_none());
+        let near = (0..).zip(ops).skip((pc as usize).saturating_sub(NEAR)).take(2 * NEAR);
+        let calls = near.filter(|&(_, &op)| op.target().is_none() && op != crate::ir::Op::Split);
         calls.map(|(pc, _)| Code::call_count(xt, pc)).max().unwrap_or(0)
     }
 

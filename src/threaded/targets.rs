@@ -1,7 +1,6 @@
 //! The words that each `execute` and `defer` has run, for the compiler to guess by.
 
-use crate::ir::flat::Targets;
-use crate::ir::{Words, Xt};
+use crate::ir::{Targets, Words, Xt};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 

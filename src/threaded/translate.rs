@@ -32,7 +32,7 @@ pub(super) fn translate(
 /// The word on whose kind the operation's instruction depends.
 pub(super) fn callee(op: Op) -> Option<Xt> {
     match op {
-        Op::Call(xt) | Op::Roll(xt) | Op::FloatPick(xt) | Op::Catch(xt) => Some(xt),
+        Op::Call(xt) | Op::Roll(xt) | Op::FloatPick(xt) => Some(xt),
         _ => None,
     }
 }
@@ -62,7 +62,9 @@ impl Translator<'_> {
             Op::Text(address, len) => Instruction { near: len as i32, ..with(Opcode::Text, address) },
             Op::Prim(Prim::Throw) => bare(Opcode::Raise),
             Op::Prim(prim) => bare(Opcode::of(prim)),
-            Op::Call(xt) | Op::Roll(xt) | Op::FloatPick(xt) | Op::Catch(xt) => self.call(xt, pc),
+            Op::Call(xt) | Op::Roll(xt) | Op::FloatPick(xt) => self.call(xt, pc),
+            Op::Catch(_) => bare(Opcode::Catch),
+            Op::Split => branch(Opcode::Again, pc as u32 + 1),
             Op::Execute => bare(Opcode::Execute),
             Op::DupIfNonzero => bare(Opcode::DupIfNonzero),
             Op::Pick => bare(Opcode::Pick),

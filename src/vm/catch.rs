@@ -113,6 +113,7 @@ impl Vm {
     /// The word `catch`.
     #[inline(always)]
     pub fn catch(&mut self) -> Result {
+        self.jit.expect_catches();
         let x = self.pop()?;
         let run = |vm: &mut Vm| match vm.words.check(x)? {
             xt if xt.kind.get() == Kind::Colon => vm.run(xt),

@@ -3,7 +3,7 @@
 use super::entries::entry_for;
 use super::{Routine, Vm};
 use crate::dictionary::Header;
-use crate::ir::{Definition, Emitter, Kind, Op, Xt};
+use crate::ir::{Definition, Emitter, Kind, Op, Xt, plain};
 use forthlift_runtime::{Cell, Result, Throw};
 use std::borrow::Cow;
 
@@ -59,6 +59,9 @@ impl Vm {
         if !definition.regular {
             self.jit.take_care();
             self.code.take_care(&self.words);
+        }
+        if definition.ops.iter().any(|&op| matches!(plain(op), Op::Catch(_) | Op::Try(_))) {
+            self.jit.expect_catches();
         }
         self.words.define(xt, definition);
     }

@@ -7,17 +7,19 @@
 
 use super::Vm;
 use crate::ir::{Kind, Op, Xt};
-use crate::jit::Helpers;
-use crate::threaded::{self, Floor, Host};
-use forthlift_runtime::unwind::{self, Jump};
-use forthlift_runtime::{CELL, Cell, Crossing, NativeFrame, Result, bulk::peek, with_caller_frame};
+use crate::optimiser::Helpers;
+use crate::threaded::{self, Floor, Handover, Host, Miss};
+use forthlift_runtime::unwind::{self, NativeHandler};
+use forthlift_runtime::{
+    CELL, Cell, Crossing, NativeFrame, Registers, Result, Throw, bulk::peek, with_caller_frame,
+};
 
 pub(super) fn helpers() -> Helpers {
     Helpers {
         enter_threaded: enter_threaded as *const () as usize,
         interpret: interpret as *const () as usize,
-        finish_threaded: finish_threaded as *const () as usize,
-        abandon: abandon as *const () as usize,
+        hand_over: hand_over as *const () as usize,
+        landed: landed as *const () as usize,
         fixed: fixed as *const () as usize,
     }
 }
@@ -60,18 +62,21 @@ unsafe fn cross(
     registers.data.pointer()
 }
 
-/// Runs threaded code that already owns this many cells of the return stack and of the locals stack.
-unsafe fn run_from(vm: &mut Vm, ip: usize, returns: usize, locals: usize) -> Result {
-    vm.registers.check_headroom()?;
+/// Runs threaded code until it exits to the native caller, whose return stack and locals stack end at `floors`.
+unsafe fn run_from(vm: &mut Vm, ip: usize, floors: [usize; 2]) -> Result {
     let registers = vm.registers;
-    let outer_locals = registers.locals.pointer() + locals * CELL;
-    threaded::run(vm, registers, ip, Floor::Native(registers.returns.pointer() + returns * CELL));
-    registers.locals.set_pointer(outer_locals);
+    registers.check_headroom()?;
+    threaded::run(vm, registers, ip, Floor::Native(floors[0]));
+    registers.locals.set_pointer(floors[1]);
     Ok(())
 }
 
+fn floors(registers: &Registers) -> [usize; 2] {
+    [registers.returns.pointer(), registers.locals.pointer()]
+}
+
 unsafe fn run_whole(vm: &mut Vm, xt: Xt) -> Result {
-    run_from(vm, xt.code.get(), 0, 0)
+    run_from(vm, xt.code.get(), floors(vm.registers))
 }
 
 with_caller_frame!(enter_builtin => builtin);
@@ -87,8 +92,8 @@ unsafe extern "C" fn fixed(xt: usize, sp: usize) -> usize {
     let (xt, vm) = (Xt::at(xt), machine(Xt::at(xt)));
     vm.registers.data.set_pointer(sp);
     let result = match xt.kind.get() {
-        Kind::Builtin(index, Some(_)) => vm.call_builtin(index),
-        _ => vm.run_undeferred(xt),
+        Kind::Builtin(index, _) => vm.call_builtin(index),
+        _ => Err(Throw::INTERNAL),
     };
     result.map_or_else(|throw| throw.0 as usize, |()| 0)
 }
@@ -112,28 +117,34 @@ unsafe extern "C" fn threaded_unless_hot(xt: usize, sp: usize, caller: NativeFra
 
 with_caller_frame!(interpret => threaded_always);
 unsafe extern "C" fn threaded_always(xt: usize, sp: usize, caller: NativeFrame) -> usize {
-    cross(xt, sp, caller, |vm, xt| run_whole(vm, xt))
-}
-
-with_caller_frame!(finish_threaded => threaded_rest);
-unsafe extern "C" fn threaded_rest(xt: usize, sp: usize, caller: NativeFrame) -> usize {
     cross(xt, sp, caller, |vm, xt| {
-        let (ip, own) = (vm.registers.ip.get(), vm.registers.returns.pop()? as usize);
         vm.registers.check_headroom()?;
-        vm.jit.guess_missed(xt, None);
-        run_from(vm, ip, own as u32 as usize, own >> 32)
+        vm.jit.missed(xt, None, Miss::Depth);
+        run_whole(vm, xt)
     })
 }
 
-unsafe extern "C" fn abandon(xt: usize, sp: usize) -> usize {
-    let vm = machine(Xt::at(xt));
-    if vm.can_resume()
-        && let Ok(address) = vm.registers.returns.pop()
-    {
-        vm.registers.data.set_pointer(sp);
-        unwind::jump(vm.registers, Jump::Resume(address as usize));
+with_caller_frame!(hand_over => threaded_rest);
+unsafe extern "C" fn threaded_rest(tagged: usize, sp: usize, caller: NativeFrame) -> usize {
+    let (handover, missed) = Handover::untagged(tagged);
+    cross(handover.xt.address(), sp, caller, |vm, xt| {
+        let floors = floors(vm.registers);
+        vm.registers.check_headroom()?;
+        handover.rebuild(vm.registers)?;
+        missed.into_iter().for_each(|miss| vm.jit.missed(xt, handover.running, miss));
+        vm.registers.ip.set(handover.ip);
+        if handover.running.is_some() { Ok(()) } else { run_from(vm, handover.ip, floors) }
+    })
+}
+
+unsafe extern "C" fn landed(handler: usize, registers: usize) -> usize {
+    let (handler, registers) = (&*(handler as *const NativeHandler), &*(registers as *const Registers));
+    let (throw, vm) = (handler.land(registers), &mut *registers.machine.get().cast::<Vm>());
+    if vm.way_out(throw).is_some() {
+        handler.pass_on(registers, throw);
     }
-    sp
+    vm.faults.catch();
+    throw.0 as usize
 }
 
 unsafe fn call_entry(xt: Xt, sp: usize) -> usize {

@@ -2,18 +2,12 @@
 
 use super::{Routine, Vm};
 use crate::Mode;
-use crate::ir::flat::FEW_TARGETS;
 use crate::ir::{Definition, Kind, Op, Shape, Words, Xt};
+use crate::optimiser::inline::FEW_TARGETS;
 use crate::threaded::{self, Floor, Host, LoopEntry};
 use forthlift_runtime::unwind::{self, Jump};
-use forthlift_runtime::{Cell, Result, Throw, memory};
-use std::any::Any;
+use forthlift_runtime::{Cell, Result, Throw, memory, panic_text};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-
-pub fn panic_text(panic: &(dyn Any + Send)) -> String {
-    let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-    text.unwrap_or("a panic").to_owned()
-}
 
 unsafe extern "C" fn run_threaded(ip: usize, machine: usize) -> usize {
     // SAFETY: `run_protected` passes the machine, threaded code and a handler.
@@ -145,24 +139,16 @@ impl Host for Vm {
     }
 
     #[inline(never)]
-    fn loop_is_due(
-        &mut self,
-        header: usize,
-        branch: usize,
-        available: usize,
-    ) -> Result<(u16, Option<LoopEntry>)> {
+    fn loop_is_due(&mut self, header: usize, available: usize) -> Result<(u16, Option<LoopEntry>)> {
         self.registers.check_headroom()?;
         self.registers.poll_interrupt()?;
         let (xt, pc) = self.code.locate(header).ok_or(Throw::BAD_ADDRESS)?;
-        let end = pc + ((branch - header) / threaded::Code::STRIDE) as u32;
-        Ok(self.with_jit(|jit, program| jit.loop_is_due(program, xt, pc, end, available)))
+        Ok(self.with_jit(|jit, program| jit.loop_is_due(program, xt, pc, available)))
     }
 
     #[inline(never)]
-    fn guess_missed(&mut self, header: usize) {
-        if let Some((xt, pc)) = self.code.locate(header) {
-            self.jit.guess_missed(xt, Some(pc));
-        }
+    fn catch(&mut self) -> Result {
+        Vm::catch(self)
     }
 
     #[inline(never)]

@@ -13,15 +13,15 @@ mod reserve;
 
 pub(crate) use builtin::builtins;
 pub use builtin::{Buffer, Builtin, Flavour, Routine, Text, Value};
-pub use execute::panic_text;
 pub use fault::Location;
 pub use reserve::StartFailure;
 
 use crate::Error;
 use crate::dictionary::{Dictionary, Header};
 use crate::interpreter::{Compiler, Input, Known, Loader, SystemWords};
-use crate::ir::{Words, Xt};
+use crate::ir::{Intrinsic, Kind, Words, Xt};
 use crate::jit::{Jit, Mode, Program, Settings};
+use crate::optimiser::Addresses;
 use crate::threaded::Code;
 use crate::words::{Blocks, Scratch};
 use forthlift_runtime::heap::Heap;
@@ -85,8 +85,6 @@ pub struct Vm {
     deferrable: Vec<redirect::Deferrable>,
     /// `type` or `emit` has become a deferred word.
     redirected: bool,
-    /// Native code is calling a built-in word in a way that allows no Forth code to run.
-    cornered: bool,
     /// A return address that the threaded engine holds aside.
     held: usize,
     /// Last, as the rest refers to it.
@@ -99,7 +97,14 @@ impl Vm {
         vm.jit.settings.mode = Mode::Off;
         vm.enter(|vm| crate::words::install(vm).map_err(|throw| Error::from_vm(vm, throw)))?;
         vm.jit.settings.mode = config.jit.mode;
-        vm.jit.prober = vm.system_word("(probe)").ok();
+        for &(name, intrinsic) in Intrinsic::NAMES {
+            if let Ok(Kind::Builtin(routine, _) | Kind::Reflective(routine)) =
+                vm.system_word(name).map(|xt| xt.kind.get())
+            {
+                vm.words.intrinsics.push((routine, intrinsic));
+            }
+        }
+        vm.jit.addresses.heap = &raw const vm.heap as usize;
         vm.system_word("(catch)").map_err(Error::bare)?.entry.set(entries::enter_catch as *const () as usize);
         (1..vm.words.len()).for_each(|index| vm.words.at(index).fuel.set(0));
         vm.history.seal(vm.words.len());
@@ -127,7 +132,11 @@ impl Vm {
         };
         Ok(Box::new(Vm {
             registers,
-            jit: Jit::new(config.jit, registers, &words, data.range(), entries::helpers()),
+            jit: Jit::new(
+                config.jit,
+                registers,
+                Addresses::new(registers, words.start(), data.range(), entries::helpers()),
+            ),
             code: Code::new(registers, config.jit.turns()),
             words,
             dictionary: Dictionary::new(data.variable(0)?, data.variable(0)?),
@@ -150,7 +159,6 @@ impl Vm {
             next_name: None,
             deferrable: Vec::new(),
             redirected: false,
-            cornered: false,
             held: 0,
             _storage: storage,
         }))
@@ -214,7 +222,12 @@ impl Vm {
     }
 
     pub fn with_jit<T>(&mut self, action: impl FnOnce(&mut Jit, &mut Program) -> T) -> T {
-        let name = |xt| display_name(&self.dictionary, &self.words, xt);
+        let name = |xt| match self.dictionary.header(self.words.index(xt)) {
+            Header { name, place, .. } if name.is_empty() => {
+                format!("(noname)@{}:{}:{}", self.input.name(place.source), place.line, place.column)
+            }
+            _ => display_name(&self.dictionary, &self.words, xt),
+        };
         let result =
             action(&mut self.jit, &mut Program { words: &self.words, code: &mut self.code, name: &name });
         if let Some(notice) = self.jit.notice.take() {

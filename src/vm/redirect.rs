@@ -4,10 +4,9 @@
 use super::Vm;
 use crate::dictionary::Contents;
 use crate::ir::{Kind, Xt};
-use crate::threaded::Host;
 use crate::vm::Text;
+use forthlift_runtime::Result;
 use forthlift_runtime::memory::{self, Variable};
-use forthlift_runtime::{Result, Throw};
 
 /// Those that print come first.
 const DEFERRABLE: [&str; 4] = ["type", "emit", "key", "key?"];
@@ -41,9 +40,7 @@ impl Vm {
             // Any word that prints may now run Forth code.
             self.redirected = true;
             for word in (1..self.words.len()).map(|index| self.words.at(index)) {
-                if let Kind::Builtin(routine, Some(_)) = word.kind.get()
-                    && Some(word) != self.jit.prober
-                {
+                if let Kind::Builtin(routine, Some(_)) = word.kind.get() {
                     word.kind.set(Kind::Builtin(routine, None));
                 }
             }
@@ -54,23 +51,11 @@ impl Vm {
         self.set_kind(xt, Kind::Defer);
     }
 
-    /// Runs a built-in word as it was, for native code from before the change that is still running.
-    #[cold]
-    pub(super) fn run_undeferred(&mut self, xt: Xt) -> Result {
-        let original =
-            self.deferrable.iter().find(|known| known.word == xt).map_or(xt, |known| known.original);
-        let Kind::Builtin(routine, _) = original.kind.get() else { return Err(Throw::UNSUPPORTED) };
-        self.cornered = true;
-        let result = self.call_builtin(routine);
-        self.cornered = false;
-        result
-    }
-
     /// Prints through what the program has made of `type`, or of `emit` for a single byte.
     #[cold]
     pub(super) fn print_redirected(&mut self, bytes: &[u8]) -> Result {
         let Deferrable { original, action, .. } = self.deferrable[usize::from(bytes.len() == 1)];
-        if action.get() == original.cell() || self.cornered {
+        if action.get() == original.cell() {
             return self.print_plainly(bytes);
         }
         match *bytes {

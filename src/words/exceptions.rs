@@ -2,14 +2,10 @@
 
 use crate::ir::{Op, Prim};
 use crate::vm::{Leaving, Text, builtins};
-use forthlift_runtime::{Cell, Result, Throw, memory};
+use forthlift_runtime::{Cell, Throw};
 
 builtins! {
     Open "(catch)" "" "" |vm| { vm.catch()? }
-    Fixed "(probe)" "" "" |vm, address: Cell, bytes: Cell, stores: bool| -> Result {
-        let reached = if stores { memory::bytes_mut(address, bytes).map(drop) } else { memory::bytes(address, bytes).map(drop) };
-        reached.map_err(|_| vm.registers.fault_at(address as usize))
-    }
     Fixed "abort\"" "flag \"text\" --" "Throws -2, with the text as its message, unless the flag is zero." |vm, failed: bool| {
         let text = vm.parse_string()?;
         if failed {
@@ -35,6 +31,6 @@ builtins! {
     Open "quit" "--" "Stops all running words and files, keeps the data stack, and goes on with the next line of the prompt or of piped source." |vm| {
         return Err(vm.leave(Leaving::Quit))
     }
-    Open "bye" "--" "Ends the program with status 0." |vm| { return Err(vm.leave(Leaving::Bye(0))) }
-    Open "(bye)" "n --" "Ends the program with status n." |vm, status: Cell| { return Err(vm.leave(Leaving::Bye(status as u8))) }
+    Fixed "bye" "--" "Ends the program with status 0." |vm| { return Err(vm.leave(Leaving::Bye(0))) }
+    Fixed "(bye)" "n --" "Ends the program with status n." |vm, status: Cell| { return Err(vm.leave(Leaving::Bye(status as u8))) }
 }

@@ -48,6 +48,7 @@ builtins! {
         vm.print(text)?
     }
     Open "see-ir" "\"name\" --" "Prints a word's Cranelift IR, beside the Forth that it comes from." |vm| { vm.show_next(inspect::see_ir)? }
+    Open "see-passes" "\"name\" --" "Prints a word in the optimiser's own form, after each pass that changes it." |vm| { vm.show_next(inspect::see_passes)? }
     Open "see-code" "\"name\" --" "Prints a word's machine code." |vm| { vm.show_next(inspect::see_code)? }
     Open "locate" "\"name\" --" "Prints the source of a word." |vm| { vm.show_next(inspect::locate)? }
     Fixed "words" "--" "Prints the names in the first word list of the search order, newest first." |vm| {

@@ -3,7 +3,7 @@
 use std::arch::{asm, naked_asm};
 
 #[repr(C)]
-pub(crate) struct Outcome {
+pub struct Outcome {
     pub(crate) value: usize,
     pub(crate) jumped: usize,
 }
@@ -23,6 +23,7 @@ pub(crate) unsafe extern "C" fn enter(
         "push r13",
         "push r14",
         "push r15",
+        "lea rax, [rsp + 56]",
         "push rax",
         "mov [rcx], rsp",
         "call rdx",
@@ -32,19 +33,43 @@ pub(crate) unsafe extern "C" fn enter(
     )
 }
 
-/// Returns from the [`enter`] that noted `saved`.
+/// What [`leave`] puts back: the stack pointer, the callee-saved registers and the return address.
+pub(crate) type Saved = [usize; 8];
+
+/// Saves the caller's state at `saved`, and goes on to fill in the native handler that starts there.
+/// After a [`leave`] it returns again.
+#[unsafe(naked)]
+pub unsafe extern "C" fn arm(saved: *mut Saved, argument: usize) -> Outcome {
+    naked_asm!(
+        "lea rax, [rsp + 8]",
+        "mov [rdi], rax",
+        "mov [rdi + 8], r15",
+        "mov [rdi + 16], r14",
+        "mov [rdi + 24], r13",
+        "mov [rdi + 32], r12",
+        "mov [rdi + 40], rbx",
+        "mov [rdi + 48], rbp",
+        "mov rax, [rsp]",
+        "mov [rdi + 56], rax",
+        "jmp {}",
+        sym crate::unwind::NativeHandler::fill,
+    )
+}
+
+/// Returns from the [`enter`] or the [`arm`] that filled `saved`. It uses no stack.
 #[unsafe(naked)]
 pub(crate) unsafe extern "C" fn leave(saved: usize) -> ! {
     naked_asm!(
-        "lea rsp, [rdi + 8]",
         "mov edx, 1",
-        "pop r15",
-        "pop r14",
-        "pop r13",
-        "pop r12",
-        "pop rbx",
-        "pop rbp",
-        "ret",
+        "mov r15, [rdi + 8]",
+        "mov r14, [rdi + 16]",
+        "mov r13, [rdi + 24]",
+        "mov r12, [rdi + 32]",
+        "mov rbx, [rdi + 40]",
+        "mov rbp, [rdi + 48]",
+        "mov rcx, [rdi + 56]",
+        "mov rsp, [rdi]",
+        "jmp rcx",
     )
 }
 

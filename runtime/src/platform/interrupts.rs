@@ -49,7 +49,7 @@ pub fn interrupt_again(registers: &Registers) {
 
 /// Whether the code at `pc` may be left at once, by a throw from the signal handler.
 fn may_throw_from(registers: &Registers, pc: usize) -> bool {
-    registers.native_code.contains(&pc)
+    registers.native_code.contains(&pc) && registers.polling.get() == 0
 }
 
 pub(super) unsafe extern "C" fn on_signal(signal: c_int, info: *mut siginfo_t, context: *mut c_void) {

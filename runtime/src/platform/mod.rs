@@ -17,12 +17,12 @@ mod waiting;
 
 pub use allocator::{Allocator, try_extend};
 pub use clock::{cpu_microseconds, local_time};
-pub use cpu::{divide_wide, stack_pointer};
-pub(crate) use cpu::{enter, leave, probe};
+pub(crate) use cpu::{Outcome, Saved, enter, leave, probe};
+pub use cpu::{arm, divide_wide, stack_pointer};
 pub use descriptor::{close, make_folder, os_bytes, os_str, permits, shell};
 pub(crate) use descriptor::{has_bytes_waiting, standard_file};
 pub use interrupts::{catch_interrupts, had_ctrl_c, interrupt_again, without_interrupts};
-pub use pages::{GUARD, PAGE, Pages, release, write_code};
+pub use pages::{GUARD, PAGE, Pages, Reservation, release, write_code};
 pub use signals::run_guarded;
 pub use terminal::{lend_terminal, restore_terminal, terminal_size, unbuffer_terminal};
 pub(crate) use waiting::{input_ready, read, write_all};

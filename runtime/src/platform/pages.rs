@@ -62,6 +62,62 @@ impl Drop for Pages {
     }
 }
 
+/// A range that is made accessible from its start as far as it is needed, so that the rest counts
+/// against no limit but that of the address space.
+pub struct Reservation {
+    range: Range<usize>,
+    accessible: usize,
+}
+
+impl Reservation {
+    /// The most address space that the process may have.
+    pub fn address_space() -> usize {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        // SAFETY: the call only fills in the structure.
+        unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+        limit.rlim_cur as usize
+    }
+
+    pub fn new(bytes: usize) -> io::Result<Reservation> {
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+        // SAFETY: a fresh anonymous mapping aliases nothing.
+        match unsafe { libc::mmap(ptr::null_mut(), bytes, libc::PROT_NONE, flags, -1, 0) } {
+            libc::MAP_FAILED => Err(io::Error::last_os_error()),
+            start => Ok(Reservation { range: start as usize..start as usize + bytes, accessible: 0 }),
+        }
+    }
+
+    pub fn start(&self) -> usize {
+        self.range.start
+    }
+
+    /// Makes at least the first `bytes` accessible.
+    pub fn extend_to(&mut self, bytes: usize) -> io::Result<()> {
+        if bytes > self.range.len() {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        if bytes > self.accessible {
+            let end = (bytes + bytes / 4).next_multiple_of(GUARD).min(self.range.len());
+            // SAFETY: the range is part of the mapping.
+            unsafe {
+                protect(
+                    self.start() + self.accessible..self.start() + end,
+                    libc::PROT_READ | libc::PROT_WRITE,
+                )?
+            };
+            self.accessible = end;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        // SAFETY: this is the mapping that `new` made.
+        unsafe { libc::munmap(self.range.start as *mut _, self.range.len()) };
+    }
+}
+
 unsafe fn protect(range: Range<usize>, access: i32) -> io::Result<()> {
     // SAFETY: the callers own the range.
     match unsafe { libc::mprotect(range.start as *mut _, range.len(), access) } {

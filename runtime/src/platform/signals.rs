@@ -157,7 +157,6 @@ pub(super) unsafe fn throw_on_return(registers: &Registers, state: &mut ucontext
     let handler = unsafe { &*registers.handler.get() };
     handler.jump.set(Jump::Throw(throw));
     saved[REG_RDI as usize] = handler.stack_pointer.get() as i64;
-    saved[REG_RSP as usize] = handler.stack_pointer.get() as i64;
     saved[REG_RIP as usize] = cpu::leave as *const () as i64;
 }
 

@@ -1,0 +1,42 @@
+//! The built-in words that native code does in line, or that the inliner must know by more than their effect.
+
+use super::Effect;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Intrinsic {
+    Allocate,
+    Free,
+    Body,
+    /// Of the data stack (0) or the float stack (1).
+    Depth(usize),
+    /// Moves the pointer of the stack that holds addressed locals.
+    MoveBuffers,
+    SaveCounted,
+    RestoreCounted,
+    /// Gives an address in the return stack or the locals stack.
+    FrameAddress,
+}
+
+impl Intrinsic {
+    pub const NAMES: &[(&str, Intrinsic)] = &[
+        ("allocate", Intrinsic::Allocate),
+        ("free", Intrinsic::Free),
+        (">body", Intrinsic::Body),
+        ("depth", Intrinsic::Depth(0)),
+        ("fdepth", Intrinsic::Depth(1)),
+        ("(buffers)", Intrinsic::MoveBuffers),
+        ("n>r", Intrinsic::SaveCounted),
+        ("nr>", Intrinsic::RestoreCounted),
+        ("rp@", Intrinsic::FrameAddress),
+        ("lp@", Intrinsic::FrameAddress),
+    ];
+
+    pub fn effect(self) -> Option<Effect> {
+        match self {
+            Intrinsic::Allocate => Some(Effect::cells(1, 2)),
+            Intrinsic::Free | Intrinsic::Body | Intrinsic::MoveBuffers => Some(Effect::cells(1, 1)),
+            Intrinsic::Depth(_) => Some(Effect::cells(0, 1)),
+            Intrinsic::SaveCounted | Intrinsic::RestoreCounted | Intrinsic::FrameAddress => None,
+        }
+    }
+}

@@ -1,0 +1,314 @@
+//! From scheduled SSA to Cranelift IR, one instruction for each operation.
+
+use crate::ir::Effect;
+use crate::optimiser::Convention;
+use crate::optimiser::ssa::{self, Access, Area, Callee, Edge, Op, Way};
+use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
+use cranelift_codegen::ir::types::{F32, F64, I8, I8X16, I16, I32, I64};
+use cranelift_codegen::ir::{
+    AbiParam, Block, BlockCall, Endianness, ExtFuncData, ExternalName, Function, InstBuilder, JumpTableData,
+    MemFlagsData, Opcode, SigRef, Signature, SourceLoc, StackSlot, StackSlotData, StackSlotKind, TrapCode,
+    Type, UserExternalName, Value,
+};
+use cranelift_codegen::isa::{CallConv, TargetIsa};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use smallvec::SmallVec;
+
+type Values = SmallVec<[Value; 4]>;
+
+fn signature(convention: CallConv, effect: Effect) -> Signature {
+    let values = |cells: u8, floats: u8| {
+        (0..cells).map(|_| I64).chain((0..floats).map(|_| F64)).map(AbiParam::new).collect()
+    };
+    Signature {
+        params: values(effect.takes, effect.float_takes),
+        returns: values(effect.gives, effect.float_gives),
+        call_conv: convention,
+    }
+}
+
+/// Cranelift's tail convention returns up to eight values of each type in registers.
+fn direct_signature(effect: Effect) -> Signature {
+    signature(CallConv::Tail, Effect { takes: effect.takes + 1, ..effect })
+}
+
+struct Lowering<'a> {
+    source: &'a ssa::Function,
+    builder: FunctionBuilder<'a>,
+    /// The convention of C functions.
+    c: CallConv,
+    blocks: Vec<Option<Block>>,
+    values: Vec<Option<Value>>,
+    /// Those of the last call.
+    results: Values,
+    signatures: Vec<(Signature, SigRef)>,
+    frame: Option<StackSlot>,
+}
+
+pub fn lower(
+    source: &ssa::Function,
+    convention: Convention,
+    isa: &dyn TargetIsa,
+    function: &mut Function,
+    scratch: &mut FunctionBuilderContext,
+) {
+    let c = isa.default_call_conv();
+    function.signature = match convention {
+        Convention::Direct(effect) => direct_signature(effect),
+        _ => signature(c, Effect::cells(2, 1)),
+    };
+    let frame = (source.frame_bytes > 0).then(|| {
+        function.create_sized_stack_slot(StackSlotData::new(
+            StackSlotKind::ExplicitSlot,
+            source.frame_bytes,
+            4,
+        ))
+    });
+    let (order, mut blocks, mut values) =
+        (source.order(), vec![None; source.blocks.len()], vec![None; source.node_count()]);
+    let mut builder = FunctionBuilder::new(function, scratch);
+    for &id in &order {
+        let block = *blocks[id].insert(builder.create_block());
+        if source.blocks[id].cold {
+            builder.set_cold_block(block);
+        }
+        for &param in &source.blocks[id].params {
+            values[param.index()] = Some(builder.append_block_param(block, source[param].ty));
+        }
+    }
+    let mut lowering = Lowering {
+        source,
+        builder,
+        c,
+        blocks,
+        values,
+        results: Values::new(),
+        signatures: Vec::new(),
+        frame,
+    };
+    for id in order {
+        lowering.builder.switch_to_block(lowering.block(id));
+        for &value in &source.blocks[id].body {
+            lowering.builder.set_srcloc(SourceLoc::new(source[value].origin));
+            lowering.values[value.index()] = lowering.operation(value);
+        }
+        lowering.end(&source.blocks[id].end);
+    }
+    lowering.builder.seal_all_blocks();
+    lowering.builder.finalize(isa.frontend_config());
+}
+
+impl Lowering<'_> {
+    fn block(&self, id: ssa::BlockId) -> Block {
+        self.blocks[id].expect("an edge leads to a block that is reached")
+    }
+
+    fn value(&mut self, value: ssa::Value) -> Value {
+        let known = self.values[value.index()];
+        known
+            .or_else(|| self.source[value].block.is_none().then(|| self.operation(value))?)
+            .expect("a value is lowered before its uses")
+    }
+
+    fn values(&mut self, values: &[ssa::Value]) -> Values {
+        values.iter().map(|&value| self.value(value)).collect()
+    }
+
+    fn call(&mut self, signature: Signature, callee: Option<Value>, args: &[Value]) {
+        let known = self.signatures.iter().find(|(known, _)| *known == signature).map(|&(_, known)| known);
+        let signature = known.unwrap_or_else(|| {
+            self.signatures.push_mut((signature.clone(), self.builder.func.import_signature(signature))).1
+        });
+        let call = match callee {
+            Some(callee) => self.builder.ins().call_indirect(signature, callee, args),
+            None => {
+                let name = ExternalName::user(
+                    self.builder.func.declare_imported_user_function(UserExternalName::new(0, 0)),
+                );
+                let own = self.builder.func.import_function(ExtFuncData {
+                    name,
+                    signature,
+                    colocated: true,
+                    patchable: false,
+                });
+                self.builder.ins().call(own, args)
+            }
+        };
+        self.results = self.builder.func.dfg.inst_results(call).into();
+    }
+
+    fn vector(&mut self, ty: Type, lane: impl Fn(i64) -> i64) -> Value {
+        let width = ty.lane_type().bytes() as usize;
+        let bytes: Vec<u8> = (0..ty.lane_count().into())
+            .flat_map(|index| lane(index).to_le_bytes().into_iter().take(width))
+            .collect();
+        let constant = self.builder.func.dfg.constants.insert(bytes.into());
+        self.builder.ins().vconst(ty, constant)
+    }
+
+    fn cast(&mut self, ty: Type, value: Value) -> Value {
+        self.builder.ins().bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), value)
+    }
+
+    /// The flags, the base and the offset of an access.
+    fn address(&mut self, value: ssa::Value, access: Access) -> (MemFlagsData, Value, i32) {
+        let base = self.source[value].args[0];
+        let safe = access.area != Area::Signals && !self.source.may_fail(value);
+        let flags = if safe { MemFlagsData::new().with_notrap() } else { MemFlagsData::new() };
+        match i32::try_from(access.offset) {
+            _ if self.source.constant(base) == Some(0) => {
+                (flags, self.builder.ins().iconst(I64, access.offset), 0)
+            }
+            Ok(offset) => (flags, self.value(base), offset),
+            Err(_) => {
+                let (base, offset) = (self.value(base), self.builder.ins().iconst(I64, access.offset));
+                (flags, self.builder.ins().iadd(base, offset), 0)
+            }
+        }
+    }
+
+    fn load(&mut self, value: ssa::Value, access: Access) -> Value {
+        let ((flags, base, offset), ty) = (self.address(value, access), self.source[value].ty);
+        let ins = self.builder.ins();
+        match (access.ty, access.signed) {
+            _ if access.ty == ty => ins.load(ty, flags, base, offset),
+            (I8, _) => ins.uload8(I64, flags, base, offset),
+            (I16, false) => ins.uload16(I64, flags, base, offset),
+            (I16, true) => ins.sload16(I64, flags, base, offset),
+            (_, false) => ins.uload32(flags, base, offset),
+            (_, true) => ins.sload32(flags, base, offset),
+        }
+    }
+
+    fn store(&mut self, value: ssa::Value, access: Access) {
+        let (stored, (flags, base, offset)) = (self.source[value].args[1], self.address(value, access));
+        let x = match self.source.constant(stored).filter(|_| access.ty.is_int()) {
+            Some(x) => self.int(access.ty, x),
+            None if self.source[stored].ty == access.ty => self.value(stored),
+            None => {
+                let wide = self.value(stored);
+                self.builder.ins().ireduce(access.ty, wide)
+            }
+        };
+        self.builder.ins().store(flags, x, base, offset);
+    }
+
+    fn int(&mut self, ty: Type, x: i64) -> Value {
+        self.builder.ins().iconst(ty, x & (u64::MAX >> (64 - ty.bits())) as i64)
+    }
+
+    fn pure(&mut self, opcode: Opcode, ty: Type, args: &[Value]) -> Value {
+        let ins = self.builder.ins();
+        let (inst, dfg) = match *args {
+            [x] if opcode == Opcode::Bitcast => return self.cast(ty, x),
+            [x] => {
+                let control = if opcode.constraints().use_typevar_operand() {
+                    self.builder.func.dfg.value_type(x)
+                } else {
+                    ty
+                };
+                self.builder.ins().Unary(opcode, control, x)
+            }
+            [x, y] => {
+                let control = self.builder.func.dfg.value_type(x);
+                self.builder.ins().Binary(opcode, control, x, y)
+            }
+            _ => ins.Ternary(opcode, ty, args[0], args[1], args[2]),
+        };
+        dfg.first_result(inst)
+    }
+
+    fn operation(&mut self, value: ssa::Value) -> Option<Value> {
+        let node = &self.source[value];
+        let (op, ty) = (node.op, node.ty);
+        let args =
+            if matches!(op, Op::Load(_) | Op::Store(_)) { Values::new() } else { self.values(&node.args) };
+        Some(match op {
+            Op::Int(x) if ty.is_vector() => self.vector(ty, |_| x),
+            Op::Int(x) => self.int(ty, x),
+            Op::Ramp(step) => self.vector(ty, |index| index.wrapping_mul(step)),
+            Op::Float(bits) if ty == F32 => self.builder.ins().f32const(Ieee32::with_bits(bits as u32)),
+            Op::Float(bits) => self.builder.ins().f64const(Ieee64::with_bits(bits)),
+            // A plain constant would be folded into each address again.
+            Op::Zero => {
+                let ones = self.int(I64, -1);
+                self.builder.ins().bnot(ones)
+            }
+            Op::Frame => self.builder.ins().stack_addr(I64, self.frame?, 0),
+            Op::Pure(opcode) => self.pure(opcode, ty, &args),
+            Op::Compare(test) => self.builder.ins().icmp(test, args[0], args[1]),
+            Op::FloatCompare(test) => self.builder.ins().fcmp(test, args[0], args[1]),
+            Op::Part(lane) if self.source[node.args[0]].ty.is_vector() => {
+                self.builder.ins().extractlane(args[0], lane)
+            }
+            Op::Part(half) => <[Value; 2]>::from(self.builder.ins().isplit(args[0]))[usize::from(half)],
+            Op::Shuffle(lanes) => {
+                let bytes: Vec<u8> = lanes.iter().flat_map(|lane| lane * 4..lane * 4 + 4).collect();
+                let (mask, [a, b]) = (
+                    self.builder.func.dfg.immediates.push(bytes.into()),
+                    [0, 1].map(|index| self.cast(I8X16, args[index])),
+                );
+                let shuffled = self.builder.ins().shuffle(a, b, mask);
+                self.cast(ty, shuffled)
+            }
+            Op::Math(address) => {
+                let cells = node.args.iter().filter(|&&arg| self.source[arg].ty == I64).count() as u8;
+                let effect = Effect { takes: cells, ..Effect::floats(args.len() as u8 - cells, 1) };
+                let callee = self.int(I64, address as i64);
+                self.call(signature(self.c, effect), Some(callee), &args);
+                self.results[0]
+            }
+            Op::Divide(division) => {
+                self.pure(if division.remainder { Opcode::Urem } else { Opcode::Udiv }, ty, &args)
+            }
+            Op::Checked => args[0],
+            Op::Load(access) => self.load(value, access),
+            Op::Result(index) => self.results[usize::from(index)],
+            Op::Store(access) => {
+                self.store(value, access);
+                return None;
+            }
+            Op::Call(callee, effect, _) => {
+                match callee {
+                    Callee::C => self.call(signature(self.c, effect), Some(args[0]), &args[1..]),
+                    Callee::Direct => self.call(direct_signature(effect), Some(args[0]), &args[1..]),
+                    Callee::Own => self.call(direct_signature(effect), None, &args),
+                }
+                return None;
+            }
+            Op::Parameter | Op::Get(_) | Op::Set(_) | Op::Landed | Op::Unprotect(_) => {
+                unreachable!("the passes leave no {op:?}")
+            }
+        })
+    }
+
+    fn target(&mut self, edge: &Edge) -> BlockCall {
+        let (args, block): (SmallVec<[_; 4]>, _) =
+            (self.values(&edge.args).into_iter().map(Into::into).collect(), self.block(edge.block));
+        self.builder.func.dfg.block_call(block, &args)
+    }
+
+    fn end(&mut self, end: &ssa::End) {
+        self.builder.set_srcloc(SourceLoc::new(end.origin));
+        let targets: SmallVec<[BlockCall; 2]> = end.edges.iter().map(|edge| self.target(edge)).collect();
+        let args = self.values(&end.args);
+        match end.way {
+            Way::Jump | Way::Protect(_) => _ = self.builder.ins().Jump(Opcode::Jump, I8, targets[0]),
+            Way::Branch => _ = self.builder.ins().Brif(Opcode::Brif, I8, targets[0], targets[1], args[0]),
+            Way::Switch => {
+                let (last, mut index) = (targets.len() - 1, args[0]);
+                if !self.source[end.args[0]].facts.fits(32, false) {
+                    let most = self.int(I64, last as i64);
+                    index = self.builder.ins().umin(index, most);
+                }
+                let (index, table) = (
+                    self.builder.ins().ireduce(I32, index),
+                    self.builder.func.create_jump_table(JumpTableData::new(targets[last], &targets[..last])),
+                );
+                self.builder.ins().br_table(index, table);
+            }
+            Way::Return => _ = self.builder.ins().return_(&args),
+            Way::Never => _ = self.builder.ins().trap(TrapCode::unwrap_user(1)),
+        }
+    }
+}

@@ -1,0 +1,244 @@
+//! When to compile a word or a loop, and when to compile it again.
+
+use super::{Jit, Key, Mode, Program, Settings};
+use crate::ir::Xt;
+use crate::optimiser::Plan;
+use crate::threaded::{LoopEntry, Miss};
+use hashbrown::HashMap;
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+/// A word is hot after this many calls, or more if it is short: enough to run this many operations.
+const HOT_CALLS: u32 = 60;
+const HOT_OPERATIONS: u32 = 4000;
+const HOT_TURNS: u16 = 250;
+/// A word with a hot loop is compiled whole once it has been called this often.
+const REPEATED: u32 = 3;
+/// Calls or turns between looks at the worker's results, and between looks for Ctrl-C.
+const WAITING: u16 = 50;
+const IDLE: u16 = 20_000;
+/// How many jobs the worker is given at a time. The others wait unplanned: their profiles get
+/// better, and many turn out to be inlined into code that is ready sooner.
+const MAX_JOBS: usize = 2;
+/// Code is compiled again after this many wrong guesses, and without guesses after this many tries.
+const MAX_MISSES: u32 = 40;
+const MAX_TRIES: u32 = 4;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Record {
+    refused: bool,
+    /// The fuel that the word has been given so far.
+    granted: u32,
+    /// How often its code has been asked for.
+    requests: u32,
+    misses: u32,
+    tries: u32,
+    /// It has been entered with fewer items on a stack than some path takes.
+    pub runs_short: bool,
+}
+
+impl Record {
+    pub fn may_guess(&self) -> bool {
+        self.tries < MAX_TRIES
+    }
+}
+
+pub(super) struct Policy {
+    records: BTreeMap<Key, Record>,
+    /// The number and the key of each job that is wanted, and the newest word that it relies on.
+    jobs: Vec<(u64, Key, Xt)>,
+    next_job: u64,
+    /// How many operations each key that waits for a job has run threaded of late.
+    pub demands: HashMap<Key, u64>,
+    last_miss: Option<Key>,
+    pub start: Instant,
+}
+
+impl Default for Policy {
+    fn default() -> Policy {
+        let (records, jobs, demands) = Default::default();
+        Policy { records, jobs, next_job: 0, demands, last_miss: None, start: Instant::now() }
+    }
+}
+
+impl Policy {
+    pub fn record(&self, key: Key) -> Record {
+        self.records.get(&key).copied().unwrap_or_default()
+    }
+
+    /// Gives the job its number.
+    pub fn queue(&mut self, key: Key, plan: &Plan) -> u64 {
+        self.next_job += 1;
+        self.jobs.push((self.next_job, key, plan.graph.newest()));
+        self.next_job
+    }
+
+    /// The key of a job that is done, if it is still wanted.
+    pub fn finish(&mut self, id: u64) -> Option<Key> {
+        self.jobs.extract_if(.., |job| job.0 == id).next().map(|job| job.1)
+    }
+
+    pub fn cancel(&mut self, unwanted: impl Fn(Key, Xt) -> bool) {
+        self.jobs.retain(|&(_, key, newest)| !unwanted(key, newest));
+    }
+
+    pub fn refuse(&mut self, key: Key) {
+        self.records.entry(key).or_default().refused = true;
+    }
+
+    /// Drops the records of the words from `first` on, or of all.
+    pub fn forget(&mut self, first: Option<Xt>) {
+        match first {
+            Some(first) => _ = self.records.split_off(&Key::word(first)),
+            None => self.records.clear(),
+        }
+        if !self.demands.is_empty() {
+            self.demands =
+                self.demands.drain().filter(|(key, _)| first.is_some_and(|first| key.xt < first)).collect();
+        }
+    }
+
+    /// The miss that has just happened will not happen again.
+    pub fn forgive_last_miss(&mut self) {
+        if let Some(record) = self.last_miss.take().and_then(|key| self.records.get_mut(&key)) {
+            record.misses = record.misses.saturating_sub(2);
+        }
+    }
+
+    fn take_neediest(&mut self) -> Option<Key> {
+        let (&key, _) = self.demands.iter().max_by_key(|&(key, demand)| (demand, key))?;
+        // The program may have moved on from the others.
+        self.demands.retain(|other, demand| {
+            *demand /= 2;
+            *other != key && *demand > 0
+        });
+        Some(key)
+    }
+}
+
+impl Settings {
+    /// How often a loop runs before the policy first hears of it.
+    pub fn turns(&self) -> u16 {
+        match self.mode {
+            Mode::Auto => self.threshold.unwrap_or(HOT_TURNS),
+            Mode::Eager => 0,
+            Mode::Off => IDLE,
+        }
+    }
+}
+
+impl Jit {
+    /// Gives a word more fuel, or compiles it.
+    pub fn word_is_due(&mut self, program: &mut Program, xt: Xt) {
+        let Some(definition) =
+            program.words.definition(xt).filter(|definition| !self.is_off() && !definition.is_split())
+        else {
+            return xt.fuel.set(IDLE.into());
+        };
+        let (key, size) = (Key::word(xt), definition.ops.len() as u32);
+        let record = self.policy.records.entry(key).or_default();
+        if record.granted == 0 && self.settings.mode == Mode::Auto {
+            record.granted = self
+                .settings
+                .threshold
+                .map_or(HOT_CALLS + HOT_OPERATIONS / size, |calls| u32::from(calls) + 1);
+            return xt.fuel.set(record.granted - 1);
+        }
+        let fuel = self.want(program, key, size);
+        let record = self.policy.records.entry(key).or_default();
+        record.granted = record.granted.saturating_add(fuel.into());
+        xt.fuel.set(fuel.into());
+    }
+
+    /// Gives the loop or the stretch that starts at an operation more turns, or its native code, which
+    /// may take `available` items from the return stack.
+    pub fn loop_is_due(
+        &mut self,
+        program: &mut Program,
+        xt: Xt,
+        start: u32,
+        available: usize,
+    ) -> (u16, Option<LoopEntry>) {
+        let (word, key) = (Key::word(xt), Key { xt, start: Some(start) });
+        let mut turns = 0;
+        if self.units.entry(key).is_none() {
+            let part = program
+                .words
+                .definition(xt)
+                .filter(|_| !self.is_off())
+                .and_then(|definition| Some((definition.part(start)?, definition.is_split())));
+            let Some((part, is_split)) = part else { return (IDLE, None) };
+            let (size, calls) =
+                (part.count() as u32, self.policy.record(word).granted.saturating_sub(xt.fuel.get()));
+            // While the whole word is on its way, this run is likely to be over before the loop would be ready.
+            turns = if calls >= REPEATED
+                && !is_split
+                && !xt.native.get()
+                && self.want(program, word, size) == WAITING
+            {
+                WAITING
+            } else if xt.native.get()
+                && self.settings.threshold.is_none()
+                && !self.policy.records.contains_key(&key)
+            {
+                self.policy.records.insert(key, Record::default());
+                HOT_TURNS
+            } else {
+                self.want(program, key, size)
+            };
+        }
+        let Some(entry) = self.units.entry(key) else { return (turns, None) };
+        let depths = [self.registers.data.depth(), self.registers.floats.depth()];
+        if entry.inherited <= available && depths[0] >= entry.needs[0] && depths[1] >= entry.needs[1] {
+            return (0, Some(LoopEntry { xt, code: entry.code }));
+        }
+        self.missed(xt, key.start, Miss::Depth);
+        (0, None)
+    }
+
+    /// Asks for the key's code, and says how many calls or turns to let pass before asking again.
+    fn want(&mut self, program: &mut Program, key: Key, size: u32) -> u16 {
+        self.poll(program);
+        let queued = self.policy.jobs.iter().any(|job| job.1 == key);
+        let record = self.policy.records.entry(key).or_default();
+        if !record.refused && !queued && self.units.entry(key).is_none() {
+            record.requests = record.requests.wrapping_add(1);
+            let facts = (program.words.index(key.xt), key.start, record.requests);
+            if let delay @ 1.. = self.settings.jitter(3, facts) {
+                return (delay * delay) as u16;
+            }
+            *self.policy.demands.entry(key).or_default() += u64::from(size);
+            if self.worker.as_ref().is_none_or(|worker| worker.pending < MAX_JOBS)
+                && let Some(neediest) = self.policy.take_neediest()
+            {
+                self.submit(program, neediest);
+                self.poll(program);
+            }
+        }
+        match self.units.entry(key) {
+            Some(_) => 0,
+            None if self.policy.record(key).refused => IDLE,
+            None => WAITING,
+        }
+    }
+
+    /// Notes that the code of a word, or of its part from `start` on, has had to leave work to the threaded engine.
+    pub fn missed(&mut self, xt: Xt, start: Option<u32>, miss: Miss) {
+        let key = Key { xt, start };
+        self.statistics.misses += 1;
+        let Some(record) = self.policy.records.get_mut(&key).filter(|_| self.units.entry(key).is_some())
+        else {
+            return;
+        };
+        record.misses += 1;
+        self.policy.last_miss = Some(key);
+        if record.misses >= self.settings.threshold.map_or(MAX_MISSES, u32::from) {
+            // Code that guesses nothing misses only where the threaded engine will throw.
+            record.refused = !record.may_guess() && record.runs_short;
+            (record.misses, record.tries) = (0, record.tries + 1);
+            record.runs_short |= miss == Miss::Depth;
+            *self.statistics.retries.entry(miss).or_default() += 1;
+            self.discard(key);
+        }
+    }
+}

@@ -1,0 +1,290 @@
+//! What becomes of a call: inlined, guessed behind a guard, or left as a call.
+
+use super::builder::{Builder, Flow, Path};
+use super::protection::CATCH_SIZE;
+use super::recursion::{loop_variables, tail_calls};
+use super::summary::{Behaviour, Summary};
+use super::{Action, End, Graph, Miss, Obstacle, Site, Slot};
+use crate::ir::{Intrinsic, Kind, Op, Prim, Shape, Targets, Xt};
+use forthlift_runtime::Cell;
+
+/// A word of at most this size is no larger than a call to it.
+const TINY: usize = 14;
+/// The sizes up to which a word is inlined at a site that runs now and then, and at a hot one.
+const WARM: usize = 50;
+const HOT: usize = 250;
+/// A word whose paths leave different depths is inlined up to this size, as its caller's test
+/// usually tells the paths apart.
+const UNEVEN: usize = 120;
+/// The graph's size beyond which only tiny words are inlined; the same for a compiler that is in a
+/// hurry; and the size beyond which none are.
+const BUDGET: usize = 900;
+const HURRIED_BUDGET: usize = 150;
+const HARD_BUDGET: usize = 4000;
+/// The nodes that copies of a recursive word may add up to.
+const RECURSION_BUDGET: usize = 300;
+const MAX_LEVELS: u32 = 4;
+/// Copies that loop with more variables than this are not nested further, as they would spill.
+const FEW_VARIABLES: usize = 3;
+const MAX_NESTING: usize = 40;
+
+/// A `defer` or an `execute` that has run at most this many words is not expected to run others.
+pub const FEW_TARGETS: usize = 3;
+/// How many targets are tested for in turn, which is predicted better than an indirect call.
+const MAX_TESTED: usize = 16;
+const TEST_SIZE: usize = 5;
+
+/// How the xt on top of the stack is to be run.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Target {
+    Given,
+    /// It has been fetched for a `defer`.
+    Fetched,
+    /// Under `catch`, for which this word serves in general.
+    Caught(Xt),
+}
+
+/// A word to run, once a guard has shown that it is the target.
+#[derive(Clone, Copy)]
+pub(super) enum Pending {
+    Run(Xt),
+    Catch(Xt),
+}
+
+/// What has been seen of definitions while they ran threaded, and what is known of the machine.
+pub trait Profile {
+    /// Whether the call at `pc` has run, and whether on most runs of the definition.
+    fn usage(&self, xt: Xt, pc: u32) -> (bool, bool);
+    /// The words that a `defer` or an `execute` has run, likeliest first.
+    fn targets(&self, xt: Xt, pc: u32) -> Targets;
+    /// Whether code may rely on what can miss. After too many misses it may not.
+    fn may_guess(&self) -> bool;
+    /// Whether the word is entered with all the items that any of its paths takes.
+    fn has_inputs(&self) -> bool;
+    fn return_cells(&self) -> Cell;
+    /// Whether the program gains more from code that is ready sooner than from better code.
+    fn is_hurried(&self) -> bool;
+}
+
+impl Builder<'_> {
+    pub(super) fn invoke(&mut self, xt: Xt, fresh: bool) -> Result<Flow, Obstacle> {
+        xt.bound.set(true);
+        self.graph.uses.push(xt);
+        let body = Action::Literal(xt.body.get());
+        match xt.kind.get() {
+            Kind::Colon => self.call_colon(xt),
+            Kind::Op(op) => self.operation(op, fresh),
+            Kind::Builtin(index, _) | Kind::Reflective(index)
+                if let Some(intrinsic) = self.words.intrinsic(index) =>
+            {
+                self.intrinsic(intrinsic)
+            }
+            Kind::Builtin(_, Some(effect)) => {
+                self.emit(Action::Call { xt, effect, builtin: true, throws: false })
+            }
+            Kind::Builtin(_, None) => self.open_call(Some(xt)),
+            Kind::Reflective(_) => Err(Obstacle::Reflective),
+            Kind::Created => self.emit(body),
+            Kind::Does(action) => self.emit(body).and_then(|_| self.invoke(action, false)),
+            Kind::Value => self.emit_all([body, Action::Prim(Prim::Fetch)]),
+            Kind::Defer => {
+                self.emit_all([body, Action::Prim(Prim::Fetch)])?;
+                if fresh { self.dispatch(Target::Fetched) } else { self.open_call(None) }
+            }
+            Kind::Field(offset) => self.emit_all([Action::Literal(offset), Action::Prim(Prim::Add)]),
+            Kind::Alias(target) => self.invoke(target, fresh),
+        }
+    }
+
+    fn intrinsic(&mut self, intrinsic: Intrinsic) -> Result<Flow, Obstacle> {
+        self.graph.counts_items |= matches!(intrinsic, Intrinsic::Depth(_));
+        match intrinsic {
+            Intrinsic::SaveCounted => self.save_counted(),
+            Intrinsic::RestoreCounted => self.restore_counted(),
+            Intrinsic::FrameAddress => Err(Obstacle::Reflective),
+            _ => self.emit(Action::Intrinsic(intrinsic)),
+        }
+    }
+
+    /// Runs the xt on top of the stack, for the operation at the site.
+    pub(super) fn dispatch(&mut self, target: Target) -> Result<Flow, Obstacle> {
+        let Site { frame, pc } = self.path.site;
+        let may_miss =
+            self.nodes < HARD_BUDGET && self.path.protections.is_empty() && self.path.carried.is_empty();
+        let profile = self.request.profile.filter(|_| may_miss);
+        let targets = profile
+            .map(|profile| profile.targets(self.graph.frames[frame as usize].xt, pc))
+            .unwrap_or_default();
+        let caught = matches!(target, Target::Caught(_));
+        let general = |builder: &mut Self| match target {
+            Target::Caught(general) => builder.invoke(general, false),
+            _ => builder.open_call(None),
+        };
+        // A word that works on its caller's return stack is left to the threaded engine.
+        if targets.is_empty()
+            || targets.iter().any(|&xt| self.is_unruly(xt) || caught && !self.is_catchable(xt))
+        {
+            return general(self);
+        }
+        let miss = |builder: &mut Self| {
+            builder.emit_all((target == Target::Fetched).then_some(Action::Prim(Prim::Drop)))?;
+            builder.leave(Some(Miss::Target))
+        };
+        let crowded = targets.len() > FEW_TARGETS;
+        let affordable = self.has_room(0) && (self.is_in_loop() || !self.is_hurried());
+        let tested = if crowded && (!affordable || caught || targets.len() > MAX_TESTED) {
+            0
+        } else {
+            targets.len().min(MAX_TESTED)
+        };
+        self.nodes += tested * TEST_SIZE;
+        for &xt in &targets[..tested] {
+            self.emit_all([Action::Prim(Prim::Dup), Action::Literal(xt.cell()), Action::Prim(Prim::Eq)])?;
+            let [hit, miss] = [self.new_block(), self.new_block()];
+            self.end(End::Branch([hit, miss]))?;
+            self.path.block = hit;
+            self.emit(Action::Prim(Prim::Drop))?;
+            self.work.push(Path {
+                pending: Some(if caught { Pending::Catch(xt) } else { Pending::Run(xt) }),
+                ..self.path.clone()
+            });
+            self.path.block = miss;
+        }
+        match crowded.then(|| self.common_shape(&targets)).flatten() {
+            Some(shape) => {
+                self.block().cold = tested == targets.len();
+                self.emit_all([Action::Prim(Prim::Dup), Action::Fits(shape)])?;
+                self.aside(false, miss)?;
+                if caught { self.catch_shaped(shape) } else { self.emit(Action::CallXt(shape)) }
+            }
+            None if tested == targets.len() => miss(self),
+            None => general(self),
+        }
+    }
+
+    /// The shape that all of `targets` can be called with.
+    fn common_shape(&mut self, targets: &[Xt]) -> Option<Shape> {
+        let shapes = targets.iter().map(|&xt| self.summaries.shape(self.words, xt));
+        shapes.reduce(|a, b| {
+            a.zip(b).filter(|(a, b)| a.effect == b.effect).map(|(a, b)| if a.throws { a } else { b })
+        })?
+    }
+
+    pub(super) fn has_room(&self, size: usize) -> bool {
+        self.nodes + size <= if self.is_hurried() { HURRIED_BUDGET } else { BUDGET }
+    }
+
+    pub(super) fn has_room_to_catch(&self) -> bool {
+        self.nodes + CATCH_SIZE <= HARD_BUDGET
+    }
+
+    fn is_hurried(&self) -> bool {
+        self.request.profile.is_some_and(|profile| profile.is_hurried())
+    }
+
+    fn is_in_loop(&self) -> bool {
+        Graph::chain(&self.graph.frames, self.path.site)
+            .any(|site| self.sources[site.frame as usize].definition.outline().looping[site.pc as usize])
+    }
+
+    pub(super) fn is_unruly(&mut self, xt: Xt) -> bool {
+        match xt.kind.get() {
+            Kind::Colon => matches!(self.summaries.of(self.words, xt), Err(Obstacle::ReachesCaller)),
+            Kind::Op(op) => op.return_effect() != (0, 0) || op == Op::Exit,
+            Kind::Does(next) | Kind::Alias(next) => self.is_unruly(next),
+            kind => matches!(kind, Kind::Reflective(_)),
+        }
+    }
+
+    pub(super) fn open_call(&mut self, xt: Option<Xt>) -> Result<Flow, Obstacle> {
+        let summary = xt
+            .filter(|xt| xt.kind.get() == Kind::Colon)
+            .and_then(|xt| self.summaries.of(self.words, xt).ok());
+        let redefines = summary.is_none_or(|summary| summary.redefines);
+        let snapshot = self.snapshot(self.next_site());
+        self.emit(Action::OpenCall { xt, snapshot, redefines })
+    }
+
+    fn call_colon(&mut self, xt: Xt) -> Result<Flow, Obstacle> {
+        if let Some(flow) = self.loop_back(xt)? {
+            return Ok(flow);
+        }
+        let nesting = Graph::chain(&self.graph.frames, self.path.site).count();
+        match self.summaries.of(self.words, xt) {
+            Err(Obstacle::ReachesCaller) if nesting < MAX_NESTING => self.inline(xt),
+            Err(Obstacle::ReachesCaller) => Err(Obstacle::ReturnAddress),
+            Err(_) => self.open_call(Some(xt)),
+            Ok(summary) if nesting < MAX_NESTING && self.worth_inlining(xt, &summary) => self.inline(xt),
+            Ok(Summary { behaviour: Behaviour::Fixed { effect, returns }, throws, recursive, .. }) => {
+                let call = Action::Call { xt, effect, builtin: false, throws };
+                let recursing = recursive
+                    && returns
+                    && xt == self.request.xt
+                    && self.request.profile.is_some_and(|profile| profile.has_inputs())
+                    && !self.ends_catch();
+                if recursing && let Some(flow) = self.inline_base_cases(xt, call)? {
+                    return Ok(flow);
+                }
+                self.emit(call)?;
+                if returns { Ok(Flow::Next) } else { self.end(End::Never) }
+            }
+            Ok(_) => self.open_call(Some(xt)),
+        }
+    }
+
+    fn inline(&mut self, xt: Xt) -> Result<Flow, Obstacle> {
+        let frame = self.enter(xt)?;
+        self.begin_looping(frame)?;
+        Ok(Flow::Moved)
+    }
+
+    /// Moves the path to the start of a new copy of `xt`.
+    pub(super) fn enter(&mut self, xt: Xt) -> Result<u32, Obstacle> {
+        self.path.returns.push(Slot::Address(self.next_site()));
+        let frame = self.add_frame(xt, Some(self.path.site))?;
+        self.path.site = Site { frame, pc: 0 };
+        Ok(frame)
+    }
+
+    fn worth_inlining(&self, xt: Xt, summary: &Summary) -> bool {
+        let size = summary.size;
+        if self.nodes + size > HARD_BUDGET {
+            return false;
+        }
+        let needed = size <= TINY
+            || (size <= UNEVEN && summary.behaviour == Behaviour::Uneven)
+            || (size <= HOT && summary.behaviour == Behaviour::Uneven && !self.path.protections.is_empty())
+            || (size <= WARM && summary.exposed);
+        if needed && !summary.recursive {
+            return true;
+        }
+        let Some(profile) = self.request.profile else { return false };
+        let frames = &self.graph.frames;
+        let chain = || Graph::chain(frames, self.path.site);
+        let usage = |site: Site| profile.usage(frames[site.frame as usize].xt, site.pc);
+        if !self.has_room(size) || !chain().all(|site| usage(site).0) {
+            return false;
+        }
+        if summary.recursive {
+            // Whole levels of copies, so that every path down the recursion gains alike.
+            let level = chain().filter(|site| frames[site.frame as usize].xt == xt).count() as u32;
+            let (looped, variables) = self.words.definition(xt).map_or((0, 0), |definition| {
+                (tail_calls(xt, definition, summary), loop_variables(xt, definition, summary))
+            });
+            let levels = if variables > FEW_VARIABLES { 1 } else { MAX_LEVELS };
+            let calls = summary.self_calls.saturating_sub(looped);
+            let copies: usize = (0..=level.min(8)).map(|level| calls.saturating_pow(level)).sum();
+            let fits = level <= levels && copies.saturating_mul(size) <= RECURSION_BUDGET;
+            return fits && (xt == self.request.xt || calls == 0);
+        }
+        let in_loop = self.is_in_loop();
+        // One of many targets is seldom the one that runs.
+        let Site { frame, pc } = self.path.site;
+        if (profile.is_hurried() || !in_loop)
+            && profile.targets(frames[frame as usize].xt, pc).len() > FEW_TARGETS
+        {
+            return false;
+        }
+        size <= WARM || (size <= HOT && in_loop && chain().all(|site| usage(site).1))
+    }
+}

@@ -1,0 +1,255 @@
+//! A word with its callees inlined, as a graph of basic blocks.
+//!
+//! Nothing here uses the return stack: its items and the locals have become variables, and the
+//! return addresses of inlined words have become jumps.
+
+mod analysis;
+mod base_cases;
+mod builder;
+mod calls;
+mod exposure;
+mod fold;
+mod protection;
+mod recursion;
+mod return_stack;
+mod simplify;
+mod summary;
+
+pub use analysis::Layout;
+pub use builder::{Request, flatten};
+pub use calls::{FEW_TARGETS, Profile};
+pub use summary::{Obstacle, Summaries};
+
+use crate::ir::{Effect, Intrinsic, Prim, Shape, Xt};
+use crate::threaded::Miss;
+use forthlift_runtime::Cell;
+
+pub type BlockId = usize;
+
+/// An operation of one copy of a definition.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub frame: u32,
+    pub pc: u32,
+}
+
+/// One copy of a definition. The first is the word that is being compiled.
+#[derive(Debug)]
+pub struct Frame {
+    pub xt: Xt,
+    pub caller: Option<Site>,
+    /// The number of return-stack items up to and including its return address.
+    pub height: usize,
+    pub locals: Vec<Var>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Var {
+    /// A return-stack item, counted from the bottom.
+    Return(u32),
+    Local(u32),
+    FloatLocal(u32),
+}
+
+/// What a return-stack item is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Slot {
+    Cell,
+    /// A cell that is the count which `n>r` has put on top of its cells.
+    Count(u8),
+    Address(Site),
+}
+
+/// What the threaded engine would need to carry on at a site.
+#[derive(Debug)]
+pub struct Snapshot {
+    pub site: Site,
+    pub returns: Vec<Slot>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    Literal(Cell),
+    Float(f64),
+    Prim(Prim),
+    /// `pick`, `roll` and `fpick` with a constant index.
+    Copy(u8),
+    Rotate(u8),
+    FloatCopy(u8),
+    /// `dup` of a cell that is known not to be zero.
+    DupNonzero,
+    Get(Var),
+    Set(Var),
+    /// Calls a word whose effect is known, in registers.
+    Call {
+        xt: Xt,
+        effect: Effect,
+        builtin: bool,
+        /// It may reach a `throw`, for which the data stack must be in memory too.
+        throws: bool,
+    },
+    /// Calls the xt on top of the stack in registers, once it is known to have the shape.
+    CallXt(Shape),
+    /// Replaces an xt by a flag that says whether it has this shape.
+    Fits(Shape),
+    /// Gives a flag that says whether the stacks have this many cells and floats.
+    Enough([u8; 2]),
+    /// Calls a word on the memory stacks, or else the xt on top of them.
+    OpenCall {
+        xt: Option<Xt>,
+        snapshot: usize,
+        /// It may change what a word means, after which the code must not go on.
+        redefines: bool,
+    },
+    /// A built-in word that is done in line.
+    Intrinsic(Intrinsic),
+    /// Gives the pointer of the stack of buffers, and takes it back.
+    Buffers,
+    ResetBuffers,
+    /// Copies a local to where a handler will find it, and back.
+    Keep(Var),
+    Recall(Var),
+    /// Starts a handler: refreshes this many cells as a `throw` has left them, and gives the code.
+    Landed(u8),
+    Unprotect(u32),
+    Pick,
+    /// The address of the top of the data stack (0) or the float stack (1).
+    Pointer(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub action: Action,
+    pub site: Site,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum End {
+    Jump(BlockId),
+    /// Takes a cell, and goes to the first block if it is not zero.
+    Branch([BlockId; 2]),
+    /// Looks at the top cell. It counts from `first` through the blocks; the last is the default.
+    Switch {
+        first: Cell,
+        blocks: Vec<BlockId>,
+    },
+    /// Goes to the first block. A throw that is no branch comes to the second, until [`Action::Unprotect`].
+    Protect(u32, [BlockId; 2]),
+    Return,
+    /// Hands the rest of the work to the threaded engine, as a guess has `missed` or a loop is over.
+    Leave {
+        snapshot: usize,
+        missed: Option<Miss>,
+    },
+    /// The last node does not return.
+    #[default]
+    Never,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    pub nodes: Vec<Node>,
+    pub end: End,
+    /// It is expected to run rarely.
+    pub cold: bool,
+}
+
+/// Block 0 is the entry, and nothing branches to it.
+#[derive(Debug, Default)]
+pub struct Graph {
+    pub blocks: Vec<Block>,
+    pub frames: Vec<Frame>,
+    pub snapshots: Vec<Snapshot>,
+    /// How many return-stack items a loop takes over from the threaded engine.
+    pub inherited: usize,
+    /// The code takes a stack's address, so memory accesses must find the stacks written out.
+    pub exposed: bool,
+    /// The code asks for a stack's depth, so its callers must hold no item in a register.
+    pub counts_items: bool,
+    /// A `try` of the running threaded word may look at its locals.
+    pub keeps_locals: bool,
+    /// How many `catch`es and `try`s are inlined.
+    pub protections: u32,
+    /// Some return address has been dropped or moved.
+    pub rerouted: bool,
+    /// Every word whose meaning the graph relies on.
+    pub uses: Vec<Xt>,
+}
+
+impl Action {
+    /// `None` for an action that needs the stacks in memory.
+    pub fn effect(self) -> Option<Effect> {
+        Some(match self {
+            Action::Float(_) | Action::Get(Var::FloatLocal(_)) => Effect::floats(0, 1),
+            Action::Set(Var::FloatLocal(_)) => Effect::floats(1, 0),
+            Action::Literal(_) | Action::Get(_) => Effect::cells(0, 1),
+            Action::Set(_) => Effect::cells(1, 0),
+            Action::Prim(prim) => prim.info().effect,
+            Action::Copy(index) => Effect::cells(index + 1, index + 2),
+            Action::Rotate(index) => Effect::cells(index + 1, index + 1),
+            Action::FloatCopy(index) => Effect::floats(index + 1, index + 2),
+            Action::CallXt(Shape { effect, .. }) => Effect { takes: effect.takes + 1, ..effect },
+            Action::Fits(_) => Effect::cells(1, 1),
+            Action::Enough(_) => Effect::cells(0, 1),
+            Action::Buffers => Effect::cells(0, 1),
+            Action::ResetBuffers => Effect::cells(1, 0),
+            Action::Keep(_) | Action::Recall(_) | Action::Unprotect(_) => Effect::default(),
+            Action::Landed(held) => Effect::cells(held, held + 1),
+            Action::Intrinsic(intrinsic) => return intrinsic.effect(),
+            Action::DupNonzero => Effect::cells(1, 2),
+            Action::Call { effect, .. } => effect,
+            Action::OpenCall { .. } | Action::Pick | Action::Pointer(_) => return None,
+        })
+    }
+}
+
+impl End {
+    pub fn successors(&self) -> &[BlockId] {
+        match self {
+            End::Jump(block) => std::slice::from_ref(block),
+            End::Branch(blocks) | End::Protect(_, blocks) => blocks,
+            End::Switch { blocks, .. } => blocks,
+            End::Return | End::Leave { .. } | End::Never => &[],
+        }
+    }
+
+    fn successors_mut(&mut self) -> &mut [BlockId] {
+        match self {
+            End::Jump(block) => std::slice::from_mut(block),
+            End::Branch(blocks) | End::Protect(_, blocks) => blocks,
+            End::Switch { blocks, .. } => blocks,
+            End::Return | End::Leave { .. } | End::Never => &mut [],
+        }
+    }
+
+    pub fn effect(&self) -> Effect {
+        match self {
+            End::Branch(_) => Effect::cells(1, 0),
+            End::Switch { .. } => Effect::cells(1, 1),
+            _ => Effect::default(),
+        }
+    }
+}
+
+impl Graph {
+    pub fn size(&self) -> usize {
+        self.blocks
+            .iter()
+            .map(|block| block.nodes.len() + usize::from(block.end.successors().len() > 1))
+            .sum()
+    }
+
+    /// The newest word that the graph relies on.
+    pub fn newest(&self) -> Xt {
+        self.uses.iter().copied().fold(self.frames[0].xt, Xt::max)
+    }
+
+    pub fn actions(&self) -> impl Iterator<Item = Action> {
+        self.blocks.iter().flat_map(|block| &block.nodes).map(|node| node.action)
+    }
+
+    /// The site, and then the call sites that it is inlined into.
+    pub fn chain(frames: &[Frame], site: Site) -> impl Iterator<Item = Site> {
+        std::iter::successors(Some(site), |site| frames[site.frame as usize].caller)
+    }
+}

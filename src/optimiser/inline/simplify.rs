@@ -1,0 +1,171 @@
+//! Reshapes the graph: joins blocks, threads jumps, rotates loops and finds `case` tables.
+
+use super::{Action, Block, BlockId, End, Graph, Node};
+use crate::ir::Prim;
+use forthlift_runtime::Cell;
+
+/// The longest test that is copied to decide it early, and to move it to the foot of its loop.
+const MAX_THREADED: usize = 4;
+const MAX_ROTATED: usize = 24;
+/// A jump table needs this many cases, and may have this many entries for each.
+const MIN_CASES: usize = 4;
+const MAX_SPREAD: usize = 8;
+
+impl Graph {
+    pub(super) fn simplify(&mut self) {
+        for _ in 0..3 {
+            self.skip_empty_blocks();
+            self.sort();
+            self.join_blocks();
+            (0..self.blocks.len()).for_each(|id| self.copy_test(id, false));
+        }
+        self.sort();
+        (0..self.blocks.len()).for_each(|id| self.copy_test(id, true));
+        self.skip_empty_blocks();
+        self.sort();
+        self.join_blocks();
+        self.find_switches();
+        self.sort();
+    }
+
+    pub fn predecessor_counts(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.blocks.len()];
+        self.blocks.iter().flat_map(|block| block.end.successors()).for_each(|&next| counts[next] += 1);
+        counts
+    }
+
+    /// Drops unreachable blocks, and orders the rest so that only loops branch backwards.
+    fn sort(&mut self) {
+        let mut order = Vec::new();
+        let mut seen = vec![false; self.blocks.len()];
+        let mut stack = vec![(0, 0)];
+        while let Some((id, visited)) = stack.pop() {
+            match self.blocks[id].end.successors().iter().rev().nth(visited) {
+                None => order.push(id),
+                Some(&next) => {
+                    stack.push((id, visited + 1));
+                    if !std::mem::replace(&mut seen[next], true) {
+                        stack.push((next, 0));
+                    }
+                }
+            }
+        }
+        let mut renamed = vec![0; self.blocks.len()];
+        order.iter().rev().enumerate().for_each(|(new, &old)| renamed[old] = new);
+        self.blocks = order.iter().rev().map(|&old| std::mem::take(&mut self.blocks[old])).collect();
+        self.blocks
+            .iter_mut()
+            .flat_map(|block| block.end.successors_mut())
+            .for_each(|next| *next = renamed[*next]);
+    }
+
+    fn skip_empty_blocks(&mut self) {
+        let skip = |block: &Block| match block.end {
+            End::Jump(next) if block.nodes.is_empty() && !block.cold => Some(next),
+            _ => None,
+        };
+        // An empty endless loop would be followed for ever, hence the bound.
+        let beyond = |id| std::iter::successors(Some(id), |&id| skip(&self.blocks[id])).take(32).last();
+        let targets: Vec<BlockId> = (0..self.blocks.len()).filter_map(beyond).collect();
+        self.blocks
+            .iter_mut()
+            .flat_map(|block| block.end.successors_mut())
+            .for_each(|next| *next = targets[*next]);
+    }
+
+    fn join_blocks(&mut self) {
+        let counts = self.predecessor_counts();
+        for id in 0..self.blocks.len() {
+            while let End::Jump(next) = self.blocks[id].end
+                && next > id
+                && counts[next] == 1
+            {
+                let next = std::mem::take(&mut self.blocks[next]);
+                let branched = matches!(next.end, End::Branch(_));
+                self.blocks[id].extend(&next);
+                if branched {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Replaces a jump to a short test with a copy of the test, where that decides the test or
+    /// keeps a flag out of a register. To `rotate`, does so for every jump back.
+    fn copy_test(&mut self, id: BlockId, rotate: bool) {
+        let End::Jump(next) = self.blocks[id].end else { return };
+        let test = &self.blocks[next];
+        let plain = |node: &Node| {
+            !matches!(node.action, Action::Call { .. } | Action::CallXt(_) | Action::OpenCall { .. })
+        };
+        let limit = if rotate { MAX_ROTATED } else { MAX_THREADED };
+        if !matches!(test.end, End::Branch(_)) || test.nodes.len() > limit || !test.nodes.iter().all(plain) {
+            return;
+        }
+        let nodes = &self.blocks[id].nodes;
+        let tail = nodes.len().saturating_sub(limit);
+        let mut trial = Block { nodes: nodes[tail..].to_vec(), ..Block::default() };
+        trial.extend(test);
+        let bare =
+            test.nodes.iter().all(|node| matches!(node.action, Action::Prim(Prim::ZeroEq | Prim::ZeroNe)));
+        if if rotate { next <= id } else { bare || !matches!(trial.end, End::Branch(_)) } {
+            let block = &mut self.blocks[id];
+            block.nodes.splice(tail.., trial.nodes);
+            block.end = trial.end;
+        }
+    }
+
+    fn find_switches(&mut self) {
+        let counts = self.predecessor_counts();
+        let mut absorbed = vec![false; self.blocks.len()];
+        for id in 0..self.blocks.len() {
+            let Some((key, [hit, mut default])) = self.blocks[id].case().filter(|_| !absorbed[id]) else {
+                continue;
+            };
+            let mut cases = vec![(key, hit)];
+            while let Some((key, [hit, miss])) = self.blocks[default].case()
+                && counts[default] == 1
+                && self.blocks[default].nodes.len() == 3
+                && default > id
+            {
+                absorbed[default] = true;
+                cases.push((key, hit));
+                default = miss;
+            }
+            let keys = || cases.iter().map(|&(key, _)| key);
+            let first = keys().fold(key, Cell::min);
+            let span = keys().fold(key, Cell::max).abs_diff(first) as usize;
+            if cases.len() >= MIN_CASES && span < cases.len() * MAX_SPREAD {
+                let mut blocks = vec![default; span + 2];
+                cases.iter().rev().for_each(|&(key, hit)| blocks[(key - first) as usize] = hit);
+                let block = &mut self.blocks[id];
+                block.nodes.truncate(block.nodes.len() - 3);
+                block.end = End::Switch { first, blocks };
+            }
+        }
+    }
+}
+
+impl Block {
+    /// Goes on with the work of `next`.
+    fn extend(&mut self, next: &Block) {
+        self.end = match next.end {
+            _ if !next.nodes.iter().all(|&node| self.append(node)) => End::Never,
+            End::Branch([nonzero, zero]) if let Some(flag) = self.take_known_flag() => {
+                End::Jump(if flag { nonzero } else { zero })
+            }
+            ref end => end.clone(),
+        };
+    }
+
+    /// The key and the two ways on, if the block ends by comparing the top cell with a constant.
+    fn case(&self) -> Option<(Cell, [BlockId; 2])> {
+        use Action::{Literal, Prim as Run};
+        let End::Branch(sides) = self.end else { return None };
+        match self.nodes.last_chunk()?.map(|node| node.action) {
+            [Literal(key), Run(Prim::Over), Run(Prim::Eq)]
+            | [Run(Prim::Dup), Literal(key), Run(Prim::Eq)] => Some((key, sides)),
+            _ => None,
+        }
+    }
+}

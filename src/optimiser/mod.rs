@@ -1,0 +1,39 @@
+//! From definitions to optimised SSA.
+//!
+//! `inline` lays a word and its callees out as one graph of stack code, and infers effects. `translate`
+//! turns that into the form of `ssa`, on which `passes` work. Only `inline` looks at the running machine,
+//! so the rest can run on another thread.
+
+pub mod abi;
+pub mod inline;
+mod passes;
+pub mod ssa;
+mod translate;
+
+pub use abi::{Adapter, Addresses, Convention, Helpers};
+pub use passes::Verdict;
+pub use translate::{Marker, Plan};
+
+use ssa::Function;
+
+/// Is shown a function after each step that has changed it, with the step's name.
+pub type Watch<'a> = &'a mut dyn FnMut(&str, &Function);
+
+/// A function in which every value has its place, and what its origins stand for.
+pub struct Optimised {
+    pub function: Function,
+    pub markers: Vec<Marker>,
+    pub verdicts: Vec<Verdict>,
+}
+
+pub fn optimise(plan: &Plan, addresses: &Addresses, watch: Watch) -> Optimised {
+    let (mut function, markers) = translate::translate(plan, addresses);
+    watch("translate", &function);
+    let verdicts = passes::run(&mut function, addresses, plan.hurried, watch);
+    Optimised { function, markers, verdicts }
+}
+
+pub fn adapter(adapter: Adapter, addresses: &Addresses, watch: Watch) -> Optimised {
+    let mut function = translate::adapter(adapter, addresses);
+    Optimised { verdicts: passes::run(&mut function, addresses, true, watch), function, markers: Vec::new() }
+}

@@ -1,0 +1,299 @@
+//! Keeps what memory is known to hold in values: forwards stores and loads to later loads, hoists loads
+//! out of loops, and carries variables round loops in parameters.
+//!
+//! Stores stay where they are, so every way out finds memory up to date. A load is added only where
+//! it cannot fault, or where the loop's first turn would have made it before any store.
+
+use super::{Context, tidy::tidy_with};
+use crate::optimiser::ssa::{
+    Access, Area, BlockId, EdgeId, Flow, Function, Homes, Location, Substitution, Value,
+};
+use cranelift_codegen::ir::{Opcode, types::I64};
+use hashbrown::HashSet;
+
+/// How many locations are followed at a time, and how many a loop keeps in registers.
+const MAX_KNOWN: usize = 40;
+const MAX_CARRIED: usize = 16;
+/// A loop keeps a location that it loads on at least this share of its turns.
+const MIN_SHARE: f32 = 0.1;
+/// A loop with more stores than this is taken to change anything.
+const MAX_STORES: usize = 200;
+
+/// Locations, each with a value whose low bits it holds.
+type Known = Vec<(Location, Value)>;
+
+fn find(known: &Known, location: &Location) -> Option<Value> {
+    known.iter().find(|(other, _)| other.is(location)).map(|&(_, value)| value)
+}
+
+/// What a loop may change. Each store says whether it is rare.
+#[derive(Default)]
+struct Changes {
+    stores: Vec<(Location, bool)>,
+    anything_rarely: bool,
+    anything: bool,
+}
+
+enum Fate {
+    Unchanged,
+    /// Only stores to just this location change it, or rare ones after which it can be loaded again.
+    Carried,
+    Lost,
+}
+
+impl Changes {
+    fn fate(&self, function: &Function, location: &Location) -> Fate {
+        let reloadable = function.is_safe(location);
+        let mut hits =
+            self.stores.iter().filter(|(store, _)| function.may_overlap(store, location)).peekable();
+        if !self.anything && !self.anything_rarely && hits.peek().is_none() {
+            Fate::Unchanged
+        } else if self.anything || self.anything_rarely && !reloadable {
+            Fate::Lost
+        } else if hits.all(|(store, rare)| store.is(location) || *rare && reloadable) {
+            Fate::Carried
+        } else {
+            Fate::Lost
+        }
+    }
+}
+
+struct Forwarding<'a> {
+    function: &'a mut Function,
+    flow: &'a Flow,
+    frequencies: Vec<f32>,
+    homes: Homes,
+    substitution: Substitution,
+    /// What is known at the end of each block.
+    ends: Vec<Known>,
+    /// The fixed addresses that some block loads.
+    loaded: HashSet<i64>,
+    /// The edges back to loop headers that still need the contents of a location.
+    open: Vec<(EdgeId, Location)>,
+    changed: bool,
+}
+
+pub fn run(function: &mut Function, _: &mut Context) -> bool {
+    let flow = Flow::of_loops(function);
+    let operations = flow.order.iter().flat_map(|&block| &function.blocks[block].body);
+    let loads =
+        operations.filter(|&&value| !function.is_store(value)).filter_map(|&value| function.location(value));
+    let mut pass = Forwarding {
+        loaded: loads.filter(|load| function.is_fixed(load)).map(|load| load.access.offset).collect(),
+        frequencies: if flow.loops.is_empty() { Vec::new() } else { flow.frequencies(function) },
+        homes: Homes::default(),
+        substitution: Substitution::new(function),
+        ends: vec![Known::new(); function.blocks.len()],
+        open: Vec::new(),
+        changed: false,
+        flow: &flow,
+        function,
+    };
+    flow.order.iter().for_each(|&block| pass.block(block));
+    for (edge, location) in std::mem::take(&mut pass.open) {
+        let value = pass.at_end(edge.0, location);
+        pass.function.edge_mut(edge).args.push(value);
+    }
+    let changed = pass.changed;
+    if changed {
+        tidy_with(function, Substitution::new(function));
+    }
+    changed
+}
+
+impl Forwarding<'_> {
+    /// The location's contents at the end of a block that is done, loaded there if need be.
+    fn at_end(&mut self, block: BlockId, location: Location) -> Value {
+        find(&self.ends[block], &location).unwrap_or_else(|| {
+            let value = self.function.at(block).load(location.access, location.base);
+            self.changed = true;
+            self.ends[block].push((location, value));
+            value
+        })
+    }
+
+    fn merged(&mut self, block: BlockId) -> Known {
+        let edges = &self.flow.incoming[block];
+        let cold =
+            |function: &Function, edge: &EdgeId| function.blocks[edge.0].cold && !function.blocks[block].cold;
+        let Some(&(first, _)) = edges.iter().find(|edge| !cold(self.function, edge)).or(edges.first()) else {
+            return Known::new();
+        };
+        let mut known = self.ends[first].clone();
+        known.retain_mut(|(location, value)| {
+            let held = |edge: &EdgeId| find(&self.ends[edge.0], location);
+            if edges.iter().all(|edge| held(edge) == Some(*value)) {
+                return true;
+            }
+            let wanted = self.function.is_fixed(location) && self.loaded.contains(&location.access.offset);
+            let reloadable = self.function.is_safe(location) && self.flow.loop_of[block].is_some();
+            if !wanted
+                || !edges.iter().all(|edge| held(edge).is_some() || reloadable && cold(self.function, edge))
+            {
+                return false;
+            }
+            for &edge in edges {
+                let arg = self.at_end(edge.0, *location);
+                self.function.edge_mut(edge).args.push(arg);
+            }
+            *value = self.function.add_parameter(block, self.function[*value].ty);
+            self.changed = true;
+            true
+        });
+        known
+    }
+
+    /// What the loop changes, and the locations that it is worth keeping, the most loaded first.
+    fn survey(&mut self, id: usize) -> (Changes, Vec<(Location, f32)>) {
+        let (this, mut changes) = (&self.flow.loops[id], Changes::default());
+        let mut loads: Vec<(Location, f32)> = Vec::new();
+        for &block in &this.blocks {
+            let rare = self.function.blocks[block].cold && !self.function.blocks[this.header].cold;
+            for &value in &self.function.blocks[block].body {
+                let anything = if rare { &mut changes.anything_rarely } else { &mut changes.anything };
+                *anything |= self.function.writes_anything(value);
+                let Some(location) = self.function.location(value) else { continue };
+                let share = self.frequencies[block] / self.frequencies[this.header];
+                if self.function.is_store(value) {
+                    changes.stores.push((location, rare));
+                } else if let Some(load) = loads.iter_mut().find(|(other, _)| other.is(&location)) {
+                    load.1 += share;
+                } else if loads.len() < MAX_STORES {
+                    loads.push((location, share));
+                }
+            }
+            changes.anything |= changes.stores.len() > MAX_STORES;
+            if changes.anything {
+                return (changes, Vec::new());
+            }
+        }
+        loads.retain(|(location, share)| {
+            *share >= MIN_SHARE && location.access.area != Area::Signals && self.is_invariant(id, location)
+        });
+        loads.sort_by(|a, b| b.1.total_cmp(&a.1));
+        (changes, loads)
+    }
+
+    fn is_invariant(&mut self, id: usize, location: &Location) -> bool {
+        !self.flow.contains(id, self.homes.of(self.function, self.flow, location.base))
+    }
+
+    fn entering(&mut self, id: usize) -> (Known, Changes) {
+        let (this, (changes, mut wanted)) = (&self.flow.loops[id], self.survey(id));
+        wanted
+            .iter_mut()
+            .for_each(|(location, _)| location.base = self.substitution.get(self.function, location.base));
+        wanted.retain(|(location, _)| !matches!(changes.fate(self.function, location), Fate::Lost));
+        wanted.truncate(MAX_CARRIED);
+        for &(location, _) in &wanted {
+            // A proof holds only behind its test, which may lie inside this loop.
+            let location =
+                Location { access: Access { proved: false, clear_of: 0, ..location.access }, ..location };
+            if self.function.is_safe(&location) {
+                self.at_end(this.preheader, location);
+            }
+        }
+        let mut known = self.ends[this.preheader].clone();
+        known.retain_mut(|(location, value)| match changes.fate(self.function, location) {
+            Fate::Unchanged => true,
+            Fate::Carried if wanted.iter().any(|(other, _)| other.is(location)) => {
+                self.function.edge_mut((this.preheader, 0)).args.push(*value);
+                *value = self.function.add_parameter(this.header, self.function[*value].ty);
+                self.open.push((this.latch, *location));
+                self.changed = true;
+                true
+            }
+            _ => false,
+        });
+        (known, changes)
+    }
+
+    /// What a load gives of a location that holds the low bits of `value`.
+    fn widened(&mut self, value: Value, access: Access) -> Value {
+        let (function, bits) = (&mut *self.function, access.ty.bits());
+        if function[value].ty != I64 || function[value].facts.fits(bits, access.signed) {
+            return value;
+        }
+        if !access.signed {
+            return function.with(Opcode::Band, value, (1 << bits) - 1);
+        }
+        let high = function.with(Opcode::Ishl, value, (64 - bits).into());
+        function.with(Opcode::Sshr, high, (64 - bits).into())
+    }
+
+    fn block(&mut self, block: BlockId) {
+        // While this is set, nothing has happened in the loop's turn that a fault could show.
+        let mut opening = None;
+        let mut known = match self.flow.loop_at(block) {
+            Some(id) => {
+                let (known, changes) = self.entering(id);
+                opening = Some((id, changes));
+                known
+            }
+            None if self.flow.closes_cycle(block) => Known::new(),
+            None => self.merged(block),
+        };
+        let mut body = std::mem::take(&mut self.function.blocks[block].body);
+        body.retain(|&value| {
+            self.substitution.update(self.function, value);
+            self.function.origin = self.function[value].origin;
+            let location =
+                self.function.location(value).filter(|location| location.access.area != Area::Signals);
+            let kept = match location {
+                Some(location) if !self.function.is_store(value) => {
+                    self.load(value, location, &mut known, &opening)
+                }
+                Some(location) => self.store(self.function[value].args[1], location, &mut known),
+                None => {
+                    known.retain(|_| !self.function.writes_anything(value));
+                    true
+                }
+            };
+            let is_plain_load = location.is_some_and(|location| location.access.area == Area::Program)
+                && !self.function.is_store(value);
+            opening.take_if(|_| kept && self.function.has_effect(value) && !is_plain_load);
+            if known.len() > MAX_KNOWN {
+                known.remove(
+                    known.iter().position(|(location, _)| !self.function.is_fixed(location)).unwrap_or(0),
+                );
+            }
+            self.changed |= !kept;
+            kept
+        });
+        self.function.blocks[block].body = body;
+        self.function.map_end(block, &mut |function, value| self.substitution.get(function, value));
+        self.ends[block] = known;
+    }
+
+    /// Says whether the load stays.
+    fn load(
+        &mut self,
+        value: Value,
+        location: Location,
+        known: &mut Known,
+        opening: &Option<(usize, Changes)>,
+    ) -> bool {
+        let mut held = find(known, &location);
+        if let (None, Some((id, changes))) = (held, opening)
+            && self.is_invariant(*id, &location)
+            && let Fate::Unchanged = changes.fate(self.function, &location)
+        {
+            held = Some(known.push_mut((location, self.at_end(self.flow.loops[*id].preheader, location))).1);
+        }
+        match held.map(|held| self.widened(held, location.access)) {
+            Some(held) => self.substitution.set(value, held),
+            None => known.push((location, value)),
+        }
+        held.is_none()
+    }
+
+    /// Says whether the store stays.
+    fn store(&mut self, stored: Value, location: Location, known: &mut Known) -> bool {
+        if find(known, &location) == Some(stored) && self.function.is_safe(&location) {
+            return false;
+        }
+        known.retain(|(other, _)| !self.function.may_overlap(other, &location));
+        known.push((location, stored));
+        true
+    }
+}

@@ -1,0 +1,338 @@
+//! Works out which tests of addresses would pay in a loop.
+
+use crate::optimiser::passes::loops::{self, Span};
+use crate::optimiser::ssa::{Area, Flow, Function, Homes, Location, LoopView, Trips, Value};
+use cranelift_codegen::ir::Opcode::Iadd;
+use forthlift_runtime::Cell;
+use std::ops::Range;
+
+/// Variables this near each other are tested for together, and this many such clusters at most.
+const NEAR: Cell = 64;
+const MAX_CLUSTERS: usize = 3;
+/// An array is taken to reach at least this far beyond the constant part of its addresses.
+const LEAST_ARRAY: Cell = 32;
+const MAX_STEADY: usize = 4;
+
+/// Gains and costs, in instructions for each turn.
+const RELOAD: f32 = 0.5;
+const ROUND_TRIP: f32 = 3.0;
+const STORE: f32 = 0.75;
+const VECTOR_HOPE: f32 = 2.0;
+const TEST_AHEAD: f32 = 0.1;
+const COPY: f32 = 0.2;
+
+/// The `len` values from `start` on, as unsigned numbers that wrap.
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub start: Cell,
+    pub len: Cell,
+}
+
+/// The accesses of a loop that have one base.
+#[derive(Clone)]
+pub struct Group {
+    pub base: Value,
+    pub accesses: Vec<Value>,
+    /// Those that no other comes before on every path.
+    pub first_accesses: Vec<Value>,
+    /// The bytes that they cover, from the base.
+    pub offsets: Range<Cell>,
+    pub stores: bool,
+    /// The base at the first turn and its stride, if it can be tested before the loop.
+    pub progression: Option<(Value, Cell)>,
+    /// The base must lie in each of these. It is then clear of these ranges, and perhaps safe.
+    pub windows: Vec<Window>,
+    pub clear_of: Vec<Range<Cell>>,
+    pub safe: bool,
+    /// It is safe because its pages are probed.
+    pub probed: bool,
+}
+
+#[derive(Default)]
+pub struct Proofs {
+    pub groups: Vec<Group>,
+    pub trips: Option<Trips>,
+    /// Loads that the tests prove invariant, each with its twin before the loop.
+    pub hoisted: Vec<(Value, Value)>,
+    /// What those at computed addresses read, which no store may touch; and the variables that are stored to.
+    pub steady: Vec<Span>,
+    pub stored: Vec<Range<Cell>>,
+}
+
+/// A variable of the loop, with how often a turn loads and stores it.
+struct Variable {
+    location: Location,
+    loads: f32,
+    stores: f32,
+}
+
+impl Variable {
+    fn bytes(&self) -> Range<Cell> {
+        self.location.access.offset..self.location.access.offset + self.location.access.bytes()
+    }
+}
+
+/// How far the tests go.
+#[derive(Clone, Copy, PartialEq)]
+enum Aim {
+    /// Stores miss the variables, which can then stay in registers.
+    Keep,
+    /// All accesses do, and none faults, so the variables need not be stored until the loop ends.
+    Sink,
+}
+
+struct Survey<'a> {
+    view: LoopView<'a>,
+    /// How often each block runs in a turn.
+    shares: Vec<f32>,
+    /// In the order of their addresses.
+    variables: Vec<Variable>,
+    groups: Vec<Group>,
+    proofs: Proofs,
+}
+
+impl Survey<'_> {
+    fn share(&self, function: &Function, value: Value) -> f32 {
+        function[value].block.map_or(0.0, |block| self.shares[block])
+    }
+
+    fn note(&mut self, function: &Function, value: Value, location: Location) {
+        let (share, stores) = (self.share(function, value), function.is_store(value));
+        if function.is_variable(&location) {
+            let index = self
+                .variables
+                .iter()
+                .position(|variable| variable.location.is(&location))
+                .unwrap_or(self.variables.len());
+            self.variables.extend((index == self.variables.len()).then_some(Variable {
+                location,
+                loads: 0.0,
+                stores: 0.0,
+            }));
+            *if stores { &mut self.variables[index].stores } else { &mut self.variables[index].loads } +=
+                share;
+            return;
+        }
+        let (base, offset) = (location.base, location.access.offset);
+        let is_near = |group: &Group| group.base == base && group.offsets.start.abs_diff(offset) < 1 << 31;
+        let end = offset.saturating_add(location.access.bytes());
+        let index = self.groups.iter().position(is_near).unwrap_or_else(|| {
+            let (accesses, first_accesses, windows, clear_of) = Default::default();
+            self.groups.push(Group {
+                base,
+                accesses,
+                first_accesses,
+                offsets: offset..end,
+                stores,
+                progression: None,
+                windows,
+                clear_of,
+                safe: false,
+                probed: false,
+            });
+            self.groups.len() - 1
+        });
+        let group = &mut self.groups[index];
+        let block = |value: Value| function[value].block.unwrap_or(0);
+        if !group.first_accesses.iter().any(|&first| self.view.flow.dominates(block(first), block(value))) {
+            group.first_accesses.push(value);
+        }
+        group.accesses.push(value);
+        group.stores |= stores;
+        group.offsets = group.offsets.start.min(offset)..group.offsets.end.max(end);
+    }
+
+    /// The variables that the group may touch, of those that matter to it.
+    fn touched(&self, function: &Function, group: &Group) -> impl Iterator<Item = &Variable> {
+        self.variables.iter().filter(move |variable| {
+            let matter =
+                group.accesses.iter().filter(|&&access| variable.stores > 0.0 || function.is_store(access));
+            matter
+                .filter_map(|&access| function.location(access))
+                .any(|location| function.may_overlap(&location, &variable.location))
+        })
+    }
+
+    /// For addresses that have a constant part in data space: the bases that keep them between the variables around it.
+    fn gap(&self, function: &Function, group: &Group) -> Option<Window> {
+        let (space, mut bases) = (&function.data_space, Cell::MIN..=Cell::MAX);
+        for location in group.accesses.iter().filter_map(|&access| function.location(access)) {
+            let offset = Some(location.access.offset).filter(|offset| space.contains(offset))?;
+            let bytes = || self.variables.iter().map(Variable::bytes);
+            let end = bytes()
+                .map(|bytes| bytes.start)
+                .find(|&start| start >= offset + LEAST_ARRAY)
+                .unwrap_or(space.end);
+            let start =
+                bytes().filter(|bytes| bytes.start < end).map(|bytes| bytes.end).max().unwrap_or(space.start);
+            bases = (start - offset).max(*bases.start())
+                ..=(end - offset - location.access.bytes()).min(*bases.end());
+        }
+        (!bases.is_empty()).then(|| Window { start: *bases.start(), len: bases.end() - bases.start() + 1 })
+    }
+
+    /// The ranges that hold these variables, joined across their smallest gaps until they are few.
+    fn clusters<'v>(variables: impl Iterator<Item = &'v Variable>) -> Vec<Range<Cell>> {
+        let mut ranges: Vec<Range<Cell>> = variables.map(Variable::bytes).collect();
+        while let Some((gap, index)) =
+            ranges.windows(2).map(|pair| pair[1].start - pair[0].end).zip(1..).min()
+            && (gap <= NEAR || ranges.len() > MAX_CLUSTERS)
+        {
+            ranges[index - 1].end = ranges[index - 1].end.max(ranges[index].end);
+            ranges.remove(index);
+        }
+        ranges
+    }
+
+    /// The groups with the tests that `aim` needs, and what those cost. `None` if one cannot be made.
+    fn tested(&self, function: &Function, aim: Aim) -> Option<(Vec<Group>, f32)> {
+        let (mut groups, mut cost) = (Vec::new(), COPY);
+        for group in self.groups.iter().filter(|group| group.stores || aim == Aim::Sink) {
+            let touched = Survey::clusters(self.touched(function, group));
+            let risky = aim == Aim::Sink && group.accesses.iter().any(|&access| function.may_fail(access));
+            let mut group = group.clone();
+            if touched.is_empty() && !risky {
+                groups.extend((group.stores && !self.proofs.steady.is_empty()).then_some(group));
+                continue;
+            }
+            if let Some(window) = self.gap(function, &group) {
+                (group.windows, group.safe) = (vec![window], true);
+                group.clear_of = self.variables.iter().map(Variable::bytes).collect();
+            } else {
+                let offsets = &group.offsets;
+                let around = |range: &Range<Cell>| {
+                    let start = range.end.wrapping_sub(offsets.start);
+                    Window {
+                        start,
+                        len: range.start.wrapping_sub(offsets.end).wrapping_sub(start).wrapping_add(1),
+                    }
+                };
+                (group.windows, group.clear_of) = (touched.iter().map(around).collect(), touched);
+                (group.safe, group.probed) = (risky, risky);
+                group.progression.map(drop).or((!risky).then_some(()))?;
+            }
+            let in_place: f32 = group.first_accesses.iter().map(|&access| self.share(function, access)).sum();
+            let each = if group.progression.is_some() { TEST_AHEAD } else { in_place };
+            cost += each * (group.windows.len() + 3 * usize::from(group.probed)) as f32;
+            groups.push(group);
+        }
+        Some((groups, cost))
+    }
+
+    fn gain(&self, function: &Function, aim: Aim) -> f32 {
+        let stores = self.groups.iter().filter(|group| group.stores);
+        let lost = |variable: &&Variable| {
+            stores
+                .clone()
+                .any(|group| self.touched(function, group).any(|other| std::ptr::eq(other, *variable)))
+        };
+        let kept: f32 = self
+            .variables
+            .iter()
+            .filter(lost)
+            .map(|variable| variable.loads * if variable.stores > 0.0 { ROUND_TRIP } else { RELOAD })
+            .sum();
+        let sunk: f32 = self.variables.iter().map(|variable| variable.stores * STORE).sum();
+        let gain =
+            kept + RELOAD * self.proofs.steady.len() as f32 + if aim == Aim::Sink { sunk } else { 0.0 };
+        let streams = !self.groups.is_empty()
+            && self.groups.iter().all(|group| group.progression.is_some_and(|(_, stride)| stride.abs() <= 8));
+        gain + if streams && gain > 0.0 && (aim == Aim::Sink) == (sunk > 0.0) { VECTOR_HOPE } else { 0.0 }
+    }
+
+    /// Loads before the loop what it only reads: its variables, and with `computed`, also what each turn
+    /// starts by loading from an invariant address.
+    fn hoist(&mut self, function: &mut Function, computed: bool) {
+        let this = &self.view.flow.loops[self.view.id];
+        let mut opening = computed;
+        for value in loops::operations(function, &this.blocks) {
+            let location = function.location(value).filter(|location| location.access.area == Area::Program);
+            opening &=
+                function[value].block == Some(this.header) && !function.is_store(value) && location.is_some();
+            let Some(location) = location else { continue };
+            let stored = |variable: &Variable| {
+                variable.stores > 0.0 && function.may_overlap(&variable.location, &location)
+            };
+            let address = match function.is_variable(&location) {
+                true => Some(location.base)
+                    .filter(|_| !function.is_store(value) && !self.variables.iter().any(stored)),
+                false if opening && self.proofs.steady.len() < MAX_STEADY => self
+                    .view
+                    .strided(function, location.base)
+                    .filter(|&(_, stride)| stride == 0)
+                    .map(|(first, _)| first),
+                false => None,
+            };
+            let Some(address) = address else { continue };
+            if !function.is_variable(&location) {
+                let (start, len) = (
+                    function.with(Iadd, address, location.access.offset),
+                    function.int(location.access.bytes()),
+                );
+                self.proofs.steady.push(Span { start, len });
+                self.groups.iter_mut().for_each(|group| group.accesses.retain(|&access| access != value));
+            }
+            function.origin = function[value].origin;
+            let twin = function.at(this.preheader).load(location.access, address);
+            self.view.assumed.set(value, twin);
+            self.proofs.hoisted.push((value, twin));
+        }
+        self.groups.retain(|group| !group.accesses.is_empty());
+    }
+}
+
+fn attempt(function: &mut Function, flow: &Flow, id: usize, computed: bool, least: f32) -> Option<Proofs> {
+    let (this, mut homes, frequencies) = (&flow.loops[id], Homes::default(), flow.frequencies(function));
+    let shares =
+        frequencies.iter().map(|frequency| (frequency / frequencies[this.header]).max(1e-6)).collect();
+    let mut survey = Survey {
+        view: LoopView::new(flow, &mut homes, id),
+        shares,
+        variables: Vec::new(),
+        groups: Vec::new(),
+        proofs: Proofs::default(),
+    };
+    let operations = loops::operations(function, &this.blocks);
+    for (value, location) in operations.iter().filter_map(|&value| Some((value, function.location(value)?))) {
+        if location.access.area == Area::Program {
+            survey.note(function, value, location);
+        }
+    }
+    survey.variables.sort_by_key(|variable| variable.location.access.offset);
+    let tame =
+        |group: &Group| group.offsets.start.unsigned_abs().max(group.offsets.end.unsigned_abs()) < 1 << 60;
+    survey.groups.first().filter(|_| survey.groups.iter().all(tame))?;
+    survey.hoist(function, computed);
+    survey.proofs.trips = survey.view.trips(function);
+    for group in survey.groups.iter_mut().filter(|_| survey.proofs.trips.is_some()) {
+        group.progression = survey.view.strided(function, group.base);
+    }
+    let unbounded = survey.proofs.trips.is_none()
+        || survey.groups.iter().any(|group| group.stores && group.progression.is_none());
+    if computed && (survey.proofs.steady.is_empty() || unbounded) {
+        return None;
+    }
+    let plans = [Aim::Keep, Aim::Sink].into_iter().filter_map(|aim| {
+        let (groups, cost) = survey.tested(function, aim)?;
+        Some((groups, survey.gain(function, aim) - cost))
+    });
+    let (groups, _) = plans
+        .filter(|(groups, profit)| *profit > least && !groups.is_empty())
+        .max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let stored = Survey::clusters(survey.variables.iter().filter(|variable| variable.stores > 0.0));
+    Some(Proofs { groups, stored, ..survey.proofs })
+}
+
+/// The tests that are worth making; none if there are no groups.
+pub fn survey(function: &mut Function, flow: &Flow, id: usize, hurried: bool) -> Proofs {
+    let (preheader, least) = (flow.loops[id].preheader, if hurried { ROUND_TRIP } else { 0.0 });
+    let count = function.blocks[preheader].body.len();
+    let mut attempts = [true, false].into_iter().filter_map(|computed| {
+        let proofs = attempt(function, flow, id, computed, least);
+        if proofs.is_none() {
+            function.blocks[preheader].body.truncate(count);
+        }
+        proofs
+    });
+    attempts.next().unwrap_or_default()
+}

@@ -1,0 +1,321 @@
+//! The optimiser's one SSA form.
+//!
+//! Blocks hold only what has an effect or may fail: loads, stores, calls and divisions, in program
+//! order. Everything else floats: it is made once for each operation and operands, belongs to no block,
+//! and is given its places by the last pass. So sharing, hoisting and dropping pure work take no pass.
+//!
+//! Every way out is in plain sight. A throw or a missed guess is a branch to a block that writes out
+//! what must be seen; an access that is not `safe` may fault; a call says what it touches; and Ctrl-C may
+//! come anywhere. A pass that keeps stores and unsafe accesses in their order is right for all of them.
+
+mod algebra;
+mod builder;
+mod comparisons;
+mod copy;
+mod counted;
+mod facts;
+mod flow;
+mod memory;
+mod print;
+mod substitute;
+mod variables;
+mod verify;
+
+pub use builder::Builder;
+pub use copy::Region;
+pub use counted::{Linear, LoopView, Trips};
+pub use facts::Facts;
+pub use flow::{EdgeId, Flow, Homes};
+pub use memory::{Access, Area, Location};
+pub use substitute::Substitution;
+
+use crate::ir::Effect;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{Opcode, Type};
+use forthlift_runtime::Cell;
+use hashbrown::HashTable;
+use smallvec::SmallVec;
+use std::ops::{Index, IndexMut, Range};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Value(u32);
+
+impl Value {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub type Values = SmallVec<[Value; 4]>;
+pub type BlockId = usize;
+
+/// A name that may be set many times, until [`Function::name_variables`] replaces it by values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variable(u32);
+
+/// A division that cannot trap: a floored one has a positive divisor, an unsigned one a nonzero one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Division {
+    pub floored: bool,
+    pub remainder: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    /// A C function, or a word's memory entry. The first operand is its address.
+    C,
+    /// A word's direct entry, likewise.
+    Direct,
+    /// The function itself.
+    Own,
+}
+
+/// What a call does to memory. One that touches any may also fault or throw.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Touch {
+    Nothing,
+    Reads,
+    Writes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// An integer; in a vector type, one for each lane. A condition is an `I8` that is 0 or 1.
+    Int(Cell),
+    Float(u64),
+    /// The vector whose lanes are 0, 1, 2 and so on, times this.
+    Ramp(Cell),
+    /// A zero that Cranelift keeps in a register, as the base of absolute addresses.
+    Zero,
+    /// The address of the function's own scratch memory.
+    Frame,
+    /// A Cranelift instruction without effects.
+    Pure(Opcode),
+    Compare(IntCC),
+    FloatCompare(FloatCC),
+    /// A lane of a vector, or a half of a 128-bit integer.
+    Part(u8),
+    /// Four of the eight 32-bit lanes of two vectors.
+    Shuffle([u8; 4]),
+    /// The C function at this address, which computes one result from its operands alone.
+    Math(usize),
+    /// It floats if its divisor is a constant.
+    Divide(Division),
+
+    Parameter,
+    /// Its operand, which a test has just shown to agree with this node's facts.
+    Checked,
+    /// The operand is the base of the address.
+    Load(Access),
+    /// The operands are the base of the address, and the value.
+    Store(Access),
+    Call(Callee, Effect, Touch),
+    /// A result of the call before it.
+    Result(u8),
+    Get(Variable),
+    Set(Variable),
+    /// The code of the throw that has come to a handler. Any memory may have changed.
+    Landed,
+    /// Ends the work that this handler protects.
+    Unprotect(u32),
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub op: Op,
+    pub ty: Type,
+    pub args: Values,
+    /// `None` while it floats.
+    pub block: Option<BlockId>,
+    /// The number of the place in the source that it comes from.
+    pub origin: u32,
+    pub facts: Facts,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Edge {
+    pub block: BlockId,
+    pub args: Values,
+}
+
+impl From<BlockId> for Edge {
+    fn from(block: BlockId) -> Edge {
+        Edge { block, args: Values::new() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Way {
+    Jump,
+    /// Takes the first edge if the operand holds.
+    Branch,
+    /// Takes the edge that the operand counts to, or else the last.
+    Switch,
+    /// Takes the first edge. Until [`Op::Unprotect`], a throw or a fault comes back to the second.
+    Protect(u32),
+    Return,
+    /// The last call does not return.
+    #[default]
+    Never,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct End {
+    pub way: Way,
+    pub args: Values,
+    pub edges: SmallVec<[Edge; 2]>,
+    pub origin: u32,
+}
+
+impl End {
+    pub fn jump(edge: Edge) -> End {
+        End { way: Way::Jump, edges: [edge].into_iter().collect(), ..End::default() }
+    }
+
+    pub fn uses(&self) -> impl Iterator<Item = Value> {
+        self.args.iter().chain(self.edges.iter().flat_map(|edge| &edge.args)).copied()
+    }
+
+    pub fn uses_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        self.args.iter_mut().chain(self.edges.iter_mut().flat_map(|edge| &mut edge.args))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    pub params: Vec<Value>,
+    pub body: Vec<Value>,
+    pub end: End,
+    /// It is expected to run rarely.
+    pub cold: bool,
+}
+
+/// Block 0 is the entry, and nothing branches to it.
+pub struct Function {
+    pub blocks: Vec<Block>,
+    nodes: Vec<Node>,
+    floating: HashTable<Value>,
+    /// The types of the variables that have not been named yet.
+    variables: Vec<Type>,
+    /// The memory that cannot fault.
+    pub data_space: Range<Cell>,
+    /// The ranges that accesses have been proved to keep clear of; see [`Access::clear_of`].
+    pub clearances: Vec<Vec<Range<Cell>>>,
+    /// The size of [`Op::Frame`].
+    pub frame_bytes: u32,
+    /// The origin of the nodes that are made next.
+    pub origin: u32,
+}
+
+impl Index<Value> for Function {
+    type Output = Node;
+
+    fn index(&self, value: Value) -> &Node {
+        &self.nodes[value.index()]
+    }
+}
+
+impl IndexMut<Value> for Function {
+    fn index_mut(&mut self, value: Value) -> &mut Node {
+        &mut self.nodes[value.index()]
+    }
+}
+
+impl Function {
+    /// The clearance of what lies outside data space.
+    pub const CLEAR_OF_DATA_SPACE: u16 = 1;
+
+    pub fn new(data_space: Range<Cell>) -> Function {
+        Function {
+            blocks: vec![Block::default()],
+            nodes: Vec::with_capacity(256),
+            floating: HashTable::with_capacity(128),
+            variables: Vec::new(),
+            clearances: vec![Vec::new(), vec![data_space.clone()]],
+            data_space,
+            frame_bytes: 0,
+            origin: 0,
+        }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Every value, each floating one after its operands.
+    pub fn values(&self) -> impl DoubleEndedIterator<Item = Value> + use<> {
+        (0..self.nodes.len() as u32).map(Value)
+    }
+
+    pub fn new_block(&mut self, cold: bool) -> BlockId {
+        self.blocks.push(Block { cold, ..Block::default() });
+        self.blocks.len() - 1
+    }
+
+    /// Makes a node, which the caller puts in its block.
+    pub fn add_node(&mut self, op: Op, ty: Type, args: &[Value], block: Option<BlockId>) -> Value {
+        let facts = self.infer(op, ty, args);
+        self.nodes.push(Node { op, ty, args: args.into(), block, origin: self.origin, facts });
+        Value(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn add_parameter(&mut self, block: BlockId, ty: Type) -> Value {
+        let value = self.add_node(Op::Parameter, ty, &[], Some(block));
+        self.blocks[block].params.push(value);
+        value
+    }
+
+    /// Sets aside scratch memory, and gives its offset.
+    pub fn reserve(&mut self, bytes: u32) -> Cell {
+        let offset = self.frame_bytes;
+        self.frame_bytes += bytes.next_multiple_of(8);
+        offset.into()
+    }
+
+    pub fn constant(&self, value: Value) -> Option<Cell> {
+        if let Op::Int(x) = self[value].op { Some(x) } else { None }
+    }
+
+    /// The operands of `value`, if `opcode` makes it.
+    pub fn operands<const N: usize>(&self, opcode: Opcode, value: Value) -> Option<[Value; N]> {
+        let node = &self[value];
+        if node.op == Op::Pure(opcode) { node.args[..].try_into().ok() } else { None }
+    }
+
+    /// The values that a block's operations and its end use.
+    pub fn uses(&self, block: BlockId) -> impl Iterator<Item = Value> {
+        let Block { body, end, .. } = &self.blocks[block];
+        body.iter().flat_map(|&value| &self[value].args).copied().chain(end.uses())
+    }
+
+    /// How often each value is used by `blocks`, and by the floating values that they need.
+    pub fn use_counts(&self, blocks: &[BlockId]) -> Vec<u32> {
+        let mut counts = vec![0; self.nodes.len()];
+        blocks.iter().flat_map(|&block| self.uses(block)).for_each(|value| counts[value.index()] += 1);
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            if counts[index] > 0 && node.block.is_none() {
+                node.args.iter().for_each(|arg| counts[arg.index()] += 1);
+            }
+        }
+        counts
+    }
+
+    /// Puts a new block on an edge.
+    pub fn split_edge(&mut self, from: BlockId, index: usize) -> BlockId {
+        let target = self.blocks[from].end.edges[index].block;
+        let middle = self.new_block(self.blocks[from].cold || self.blocks[target].cold);
+        let edge = std::mem::replace(&mut self.blocks[from].end.edges[index], middle.into());
+        self.blocks[middle].end = End::jump(edge);
+        middle
+    }
+
+    /// Moves a block's operations from `at` on, and its end, to a new block that it jumps to.
+    pub fn split_block(&mut self, block: BlockId, at: usize) -> BlockId {
+        let rest = self.new_block(self.blocks[block].cold);
+        let body = self.blocks[block].body.split_off(at);
+        body.iter().for_each(|&value| self[value].block = Some(rest));
+        self.blocks[rest].body = body;
+        self.blocks[rest].end = std::mem::replace(&mut self.blocks[block].end, End::jump(rest.into()));
+        rest
+    }
+}

@@ -1,0 +1,59 @@
+//! Checks that a function is well formed, which the tests have done after every pass.
+
+use super::{BlockId, Flow, Function, Op, Value, Way};
+use cranelift_codegen::ir::types::I8;
+
+impl Function {
+    pub fn verify(&self) -> Result<(), String> {
+        let flow = Flow::of(self);
+        // Each operation's block and position. A floating value has those of its last operand.
+        let mut places: Vec<Option<(BlockId, usize)>> = vec![None; self.node_count()];
+        for &id in &flow.order {
+            let block = &self.blocks[id];
+            for (value, position) in
+                block.params.iter().map(|&param| (param, 0)).chain(block.body.iter().copied().zip(1..))
+            {
+                let misplaced =
+                    self[value].block != Some(id) || matches!(self[value].op, Op::Get(_) | Op::Set(_));
+                if misplaced || places[value.index()].replace((id, position)).is_some() {
+                    return Err(format!("{value:?} does not belong in block{id}"));
+                }
+            }
+        }
+        let precedes = |a: (BlockId, usize), b: (BlockId, usize)| {
+            if a.0 == b.0 { a.1 <= b.1 } else { flow.dominates(a.0, b.0) }
+        };
+        for value in self.values().filter(|&value| self[value].block.is_none()) {
+            places[value.index()] =
+                self[value].args.iter().try_fold((0, 0), |latest, arg| match places[arg.index()]? {
+                    place if precedes(latest, place) => Some(place),
+                    place => precedes(place, latest).then_some(latest),
+                });
+        }
+        for &id in &flow.order {
+            let (body, end) = (&self.blocks[id].body, &self.blocks[id].end);
+            let operands = body
+                .iter()
+                .enumerate()
+                .flat_map(|(position, &value)| self[value].args.iter().map(move |&arg| (arg, position)));
+            for (value, position) in operands.chain(end.uses().map(|value| (value, body.len()))) {
+                if !places[value.index()].is_some_and(|place| precedes(place, (id, position))) {
+                    return Err(format!("block{id} uses {value:?} where it may not have been computed"));
+                }
+            }
+            let types = |values: &[Value]| values.iter().map(|&value| self[value].ty).collect::<Vec<_>>();
+            let shaped = match end.way {
+                Way::Jump => end.edges.len() == 1,
+                Way::Branch => end.edges.len() == 2 && types(&end.args) == [I8],
+                Way::Switch | Way::Protect(_) => end.edges.len() >= 2,
+                Way::Return | Way::Never => end.edges.is_empty(),
+            };
+            if !shaped
+                || end.edges.iter().any(|edge| types(&edge.args) != types(&self.blocks[edge.block].params))
+            {
+                return Err(format!("the end of block{id} does not fit its edges"));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,161 @@
+//! Calls to other words.
+
+use super::emitter::Emitter;
+use super::{Convention, DATA, Translation, pop_all, push_all};
+use crate::ir::{Effect, Shape, Word, Words, Xt};
+use crate::optimiser::inline::Site;
+use crate::optimiser::ssa::{Access, Area, Callee, Touch, Value, Values};
+use cranelift_codegen::ir::Opcode::*;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I16, I64};
+use forthlift_runtime::{Cell, Throw};
+use std::mem::offset_of;
+
+impl Emitter<'_> {
+    pub(super) fn call_memory_entry(&mut self, xt: Value, sp: Value) -> Value {
+        let entry = self.read_field(xt, offset_of!(Word, entry));
+        self.call(Callee::C, Effect::cells(2, 1), Touch::Writes, &[entry, xt, sp])[0]
+    }
+
+    /// The first argument is the xt.
+    pub(super) fn call_direct_entry(&mut self, effect: Effect, arguments: &[Value]) -> Values {
+        let entry = self.read_field(arguments[0], offset_of!(Word, direct));
+        self.call(Callee::Direct, effect, Touch::Writes, &[&[entry], arguments].concat())
+    }
+
+    /// Throws unless `x` is an entry of the word table. A vacant entry faults when it is called.
+    pub(super) fn check_xt(&mut self, x: Value) {
+        let table = self.addresses.word_table as Cell;
+        let offset = self.with(Isub, x, table);
+        let stray = self.with(Band, offset, !(((Words::CAPACITY - 1) * size_of::<Word>()) as Cell));
+        let stray = self.nonzero(stray);
+        self.fail_if(stray, Throw::BAD_ADDRESS);
+    }
+}
+
+impl Translation<'_> {
+    /// Calls `xt`, or else the xt on top of the stack.
+    pub(super) fn call_direct(&mut self, xt: Option<Xt>, Shape { effect, throws }: Shape, builtin: bool) {
+        let popped = xt.is_none().then(|| self.stacks[DATA].pop(&mut self.e));
+        let own =
+            xt == Some(self.plan.graph.frames[0].xt) && self.plan.convention == Convention::Direct(effect);
+        let mut arguments = pop_all(&mut self.stacks, &mut self.e, effect.takes, effect.float_takes);
+        // A word's own code does not look at its xt, so any value that is at hand will do.
+        let spare = arguments.first().copied().filter(|_| own && effect.takes > 0);
+        arguments.insert(0, popped.or(spare).unwrap_or_else(|| self.e.int(xt.map_or(0, Xt::cell))));
+        let register = self.e.addresses.pointers[DATA];
+        let (e, data) = (&mut self.e, &mut self.stacks[DATA]);
+        let pointer = (throws && data.is_published()).then(|| data.pointer(e));
+        if throws {
+            let top = data.write_through(e);
+            e.write_register(register, top);
+        } else {
+            data.publish(e, register);
+        }
+        let results = if own {
+            self.e.call(Callee::Own, effect, Touch::Writes, &arguments)
+        } else if builtin {
+            self.e.call_through_memory(effect, &arguments, true)
+        } else {
+            self.e.call_direct_entry(effect, &arguments)
+        };
+        pointer.into_iter().for_each(|pointer| self.e.write_register(register, pointer));
+        push_all(&mut self.stacks, &results, effect.gives);
+    }
+
+    /// `throw`, after which `catch` must find the data stack as the threaded engine would leave it.
+    pub(super) fn throw(&mut self) {
+        let code = self.stacks[DATA].pop(&mut self.e);
+        let mut data = self.stacks[DATA].clone();
+        let thrown = self.e.nonzero(code);
+        self.e.throw_when(thrown, |e| {
+            let top = data.write_through(e);
+            e.write_register(e.addresses.thrown_at, top);
+            code
+        });
+    }
+
+    /// The stacks must have been flushed.
+    fn call_entry(&mut self, xt: Value) {
+        let sp = self.stacks[DATA].pointer(&mut self.e);
+        let sp = self.e.call_memory_entry(xt, sp);
+        self.stacks[DATA].set_pointer(&mut self.e, sp);
+    }
+
+    pub(super) fn call_in_memory(&mut self, xt: Xt) {
+        let xt = self.e.int(xt.cell());
+        self.call_entry(xt);
+    }
+
+    pub(super) fn call_xt_in_memory(&mut self) {
+        let xt = self.stacks[DATA].pop(&mut self.e);
+        self.flush();
+        self.call_entry(xt);
+    }
+
+    pub(super) fn test_shape(&mut self, shape: Shape) {
+        let (x, e) = (self.stacks[DATA].pop(&mut self.e), &mut self.e);
+        e.check_xt(x);
+        let tag =
+            e.load(Access { offset: offset_of!(Word, shape) as Cell, ..Access::new(Area::Words, I16) }, x);
+        // A call that is ready for a throw also suits a word that has none.
+        let (tag, wanted) = (e.with(Bor, tag, Cell::from(shape.throws)), e.int(shape.tag().into()));
+        self.stacks[DATA].push(e.test(IntCC::Equal, tag, wanted));
+    }
+
+    pub(super) fn enough(&mut self, counts: [u8; 2]) {
+        let mut flag = self.e.int(-1);
+        for (stack, (part, count)) in self.stacks.iter().zip(counts).enumerate() {
+            if let Some(reach) = part.reach(count.into()) {
+                let e = &mut self.e;
+                let (pointer, highest) =
+                    (part.pointer(e), e.address(e.addresses.bases[stack] - reach as usize * 8));
+                let present = e.test(IntCC::UnsignedLessThanOrEqual, pointer, highest);
+                flag = e.pure(Band, [flag, present]);
+            }
+        }
+        self.stacks[DATA].push(flag);
+    }
+
+    pub(super) fn open_call(&mut self, xt: Option<Xt>, snapshot: usize, site: Site, redefines: bool) {
+        let xt = match xt {
+            Some(xt) => self.e.int(xt.cell()),
+            None => {
+                let x = self.stacks[DATA].pop(&mut self.e);
+                self.e.check_xt(x);
+                self.flush();
+                x
+            }
+        };
+        let spill = self.plan.careful.then(|| self.spill_frames(snapshot));
+        self.mark(site, spill.is_some());
+        self.call_entry(xt);
+        self.mark(site, false);
+        spill.into_iter().for_each(|spill| self.drop_frames(spill));
+        if redefines {
+            // Once a word has changed its meaning, what has been inlined here may be out of date.
+            let now = self.e.read_register(self.e.addresses.epoch);
+            let (stale, stacks) =
+                (self.e.compare_with(IntCC::NotEqual, now, self.plan.epoch as Cell), self.stacks.clone());
+            let (leaves, rest) = (self.e.new_block(true), self.e.sibling());
+            self.e.branch(stale, leaves, rest);
+            self.e.block = leaves;
+            self.leave(snapshot, None);
+            (self.e.block, self.stacks) = (rest, stacks);
+        }
+    }
+
+    pub(super) fn pick(&mut self) {
+        let index = self.stacks[DATA].pop(&mut self.e);
+        self.flush();
+        let e = &mut self.e;
+        let (sp, base) = (self.stacks[DATA].pointer(e), e.address(e.addresses.bases[DATA]));
+        let bytes = e.pure(Isub, [base, sp]);
+        let depth = e.with(Ushr, bytes, 3);
+        let missing = e.compare(IntCC::UnsignedGreaterThanOrEqual, index, depth);
+        e.fail_if(missing, Throw::STACK_UNDERFLOW);
+        let offset = e.with(Ishl, index, 3);
+        let address = e.pure(Iadd, [sp, offset]);
+        self.stacks[DATA].push(e.read_slot(I64, address, 0));
+    }
+}

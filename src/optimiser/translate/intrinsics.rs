@@ -1,0 +1,166 @@
+//! The built-in words that are done in line.
+
+use super::emitter::Emitter;
+use super::{DATA, Translation};
+use crate::ir::{Effect, Intrinsic, Word};
+use crate::optimiser::ssa::{Access, Area, Edge, Function, Touch, Value, Values};
+use cranelift_codegen::ir::Opcode::*;
+use cranelift_codegen::ir::condcodes::IntCC::*;
+use cranelift_codegen::ir::types::I8;
+use forthlift_runtime::heap::{self, CLASSES, FreeList, GRANULE, Heap};
+use forthlift_runtime::{Cell, Throw};
+use smallvec::smallvec;
+use std::mem::offset_of;
+
+const GRANULE_BITS: Cell = GRANULE.ilog2() as Cell;
+/// A block of a constant size is cleared without a loop if it has at most this many granules.
+const FEW_GRANULES: Cell = 6;
+
+impl Emitter<'_> {
+    /// Reads a field of the heap, `index` bytes further on.
+    fn heap_field(&mut self, offset: usize, index: Value) -> Value {
+        let access = Access::cell(Area::Heap, (self.addresses.heap + offset) as Cell);
+        self.load(access, index)
+    }
+
+    fn free_list(&mut self, class: Value) -> (Value, Access) {
+        let top = self.addresses.heap + Heap::LISTS + offset_of!(FreeList, top);
+        (self.with(Imul, class, size_of::<FreeList>() as Cell), Access::cell(Area::Heap, top as Cell))
+    }
+
+    /// The address of the mark of the granule that has this number.
+    fn mark(&mut self, granule: Value) -> Value {
+        let zero = self.int(0);
+        let marks = self.heap_field(Heap::MARKS, zero);
+        self.pure(Iadd, [marks, granule])
+    }
+
+    /// The number of the granule that starts at `block`. It is huge if none does.
+    fn granule(&mut self, block: Value) -> Value {
+        let zero = self.int(0);
+        let start = self.heap_field(Heap::START, zero);
+        let offset = self.pure(Isub, [block, start]);
+        self.with(Rotr, offset, GRANULE_BITS)
+    }
+
+    fn clear(&mut self, block: Value, class: Value) {
+        let zero = self.int(0);
+        let clear = |e: &mut Self, offset: Value| {
+            let address = e.pure(Iadd, [block, offset]);
+            let access = |offset| Access {
+                proved: true,
+                clear_of: Function::CLEAR_OF_DATA_SPACE,
+                ..Access::cell(Area::Program, offset)
+            };
+            (0..GRANULE as Cell).step_by(8).for_each(|offset| e.store(access(offset), address, zero));
+        };
+        let last = self.with(Ishl, class, GRANULE_BITS);
+        if let Some(class) = self.constant(class).filter(|&class| class < FEW_GRANULES) {
+            return (0..=class).for_each(|granule| {
+                let offset = self.int(granule << GRANULE_BITS);
+                clear(self, offset);
+            });
+        }
+        let [turn, rest] = [self.sibling(), self.sibling()];
+        let offset = self.meet(turn, &[last])[0];
+        self.block = turn;
+        clear(self, offset);
+        let next = self.with(Isub, offset, GRANULE as Cell);
+        let again = self.compare_with(SignedGreaterThan, offset, 0);
+        self.branch(again, Edge { block: turn, args: smallvec![next] }, rest);
+        self.block = rest;
+    }
+
+    /// Ends the block, goes on with `slow` in a cold one, and gives what either has made.
+    fn or_else(&mut self, results: &[Value], slow: usize, function: usize, argument: Value) -> Values {
+        let rest = self.sibling();
+        self.meet(rest, results);
+        self.block = slow;
+        let heap = self.address(self.addresses.heap);
+        let results =
+            self.call_c(function, Effect::cells(2, results.len() as u8), Touch::Writes, &[heap, argument]);
+        let results = self.meet(rest, &results);
+        self.block = rest;
+        results
+    }
+
+    fn allocate(&mut self, bytes: Value) -> Values {
+        let (slow, less) = (self.new_block(true), self.with(Iadd, bytes, -1));
+        let class = self.with(Ushr, less, GRANULE_BITS);
+        let small = self.compare_with(UnsignedLessThan, class, CLASSES as Cell);
+        self.require(small, slow);
+        let (list, access) = self.free_list(class);
+        let (top, bottom) =
+            (self.load(access, list), self.heap_field(Heap::LISTS + offset_of!(FreeList, bottom), list));
+        let any = self.compare(NotEqual, top, bottom);
+        self.require(any, slow);
+        let top = self.with(Isub, top, 8);
+        let block = self.load(Access::cell(Area::Heap, 0), top);
+        let granule = self.granule(block);
+        let (mark, live) = (self.mark(granule), self.with(Iadd, class, 1));
+        self.store(access, list, top);
+        self.store(Access::new(Area::Heap, I8), mark, live);
+        self.clear(block, class);
+        let results = [block, self.int(0)];
+        self.or_else(&results, slow, heap::allocate as *const () as usize, bytes)
+    }
+
+    fn free(&mut self, block: Value) -> Values {
+        let (slow, zero, granule) = (self.new_block(true), self.int(0), self.granule(block));
+        let used = self.heap_field(Heap::GRANULES, zero);
+        let ours = self.compare(UnsignedLessThan, granule, used);
+        self.require(ours, slow);
+        let mark = self.mark(granule);
+        let live = self.load(Access::new(Area::Heap, I8), mark);
+        let (is_live, class) = (self.nonzero(live), self.with(Isub, live, 1));
+        self.require(is_live, slow);
+        let (list, access) = self.free_list(class);
+        let top = self.load(access, list);
+        // In this order, Ctrl-C between the stores at worst loses the block.
+        self.store(Access::new(Area::Heap, I8), mark, zero);
+        self.store(Access::cell(Area::Heap, 0), top, block);
+        let top = self.with(Iadd, top, 8);
+        self.store(access, list, top);
+        self.or_else(&[zero], slow, heap::free as *const () as usize, block)
+    }
+
+    fn body_of(&mut self, xt: Value) -> Value {
+        self.check_xt(xt);
+        let entry = self.read_field(xt, offset_of!(Word, entry));
+        let vacant = self.compare_with(Equal, entry, 0);
+        self.fail_if(vacant, Throw::BAD_ADDRESS);
+        self.read_field(xt, offset_of!(Word, body))
+    }
+
+    fn move_buffers(&mut self, bytes: Value) -> Value {
+        let (register, limit) = (self.addresses.buffers_pointer, self.addresses.buffers_limit);
+        let old = self.read_register(register);
+        let new = self.pure(Iadd, [old, bytes]);
+        if self[bytes].facts.min < 0 {
+            let full = self.compare_with(SignedLessThan, new, limit as Cell);
+            self.fail_if(full, Throw::RETURN_OVERFLOW);
+        }
+        self.write_register(register, new);
+        new
+    }
+}
+
+impl Translation<'_> {
+    pub(super) fn intrinsic(&mut self, intrinsic: Intrinsic) {
+        let e = &mut self.e;
+        let results = match intrinsic {
+            Intrinsic::Depth(stack) => {
+                let (base, top) = (e.address(e.addresses.bases[stack]), self.stacks[stack].top(e));
+                let bytes = e.pure(Isub, [base, top]);
+                smallvec![e.with(Sshr, bytes, 3)]
+            }
+            _ => match (intrinsic, self.stacks[DATA].pop(e)) {
+                (Intrinsic::Allocate, bytes) => e.allocate(bytes),
+                (Intrinsic::Free, block) => e.free(block),
+                (Intrinsic::Body, xt) => smallvec![e.body_of(xt)],
+                (_, bytes) => smallvec![e.move_buffers(bytes)],
+            },
+        };
+        results.into_iter().for_each(|result| self.stacks[DATA].push(result));
+    }
+}

@@ -1,0 +1,156 @@
+//! The last column of the primitive table, and the longer translations that it names.
+
+use super::division::{Rounding, Wanted};
+use super::emitter::Emitter;
+use crate::ir::{Prim, body, primitives};
+use crate::optimiser::ssa::{Touch, Value, Values};
+use cranelift_codegen::ir::Opcode::*;
+use cranelift_codegen::ir::condcodes::FloatCC;
+use cranelift_codegen::ir::condcodes::IntCC::*;
+use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
+use forthlift_runtime::{Cell, Throw};
+use smallvec::{SmallVec, smallvec};
+
+/// A `move` of up to this many bytes is done in line.
+const SHORT_MOVE: Cell = 32;
+
+/// What a translation may give.
+trait Outputs {
+    fn list(self) -> Values;
+}
+
+impl Outputs for () {
+    fn list(self) -> Values {
+        smallvec![]
+    }
+}
+
+impl Outputs for Value {
+    fn list(self) -> Values {
+        smallvec![self]
+    }
+}
+
+impl Outputs for (Value, Value) {
+    fn list(self) -> Values {
+        smallvec![self.0, self.1]
+    }
+}
+
+impl Outputs for Values {
+    fn list(self) -> Values {
+        self
+    }
+}
+
+macro_rules! define {
+    (
+        |$e:ident|
+        shuffles $_a:tt
+        float_shuffles $_b:tt
+        computed { $(
+            $c:ident $_c:literal $_d:literal $_e:literal
+            $class:ident ($($i:ident)* -- $($o:ident)*) ($($ri:ident)* -- $($ro:ident)*) $body:block => $lower:expr;
+        )* }
+    ) => {
+        #[allow(unused_parens, clippy::let_unit_value)]
+        fn translate($e: &mut Emitter, prim: Prim, inputs: &[Value]) -> Values {
+            match (prim, inputs) {
+                $((Prim::$c, &[$($i,)* $($ri,)*]) => {
+                    #[repr(C)]
+                    #[derive(Default)]
+                    struct Results { $($o: Cell,)* $($ro: f64,)* }
+                    /// Only bodies that do not throw are called this way.
+                    #[allow(improper_ctypes_definitions)]
+                    unsafe extern "C" fn function($($i: Cell,)* $($ri: f64,)*) -> Results {
+                        // SAFETY: native code runs under a handler.
+                        let results = unsafe { body::$c($($i,)* $($ri,)*) };
+                        results.map(|($($o),* $($ro),*)| Results { $($o,)* $($ro,)* }).unwrap_or_default()
+                    }
+                    $e.body = (function as *const () as usize, prim.info().effect);
+                    Outputs::list($lower)
+                })*
+                _ => unreachable!("{prim:?} is not computed from {} inputs", inputs.len()),
+            }
+        }
+    };
+}
+
+primitives!(define);
+
+impl Emitter<'_> {
+    /// Translates a computed primitive, or works it out if its inputs are constants.
+    pub fn primitive(&mut self, prim: Prim, inputs: &[Value]) -> Values {
+        let constants: Option<SmallVec<[Cell; 6]>> =
+            inputs.iter().map(|&value| self.constant(value)).collect();
+        match constants.and_then(|constants| prim.fold(&constants)) {
+            Some(Ok(outputs)) => outputs.into_iter().map(|x| self.int(x)).collect(),
+            _ => translate(self, prim, inputs),
+        }
+    }
+
+    /// Complementing both sides for a negative step leaves one unsigned comparison, whose right side does
+    /// not change in the loop. For a constant step the signs fold away.
+    fn step_up(&mut self, step: Value, index: Value, limit: Value) -> (Value, Value) {
+        let next = self.pure(Iadd, [index, step]);
+        let again = match self.constant(step) {
+            Some(1) => self.test(NotEqual, next, limit),
+            Some(-1) => self.test(NotEqual, index, limit),
+            _ => {
+                let (sign, past) = (self.with(Sshr, step, 63), self.pure(Isub, [next, limit]));
+                let (past, size) = (self.pure(Bxor, [past, sign]), self.pure(Iabs, [step]));
+                self.test(UnsignedGreaterThanOrEqual, past, size)
+            }
+        };
+        (next, again)
+    }
+
+    fn descend(&mut self, room: Value) -> Value {
+        let left = self.compare_with(Equal, room, 0);
+        self.fail_if(left, Throw::RETURN_OVERFLOW);
+        self.with(Iadd, room, -1)
+    }
+
+    fn confine(&mut self, offset: Value, limit: Value) {
+        let beyond = self.compare(UnsignedGreaterThan, offset, limit);
+        self.fail_if(beyond, Throw::DICTIONARY_OVERFLOW);
+    }
+
+    fn copy(&mut self, from: Value, to: Value, len: Value) {
+        let Some(bytes @ 1..=SHORT_MOVE) = self.constant(len) else {
+            return drop(self.call_body(Touch::Writes, &[from, to, len]));
+        };
+        let ty = [I8, I16, I32, I64][bytes.min(8).ilog2() as usize];
+        let width = Cell::from(ty.bytes());
+        // The last piece may overlap the one before. Loading all before storing allows for overlap.
+        let offsets = (0..bytes).step_by(width as usize).map(|offset| offset.min(bytes - width));
+        let load = |offset| {
+            let address = self.with(Iadd, from, offset);
+            (offset, self.fetch(ty, address))
+        };
+        for (offset, piece) in offsets.map(load).collect::<Vec<_>>() {
+            let address = self.with(Iadd, to, offset);
+            self.put(ty, piece, address);
+        }
+    }
+
+    fn double_to_float(&mut self, low: Value, high: Value) -> Values {
+        let extension = self.with(Sshr, low, 63);
+        let narrow = self.compare(Equal, high, extension);
+        self.either(
+            narrow,
+            |e| smallvec![e.convert(FcvtFromSint, F64, low)],
+            |e| smallvec![e.math(&[low, high])],
+        )
+    }
+
+    fn float_to_double(&mut self, r: Value) -> Values {
+        let (size, bound) = (self.pure(Fabs, [r]), self.float(-(Cell::MIN as f64)));
+        let narrow = self.compare_floats(FloatCC::LessThan, size, bound);
+        let inline = |e: &mut Self| {
+            let low = e.convert(FcvtToSintSat, I64, r);
+            smallvec![low, e.with(Sshr, low, 63)]
+        };
+        self.either(narrow, inline, |e| e.call_body(Touch::Nothing, &[r]))
+    }
+}
