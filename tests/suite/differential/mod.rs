@@ -143,8 +143,12 @@ fn check(name: &str, dialects: &[Dialect], run: impl Fn(usize) -> Run) -> BTreeM
 #[test]
 fn the_three_modes_agree() {
     let reaches = check("modes", &[Dialect::Extended, Dialect::ReturnAddresses], Run::native);
-    for (dialect, least) in [(Dialect::Extended, 80), (Dialect::ReturnAddresses, 45)] {
-        let native = &reaches[&dialect].native;
+    for (dialect, least) in [(Dialect::Extended, 88), (Dialect::ReturnAddresses, 62)] {
+        let Reach { native, vectorised } = &reaches[&dialect];
+        assert!(
+            vectorised.percent() >= 30,
+            "{dialect:?}: only {vectorised} words with array loops were vectorised"
+        );
         assert!(native.percent() >= least, "{dialect:?}: only {native} words ran natively");
     }
 }

@@ -117,6 +117,7 @@ fn themes(choices: &mut Choices, recipe: &Recipe) -> [Theme; 2] {
         Arrays,
         Arrays,
         BuiltIn,
+        BuiltIn,
         Try,
         StackAddresses,
         Heap,

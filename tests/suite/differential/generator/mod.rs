@@ -17,7 +17,7 @@ mod return_addresses;
 use super::choices::Choices;
 pub use definitions::{Program, program};
 use locals::Local;
-use operations::{ARITHMETIC, BUILT_IN, EXTENDED, Effect, NUMBERS, STANDARD, Table, VARIABLES};
+use operations::{ARITHMETIC, BUILT_IN, EXTENDED, Effect, GFORTH, NUMBERS, STANDARD, Table, VARIABLES};
 
 /// About the most phrases that one call of a word may run.
 const MAX_COST: usize = 5000;
@@ -217,6 +217,7 @@ impl Generator<'_> {
             _ if self.place.turns == 1 && self.may_nest() && self.choices.one_in(5) => self.any_loop(),
             Theme::Arithmetic => self.operation(ARITHMETIC),
             Theme::Variables => self.operation(VARIABLES),
+            Theme::BuiltIn if !self.place.bars_locals && self.choices.one_in(2) => self.operation(GFORTH),
             Theme::BuiltIn => self.operation(BUILT_IN),
             Theme::Arrays if self.place.turns <= 5 => self.array_loop(),
             Theme::Try => self.exception(),

@@ -126,3 +126,17 @@ pub const BUILT_IN: Table = &[
     ([1, 0, 0, 0], "15 and 'a' + stdout emit-file throw | 15 and 'a' + emit | 1 and if ['] add3 else ['] 1+ then ['] deferred-step defer!"),
     ([1, 1, 0, 0], "deferred-step | text $off 7 and 0 ?do s\" ab\" text $+! i text c$+! loop text $@ digest-text"),
 ];
+
+/// Gforth's words for bits, loops over memory, fields and closures.
+#[rustfmt::skip]
+pub const GFORTH: Table = &[
+    ([1, 1, 0, 0], "ctz | pow2? | >pow2 | c>s | w>s | l>s | wbe | lbe | xbe | <shift32> wrol | <shift32> lror | <x> lror"),
+    ([3, 1, 0, 0], "select | mux | */s | u*/ | du/mod xor"),
+    ([2, 2, 0, 0], "<x> dlshift | <shift> drshift | <x> darshift | <shift> drol | <divisor> /modf"),
+    ([1, 1, 0, 0], "<variable> !@ | <x> spot +!@ | addr bias +!@ | 2047 and buf xc!+ buf - | cells1 +to slot cells1 slot | <x> spot to slot sum slot"),
+    ([2, 2, 0, 0], ">r >r r'@ r> + r> | >r >r 1 rpick r> xor r>"),
+    ([0, 0, 2, 2], "f>r fr@ f+ fr>"),
+    ([1, 1, 0, 0], "4 0 do delta-i + loop | 0 length @ 7 and -[do i + -1 +loop | cells0 length @ cells 8 mem+do i @ + loop | cells1 length @ 2* 2 mem-do 3 * i uw@ + loop"),
+    ([2, 1, 0, 0], "[n:l + ;] execute | [n:h1 xor ;] execute | <x> [{: a b :}l a * b + ;] execute | [n:l - ;] {: xt: step :} step step"),
+    ([1, 1, 0, 0], "{: wa: held :} 3 0 do i addr held +! held v +! loop held | {: c: byte :} byte byte *"),
+];
