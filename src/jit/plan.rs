@@ -2,17 +2,17 @@
 
 use super::{Jit, Key, Mode, Program};
 use crate::ir::{Kind, Op, Targets, Words, Xt, plain};
-use crate::optimiser::inline::{Obstacle, Profile, Request, flatten};
+use crate::optimiser::inline::{MAX_INHERITED, Obstacle, Profile, Request, flatten};
 use crate::optimiser::{Convention, Plan};
 use crate::threaded::Code;
 use forthlift_runtime::{Cell, memory::fetch, panic_text};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// A call is hot if it has run at least this fraction as often as the busiest in its word.
 const HOT_FRACTION: u32 = 8;
-/// The compiler hurries once it has taken this long, while that is more than this fraction of the run.
-const LEISURE: Duration = Duration::from_millis(8);
+/// The compiler hurries once it has had this many jobs, while they have taken more than this fraction of the run.
+const LEISURE: u64 = 24;
 const BUSY_FRACTION: u32 = 4;
 
 struct Observed<'a> {
@@ -68,6 +68,11 @@ impl Profile for Observed<'_> {
     }
 }
 
+/// The word and the operation that a cell would lead to as a return address.
+fn place_at(code: &Code, x: usize) -> Option<(Xt, u32)> {
+    code.locate(x).filter(|&(xt, pc)| xt.code.get() + pc as usize * Code::STRIDE == x)
+}
+
 impl Jit {
     /// A panic on the way is an obstacle like any other, as native code may lie below.
     pub(super) fn plan(&mut self, program: &mut Program, key: Key) -> Result<Plan, Obstacle> {
@@ -92,7 +97,7 @@ impl Jit {
         let effect = self.summaries.effect(words, xt);
         let spent = self.statistics.compiling;
         let hurried = self.settings.is_background()
-            && spent > LEISURE
+            && self.policy.next_job > LEISURE
             && spent * BUSY_FRACTION > self.policy.start.elapsed()
             || self.settings.jitter(2, (words.index(xt), key.start)) == 1;
         let profile = Observed {
@@ -104,7 +109,24 @@ impl Jit {
             return_cells: registers.returns.capacity() as Cell,
             hurried,
         };
-        let graph = flatten(words, &mut self.summaries, &Request { xt, region, profile: Some(&profile) })?;
+        let request = Request { xt, region, profile: Some(&profile), suspended: &[] };
+        let mut resumes = Vec::new();
+        let graph = match (flatten(words, &mut self.summaries, &request), self.policy.running) {
+            (Err(Obstacle::ReturnAddress | Obstacle::ReachesCaller), Some((running, available)))
+                if running == key && record.may_guess() =>
+            {
+                let items =
+                    (0..available.min(MAX_INHERITED)).map_while(|depth| registers.returns.peek(depth).ok());
+                let suspended: Vec<_> = items.clone().map(|x| place_at(program.code, x as usize)).collect();
+                let graph =
+                    flatten(words, &mut self.summaries, &Request { suspended: &suspended, ..request })?;
+                resumes.extend(
+                    items.enumerate().take(graph.inherited).filter(|&(depth, _)| suspended[depth].is_some()),
+                );
+                graph
+            }
+            (graph, _) => graph?,
+        };
         let convention = match key.start {
             Some(_) if !record.may_guess() && record.runs_short => Convention::Loop([0, 0]),
             Some(_) => {
@@ -124,6 +146,7 @@ impl Jit {
             graph,
             convention,
             handovers,
+            resumes,
             epoch: registers.epoch.get(),
             careful: self.careful,
             catching: self.summaries.catching,

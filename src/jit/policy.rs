@@ -5,6 +5,7 @@ use crate::ir::Xt;
 use crate::optimiser::Plan;
 use crate::threaded::{LoopEntry, Miss};
 use hashbrown::HashMap;
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
@@ -20,6 +21,9 @@ const IDLE: u16 = 20_000;
 /// How many jobs the worker is given at a time. The others wait unplanned: their profiles get
 /// better, and many turn out to be inlined into code that is ready sooner.
 const MAX_JOBS: usize = 2;
+/// For each so many keys that wait, the worker gets more jobs and each of them asks less often, up to a limit.
+const CROWD: usize = 32;
+const MAX_CROWDS: usize = 12;
 /// Code is compiled again after this many wrong guesses, and without guesses after this many tries.
 const MAX_MISSES: u32 = 40;
 const MAX_TRIES: u32 = 4;
@@ -47,7 +51,9 @@ pub(super) struct Policy {
     records: BTreeMap<Key, Record>,
     /// The number and the key of each job that is wanted, and the newest word that it relies on.
     jobs: Vec<(u64, Key, Xt)>,
-    next_job: u64,
+    pub next_job: u64,
+    /// The loop that is asking for code, and how many return-stack items it may take.
+    pub running: Option<(Key, usize)>,
     /// How many operations each key that waits for a job has run threaded of late.
     pub demands: HashMap<Key, u64>,
     last_miss: Option<Key>,
@@ -57,7 +63,7 @@ pub(super) struct Policy {
 impl Default for Policy {
     fn default() -> Policy {
         let (records, jobs, demands) = Default::default();
-        Policy { records, jobs, next_job: 0, demands, last_miss: None, start: Instant::now() }
+        Policy { records, jobs, next_job: 0, running: None, demands, last_miss: None, start: Instant::now() }
     }
 }
 
@@ -105,14 +111,19 @@ impl Policy {
         }
     }
 
-    fn take_neediest(&mut self) -> Option<Key> {
-        let (&key, _) = self.demands.iter().max_by_key(|&(key, demand)| (demand, key))?;
+    fn take_neediest(&mut self, count: usize) -> Vec<Key> {
+        let mut ranked: Vec<_> = self.demands.iter().map(|(&key, &demand)| Reverse((demand, key))).collect();
+        if count < ranked.len() {
+            ranked.select_nth_unstable(count);
+            ranked.truncate(count);
+        }
+        ranked.iter().for_each(|Reverse((_, key))| _ = self.demands.remove(key));
         // The program may have moved on from the others.
-        self.demands.retain(|other, demand| {
+        self.demands.retain(|_, demand| {
             *demand /= 2;
-            *other != key && *demand > 0
+            *demand > 0
         });
-        Some(key)
+        ranked.into_iter().map(|Reverse((_, key))| key).collect()
     }
 }
 
@@ -174,7 +185,7 @@ impl Jit {
             turns = if calls >= REPEATED
                 && !is_split
                 && !xt.native.get()
-                && self.want(program, word, size) == WAITING
+                && (WAITING..IDLE).contains(&self.want(program, word, size))
             {
                 WAITING
             } else if xt.native.get()
@@ -184,21 +195,34 @@ impl Jit {
                 self.policy.records.insert(key, Record::default());
                 HOT_TURNS
             } else {
-                self.want(program, key, size)
+                self.policy.running = Some((key, available));
+                let turns = self.want(program, key, size);
+                self.policy.running = None;
+                turns
             };
         }
         let Some(entry) = self.units.entry(key) else { return (turns, None) };
         let depths = [self.registers.data.depth(), self.registers.floats.depth()];
-        if entry.inherited <= available && depths[0] >= entry.needs[0] && depths[1] >= entry.needs[1] {
+        let miss = if entry.inherited > available || depths[0] < entry.needs[0] || depths[1] < entry.needs[1]
+        {
+            Miss::Depth
+        } else if entry
+            .resumes
+            .iter()
+            .any(|&(depth, address)| self.registers.returns.peek(depth) != Ok(address))
+        {
+            Miss::Target
+        } else {
             return (0, Some(LoopEntry { xt, code: entry.code }));
-        }
-        self.missed(xt, key.start, Miss::Depth);
+        };
+        self.missed(xt, key.start, miss);
         (0, None)
     }
 
     /// Asks for the key's code, and says how many calls or turns to let pass before asking again.
     fn want(&mut self, program: &mut Program, key: Key, size: u32) -> u16 {
         self.poll(program);
+        let crowds = (self.policy.demands.len() / CROWD).saturating_sub(2).min(MAX_CROWDS);
         let queued = self.policy.jobs.iter().any(|job| job.1 == key);
         let record = self.policy.records.entry(key).or_default();
         if !record.refused && !queued && self.units.entry(key).is_none() {
@@ -208,17 +232,17 @@ impl Jit {
                 return (delay * delay) as u16;
             }
             *self.policy.demands.entry(key).or_default() += u64::from(size);
-            if self.worker.as_ref().is_none_or(|worker| worker.pending < MAX_JOBS)
-                && let Some(neediest) = self.policy.take_neediest()
-            {
-                self.submit(program, neediest);
+            if self.worker.as_ref().is_none_or(|worker| worker.pending < MAX_JOBS + 2 * crowds) {
+                for neediest in self.policy.take_neediest(1 + 2 * crowds) {
+                    self.submit(program, neediest);
+                }
                 self.poll(program);
             }
         }
         match self.units.entry(key) {
             Some(_) => 0,
             None if self.policy.record(key).refused => IDLE,
-            None => WAITING,
+            None => WAITING * (1 + crowds as u16),
         }
     }
 

@@ -8,7 +8,7 @@ use crate::optimiser::inline::{Action, Frame, Graph, Layout};
 use crate::optimiser::{Adapter, Convention, Marker, Plan};
 use crate::threaded::Handover;
 use cranelift_codegen::isa::OwnedTargetIsa;
-use forthlift_runtime::{Registers, unwind::stack_contents};
+use forthlift_runtime::{Cell, Registers, unwind::stack_contents};
 use hashbrown::{HashMap, HashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::{io, ops::Range};
@@ -25,11 +25,11 @@ struct Unit {
 }
 
 /// A loop is entered only with `needs` on the stacks and `inherited` on the return stack.
-#[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub code: usize,
     pub needs: Layout,
     pub inherited: usize,
+    pub resumes: Vec<(usize, Cell)>,
 }
 
 pub(super) struct Units {
@@ -62,8 +62,8 @@ impl Units {
     }
 
     #[inline]
-    pub fn entry(&self, key: Key) -> Option<Entry> {
-        self.entries.get(&key).copied()
+    pub fn entry(&self, key: Key) -> Option<&Entry> {
+        self.entries.get(&key)
     }
 
     pub fn adapter(&self, adapter: Adapter) -> Option<usize> {
@@ -121,7 +121,8 @@ impl Units {
             xt.fuel.set(0);
         }
         let needs = if let Convention::Loop(known) = convention { known } else { [0, 0] };
-        self.entries.insert(key, Entry { code, needs, inherited: plan.graph.inherited });
+        self.entries
+            .insert(key, Entry { code, needs, inherited: plan.graph.inherited, resumes: plan.resumes });
         self.reliance.insert((newest, key));
         self.all.insert(
             code,

@@ -8,7 +8,7 @@ use super::engine::{Done, Engine, Host, Step, breach};
 use super::instruction::Instruction;
 use super::operations::{instructions, top};
 use super::store::LOCALS_HEADER;
-use crate::ir::{Kind, Op, Prim, Xt, body};
+use crate::ir::{Intrinsic, Kind, Op, Prim, Xt, body};
 use forthlift_runtime::{CELL, Cell, Throw, bulk::peek, unwind};
 use std::hint::cold_path;
 
@@ -44,6 +44,20 @@ impl<H: Host> Engine<'_, H> {
             self.ip = self.registers.ip.get() as *mut Instruction;
         }
         Ok(())
+    }
+
+    /// Whether a reflective word may look below the floor. A native caller keeps no frame there for a
+    /// word whose `n>r` and `nr>` match.
+    #[inline(always)]
+    unsafe fn sees_caller(&self, routine: u32) -> bool {
+        let returns = &self.registers.returns;
+        match self.host.words().intrinsic(routine) {
+            Some(Intrinsic::SaveCounted) => false,
+            Some(Intrinsic::RestoreCounted) => {
+                !returns.peek(0).is_ok_and(|count| (count as usize) < (self.floor - returns.pointer()) / CELL)
+            }
+            _ => true,
+        }
     }
 
     #[inline(always)]
@@ -240,7 +254,7 @@ instructions! {
     }
 
     fn Reflective(self) {
-        if self.from_native && self.host.can_resume() {
+        if self.from_native && self.sees_caller(self.current().operand as u32) && self.host.can_resume() {
             breach(self.host, self.registers, self.ip, self.sp, true);
         }
         self.registers.data.set_pointer(self.sp as usize);

@@ -16,7 +16,7 @@ use std::rc::Rc;
 /// Larger graphs stay threaded, which bounds the compiler's time and memory.
 const MAX_NODES: usize = 8000;
 /// The most return-stack items that a loop takes over.
-const MAX_INHERITED: usize = 16;
+pub const MAX_INHERITED: usize = 16;
 /// A place gets a block for each shape of the return stack that reaches it, up to this many.
 const MAX_SHAPES: usize = 24;
 /// How often a graph is built anew for what its `catch`es have shown.
@@ -30,6 +30,9 @@ pub struct Request<'a> {
     pub region: Option<RangeInclusive<u32>>,
     /// Without a profile, only what effect inference needs is inlined.
     pub profile: Option<&'a dyn Profile>,
+    /// For a loop that switches to coroutines: the top items of the return stack, top first, with
+    /// the word and the operation of each that is a return address.
+    pub suspended: &'a [Option<(Xt, u32)>],
 }
 
 pub fn flatten(words: &Words, summaries: &mut Summaries, request: &Request) -> Result<Graph, Obstacle> {
@@ -37,7 +40,8 @@ pub fn flatten(words: &Words, summaries: &mut Summaries, request: &Request) -> R
     if exposure.frames && request.region.is_some() {
         return Err(Obstacle::Reflective);
     }
-    let (mut inherited, mut lessons, mut rounds) = (0, Lessons::default(), 0);
+    let mut inherited = request.suspended.iter().position(Option::is_some).map_or(0, |depth| depth + 1);
+    let (mut lessons, mut rounds) = (Lessons::default(), 0);
     loop {
         let mut builder = Builder::new(words, summaries, request, inherited, lessons);
         builder.graph.exposed = exposure.stacks;
@@ -132,6 +136,7 @@ impl<'a> Builder<'a> {
     fn build(&mut self) -> Result<(), Obstacle> {
         self.add_frame(self.request.xt, None)?;
         self.new_block();
+        self.inherit_addresses()?;
         self.graph.keeps_locals = self.request.region.is_some() && self.sources[0].definition.outline().tries;
         if self.request.region.is_none() {
             self.begin_looping(0)?;
@@ -145,6 +150,7 @@ impl<'a> Builder<'a> {
         self.path.protections.clear();
         // The threaded engine keeps locals on a stack, which a coroutine switch does not follow.
         if self.resumed && self.graph.frames.iter().any(|frame| !frame.locals.is_empty()) {
+            self.lessons.fresh |= !std::mem::replace(&mut self.lessons.spare_locals, true);
             return Err(Obstacle::ReturnAddress);
         }
         self.graph.simplify();
@@ -458,7 +464,9 @@ impl<'a> Builder<'a> {
                 Ok(Flow::Moved)
             }
             _ if walled => Err(Obstacle::Try),
-            _ if self.request.region.is_some() && frame == 0 && fresh => self.leave(None),
+            _ if self.request.region.is_some() && self.graph.frames[frame].caller.is_none() && fresh => {
+                self.leave(None)
+            }
             None if self.request.region.is_none() => self.end(End::Return),
             _ if self.request.region.is_some() => Err(Obstacle::ReturnAddress),
             _ => Err(Obstacle::ReachesCaller),

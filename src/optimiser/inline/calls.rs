@@ -72,6 +72,9 @@ impl Builder<'_> {
         self.graph.uses.push(xt);
         let body = Action::Literal(xt.body.get());
         match xt.kind.get() {
+            Kind::Colon if fresh && self.has_run_out_of_coroutines() && self.is_unruly(xt) => {
+                self.leave(None)
+            }
             Kind::Colon => self.call_colon(xt),
             Kind::Op(op) => self.operation(op, fresh),
             Kind::Builtin(index, _) | Kind::Reflective(index)
@@ -248,7 +251,8 @@ impl Builder<'_> {
 
     fn worth_inlining(&self, xt: Xt, summary: &Summary) -> bool {
         let size = summary.size;
-        if self.nodes + size > HARD_BUDGET {
+        let has_locals = || self.words.definition(xt).is_some_and(|definition| !definition.locals.is_empty());
+        if self.nodes + size > HARD_BUDGET || self.lessons.spare_locals && has_locals() {
             return false;
         }
         let needed = size <= TINY

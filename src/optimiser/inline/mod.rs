@@ -16,7 +16,7 @@ mod simplify;
 mod summary;
 
 pub use analysis::Layout;
-pub use builder::{Request, flatten};
+pub use builder::{MAX_INHERITED, Request, flatten};
 pub use calls::{FEW_TARGETS, Profile};
 pub use summary::{Obstacle, Summaries};
 

@@ -26,6 +26,8 @@ pub(super) struct Lessons {
     /// The `catch`es that cannot be inlined.
     general: HashSet<Origin>,
     pub give_up_all: bool,
+    /// Words with locals are to be called, as a return address is put back.
+    pub spare_locals: bool,
     /// Something has been learnt in this run, which makes its graph useless.
     pub fresh: bool,
 }
@@ -93,7 +95,9 @@ impl Builder<'_> {
 
     fn may_protect(&self) -> bool {
         let reach = self.lessons.reaches.get(&self.origin()).copied().unwrap_or_default();
-        self.request.profile.is_none_or(|profile| profile.may_guess())
+        // A store through a stack's address may change any item, and only a real handler has them all.
+        !self.graph.exposed
+            && self.request.profile.is_none_or(|profile| profile.may_guess())
             && reach.iter().all(|&count| count <= MAX_HELD)
     }
 

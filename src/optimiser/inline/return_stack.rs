@@ -2,7 +2,7 @@
 //! symbols, even while a word shuffles them on the data stack.
 
 use super::builder::{Builder, Flow};
-use super::{Action, Obstacle, Slot, Var};
+use super::{Action, Obstacle, Site, Slot, Var};
 use crate::ir::{Class, Prim};
 
 /// The most items that are followed. More would crowd the registers for no gain.
@@ -19,6 +19,26 @@ impl Builder<'_> {
             }
             None => position.ok_or(Obstacle::ReachesCaller),
         }
+    }
+
+    /// Gives each suspended word that the loop can reach a frame of its own.
+    pub(super) fn inherit_addresses(&mut self) -> Result<(), Obstacle> {
+        for (position, place) in (0..self.graph.inherited).rev().zip(self.request.suspended) {
+            let Some((xt, pc)) = *place else { continue };
+            let exposure = self.summaries.exposures.of(self.words, xt);
+            if exposure.frames || exposure.stacks {
+                return Err(Obstacle::Reflective);
+            }
+            self.path.returns[position] = Slot::Address(Site { frame: self.add_frame(xt, None)?, pc });
+            (self.resumed, self.graph.rerouted) = (true, true);
+        }
+        Ok(())
+    }
+
+    /// Whether the path has used up the return addresses that its loop took over.
+    pub(super) fn has_run_out_of_coroutines(&self) -> bool {
+        !self.request.suspended.is_empty()
+            && !self.path.returns.iter().any(|slot| matches!(slot, Slot::Address(_)))
     }
 
     /// The variable of the item that has `depth` others above it.

@@ -160,7 +160,7 @@ impl Summaries {
                 redefines: false,
             };
             self.known.insert(xt, Ok(guess));
-            let graph = flatten(words, self, &Request { xt, region: None, profile: None })?;
+            let graph = flatten(words, self, &Request { xt, region: None, profile: None, suspended: &[] })?;
             let calls_itself = |action: &Action| match *action {
                 Action::Call { xt: callee, .. } | Action::OpenCall { xt: Some(callee), .. } => callee == xt,
                 _ => false,

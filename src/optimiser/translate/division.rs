@@ -115,6 +115,9 @@ impl Emitter<'_> {
     /// Divides two cells, of which the high one is below the constant divisor, by multiplying with its
     /// reciprocal. The method is Möller and Granlund's.
     fn divide_by_reciprocal(&mut self, low: Value, high: Value, divisor: u64) -> Value {
+        if divisor < 1 << 32 {
+            return self.divide_in_halves(low, high, divisor as Cell);
+        }
         let shift = Cell::from(divisor.leading_zeros());
         let (d, carried) = (divisor << shift, self.with(Ushr, low, 1));
         let (carried, raised) = (self.with(Ushr, carried, 63 - shift), self.with(Ishl, high, shift));
@@ -130,6 +133,19 @@ impl Emitter<'_> {
         let (left, d) = (self.pure(Iadd, [left, back]), self.int(d as Cell));
         let under = self.test(UnsignedGreaterThanOrEqual, left, d);
         self.pure(Isub, [estimate, under])
+    }
+
+    /// The same for a divisor of 32 bits, by long division in two digits.
+    fn divide_in_halves(&mut self, low: Value, high: Value, divisor: Cell) -> Value {
+        let (d, mut left, mut quotient) = (self.int(divisor), high, self.int(0));
+        for digit in [self.with(Ushr, low, 32), self.with(Band, low, u32::MAX.into())] {
+            let raised = self.with(Ishl, left, 32);
+            let part = self.pure(Bor, [raised, digit]);
+            let next = self.divide(Rounding::Unsigned, part, d, Wanted::Quotient)[1];
+            let (whole, earlier) = (self.pure(Imul, [next, d]), self.with(Ishl, quotient, 32));
+            (left, quotient) = (self.pure(Isub, [part, whole]), self.pure(Iadd, [earlier, next]));
+        }
+        quotient
     }
 
     /// Divides in line if the dividend fits in a cell or the divisor is a constant, and otherwise calls a helper.

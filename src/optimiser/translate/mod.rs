@@ -35,6 +35,8 @@ pub struct Plan {
     pub convention: Convention,
     /// One for each snapshot, if the graph may hand over. The code refers to them, so they stay with it.
     pub handovers: Box<[Handover]>,
+    /// The return addresses that a loop relies on, each with its depth on the return stack.
+    pub resumes: Vec<(usize, forthlift_runtime::Cell)>,
     /// How often meanings had changed when the graph was made.
     pub epoch: u64,
     /// Calls must keep a copy of their frames on the return stack.

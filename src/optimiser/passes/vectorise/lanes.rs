@@ -11,7 +11,7 @@ use crate::optimiser::ssa::{
 };
 use cranelift_codegen::ir::Opcode::{self, *};
 use cranelift_codegen::ir::Type;
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{F32, F32X4, F64, F64X2, I8, I16, I32, I64};
 use forthlift_runtime::Cell;
 use hashbrown::{HashMap, HashSet};
@@ -297,6 +297,15 @@ impl<'a, 'f> Lanes<'a, 'f> {
                 ];
                 Ok(self.each(Op::Pure(Bor), vector_of(64), &[&halves[0], &halves[1]], 1))
             }
+            (Op::Pure(Smin), _)
+                if let Some((operands, fit)) =
+                    self.capped(args[0], args[1]).or_else(|| self.capped(args[1], args[0])) =>
+            {
+                let least = Op::Pure(if fit.signed { Smin } else { Umin });
+                let parts = self.each(least, vector_of(fit.bits), &[&operands[0], &operands[1]], 1);
+                self.charge(0, 1);
+                Ok(self.resized(parts, Facts::of_width(fit.bits, fit.signed), bits.max(fit.bits)))
+            }
             (Op::Pure(opcode @ (Smin | Smax | Umin | Umax)), _) => {
                 let fit = self.fit(&args);
                 let opcode = match opcode {
@@ -340,6 +349,30 @@ impl<'a, 'f> Lanes<'a, 'f> {
         }
     }
 
+    /// The lanes of a sum and of a bound, if the sum may outgrow them only upwards. It then stops at
+    /// their largest value, which does not change whether it is below the bound.
+    fn capped(&mut self, sum: Value, bound: Value) -> Option<([Values; 2], Fit)> {
+        let [a, b] = self.b.operands(Iadd, sum)?;
+        let (fit, b_is_steady) = (self.fit(&[a, b, bound]), self.view.is_invariant(&self.b, b));
+        let (varying, step) = if b_is_steady { (a, b) } else { (b, a) };
+        if self.fit(&[sum, bound]).bits <= self.fit(&[varying, bound]).bits {
+            return None;
+        }
+        if self.facts(step).min < 0 || fit.bits == 64 {
+            let unknown = self.view.is_invariant(&self.b, step) && !self.wide.contains(&step);
+            self.wide.extend(unknown.then_some(step));
+            return None;
+        }
+        let (ty, top) =
+            (vector_of(fit.bits), self.constant(Facts::of_width(fit.bits, fit.signed).max, fit.bits));
+        let [varying, step, bound] =
+            <[Values; 3]>::try_from(self.operands(&[varying, step, bound], fit.bits).ok()?).ok()?;
+        let room = self.each(Op::Pure(Isub), ty, &[&top, &step], 0);
+        let held = self.each(Op::Pure(if fit.signed { Smin } else { Umin }), ty, &[&varying, &room], 1);
+        self.scalar.insert(sum);
+        Some(([self.each(Op::Pure(Iadd), ty, &[&held, &step], 1), bound], fit))
+    }
+
     /// Lanes of `bits` that are all ones where a condition holds.
     fn mask(&mut self, holds: Value, bits: u32) -> Outcome<Values> {
         if let Some(known) = self.made.get(&(holds, bits)) {
@@ -351,7 +384,22 @@ impl<'a, 'f> Lanes<'a, 'f> {
             return Ok(Values::from_elem(self.splat(flag, bits), self.parts(bits)));
         }
         self.scalar.insert(holds);
+        let below = match op {
+            Op::Compare(test @ (IntCC::SignedLessThan | IntCC::SignedGreaterThanOrEqual)) => {
+                Some((test, args[0], args[1]))
+            }
+            Op::Compare(test @ (IntCC::SignedGreaterThan | IntCC::SignedLessThanOrEqual)) => {
+                Some((test.swap_args(), args[1], args[0]))
+            }
+            _ => None,
+        };
         let parts = match op {
+            _ if let Some((test, sum, bound)) = below.filter(|_| self.b[args[0]].ty == I64)
+                && let Some((operands, fit)) = self.capped(sum, bound) =>
+            {
+                let test = Op::Compare(if fit.signed { test } else { test.unsigned() });
+                self.each(test, vector_of(fit.bits), &[&operands[0], &operands[1]], 1)
+            }
             Op::Compare(test) if self.b[args[0]].ty == I64 => {
                 let facts = self.facts(args[0]).or(self.facts(args[1]));
                 let fit = Fit::of(facts, self.least());

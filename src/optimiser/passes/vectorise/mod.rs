@@ -112,11 +112,21 @@ fn plan(function: &mut Function, view: &mut LoopView) -> Outcome<Plan> {
         .map(|stream| stream.access.ty.bits())
         .max();
     if let Some(bits @ ..=32) = widest.filter(|_| !wide.is_empty()) {
-        plan.narrowed = wide.into_iter().map(|value| (value, Facts::of_width(bits.max(16), true))).collect();
-        match plan.trial(function, view) {
-            Ok((narrow, ..)) if narrow < cost => cost = narrow,
-            _ => plan.narrowed.clear(),
+        let (either, positive) =
+            (Facts::of_width(bits.max(16), true), Facts::of_width(bits.max(16) - 1, false));
+        let mut best = Vec::new();
+        for facts in [either, positive] {
+            let possible = |&&value: &&Value| {
+                function[value].facts.min <= facts.max && function[value].facts.max >= facts.min
+            };
+            plan.narrowed = wide.iter().filter(possible).map(|&value| (value, facts)).collect();
+            if let Ok((narrow, ..)) = plan.trial(function, view)
+                && narrow < cost
+            {
+                (cost, best) = (narrow, plan.narrowed.clone());
+            }
         }
+        plan.narrowed = best;
     }
     let scalar = scalar + this.blocks.len() - 1;
     (cost * 10 <= scalar * plan.width * WORTHWHILE).then_some(()).ok_or("vectors would not be faster")?;
