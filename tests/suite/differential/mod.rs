@@ -16,7 +16,7 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 
 /// Programs that share a process.
-const BATCH: usize = 50;
+const BATCH: usize = 80;
 /// More than a program uses.
 const CHOICES: usize = 1500;
 

@@ -11,10 +11,13 @@ pub fn shrink(mut batch: Vec<Recipe>, fails: impl Fn(&[Recipe]) -> bool) -> Vec<
     }
     let start = Instant::now();
     let fails = |batch: &[Recipe]| start.elapsed() < PATIENCE && fails(batch);
-    for index in (0..batch.len()).rev() {
-        let rest = [&batch[..index], &batch[index + 1..]].concat();
-        if !rest.is_empty() && fails(&rest) {
-            batch = rest;
+    // A failure can depend on what earlier programs have left in the process.
+    for size in [32, 16, 8, 4, 2, 1] {
+        for start in (0..batch.len()).step_by(size).rev() {
+            let rest = [&batch[..start], &batch[batch.len().min(start + size)..]].concat();
+            if !rest.is_empty() && fails(&rest) {
+                batch = rest;
+            }
         }
     }
     for index in 0..batch.len() {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 const MAX_WORDS: usize = 8;
 /// About how many statements a program has.
-const STATEMENTS: usize = 36;
+const STATEMENTS: usize = 18;
 
 pub struct Program {
     pub text: String,
@@ -79,13 +79,13 @@ impl Generator<'_> {
     }
 
     fn definitions(&mut self) {
-        let count = self.choices.among(&[1, 2, 2, 3, 3, 4, 5, MAX_WORDS]);
+        let count = self.choices.among(&[1, 1, 1, 2, 2, 2, 2, 2, 3, 3, 5, MAX_WORDS]);
         loop {
             let start = self.choices.position;
             if self.words.len() == count || !self.choices.goes_on(1000) {
                 return;
             }
-            self.budget = (STATEMENTS / count).min(18);
+            self.budget = (STATEMENTS / count).clamp(3, 12);
             self.definition(format!("p{}w{}", self.recipe.number, self.words.len()));
             self.choices.end_span(start);
         }
