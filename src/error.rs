@@ -1,7 +1,7 @@
 //! A throw that nothing has caught, with all that helps to mend it.
 
 use crate::inspect::libraries_with;
-use crate::vm::{Leaving, Location, Vm};
+use crate::interpreter::{Leaving, Location, Vm};
 use forthlift_runtime::Throw;
 use std::fmt::{self, Write};
 use unicode_width::UnicodeWidthStr;

@@ -40,8 +40,8 @@ mod interpreter;
 mod ir;
 mod jit;
 mod optimiser;
+mod task;
 mod threaded;
-mod vm;
 mod words;
 
 pub use embedding::{Builder, Code, Machine, Stacks};

@@ -1,7 +1,7 @@
 //! Works through the arguments. They are kept in `argv`, where a program may take some for itself.
 
 use super::options::{evaluation, is_script};
-use crate::vm::{Leaving, Text, Vm};
+use crate::interpreter::{Leaving, Text, Vm};
 use forthlift_runtime::io::STDIN;
 use forthlift_runtime::platform::{os_bytes, os_str};
 use forthlift_runtime::{Cell, Result, Throw};

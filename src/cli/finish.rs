@@ -3,7 +3,8 @@
 use super::arguments::Failure;
 use super::options::Options;
 use super::{FAILURE, USAGE, report, usage};
-use crate::vm::{Leaving, Vm};
+use crate::interpreter::{Leaving, Vm};
+use crate::words::Blocks;
 use forthlift_runtime::Throw;
 use forthlift_runtime::platform::{self, ending};
 
@@ -17,13 +18,14 @@ pub fn prepare(vm: &mut Vm) {
         let _ = vm.files.flush_all();
         vm.files.hand_over(true);
     }
+    vm.state::<Blocks>();
     // SAFETY: as above, and flushing needs no memory.
     unsafe { ending::set_rescue(rescue, std::ptr::from_mut(vm) as usize) };
 }
 
 /// Writes what no slow reader can hold up. What fails here is tried again, and reported then.
 fn save_to_disk(vm: &mut Vm) {
-    let _ = vm.blocks.save_all();
+    let _ = vm.state::<Blocks>().save_all();
     vm.files.flush_plain_files();
 }
 
@@ -49,7 +51,8 @@ pub fn finish(vm: &mut Vm, outcome: Result<u8, Failure>, options: &Options) -> u
     let complete = close_files(vm);
     if options.statistics && !ending::is_requested() {
         vm.with_jit(|jit, program| jit.drain(program));
-        vm.tell(&vm.jit.report());
+        let statistics = vm.jit.report();
+        vm.tell(&statistics);
     }
     ending::end_if_requested();
     if complete { status } else { FAILURE }
@@ -61,7 +64,7 @@ fn close_files(vm: &mut Vm) -> bool {
     let mut check = |vm: &mut Vm, result: Result<(), Throw>| {
         complete &= !result.is_err_and(|throw| report(vm, throw).is_none());
     };
-    let saved = vm.blocks.save_all();
+    let saved = vm.state::<Blocks>().save_all();
     check(vm, saved);
     let flushed = vm.flush_files();
     check(vm, flushed);

@@ -6,7 +6,8 @@ mod options;
 mod prompt;
 
 use crate::Error;
-use crate::vm::{Leaving, StartFailure, Vm};
+use crate::embedding::{StartFailure, start};
+use crate::interpreter::{Leaving, Vm};
 use arguments::Failure;
 use forthlift_runtime::{Throw, platform};
 use options::Options;
@@ -31,7 +32,7 @@ pub fn main() -> ExitCode {
     if let Some(answer) = &options.answer {
         return std::io::stdout().write_all(answer.as_bytes()).map_or(FAILURE.into(), |()| ExitCode::SUCCESS);
     }
-    let vm = match Vm::new(&options.config) {
+    let vm = match start(&options.config) {
         // The process ends sooner if the machine is not taken apart first.
         Ok(vm) => Box::leak(vm),
         Err(StartFailure { error, region }) => {

@@ -1,7 +1,7 @@
 //! The command line's options.
 
 use crate::Mode;
-use crate::vm::Config;
+use crate::interpreter::Config;
 use forthlift_runtime::Region;
 use lexopt::{Arg, Parser, ValueExt};
 use std::ffi::{OsStr, OsString};

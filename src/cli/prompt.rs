@@ -2,7 +2,7 @@
 
 use super::{is_colourful, report};
 use crate::interpreter::{Console, Origin, Source};
-use crate::vm::{Leaving, Vm};
+use crate::interpreter::{Leaving, Vm};
 use crate::words::{cells_text, floats_text};
 use forthlift_runtime::io::STDOUT;
 use forthlift_runtime::{Result, Throw, platform};

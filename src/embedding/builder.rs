@@ -2,7 +2,7 @@
 
 use super::{Machine, Result};
 use crate::Mode;
-use crate::vm::{Config, Vm};
+use crate::interpreter::Config;
 use forthlift_runtime::Region;
 
 /// Makes a [`Machine`] with other settings than the defaults.
@@ -62,7 +62,7 @@ impl Builder {
 
     /// Makes the machine. If a size does not fit in memory, the error says which.
     pub fn build(self) -> Result<Machine> {
-        let mut vm = Vm::new(&self.config).map_err(|failure| failure.error)?;
+        let mut vm = super::start(&self.config).map_err(|failure| failure.error)?;
         vm.files.share_input();
         Ok(Machine { vm })
     }

@@ -1,8 +1,8 @@
 //! The IR that a recognizer written in Rust emits.
 
 use super::add_closure;
+use crate::interpreter::Vm;
 use crate::ir::{Op, Xt};
-use crate::vm::Vm;
 use crate::words::instruction;
 use forthlift_runtime::{Cell, Result};
 

@@ -2,12 +2,15 @@
 
 mod builder;
 mod code;
+mod start;
 
 pub use builder::Builder;
 pub use code::Code;
+pub(crate) use start::{StartFailure, start};
 
+use crate::interpreter::{Routine, Text, Vm};
 use crate::ir::{Kind, Xt};
-use crate::vm::{Routine, Text, Vm};
+use crate::words::Blocks;
 use crate::{Error, Mode};
 use forthlift_runtime::platform::os_bytes;
 use forthlift_runtime::{Registers, Throw};
@@ -117,7 +120,7 @@ impl Machine {
     fn run<T>(&mut self, action: impl FnOnce(&mut Vm) -> forthlift_runtime::Result<T>) -> Result<T> {
         self.vm.enter(|vm| {
             let mut result = action(vm).map_err(|throw| recover(vm, throw));
-            let saved = vm.blocks.save_new().map_err(|throw| recover(vm, throw));
+            let saved = vm.state::<Blocks>().save_new().map_err(|throw| recover(vm, throw));
             let flushed = vm.flush_files().map_err(|throw| recover(vm, throw));
             vm.files.hand_over(true);
             for failure in [saved, flushed].into_iter().filter_map(Result::err) {

@@ -1,9 +1,9 @@
 //! From a definition's operations back to Forth.
 
 use crate::dictionary::Contents;
+use crate::interpreter::number::float_text;
+use crate::interpreter::{Text, Vm};
 use crate::ir::{Definition, Kind, Op, Prim, Step, Xt};
-use crate::vm::{Text, Vm};
-use crate::words::float_text;
 use forthlift_runtime::{Cell, Result, memory};
 use hashbrown::HashSet;
 use std::rc::Rc;
@@ -44,79 +44,73 @@ impl Page {
     }
 }
 
-impl Vm {
-    /// The definition of the code after a word's `does>`.
-    pub fn does_part(&self, xt: Xt) -> Option<&Rc<Definition>> {
-        match *self.words.definition(xt)?.ops.last_chunk()? {
-            [Op::Literal(rest), Op::Call(setter), Op::Exit]
-                if Ok(setter) == self.system_word("set-does>") =>
-            {
-                self.words.definition(self.words.check(rest).ok()?)
-            }
-            _ => None,
+/// The definition of the code after a word's `does>`.
+pub fn does_part(vm: &Vm, xt: Xt) -> Option<&Rc<Definition>> {
+    match *vm.words.definition(xt)?.ops.last_chunk()? {
+        [Op::Literal(rest), Op::Call(setter), Op::Exit] if Ok(setter) == vm.system_word("set-does>") => {
+            vm.words.definition(vm.words.check(rest).ok()?)
         }
+        _ => None,
     }
+}
 
-    fn literal_text(&self, x: Cell) -> String {
-        match self.words.check(x) {
-            Ok(xt) if !self.header(xt).name.is_empty() => format!("['] {}", self.name(xt)),
-            _ if self.variables.base.get() == 10 => x.to_string(),
-            _ => format!("#{x}"),
+fn literal_text(vm: &Vm, x: Cell) -> String {
+    match vm.words.check(x) {
+        Ok(xt) if !vm.header(xt).name.is_empty() => format!("['] {}", vm.name(xt)),
+        _ if vm.variables.base.get() == 10 => x.to_string(),
+        _ => format!("#{x}"),
+    }
+}
+
+/// The value or deferred word whose body is at `address`.
+fn holder_of(vm: &Vm, address: Cell) -> Option<(String, Contents)> {
+    let mut words =
+        (1..vm.words.len()).rev().map(|index| vm.words.at(index)).filter(|xt| xt.body.get() == address);
+    words.find_map(|xt| Some((vm.name(xt), vm.header(xt).contents?)))
+}
+
+/// The Forth for one operation, without regard to the structure that it is part of.
+pub(super) fn operation_text(vm: &Vm, definition: &Definition, op: Op) -> String {
+    let local = |slot: u32| String::from_utf8_lossy(&definition.locals[slot as usize].name).into_owned();
+    match op {
+        Op::Literal(x) => return literal_text(vm, x),
+        Op::Float(r) => return float_text(r),
+        Op::Text(address, len) => {
+            let text = Text::at(address, len.into()).map_or_else(|_| String::new(), |text| text.lossy());
+            let escaped =
+                text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\t', "\\t");
+            return format!("s{}\" {escaped}\"", if escaped == text { "" } else { "\\" });
         }
-    }
-
-    /// The value or deferred word whose body is at `address`.
-    fn holder_of(&self, address: Cell) -> Option<(String, Contents)> {
-        let mut words = (1..self.words.len())
-            .rev()
-            .map(|index| self.words.at(index))
-            .filter(|xt| xt.body.get() == address);
-        words.find_map(|xt| Some((self.name(xt), self.header(xt).contents?)))
-    }
-
-    /// The Forth for one operation, without regard to the structure that it is part of.
-    pub(super) fn operation_text(&self, definition: &Definition, op: Op) -> String {
-        let local = |slot: u32| String::from_utf8_lossy(&definition.locals[slot as usize].name).into_owned();
-        match op {
-            Op::Literal(x) => return self.literal_text(x),
-            Op::Float(r) => return float_text(r),
-            Op::Text(address, len) => {
-                let text = Text::at(address, len.into()).map_or_else(|_| String::new(), |text| text.lossy());
-                let escaped =
-                    text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\t', "\\t");
-                return format!("s{}\" {escaped}\"", if escaped == text { "" } else { "\\" });
-            }
-            Op::Prim(prim) if let Some(name) = prim.info().name.strip_prefix("clif.") => {
-                return format!("[ s\" {name}\" clif, ]");
-            }
-            Op::Call(xt) if self.compilation(xt).1 && self.find(&self.header(xt).name).is_some() => {
-                return format!("postpone {}", self.name(xt));
-            }
-            Op::Call(xt) => return self.name(xt),
-            Op::Local(slot) | Op::FloatLocal(slot) => return local(slot),
-            Op::SetLocal(slot) | Op::SetFloatLocal(slot) => return format!("to {}", local(slot)),
-            Op::Prim(prim) => prim.info().name,
-            Op::Execute => "execute",
-            Op::DupIfNonzero => "?dup",
-            Op::Branch(_) => "ahead",
-            Op::BranchIfZero(_) => "if",
-            Op::Do => "do",
-            Op::DoIf(Prim::Gt, _) => "+do",
-            Op::DoIf(Prim::UGt, _) => "u+do",
-            Op::DoIf(Prim::Lt, _) => "-do",
-            Op::DoIf(Prim::ULt, _) => "u-do",
-            Op::DoIf(..) => "?do",
-            Op::Loop(Step::One, _) => "loop",
-            Op::Loop(Step::Up, _) => "+loop",
-            Op::Loop(Step::Down, _) => "-loop",
-            Op::Loop(Step::Next, _) => "next",
-            Op::Exit => "exit",
-            Op::Try(_) => "try",
-            Op::EndTry => "endtry",
-            _ => "",
+        Op::Prim(prim) if let Some(name) = prim.info().name.strip_prefix("clif.") => {
+            return format!("[ s\" {name}\" clif, ]");
         }
-        .into()
+        Op::Call(xt) if vm.compilation(xt).1 && vm.find(&vm.header(xt).name).is_some() => {
+            return format!("postpone {}", vm.name(xt));
+        }
+        Op::Call(xt) => return vm.name(xt),
+        Op::Local(slot) | Op::FloatLocal(slot) => return local(slot),
+        Op::SetLocal(slot) | Op::SetFloatLocal(slot) => return format!("to {}", local(slot)),
+        Op::Prim(prim) => prim.info().name,
+        Op::Execute => "execute",
+        Op::DupIfNonzero => "?dup",
+        Op::Branch(_) => "ahead",
+        Op::BranchIfZero(_) => "if",
+        Op::Do => "do",
+        Op::DoIf(Prim::Gt, _) => "+do",
+        Op::DoIf(Prim::UGt, _) => "u+do",
+        Op::DoIf(Prim::Lt, _) => "-do",
+        Op::DoIf(Prim::ULt, _) => "u-do",
+        Op::DoIf(..) => "?do",
+        Op::Loop(Step::One, _) => "loop",
+        Op::Loop(Step::Up, _) => "+loop",
+        Op::Loop(Step::Down, _) => "-loop",
+        Op::Loop(Step::Next, _) => "next",
+        Op::Exit => "exit",
+        Op::Try(_) => "try",
+        Op::EndTry => "endtry",
+        _ => "",
     }
+    .into()
 }
 
 struct Decompiler<'a> {
@@ -167,7 +161,7 @@ impl Decompiler<'_> {
     /// Writes the start of `ops`, and gives how many that covers.
     fn phrase(&mut self, pc: u32, ops: &[Op]) -> usize {
         let (vm, all) = (self.vm, &self.definition.ops);
-        let text = vm.operation_text(self.definition, ops[0]);
+        let text = operation_text(vm, self.definition, ops[0]);
         let before = |target: u32| all[target as usize - 1];
         match *ops {
             [Op::Frame(_) | Op::Split, ..] => {}
@@ -178,7 +172,7 @@ impl Decompiler<'_> {
                 return 3;
             }
             [Op::Literal(address), Op::Prim(Prim::Store | Prim::FStore | Prim::TwoStore), ..]
-                if let Some((name, contents)) = vm.holder_of(address) =>
+                if let Some((name, contents)) = holder_of(vm, address) =>
             {
                 self.page.word(&format!("{} {name}", if contents == Contents::Xt { "is" } else { "to" }));
                 return 2;
@@ -191,13 +185,13 @@ impl Decompiler<'_> {
                 _,
                 ..,
             ] if address == same
-                && let Some((name, _)) = vm.holder_of(address) =>
+                && let Some((name, _)) = holder_of(vm, address) =>
             {
                 self.page.word(&format!("+to {name}"));
                 return 5;
             }
             [Op::Literal(address), Op::Prim(Prim::Fetch), ..]
-                if let Some((name, Contents::Xt)) = vm.holder_of(address) =>
+                if let Some((name, Contents::Xt)) = holder_of(vm, address) =>
             {
                 self.page.word(&format!("action-of {name}"));
                 return 2;
@@ -209,7 +203,7 @@ impl Decompiler<'_> {
             [Op::BranchIfZero(_), message @ Op::Text(..), Op::Call(setter), _, _, ..]
                 if Ok(setter) == vm.system_word("(abort-message)") =>
             {
-                self.page.word(&vm.operation_text(self.definition, message).replacen('s', "abort", 1));
+                self.page.word(&operation_text(vm, self.definition, message).replacen('s', "abort", 1));
                 return 5;
             }
             [Op::Literal(0), Op::Prim(Prim::Swap), Op::Do, ..] => {
@@ -271,7 +265,7 @@ impl Decompiler<'_> {
 
 fn colon_text(vm: &Vm, xt: Xt, opening: String) -> String {
     let mut page = Page::default();
-    for (index, definition) in vm.words.definition(xt).into_iter().chain(vm.does_part(xt)).enumerate() {
+    for (index, definition) in vm.words.definition(xt).into_iter().chain(does_part(vm, xt)).enumerate() {
         if index > 0 {
             page.open = false;
             page.word("does>");
@@ -293,7 +287,7 @@ fn colon_text(vm: &Vm, xt: Xt, opening: String) -> String {
 
 fn status(vm: &mut Vm, xt: Xt) -> String {
     vm.with_jit(|jit, program| jit.drain(program));
-    let effect = vm.jit.effect(&vm.words, xt).map_or("varies".into(), |effect| effect.to_string());
+    let effect = vm.task.jit.effect(&vm.task.words, xt).map_or("varies".into(), |effect| effect.to_string());
     let engine = match () {
         () if xt.native.get() => "native",
         () if vm.jit.has_native_loop(xt) => "threaded, with a native loop",

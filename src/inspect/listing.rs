@@ -1,9 +1,10 @@
 //! A word's SSA, Cranelift IR and machine code as text.
 
+use super::decompile::operation_text;
+use crate::interpreter::Vm;
 use crate::ir::{Definition, Kind, Op, Xt};
 use crate::jit::Listing;
 use crate::optimiser::inline::{Frame, Graph, Site};
-use crate::vm::Vm;
 use forthlift_runtime::{Result, Throw};
 
 /// The column at which the Forth stands beside the IR.
@@ -32,7 +33,7 @@ fn list(vm: &mut Vm, nt: Xt) -> Result<(Listing, Vec<Frame>)> {
 fn origin(vm: &Vm, frames: &[Frame], site: Site) -> String {
     let text = |site: Site| {
         let definition = vm.words.definition(frames[site.frame as usize].xt)?;
-        Some(vm.operation_text(definition, *definition.ops.get(site.pc as usize)?))
+        Some(operation_text(vm, definition, *definition.ops.get(site.pc as usize)?))
     };
     let mut chain: Vec<String> = Graph::chain(frames, site).filter_map(text).collect();
     chain.reverse();

@@ -1,9 +1,9 @@
 //! The help texts, which come from the declarations of built-in words and from `\G` comments.
 
+use super::decompile::does_part;
 use crate::interpreter::LIBRARY;
-use crate::ir::{Class, Prim, Xt};
-use crate::vm::Vm;
-use crate::words::{ADDRESSES, OPERATIONS, SETS, SOURCES, TRANSLATIONS};
+use crate::interpreter::Vm;
+use crate::ir::Xt;
 use forthlift_runtime::Result;
 use include_dir::Dir;
 use std::fmt::Write;
@@ -19,14 +19,14 @@ see-ir NAME   its Cranelift IR       .s  f.s       the stacks
 require FILE  load a library         bye           leave
 ";
 
-struct Entry {
+pub struct Entry {
     /// The title of a group of built-in words, or a library's file.
-    section: &'static str,
-    library: bool,
-    name: String,
+    pub section: &'static str,
+    pub library: bool,
+    pub name: String,
     /// With its brackets.
-    stack: String,
-    help: String,
+    pub stack: String,
+    pub help: String,
 }
 
 /// The name and the stack comments on a line that defines a word.
@@ -44,7 +44,8 @@ fn comment(line: &str) -> Option<&str> {
     line.trim_start().strip_prefix("\\G ").or_else(|| line.trim_start().strip_prefix("\\g "))
 }
 
-fn documented(section: &'static str, library: bool, source: &str) -> Vec<Entry> {
+/// The words of a source that have `\G` comments.
+pub fn documented(section: &'static str, library: bool, source: &str) -> Vec<Entry> {
     let (mut entries, mut help) = (Vec::new(), Vec::new());
     for line in source.lines() {
         match comment(line) {
@@ -73,50 +74,21 @@ fn library_entries(folder: &'static Dir) -> Vec<Entry> {
     files.chain(folders).flatten().collect()
 }
 
-fn section_of(prim: Prim) -> &'static str {
-    let info = prim.info();
-    match info.class {
-        Class::Shuffle(_) | Class::FloatShuffle(_) => "Stacks",
-        _ if info.effect.float_takes + info.effect.float_gives > 0 => "Floats",
-        Class::Memory => "Memory",
-        _ if prim == Prim::Throw => "Exceptions",
-        _ => "Arithmetic",
-    }
-}
-
-/// The built-in words, and then those of the libraries.
-fn entries() -> Vec<Entry> {
-    let prims = Prim::ALL
-        .iter()
-        .map(|&prim| (section_of(prim), prim.info().name, prim.info().stack, prim.info().help));
-    let operations = OPERATIONS.iter().map(|&(name, stack, help, _)| ("Stacks", name, stack, help));
-    let addresses = ADDRESSES.iter().map(|&(name, stack, help, _)| ("The system", name, stack, help));
-    let builtins = SETS
-        .iter()
-        .flat_map(|&(title, words)| words.iter().map(move |word| (title, word.name, word.stack, word.help)));
-    let translations = TRANSLATIONS.iter().map(|token| ("Recognizers", token.name, token.data, token.help));
-    let declared = prims.chain(operations).chain(builtins).chain(addresses).chain(translations);
-    let declared = declared.filter(|(.., help)| !help.is_empty()).map(|(section, name, stack, help)| {
-        let stack = format!("( {} )", stack.replace(" ; ", " ) ( "));
-        Entry { section, library: false, name: name.into(), stack, help: help.into() }
-    });
-    let system = SOURCES.iter().filter_map(|&(title, file)| {
-        Some(documented(title, false, LIBRARY.get_file(file)?.contents_utf8()?))
-    });
-    declared.chain(system.flatten()).chain(library_entries(&LIBRARY)).collect()
-}
-
-fn entries_for(name: &[u8]) -> impl Iterator<Item = Entry> {
-    entries().into_iter().filter(move |entry| entry.name.as_bytes().eq_ignore_ascii_case(name))
+fn entries_for(built_in: Vec<Entry>, name: &[u8]) -> impl Iterator<Item = Entry> {
+    built_in
+        .into_iter()
+        .chain(library_entries(&LIBRARY))
+        .filter(move |entry| entry.name.as_bytes().eq_ignore_ascii_case(name))
 }
 
 /// The files of the embedded library that define `name`.
 pub fn libraries_with(name: &[u8]) -> Vec<&'static str> {
-    entries_for(name).filter(|entry| entry.library).map(|entry| entry.section).collect()
+    entries_for(Vec::new(), name).map(|entry| entry.section).collect()
 }
 
-pub fn glossary() -> String {
-    let entries = entries();
+/// The page for the built-in words that are given, and for those of the libraries.
+pub fn glossary(mut entries: Vec<Entry>) -> String {
+    entries.extend(library_entries(&LIBRARY));
     let mut sections: Vec<&str> = Vec::new();
     for entry in &entries {
         if !sections.contains(&entry.section) {
@@ -169,7 +141,7 @@ fn from_source(vm: &Vm, xt: Xt) -> String {
     format!("{name} {stack}\n{help}  Defined at {}:{}.\n", vm.input.name(place.source), place.line)
 }
 
-pub fn help(vm: &mut Vm, name: &[u8]) -> Result<String> {
+pub fn help(vm: &mut Vm, built_in: Vec<Entry>, name: &[u8]) -> Result<String> {
     if name.is_empty() {
         return Ok(FIRST_STEPS.into());
     }
@@ -184,7 +156,7 @@ pub fn help(vm: &mut Vm, name: &[u8]) -> Result<String> {
         )
     };
     let text: String =
-        entries_for(name).filter(|entry| found.is_none() || !entry.library).map(describe).collect();
+        entries_for(built_in, name).filter(|entry| found.is_none() || !entry.library).map(describe).collect();
     if text.is_empty() { Err(vm.undefined(name)) } else { Ok(text) }
 }
 
@@ -193,8 +165,12 @@ pub fn locate(vm: &mut Vm, xt: Xt) -> Result<String> {
     if place.line == 0 {
         return Ok(format!("{} is built in.\n", vm.name(xt)));
     }
-    let places =
-        vm.words.definition(xt).into_iter().chain(vm.does_part(xt)).flat_map(|definition| &definition.places);
+    let places = vm
+        .words
+        .definition(xt)
+        .into_iter()
+        .chain(does_part(vm, xt))
+        .flat_map(|definition| &definition.places);
     let last = places
         .filter(|other| other.source == place.source)
         .fold(place.line, |last, other| last.max(other.line));

@@ -6,4 +6,4 @@ mod manual;
 
 pub use decompile::see;
 pub use listing::{see_code, see_ir, see_passes};
-pub use manual::{glossary, help, libraries_with, locate};
+pub use manual::{Entry, documented, glossary, help, libraries_with, locate};

@@ -3,9 +3,9 @@
 use super::control::Structures;
 use super::locals::Scopes;
 use super::{COMPILING, Origin};
+use super::{Location, Text, Vm};
 use crate::dictionary::Wid;
 use crate::ir::{Emitter, Kind, Op, Xt, plain};
-use crate::vm::{Location, Text, Vm};
 use forthlift_runtime::{Cell, Result, Throw};
 
 /// The most operations in a definition, and the most definitions that are open at once.
@@ -267,6 +267,15 @@ impl Vm {
         Location {
             column: place.column,
             ..Location::new(name, place.line, &Text::of(&text), start..start + len, false)
+        }
+    }
+
+    /// Compiles a call of `xt`, or has its optimizer compile it.
+    #[inline]
+    pub fn compile(&mut self, xt: Xt) -> Result {
+        match self.header(xt).optimizer {
+            None => self.emit(Op::Call(xt)),
+            Some(optimizer) => self.push(xt).and_then(|()| self.execute(optimizer)),
         }
     }
 }

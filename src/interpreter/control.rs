@@ -1,8 +1,8 @@
 //! Control structures. Each item of the control-flow stack is one cell on the data stack.
 
+use super::Vm;
 use super::locals::Visible;
 use crate::ir::{Op, Prim, Step, Xt};
-use crate::vm::Vm;
 use forthlift_runtime::{Cell, Result, Throw};
 
 /// The top bits of an item, which no ordinary number has. Below them are its definition's serial
@@ -42,7 +42,7 @@ pub struct Item {
 pub enum Ending {
     /// This word runs, with the definition's xt and this cell.
     Run(Xt, Cell),
-    Closure(crate::words::Closure),
+    Closure(super::Closure),
 }
 
 pub struct Structures {

@@ -1,7 +1,7 @@
 //! The stack of input sources.
 
+use super::{Location, Text, Vm};
 use crate::ir::Place;
-use crate::vm::{Location, Text, Vm};
 use forthlift_runtime::io::STDIN;
 use forthlift_runtime::{Cell, Result, Throw, unwind};
 use hashbrown::HashMap;

@@ -1,7 +1,7 @@
 //! Finding source files and loading them.
 
+use super::Vm;
 use super::{Origin, Source};
-use crate::vm::Vm;
 use forthlift_runtime::io::Stream;
 use forthlift_runtime::platform::{self, os_str};
 use forthlift_runtime::{Cell, Result, Throw};
@@ -152,7 +152,7 @@ impl Vm {
 
     /// Runs `action` with `file` as the input, and then closes it.
     pub fn with_file(&mut self, file: Cell, action: impl FnOnce(&mut Vm) -> Result) -> Result {
-        let stream = self.files.get(file)?;
+        let stream = self.task.files.get(file)?;
         let name = if file == forthlift_runtime::io::STDIN { "<stdin>" } else { stream.name() };
         let mut source = Source::new(Origin::File(file), Some(self.input.intern(name)));
         source.folder =

@@ -1,8 +1,8 @@
 //! Locals. As in Gforth, one is visible wherever every path has passed its declaration.
 
 use super::Target;
+use super::Vm;
 use crate::ir::{Op, Prim};
-use crate::vm::Vm;
 use forthlift_runtime::{Cell, Result, Throw};
 
 /// The most slots that a definition's locals may take; a double takes two.

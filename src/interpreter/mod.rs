@@ -1,17 +1,30 @@
 //! The text interpreter: it takes a token, has the recognizers translate it, and runs the
 //! translation's slot for the current state.
 
+mod blocks;
+mod builtin;
+mod closures;
 mod compiler;
 mod control;
+mod define;
+mod forget;
 mod input;
 mod loader;
 mod locals;
 pub mod number;
 mod parse;
 mod recognizers;
+mod redirect;
+mod reports;
+mod state;
 mod system;
 mod targets;
+mod vm;
 
+pub use crate::task::{Config, Leaving, Location};
+pub use builtin::{Buffer, Builtin, Flavour, Routine, Text, Value};
+pub(crate) use builtin::{builtins, part};
+pub use closures::{Closure, Home};
 pub use compiler::Compiler;
 pub use control::{Ending, Item, Mark};
 pub use input::{Console, Input, Origin, Source};
@@ -21,8 +34,8 @@ pub use parse::unescape;
 pub use recognizers::{Known, MAX_RECOGNIZERS, Slot};
 pub use system::SystemWords;
 pub use targets::{Access, Target};
+pub use vm::Vm;
 
-use crate::vm::{Text, Vm};
 use forthlift_runtime::{Cell, Result, Throw};
 
 /// The value of `state` inside a definition, and between `]]` and `[[`.

@@ -118,3 +118,21 @@ pub fn scaled_float(text: &[u8]) -> Option<f64> {
     }
     float(&[before, if pointed { b"" } else { b"." }, after, format!("e{power}").as_bytes()].concat(), true)
 }
+
+/// The name of a float that is no number.
+pub fn special(r: f64) -> Option<&'static str> {
+    match r {
+        f64::INFINITY => Some("infinity"),
+        f64::NEG_INFINITY => Some("-infinity"),
+        _ => r.is_nan().then_some("NaN"),
+    }
+}
+
+/// The shortest text that reads back as the same float.
+pub fn float_text(r: f64) -> String {
+    match special(r) {
+        Some(name) => name.into(),
+        None if r == 0.0 || (1e-5..1e16).contains(&r.abs()) => format!("{r}e"),
+        None => format!("{r:e}"),
+    }
+}

@@ -1,7 +1,7 @@
 //! Taking text from the parse area.
 
+use super::{Text, Vm};
 use crate::ir::Xt;
-use crate::vm::{Text, Vm};
 use forthlift_runtime::scan::find_byte;
 use forthlift_runtime::{Cell, Result, Throw};
 

@@ -4,9 +4,9 @@
 //! a count and then its recognizers, first tried first.
 
 use super::number;
+use super::{Text, Vm};
 use crate::dictionary::Wid;
 use crate::ir::{Kind, Op, Xt};
-use crate::vm::{Text, Vm};
 use forthlift_runtime::memory::{fetch, store};
 use forthlift_runtime::scan::find_byte;
 use forthlift_runtime::{CELL, Cell, Result, Throw};
@@ -168,5 +168,31 @@ impl Vm {
             }
         }
         Ok(None)
+    }
+
+    /// Whether the interpreter tries `wanted`, in `xt` or a sequence within that.
+    fn reaches(&mut self, xt: Cell, wanted: Cell, depth: usize) -> bool {
+        let sequence = self.words.check(xt).and_then(|xt| self.sequence_of(xt)).ok().filter(|_| depth < 8);
+        let members = sequence.and_then(|sequence| self.recognizers(sequence).ok()).unwrap_or_default();
+        xt == wanted || members.into_iter().any(|member| self.reaches(member, wanted, depth + 1))
+    }
+
+    /// Gforth's rarer literals come after all recognizers, so that those of a program keep their tokens.
+    #[cold]
+    pub fn translate_declined(&mut self, token: Text, slot: Slot) -> Result {
+        let uses = |vm: &mut Vm, name| {
+            vm.system_word(name).is_ok_and(|xt| vm.reaches(vm.known.rec_forth, xt.cell(), 0))
+        };
+        if let Some(x) = number::negated_character(&token)
+            && uses(self, "rec-number")
+        {
+            return self.push(x).and_then(|()| self.run_slot(self.known.cell, slot));
+        }
+        match number::scaled_float(&token) {
+            Some(r) if self.variables.base.get() == 10 && uses(self, "rec-float") => {
+                self.push(r).and_then(|()| self.run_slot(self.known.float, slot))
+            }
+            _ => Err(self.undefined(&token)),
+        }
     }
 }

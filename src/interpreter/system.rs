@@ -5,9 +5,9 @@
 //! own data space, recognizers and view of the names.
 
 use super::{Known, Origin, Source};
+use super::{Text, Vm};
 use crate::dictionary::{Role, Wid};
 use crate::ir::{Kind, Xt};
-use crate::vm::{Text, Vm};
 use forthlift_runtime::{Cell, Result, Throw};
 use std::mem::{replace, swap, take};
 use std::ops::Range;
@@ -66,7 +66,8 @@ impl Vm {
                 waiting.push(None);
             }
         }
-        self.system = SystemWords { first, waiting, data: start..start + DATA_BYTES, known, vacancies: None };
+        *self.system =
+            SystemWords { first, waiting, data: start..start + DATA_BYTES, known, vacancies: None };
         Ok(())
     }
 
@@ -161,7 +162,8 @@ impl Vm {
         swap(&mut self.known, &mut self.system.known);
         self.history.seal(0);
         let result = action(self);
-        self.history.seal(self.reserved().end);
+        let reserved = self.reserved();
+        self.history.seal(reserved.end);
         swap(&mut self.known, &mut self.system.known);
         let own_faults = replace(&mut self.faults, faults);
         self.system.data.start = here.get();

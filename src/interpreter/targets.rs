@@ -1,9 +1,9 @@
 //! What `to`, `+to`, `is`, `action-of` and `addr` work on: values, deferred words, fields and locals.
 
 use super::LocalType;
+use super::{Value, Vm};
 use crate::dictionary::{Contents, Role};
 use crate::ir::{Op, Prim, Xt};
-use crate::vm::{Value, Vm};
 use forthlift_runtime::{CELL, Cell, Result, Throw, memory::fetch};
 
 #[derive(Clone, Copy)]

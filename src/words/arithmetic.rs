@@ -1,6 +1,6 @@
 //! The arithmetic that is too long for a primitive.
 
-use crate::vm::builtins;
+use crate::interpreter::builtins;
 use forthlift_runtime::{Cell, arith};
 
 builtins! {

@@ -2,8 +2,7 @@
 
 use super::files::file_name;
 use super::parsing::BLOCK_LINE;
-use crate::interpreter::{Origin, Source};
-use crate::vm::{Text, Vm, builtins};
+use crate::interpreter::{Text, Vm, builtins};
 use forthlift_runtime::platform;
 use forthlift_runtime::{Cell, Result, Throw};
 use std::fs::{File, OpenOptions};
@@ -128,58 +127,25 @@ impl Drop for Blocks {
     }
 }
 
-impl Vm {
-    pub fn block_text(&mut self, number: Cell) -> Result<Vec<u8>> {
-        self.blocks.get(number).map(|bytes| bytes.to_vec())
-    }
-
-    fn switch_block(&mut self, number: Cell, offset: Cell) -> Result {
-        self.blocks.get(number)?;
-        self.go_to_block(number).map(|_| self.variables.to_in.set(offset))
-    }
-
-    fn load(&mut self, number: Cell, offset: Cell) -> Result {
-        if number == 0 {
-            return Err(Throw::BAD_BLOCK);
-        }
-        self.blocks.get(number)?;
-        let source = Source::new(Origin::Block(number), Some(self.input.intern("<block>")));
-        self.with_source(source, |vm| vm.switch_block(number, offset).and_then(|()| vm.interpret()))
-    }
-
-    /// Goes on in the block whose number a program has stored in `blk`. Outside a block, that takes
-    /// the place of the rest of the line, and only if the program has also set `>in` back.
-    #[inline(never)]
-    pub fn follow_blk(&mut self) -> Result {
-        let (number, offset) = (self.variables.blk.get(), self.variables.to_in.get());
-        match self.input.current.origin {
-            Origin::Block(current) if current != number => self.switch_block(number, offset),
-            Origin::Block(_) => Ok(()),
-            _ if self.offset() < self.input.current.token.end => {
-                self.variables.blk.set(0);
-                self.skip(self.input.current.text.len());
-                self.load(number, offset)
-            }
-            _ => Ok(()),
-        }
-    }
+pub fn read_block(vm: &mut Vm, number: Cell) -> Result<Vec<u8>> {
+    vm.state::<Blocks>().get(number).map(|bytes| bytes.to_vec())
 }
 
 builtins! {
-    Fixed "block" "u -- addr" "Gives a buffer that holds block u." |vm, number: Cell| -> Cell { vm.blocks.get(number)?.as_mut_ptr() as Cell }
+    Fixed "block" "u -- addr" "Gives a buffer that holds block u." |vm, number: Cell| -> Cell { vm.state::<Blocks>().get(number)?.as_mut_ptr() as Cell }
     Fixed "update" "--" "Marks the block used last as changed, so that it will be written." |vm| {
-        let slot = vm.blocks.slots.last_mut().filter(|slot| slot.number.is_some()).ok_or(Throw::BAD_BLOCK)?;
+        let slot = vm.state::<Blocks>().slots.last_mut().filter(|slot| slot.number.is_some()).ok_or(Throw::BAD_BLOCK)?;
         (slot.updated, slot.refused) = (true, false)
     }
     Fixed "updated?" "u -- flag" "Tells whether block u has changes that are not written." |vm, number: Cell| -> bool {
-        vm.blocks.find(number).is_some_and(|index| vm.blocks.slots[index].updated)
+        vm.state::<Blocks>().find(number).is_some_and(|index| vm.state::<Blocks>().slots[index].updated)
     }
-    Fixed "save-buffers" "--" "Writes the changed blocks." |vm| { vm.blocks.save_all()? }
-    Fixed "empty-buffers" "--" "Frees the block buffers without writing them." |vm| { vm.blocks.empty(|_| true) }
+    Fixed "save-buffers" "--" "Writes the changed blocks." |vm| { vm.state::<Blocks>().save_all()? }
+    Fixed "empty-buffers" "--" "Frees the block buffers without writing them." |vm| { vm.state::<Blocks>().empty(|_| true) }
     Fixed "open-blocks" "c-addr u --" "Writes the changed blocks, and uses this file for blocks from now on." |vm, name: Text| {
-        vm.blocks.save_all()?;
-        vm.blocks.empty(|_| true);
-        vm.blocks.path = Some(std::path::absolute(file_name(&name))?)
+        vm.state::<Blocks>().save_all()?;
+        vm.state::<Blocks>().empty(|_| true);
+        vm.state::<Blocks>().path = Some(std::path::absolute(file_name(&name))?)
     }
     Open "load" "i*x u -- j*x" "Interprets block u." |vm, number: Cell| {
         vm.load(number, 0)?

@@ -1,160 +1,15 @@
-//! Closures: quotations that carry data.
-//!
-//! A closure is a nameless word that pushes the address of its record and runs the quotation, as a
-//! child of `does>` would. Each place in the source keeps its records, with their words, for reuse.
-//! So making a closure changes no word and is Forth that inlines, and an `execute` that meets the
-//! same one again can inline its code. `fs-lib/system/closures.fs` has the layout of both.
+//! The words that start closures, and those that their records need.
 
-use crate::interpreter::Ending;
-use crate::ir::{Emitter, Kind, Op, Prim, Xt};
-use crate::vm::{Text, Vm, builtins};
-use forthlift_runtime::memory::{fetch, store};
-use forthlift_runtime::{Cell, Result, Throw};
-
-/// The offsets of a record's fields. A site has the same ones, and its records' size for the last.
-const TOP: Cell = 16;
-const OWNER: Cell = 24;
-const SITE: Cell = 32;
-const VALUES: Cell = 40;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Home {
-    Locals,
-    Dictionary,
-    Heap,
-    /// On the heap, until it has run once.
-    Once,
-    /// Wherever an xt allocates it.
-    Chosen,
-}
-
-impl Home {
-    fn named(name: &[u8]) -> Option<Home> {
-        Some(match &name.to_ascii_lowercase()[..] {
-            b"l" => Home::Locals,
-            b"d" => Home::Dictionary,
-            b"h" => Home::Heap,
-            b"h1" => Home::Once,
-            b"xt" => Home::Chosen,
-            _ => return None,
-        })
-    }
-
-    /// What a token such as `:}h` stands for.
-    fn after_brace(token: &[u8]) -> Option<Home> {
-        Home::named(token.strip_prefix(b":}").or(token.strip_prefix(b"}"))?)
-    }
-}
-
-/// A closure whose code is being compiled.
-#[derive(Clone, Copy)]
-pub struct Closure {
-    home: Home,
-    cells: u32,
-    floats: u32,
-}
-
-impl Closure {
-    /// What moves the values between the stacks and the record that `record` pushes, with `cell` and
-    /// `float`, deepest value first.
-    fn moves(self, record: Op, cell: Prim, float: Prim) -> impl DoubleEndedIterator<Item = [Op; 4]> {
-        (0..self.cells + self.floats).map(move |index| {
-            let (offset, prim) =
-                (VALUES + 8 * Cell::from(index), if index < self.cells { cell } else { float });
-            [record, Op::Literal(offset), Op::Prim(Prim::Add), Op::Prim(prim)]
-        })
-    }
-}
-
-/// What has to change when words are forgotten. Each list is in the order of its words.
-#[derive(Default)]
-pub struct Closures {
-    /// Each site's quotation, and the heap blocks of the site and its records.
-    sites: Vec<(Xt, Vec<Cell>)>,
-    /// The words of those records.
-    words: Vec<(Xt, Cell)>,
-}
-
-impl Vm {
-    /// Calls of the words, so that `see` can name them.
-    fn return_words(&self) -> Result<[Op; 3]> {
-        let [hold, peek, take] = [">r", "r@", "r>"].map(|name| self.system_word(name).map(Op::Call));
-        Ok([hold?, peek?, take?])
-    }
-
-    /// Has the quotation that has just begun start with the values of a closure on the stacks.
-    fn open_closure(&mut self, closure: Closure) -> Result {
-        self.draft()?.structures.ending = Some(Ending::Closure(closure));
-        let [hold, record, take] = self.return_words()?;
-        self.emit(hold)?;
-        self.emit_all(closure.moves(record, Prim::Fetch, Prim::FFetch).flatten())?;
-        self.emit(take)?;
-        self.emit_call(if closure.home == Home::Once { "release-record" } else { "drop" })
-    }
-
-    /// Makes the closure whose quotation is `code`, or compiles what does.
-    pub(super) fn finish_closure(&mut self, closure: Closure, code: Xt) -> Result {
-        let (site, compiling) = (self.heap.allocate(VALUES)?, self.variables.state.get() != 0);
-        let size = VALUES + 8 * Cell::from(closure.cells + closure.floats);
-        [(0, code.cell()), (TOP, site), (OWNER, -1), (SITE, size)]
-            .into_iter()
-            .try_for_each(|(at, x)| store(site + at, x))?;
-        // A closure within another ends first, but begins later.
-        let sites = &mut self.scratch.closures.sites;
-        sites.insert(sites.partition_point(|site| site.0 < code), (code, vec![site]));
-
-        let mut ops = vec![Op::Literal(site)];
-        let taker = match closure.home {
-            Home::Locals if compiling => {
-                ops.extend(self.reserve_buffer(8)?);
-                "local-record"
-            }
-            Home::Locals | Home::Dictionary => "dictionary-record",
-            Home::Heap | Home::Once => "heap-record",
-            Home::Chosen => "chosen-record",
-        };
-        let [hold, record, take] = self.return_words()?;
-        ops.extend([Op::Call(self.ready_system_word(taker)?), hold]);
-        ops.extend(closure.moves(record, Prim::Store, Prim::FStore).rev().flatten());
-        ops.extend([take, Op::Prim(Prim::Fetch)]);
-        if compiling {
-            return self.emit_all(ops);
-        }
-        let (maker, mut emitter) = (self.add_word([][..].into(), Kind::Colon)?, Emitter::default());
-        emitter.place = self.place();
-        ops.into_iter().for_each(|op| emitter.emit(op));
-        self.define(maker, emitter.finish());
-        self.execute(maker)
-    }
-
-    /// Gives a record its word.
-    fn add_closure(&mut self, record: Cell, site: Cell) -> Result<Xt> {
-        let (code, here) = (self.words.check(fetch(site)?)?, self.data.here());
-        store(record, 0)?;
-        let xt = self.add_word([][..].into(), Kind::Does(code))?;
-        self.data.pointer().set(here);
-        xt.body.set(record);
-        store(record, xt.cell()).map(|()| xt)
-    }
-
-    /// Takes `first` and later words from their records, and frees the sites that they are the code of.
-    pub fn forget_closures(&mut self, first: Xt) {
-        let Closures { sites, words } = &mut self.scratch.closures;
-        while let Some((_, record)) = words.pop_if(|word| word.0 >= first) {
-            let _ = store(record, 0);
-        }
-        while let Some((_, blocks)) = sites.pop_if(|site| site.0 >= first) {
-            blocks.into_iter().for_each(|block| _ = self.heap.free(block));
-        }
-    }
-}
+use super::locals::read_list;
+use crate::interpreter::{Closure, Home, Text, builtins};
+use forthlift_runtime::{Cell, Throw};
 
 builtins! {
     Immediate "[{:" "i*x \"locals :}l\" -- ; run-time: -- xt"
     "Starts a closure, which ;] ends. Its locals end with :}l, :}d, :}h or :}h1, for one that lasts until its definition returns, is in the dictionary, is on the heap, or is there until it has run once; or with :}xt, for memory from an xt ( u -- addr )."
     |vm| {
         vm.begin_definition(false, true)?;
-        let list = vm.read_list(|token| matches!(token, b"}" | b":}") || Home::after_brace(token).is_some())?;
+        let list = read_list(vm, |token| matches!(token, b"}" | b":}") || Home::after_brace(token).is_some())?;
         let Some(home) = Home::after_brace(&list.end) else {
             return Err(vm.fail(Throw::CONTROL_MISMATCH, "the locals of a closure end with :}l, :}d, :}h, :}h1 or :}xt"));
         };
@@ -165,17 +20,7 @@ builtins! {
         vm.begin_definition(false, true)?;
         vm.open_closure(Closure { home: Home::named(&home).ok_or(Throw::INTERNAL)?, cells: cells as u32, floats: floats as u32 })?
     }
-    Fixed "(new-record)" "" "" |vm, site: Cell| -> Cell {
-        let (code, record) = (vm.words.check(fetch(site)?)?, vm.heap.allocate(fetch(site + SITE)?)?);
-        store(record + SITE, site)?;
-        let sites = &mut vm.scratch.closures.sites;
-        let index = sites.binary_search_by_key(&code, |site| site.0).map_err(|_| Throw::BAD_ADDRESS)?;
-        sites[index].1.push(record);
-        record
-    }
-    Fixed "(pooled-word)" "" "" |vm, record: Cell| {
-        let xt = vm.add_closure(record, fetch(record + SITE)?)?;
-        vm.scratch.closures.words.push((xt, record))
-    }
+    Fixed "(new-record)" "" "" |vm, site: Cell| -> Cell { vm.new_record(site)? }
+    Fixed "(pooled-word)" "" "" |vm, record: Cell| { vm.add_pooled_closure(record)? }
     Fixed "(lasting-word)" "" "" |vm, record: Cell, site: Cell| { vm.add_closure(record, site)?; }
 }

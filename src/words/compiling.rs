@@ -1,8 +1,10 @@
 //! The words that append to the current definition.
 
+use super::interpreted::Returns;
 use crate::interpreter::{COMPILING, POSTPONING, Slot};
+use crate::interpreter::{Text, Vm, builtins};
 use crate::ir::{Op, Prim, Xt};
-use crate::vm::{Text, Vm, builtins};
+use crate::task::Task;
 use forthlift_runtime::{Cell, Result, Throw};
 
 /// The Cranelift instructions that are also Forth words. The others are the primitives `clif.*`.
@@ -19,7 +21,7 @@ const INSTRUCTIONS: &[(&str, Prim)] = &[
 ];
 
 /// The primitive that is the Cranelift instruction of this name.
-pub fn instruction(vm: &mut Vm, name: &[u8]) -> Result<Prim> {
+pub fn instruction(task: &mut Task, name: &[u8]) -> Result<Prim> {
     let own = Prim::ALL.iter().filter_map(|&prim| Some((prim.info().name.strip_prefix("clif.")?, prim)));
     let found = INSTRUCTIONS
         .iter()
@@ -27,43 +29,32 @@ pub fn instruction(vm: &mut Vm, name: &[u8]) -> Result<Prim> {
         .chain(own)
         .find(|(known, _)| name.eq_ignore_ascii_case(known.as_bytes()));
     let unknown = || format!("{} is not an instruction that clif, knows", String::from_utf8_lossy(name));
-    found.map(|(_, prim)| prim).ok_or_else(|| vm.fail(Throw::UNSUPPORTED, unknown()))
+    found.map(|(_, prim)| prim).ok_or_else(|| task.fail(Throw::UNSUPPORTED, unknown()))
 }
 
-impl Vm {
-    /// The xt that the next name stands for.
-    fn parse_xt(&mut self) -> Result<Xt> {
-        self.parse_word().map(|nt| self.interpretation(nt))
-    }
+/// The xt that the next name stands for.
+fn parse_xt(vm: &mut Vm) -> Result<Xt> {
+    vm.parse_word().map(|nt| vm.interpretation(nt))
+}
 
-    /// Compiles a call of `xt`, or has its optimizer compile it.
-    #[inline]
-    pub fn compile(&mut self, xt: Xt) -> Result {
-        match self.header(xt).optimizer {
-            None => self.emit(Op::Call(xt)),
-            Some(optimizer) => self.push(xt).and_then(|()| self.execute(optimizer)),
-        }
-    }
-
-    /// Compiles code that performs a name's compilation semantics.
-    pub(super) fn postpone_name(&mut self, nt: Xt) -> Result {
-        match self.compilation(nt) {
-            (xt, true) => self.emit(Op::Call(xt)),
-            (xt, false) => self.emit(Op::Literal(xt.cell())).and_then(|()| self.emit_call("compile,")),
-        }
+/// Compiles code that performs a name's compilation semantics.
+pub(super) fn postpone_name(vm: &mut Vm, nt: Xt) -> Result {
+    match vm.compilation(nt) {
+        (xt, true) => vm.emit(Op::Call(xt)),
+        (xt, false) => vm.emit(Op::Literal(xt.cell())).and_then(|()| vm.emit_call("compile,")),
     }
 }
 
 builtins! {
-    Immediate "[" "--" "Starts interpreting." |vm| { vm.variables.state.set(0) }
-    Fixed "]" "--" "Starts compiling." |vm| { vm.variables.state.set(COMPILING) }
-    Compiler "]]" "--" "Postpones every token up to [[." |vm| { vm.variables.state.set(POSTPONING) }
-    Immediate "[[" "--" "Ends what ]] began." |vm| { vm.variables.state.set(COMPILING) }
+    Immediate "[" "--" "Starts interpreting." |task| { task.variables.state.set(0) }
+    Fixed "]" "--" "Starts compiling." |task| { task.variables.state.set(COMPILING) }
+    Compiler "]]" "--" "Postpones every token up to [[." |task| { task.variables.state.set(POSTPONING) }
+    Immediate "[[" "--" "Ends what ]] began." |task| { task.variables.state.set(COMPILING) }
     Fixed "defining?" "-- flag" "Tells whether a definition is open." |vm| -> bool { vm.compiler.depth() > 0 }
-    Open "'" "\"name\" -- xt" "Gives the xt of a word." |vm| -> Xt { vm.parse_xt()? }
-    Open "[']" "\"name\" -- xt" "Compiles the xt of a word as a literal." |vm| -> Xt { vm.parse_xt()? }
+    Open "'" "\"name\" -- xt" "Gives the xt of a word." |vm| -> Xt { parse_xt(vm)? }
+    Open "[']" "\"name\" -- xt" "Compiles the xt of a word as a literal." |vm| -> Xt { parse_xt(vm)? }
     Compiling "[']" "" "" |vm| {
-        let xt = vm.parse_xt()?;
+        let xt = parse_xt(vm)?;
         vm.emit(Op::Literal(xt.cell()))?
     }
     Open "(')" "\"name\" -- nt" "Gives the name token of a word." |vm| -> Xt { vm.parse_word()? }
@@ -86,7 +77,7 @@ builtins! {
         draft.structures.literal = Some((x, draft.emitter.here()))
     }
     Open "rpick" "u -- xu ; R: xu ... x0 -- xu ... x0" "Copies the return-stack item that has u others above it." |vm, depth: Cell| -> Cell {
-        *vm.scratch.returns.iter().rev().nth(depth as usize).ok_or(Throw::RETURN_UNDERFLOW)?
+        *vm.own_state::<Returns>().0.iter().rev().nth(depth as usize).ok_or(Throw::RETURN_UNDERFLOW)?
     }
     Compiling "rpick" "" "" |vm| {
         let draft = vm.draft()?;

@@ -1,8 +1,8 @@
 //! The control structures.
 
 use crate::interpreter::Mark;
+use crate::interpreter::{Vm, builtins};
 use crate::ir::{Op, Prim, Step};
-use crate::vm::{Vm, builtins};
 use forthlift_runtime::{Cell, Result};
 
 const IF: Op = Op::BranchIfZero(0);
@@ -10,61 +10,59 @@ const AHEAD: Op = Op::Branch(0);
 /// An `endof` leaves what an `else` does, so `then` takes either.
 const FORWARD: &[Mark] = &[Mark::Orig, Mark::Arm];
 
-impl Vm {
-    fn then(&mut self, marks: &[Mark]) -> Result {
-        let item = self.pop_item(marks)?;
-        self.resolve(item)
-    }
+fn then(vm: &mut Vm, marks: &[Mark]) -> Result {
+    let item = vm.pop_item(marks)?;
+    vm.resolve(item)
+}
 
-    /// Branches over what follows, and resolves the top item to there.
-    fn otherwise(&mut self, marks: &[Mark], mark: Mark, word: &'static str) -> Result {
-        let earlier = self.pop_item(marks)?;
-        let item = self.branch_forward(mark, word, AHEAD)?;
-        self.resolve(earlier)?;
-        self.push_item(item)
-    }
+/// Branches over what follows, and resolves the top item to there.
+fn otherwise(vm: &mut Vm, marks: &[Mark], mark: Mark, word: &'static str) -> Result {
+    let earlier = vm.pop_item(marks)?;
+    let item = vm.branch_forward(mark, word, AHEAD)?;
+    vm.resolve(earlier)?;
+    vm.push_item(item)
+}
 
-    fn back(&mut self, op: fn(u32) -> Op) -> Result {
-        let dest = self.pop_item(&[Mark::Dest])?;
-        self.branch_back(dest, op)
-    }
+fn back(vm: &mut Vm, op: fn(u32) -> Op) -> Result {
+    let dest = vm.pop_item(&[Mark::Dest])?;
+    vm.branch_back(dest, op)
+}
 
-    /// Pops the arms of a `case`, and then the `case` itself.
-    fn pop_case(&mut self) -> Result<Vec<crate::interpreter::Item>> {
-        let mut items = Vec::new();
-        while let Some(arm) = self.try_pop_item(FORWARD)? {
-            items.push(arm);
-        }
-        items.push(self.pop_item(&[Mark::Case])?);
-        Ok(items)
+/// Pops the arms of a `case`, and then the `case` itself.
+fn pop_case(vm: &mut Vm) -> Result<Vec<crate::interpreter::Item>> {
+    let mut items = Vec::new();
+    while let Some(arm) = vm.try_pop_item(FORWARD)? {
+        items.push(arm);
     }
+    items.push(vm.pop_item(&[Mark::Case])?);
+    Ok(items)
+}
 
-    fn end_case(&mut self, again: bool) -> Result {
-        let mut arms = self.pop_case()?;
-        self.emit(Op::Prim(Prim::Drop))?;
-        if let Some(start) = arms.pop().filter(|_| again) {
-            self.branch_back(start, Op::Branch)?;
-        }
-        arms.into_iter().try_for_each(|arm| self.resolve(arm))
+fn end_case(vm: &mut Vm, again: bool) -> Result {
+    let mut arms = pop_case(vm)?;
+    vm.emit(Op::Prim(Prim::Drop))?;
+    if let Some(start) = arms.pop().filter(|_| again) {
+        vm.branch_back(start, Op::Branch)?;
     }
+    arms.into_iter().try_for_each(|arm| vm.resolve(arm))
+}
 
-    /// Compiles `ops` to run only if the top cell is not zero.
-    pub(super) fn only_if(&mut self, compile: impl FnOnce(&mut Vm) -> Result) -> Result {
-        let skip = self.branch_forward(Mark::Orig, "if", IF)?;
-        compile(self)?;
-        self.resolve(skip)
-    }
+/// Compiles `ops` to run only if the top cell is not zero.
+pub(super) fn only_if(vm: &mut Vm, compile: impl FnOnce(&mut Vm) -> Result) -> Result {
+    let skip = vm.branch_forward(Mark::Orig, "if", IF)?;
+    compile(vm)?;
+    vm.resolve(skip)
+}
 
-    fn counted_loop(&mut self, word: &'static str, test: Prim) -> Result {
-        self.open_loop(Mark::Do, word, Op::DoIf(test, 0))
-    }
+fn counted_loop(vm: &mut Vm, word: &'static str, test: Prim) -> Result {
+    vm.open_loop(Mark::Do, word, Op::DoIf(test, 0))
 }
 
 builtins! {
     Compiler "if" "flag --" "Runs the code up to else or then only if the flag is not zero." |vm| { vm.open_forward("if", IF)? }
-    Compiler "else" "--" "Starts the code that runs when the flag of if was zero." |vm| { vm.otherwise(FORWARD, Mark::Orig, "else")? }
-    Compiler "then" "--" "Ends an if, or another branch forwards." |vm| { vm.then(FORWARD)? }
-    Compiler "endif" "--" "Is another name for then." |vm| { vm.then(FORWARD)? }
+    Compiler "else" "--" "Starts the code that runs when the flag of if was zero." |vm| { otherwise(vm, FORWARD, Mark::Orig, "else")? }
+    Compiler "then" "--" "Ends an if, or another branch forwards." |vm| { then(vm, FORWARD)? }
+    Compiler "endif" "--" "Is another name for then." |vm| { then(vm, FORWARD)? }
     Compiler "ahead" "--" "Branches to the matching then." |vm| { vm.open_forward("ahead", AHEAD)? }
     Compiler "?dup-if" "x -- x |" "Is ?dup if." |vm| {
         vm.emit(Op::DupIfNonzero)?;
@@ -74,27 +72,27 @@ builtins! {
         vm.emit_all([Op::DupIfNonzero, Op::Prim(Prim::ZeroEq)])?;
         vm.open_forward("?dup-0=-if", IF)?
     }
-    Compiler "?exit" "flag --" "Returns from the definition if the flag is not zero." |vm| { vm.only_if(|vm| vm.emit(Op::Exit))? }
+    Compiler "?exit" "flag --" "Returns from the definition if the flag is not zero." |vm| { only_if(vm, |vm| vm.emit(Op::Exit))? }
 
     Compiler "begin" "--" "Starts a loop that until, again or repeat ends." |vm| { vm.open_here(Mark::Dest, "begin")? }
-    Compiler "until" "flag --" "Goes back to begin if the flag is zero." |vm| { vm.back(Op::BranchIfZero)? }
-    Compiler "again" "--" "Goes back to begin." |vm| { vm.back(Op::Branch)? }
+    Compiler "until" "flag --" "Goes back to begin if the flag is zero." |vm| { back(vm, Op::BranchIfZero)? }
+    Compiler "again" "--" "Goes back to begin." |vm| { back(vm, Op::Branch)? }
     Compiler "while" "flag --" "Leaves the loop, to after repeat, if the flag is zero." |vm| {
         let start = vm.pop_item(&[Mark::Dest, Mark::Do, Mark::For])?;
         vm.open_forward("while", IF)?;
         vm.push_item(start)?
     }
     Compiler "repeat" "--" "Goes back to begin, and ends the newest while." |vm| {
-        vm.back(Op::Branch)?;
-        vm.then(FORWARD)?
+        back(vm, Op::Branch)?;
+        then(vm, FORWARD)?
     }
 
     Compiler "do" "limit index --" "Starts a counted loop, which runs at least once." |vm| { vm.open_loop(Mark::Do, "do", Op::Do)? }
-    Compiler "?do" "limit index --" "Starts a counted loop, unless the two are equal." |vm| { vm.counted_loop("?do", Prim::Ne)? }
-    Compiler "+do" "limit index --" "Starts a counted loop if the index is below the limit." |vm| { vm.counted_loop("+do", Prim::Gt)? }
-    Compiler "u+do" "limit index --" "Is like +do, for unsigned numbers." |vm| { vm.counted_loop("u+do", Prim::UGt)? }
-    Compiler "-do" "limit index --" "Starts a counted loop if the index is above the limit." |vm| { vm.counted_loop("-do", Prim::Lt)? }
-    Compiler "u-do" "limit index --" "Is like -do, for unsigned numbers." |vm| { vm.counted_loop("u-do", Prim::ULt)? }
+    Compiler "?do" "limit index --" "Starts a counted loop, unless the two are equal." |vm| { counted_loop(vm, "?do", Prim::Ne)? }
+    Compiler "+do" "limit index --" "Starts a counted loop if the index is below the limit." |vm| { counted_loop(vm, "+do", Prim::Gt)? }
+    Compiler "u+do" "limit index --" "Is like +do, for unsigned numbers." |vm| { counted_loop(vm, "u+do", Prim::UGt)? }
+    Compiler "-do" "limit index --" "Starts a counted loop if the index is above the limit." |vm| { counted_loop(vm, "-do", Prim::Lt)? }
+    Compiler "u-do" "limit index --" "Is like -do, for unsigned numbers." |vm| { counted_loop(vm, "u-do", Prim::ULt)? }
     Compiler "-[do" "limit index --" "Starts a loop that a negative +loop takes down to the limit, unless the index is below that." |vm| {
         vm.open_tested_loop("-[do", Prim::Le, None)?
     }
@@ -133,29 +131,29 @@ builtins! {
         vm.emit(Op::Prim(Prim::Drop))?
     }
     Compiler "?of" "flag --" "Runs the code up to endof if the flag is not zero." |vm| { vm.open_forward("?of", IF)? }
-    Compiler "endof" "--" "Ends an of clause, and goes to after endcase." |vm| { vm.otherwise(&[Mark::Orig], Mark::Arm, "case")? }
+    Compiler "endof" "--" "Ends an of clause, and goes to after endcase." |vm| { otherwise(vm, &[Mark::Orig], Mark::Arm, "case")? }
     Compiler "contof" "--" "Ends an of clause, and goes back to case." |vm| {
         let clause = vm.pop_item(&[Mark::Orig])?;
-        let items = vm.pop_case()?;
+        let items = pop_case(vm)?;
         items.last().into_iter().try_for_each(|&start| vm.branch_back(start, Op::Branch))?;
         vm.resolve(clause)?;
         items.into_iter().rev().try_for_each(|item| vm.push_item(item))?
     }
-    Compiler "endcase" "x --" "Drops the selector, and ends a case." |vm| { vm.end_case(false)? }
-    Compiler "next-case" "x --" "Drops the selector, and goes back to case." |vm| { vm.end_case(true)? }
+    Compiler "endcase" "x --" "Drops the selector, and ends a case." |vm| { end_case(vm, false)? }
+    Compiler "next-case" "x --" "Drops the selector, and goes back to case." |vm| { end_case(vm, true)? }
 
     Compiler "try" "--" "Starts a region in which a throw restores the stack depths and goes to iferror or restore." |vm| {
         let item = vm.branch_forward(Mark::Try, "try", Op::Try(0))?;
         vm.push_item(item)?
     }
     Compiler "iferror" "-- n" "Starts the code, up to then, that runs only after a throw in a try region." |vm| {
-        vm.otherwise(&[Mark::Try], Mark::Orig, "iferror")?
+        otherwise(vm, &[Mark::Try], Mark::Orig, "iferror")?
     }
-    Compiler "restore" "-- | n" "Starts the code of a try region that runs whether or not there was a throw." |vm| { vm.then(&[Mark::Try])? }
+    Compiler "restore" "-- | n" "Starts the code of a try region that runs whether or not there was a throw." |vm| { then(vm, &[Mark::Try])? }
     Compiler "endtry" "--" "Ends a try region." |vm| { vm.emit(Op::EndTry)? }
     Compiler "endtry-iferror" "-- n" "Ends a try region, and starts the code, up to then, that runs after a throw." |vm| {
         vm.emit(Op::EndTry)?;
-        vm.otherwise(&[Mark::Try], Mark::Orig, "endtry-iferror")?;
+        otherwise(vm, &[Mark::Try], Mark::Orig, "endtry-iferror")?;
         vm.emit(Op::EndTry)?
     }
 

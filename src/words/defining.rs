@@ -2,120 +2,102 @@
 
 use crate::dictionary::{Contents, Role};
 use crate::interpreter::Ending;
+use crate::interpreter::{Text, Vm, builtins};
 use crate::ir::{Kind, Op, Prim, Xt};
-use crate::vm::{Text, Vm, builtins};
 use forthlift_runtime::{Cell, Result, Throw, memory};
 
-impl Vm {
-    /// Makes a word whose body is `cells`, and that `to` works on if it has `contents`.
-    fn create_holding(&mut self, kind: Kind, cells: &[Cell], contents: Option<Contents>) -> Result {
-        let fetch = if contents == Some(Contents::Double) { Prim::TwoFetch } else { Prim::FFetch };
-        let xt = match kind {
-            Kind::Colon => self.create_with(|body| vec![Op::Literal(body), Op::Prim(fetch)])?,
-            _ => self.create(kind)?,
-        };
-        self.header_mut(xt).contents = contents;
-        cells.iter().try_for_each(|&x| self.data.variable(x).map(drop))
-    }
+/// Whether `forward` has been used.
+#[derive(Default)]
+struct HasForwards(bool);
 
-    fn mark_latest(&mut self, role: Role) -> Result {
-        self.header_mut(self.require_latest()?).role = Some(role);
-        Ok(())
-    }
+/// Makes a word whose body is `cells`, and that `to` works on if it has `contents`.
+fn create_holding(vm: &mut Vm, kind: Kind, cells: &[Cell], contents: Option<Contents>) -> Result {
+    let fetch = if contents == Some(Contents::Double) { Prim::TwoFetch } else { Prim::FFetch };
+    let xt = match kind {
+        Kind::Colon => vm.create_with(|body| vec![Op::Literal(body), Op::Prim(fetch)])?,
+        _ => vm.create(kind)?,
+    };
+    vm.header_mut(xt).contents = contents;
+    cells.iter().try_for_each(|&x| vm.data.variable(x).map(drop))
+}
 
-    /// Makes a constant whose body a program has changed fetch from there from now on.
-    pub fn honour_store(&mut self, xt: Xt) -> Result {
-        let at = |offset| memory::fetch(xt.body.get() + offset);
-        let ops = self.words.definition(xt).map(|definition| &definition.ops[..]);
-        let kind = match (xt.kind.get(), ops) {
-            (Kind::Op(Op::Literal(x)), _) if at(0)? != x => Kind::Value,
-            (Kind::Op(Op::Float(r)), _) if at(0)? != r.to_bits() as Cell => {
-                Kind::Does(self.primitive_word(Prim::FFetch))
-            }
-            (Kind::Colon, Some(&[Op::Literal(first), Op::Literal(second), ..]))
-                if (at(8)?, at(0)?) != (first, second) =>
-            {
-                Kind::Does(self.primitive_word(Prim::TwoFetch))
-            }
-            _ => return Ok(()),
-        };
-        self.set_kind(xt, kind);
-        Ok(())
-    }
+fn mark_latest(vm: &mut Vm, role: Role) -> Result {
+    vm.header_mut(vm.require_latest()?).role = Some(role);
+    Ok(())
+}
 
-    /// Starts a colon definition, which a `forward` of its name in the same word list becomes.
-    fn begin_named(&mut self) -> Result {
-        let xt = self.begin_definition(true, false)?;
-        if self.scratch.has_forwards
-            && !self.is_compiling_system()
-            && let Some(earlier) = self.find_in(self.dictionary.current(), &self.header(xt).name)
-            && self.is_unresolved(earlier)
-        {
-            self.patch(earlier, xt)?;
-        }
-        Ok(())
+/// Starts a colon definition, which a `forward` of its name in the same word list becomes.
+fn begin_named(vm: &mut Vm) -> Result {
+    let xt = vm.begin_definition(true, false)?;
+    if vm.state::<HasForwards>().0
+        && !vm.is_compiling_system()
+        && let Some(earlier) = vm.find_in(vm.dictionary.current(), &vm.header(xt).name)
+        && is_unresolved(vm, earlier)
+    {
+        vm.patch(earlier, xt)?;
     }
+    Ok(())
+}
 
-    fn is_unresolved(&self, xt: Xt) -> bool {
-        self.header(xt).role == Some(Role::Forward) && xt.resolved() == xt
-    }
+fn is_unresolved(vm: &Vm, xt: Xt) -> bool {
+    vm.header(xt).role == Some(Role::Forward) && xt.resolved() == xt
+}
 
-    /// Ends a colon definition or a quotation.
-    fn finish(&mut self, quotation: bool) -> Result {
-        let ending = self.draft()?.structures.ending;
-        let xt = self.end_definition(quotation)?;
-        match ending {
-            Some(Ending::Run(action, x)) => self.push((xt, x)).and_then(|()| self.execute(action)),
-            Some(Ending::Closure(closure)) => self.finish_closure(closure, xt),
-            None if !quotation => Ok(()),
-            None if self.variables.state.get() == 0 => self.push(xt),
-            None => self.emit(Op::Literal(xt.cell())),
-        }
-    }
-
-    /// Hands the rest of the definition to the system word `setter`.
-    fn split(&mut self, setter: &str) -> Result {
-        let ending = self.draft()?.structures.ending;
-        self.split_definition(self.system_word(setter)?)?;
-        self.draft()?.structures.ending = ending;
-        Ok(())
-    }
-
-    fn create_alias(&mut self, xt: Xt) -> Result<Xt> {
-        let alias = self.create(Kind::Alias(xt))?;
-        self.header_mut(alias).interpretation = Some(xt);
-        Ok(alias)
+/// Ends a colon definition or a quotation.
+fn finish(vm: &mut Vm, quotation: bool) -> Result {
+    let ending = vm.draft()?.structures.ending;
+    let xt = vm.end_definition(quotation)?;
+    match ending {
+        Some(Ending::Run(action, x)) => vm.push((xt, x)).and_then(|()| vm.execute(action)),
+        Some(Ending::Closure(closure)) => vm.finish_closure(closure, xt),
+        None if !quotation => Ok(()),
+        None if vm.variables.state.get() == 0 => vm.push(xt),
+        None => vm.emit(Op::Literal(xt.cell())),
     }
 }
 
+/// Hands the rest of the definition to the system word `setter`.
+fn split(vm: &mut Vm, setter: &str) -> Result {
+    let ending = vm.draft()?.structures.ending;
+    vm.split_definition(vm.system_word(setter)?)?;
+    vm.draft()?.structures.ending = ending;
+    Ok(())
+}
+
+fn create_alias(vm: &mut Vm, xt: Xt) -> Result<Xt> {
+    let alias = vm.create(Kind::Alias(xt))?;
+    vm.header_mut(alias).interpretation = Some(xt);
+    Ok(alias)
+}
+
 builtins! {
-    Open ":" "\"name\" --" "Starts a colon definition." |vm| { vm.begin_named()? }
+    Open ":" "\"name\" --" "Starts a colon definition." |vm| { begin_named(vm)? }
     Open ":noname" "-- xt" "Starts a colon definition that has no name." |vm| -> Xt { vm.begin_definition(false, false)? }
-    Compiler ";" "--" "Ends a colon definition." |vm| { vm.finish(false)? }
+    Compiler ";" "--" "Ends a colon definition." |vm| { finish(vm, false)? }
     Immediate "[:" "--" "Starts a quotation: a nameless definition inside another." |vm| { vm.begin_definition(false, true)?; }
-    Compiler ";]" "-- xt" "Ends a quotation, and gives its xt." |vm| { vm.finish(true)? }
+    Compiler ";]" "-- xt" "Ends a quotation, and gives its xt." |vm| { finish(vm, true)? }
     Fixed "(after;)" "" "" |vm, x: Cell, action: Xt| { vm.draft()?.structures.ending = Some(Ending::Run(action, x)) }
     Fixed "forward" "\"name\" --" "Defines a word that the next colon definition of this name, in the same word list, fills in." |vm| {
         let xt = vm.create(Kind::Does(vm.system_word("(unresolved)")?))?;
         vm.data.variable(xt.cell())?;
-        vm.scratch.has_forwards = true;
-        vm.mark_latest(Role::Forward)?
+        vm.state::<HasForwards>().0 = true;
+        mark_latest(vm, Role::Forward)?
     }
     Open "(unresolved)" "" "" |vm, body: Cell| {
         let name = vm.name(vm.words.check(memory::fetch(body)?)?);
         return Err(vm.fail(Throw::UNSUPPORTED, format!("{name} is declared with forward, but not defined")));
     }
     Fixed ".unresolved" "--" "Prints the words that forward has declared and nothing has defined." |vm| {
-        let words = (1..vm.words.len()).map(|index| vm.words.at(index)).filter(|&xt| vm.is_unresolved(xt));
+        let words = (1..vm.words.len()).map(|index| vm.words.at(index)).filter(|&xt| is_unresolved(vm, xt));
         vm.print(words.map(|xt| vm.name(xt) + " is unresolved\n").collect::<String>())?
     }
     Fixed "create" "\"name\" --" "Defines a word that gives the address of the data space after it." |vm| { vm.create(Kind::Created)?; }
     Fixed "variable" "\"name\" --" "Defines a word that gives the address of a cell, at first 0." |vm| {
-        vm.create_holding(Kind::Created, &[0], None)?
+        create_holding(vm, Kind::Created, &[0], None)?
     }
     Fixed "constant" "x \"name\" --" "Defines a word that gives x." |vm, x: Cell| {
-        vm.create_holding(Kind::Op(Op::Literal(x)), &[x], None)?;
-        vm.mark_latest(Role::Constant)?
+        create_holding(vm, Kind::Op(Op::Literal(x)), &[x], None)?;
+        mark_latest(vm, Role::Constant)?
     }
     Open "(set-constant)" "" "" |vm, x: Cell, xt: Xt| {
         if !matches!(xt.kind.get(), Kind::Op(Op::Literal(_))) || vm.history.is_sealed(vm.words.index(xt)) {
@@ -125,33 +107,33 @@ builtins! {
         vm.set_kind(xt, Kind::Op(Op::Literal(x)))
     }
     Fixed "fconstant" "\"name\" -- ; F: r --" "Defines a word that gives r." |vm, r: f64| {
-        vm.create_holding(Kind::Op(Op::Float(r)), &[r.to_bits() as Cell], None)?;
-        vm.mark_latest(Role::Constant)?
+        create_holding(vm, Kind::Op(Op::Float(r)), &[r.to_bits() as Cell], None)?;
+        mark_latest(vm, Role::Constant)?
     }
     Fixed "2constant" "x1 x2 \"name\" --" "Defines a word that gives a pair." |vm, first: Cell, second: Cell| {
         vm.create_with(|_| vec![Op::Literal(first), Op::Literal(second)])?;
         vm.data.variable(second).and(vm.data.variable(first))?;
-        vm.mark_latest(Role::Constant)?
+        mark_latest(vm, Role::Constant)?
     }
     Fixed "value" "x \"name\" --" "Defines a word that gives x until to changes it." |vm, x: Cell| {
-        vm.create_holding(Kind::Value, &[x], Some(Contents::Cell))?
+        create_holding(vm, Kind::Value, &[x], Some(Contents::Cell))?
     }
     Fixed "2value" "x1 x2 \"name\" --" "Defines a word that gives a pair until to changes it." |vm, first: Cell, second: Cell| {
-        vm.create_holding(Kind::Colon, &[second, first], Some(Contents::Double))?
+        create_holding(vm, Kind::Colon, &[second, first], Some(Contents::Double))?
     }
     Fixed "fvalue" "\"name\" -- ; F: r --" "Defines a word that gives r until to changes it." |vm, r: f64| {
-        vm.create_holding(Kind::Colon, &[r.to_bits() as Cell], Some(Contents::Float))?
+        create_holding(vm, Kind::Colon, &[r.to_bits() as Cell], Some(Contents::Float))?
     }
     Fixed "defer" "\"name\" --" "Defines a word that runs the xt which is gives it." |vm| {
-        vm.create_holding(Kind::Defer, &[vm.system_word("(undeferred)")?.cell()], Some(Contents::Xt))?
+        create_holding(vm, Kind::Defer, &[vm.system_word("(undeferred)")?.cell()], Some(Contents::Xt))?
     }
-    Open "(undeferred)" "" "" |vm| { return Err(vm.fail(Throw::UNSUPPORTED, "a deferred word has not been given an action")) }
+    Open "(undeferred)" "" "" |task| { return Err(task.fail(Throw::UNSUPPORTED, "a deferred word has not been given an action")) }
     Fixed "+field" "n1 n2 \"name\" -- n3" "Defines a word that adds n1 to an address; n3 is n1 plus the field's size n2."
     |vm, offset: Cell, size: Cell| -> Cell {
-        vm.create_holding(Kind::Field(offset), &[offset], None)?;
+        create_holding(vm, Kind::Field(offset), &[offset], None)?;
         offset.wrapping_add(size)
     }
-    Fixed "alias" "xt \"name\" --" "Defines another name for xt." |vm, xt: Xt| { vm.create_alias(xt)?; }
+    Fixed "alias" "xt \"name\" --" "Defines another name for xt." |vm, xt: Xt| { create_alias(vm, xt)?; }
     Fixed "(like)" "" "" |vm, xt: Xt| { vm.create(Kind::Alias(xt))?; }
     Open "synonym" "\"new\" \"old\" --" "Defines a name that behaves as the old one in every state." |vm| {
         let name = match vm.next_name.take() {
@@ -160,14 +142,14 @@ builtins! {
         };
         let old = vm.parse_word()?;
         vm.next_name = Some(name);
-        let (new, old) = (vm.create_alias(vm.interpretation(old))?, vm.header(old));
+        let (new, old) = (create_alias(vm, vm.interpretation(old))?, vm.header(old));
         let behaviour = (old.immediate, old.compile_only, old.compilation);
         let new = vm.header_mut(new);
         (new.immediate, new.compile_only, new.compilation) = behaviour;
     }
     Fixed "interpret/compile:" "xt1 xt2 \"name\" --" "Defines a word that runs xt1 when interpreted and xt2 when compiled."
     |vm, interpretation: Xt, compilation: Xt| {
-        let xt = vm.create_alias(interpretation)?;
+        let xt = create_alias(vm, interpretation)?;
         vm.header_mut(xt).compilation = Some(compilation);
     }
     Fixed "marker" "\"name\" --" "Defines a word that forgets itself and all later words, and restores the search order." |vm| {
@@ -188,10 +170,10 @@ builtins! {
         vm.latest = Some(target);
         vm.set_does(action)?
     }
-    Compiling "does>" "" "" |vm| { vm.split("set-does>")? }
+    Compiling "does>" "" "" |vm| { split(vm, "set-does>")? }
     Open "set-does>" "xt --" "Makes the newest word push its body and run xt." |vm, action: Xt| { vm.set_does(action)? }
     Compiler "const-does>" "run-time: i*x i j \"name\" -- ; F: j*r --" "Defines a word that pushes i cells and j floats, and runs the code that follows." |vm| {
-        vm.split("(const-does>)")?
+        split(vm, "(const-does>)")?
     }
     Open "(const-does>)" "" "" |vm, floats: Cell, action: Xt| {
         let mut ops: Vec<Op> = vm.pop_counted()?.into_iter().map(Op::Literal).collect();
@@ -241,7 +223,7 @@ builtins! {
         vm.latest.filter(|&nt| !vm.header(nt).name.is_empty())
     }
     Fixed ">body" "xt -- addr" "Gives the address of a word's data." |_, xt: Xt| -> Cell { xt.body.get() }
-    Fixed "xt?" "x -- flag" "Tells whether x is an execution token." |vm, x: Cell| -> bool { vm.words.check(x).is_ok() }
+    Fixed "xt?" "x -- flag" "Tells whether x is an execution token." |task, x: Cell| -> bool { task.words.check(x).is_ok() }
     Reflective "(becomes)" "xt1 xt2 --" "Makes the word xt2 do what xt1 does, also where it has been compiled." |vm, new: Xt, old: Xt| {
         if vm.history.is_sealed(vm.words.index(old)) {
             vm.ready_all()?;

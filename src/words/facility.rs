@@ -1,7 +1,8 @@
 //! Printing, and reading keys and lines from the user.
 
 use super::xchars;
-use crate::vm::{Buffer, Text, Vm, builtins};
+use crate::interpreter::{Buffer, Text, Vm, builtins};
+use crate::task::Task;
 use forthlift_runtime::io::{STDIN, Stream};
 use forthlift_runtime::{Cell, Result, Throw, platform};
 
@@ -61,63 +62,61 @@ fn read_function_key(stream: &mut Stream) -> Result<Option<Cell>> {
     Ok(None)
 }
 
-impl Vm {
-    /// A file to read single keys from.
-    pub(super) fn keyboard(&mut self, file: Cell) -> Result<&mut Stream> {
-        if file == STDIN && self.files.get(file)?.is_terminal() {
-            platform::unbuffer_terminal();
-        }
-        self.reader(file)?
+/// A file to read single keys from.
+pub(super) fn keyboard(task: &mut Task, file: Cell) -> Result<&mut Stream> {
+    if file == STDIN && task.files.get(file)?.is_terminal() {
+        platform::unbuffer_terminal();
     }
+    task.reader(file)?
+}
 
-    /// The next byte of a file, unless it has ended.
-    #[inline(always)]
-    pub(super) fn key_from(&mut self, file: Cell) -> Result<Option<u8>> {
-        match self.files.get(file)?.take_buffered_byte() {
-            None => self.wait_for_key(file),
-            byte => Ok(byte),
-        }
-    }
-
-    #[inline(never)]
-    fn wait_for_key(&mut self, file: Cell) -> Result<Option<u8>> {
-        self.keyboard(file)?.read_byte()
-    }
-
-    #[inline]
-    pub(super) fn key(&mut self) -> Result<u8> {
-        match self.key_from(self.variables.infile.get())? {
-            Some(byte) => Ok(byte),
-            None => Err(self.fail(Throw::END_OF_FILE, "there is no key left to read")),
-        }
-    }
-
-    /// Reads the rest of the xchar that `lead` starts.
-    pub(super) fn finish_xchar(&mut self, lead: u8) -> Result<Cell> {
-        let rest = (1..xchars::sequence_length(lead)).map(|_| self.key());
-        let bytes: Vec<u8> = [Ok(lead)].into_iter().chain(rest).collect::<Result<_>>()?;
-        Ok(xchars::decode(&bytes)?.0)
-    }
-
-    pub(super) fn print_spaces(&mut self, mut count: Cell) -> Result {
-        while count > 0 {
-            self.registers.poll_interrupt()?;
-            self.print(&[b' '; 64][..count.min(64) as usize])?;
-            count -= 64;
-        }
-        Ok(())
+/// The next byte of a file, unless it has ended.
+#[inline(always)]
+pub(super) fn key_from(task: &mut Task, file: Cell) -> Result<Option<u8>> {
+    match task.files.get(file)?.take_buffered_byte() {
+        None => wait_for_key(task, file),
+        byte => Ok(byte),
     }
 }
 
+#[inline(never)]
+fn wait_for_key(task: &mut Task, file: Cell) -> Result<Option<u8>> {
+    keyboard(task, file)?.read_byte()
+}
+
+#[inline]
+pub(super) fn key(task: &mut Task) -> Result<u8> {
+    match key_from(task, task.variables.infile.get())? {
+        Some(byte) => Ok(byte),
+        None => Err(task.fail(Throw::END_OF_FILE, "there is no key left to read")),
+    }
+}
+
+/// Reads the rest of the xchar that `lead` starts.
+pub(super) fn finish_xchar(task: &mut Task, lead: u8) -> Result<Cell> {
+    let rest = (1..xchars::sequence_length(lead)).map(|_| key(task));
+    let bytes: Vec<u8> = [Ok(lead)].into_iter().chain(rest).collect::<Result<_>>()?;
+    Ok(xchars::decode(&bytes)?.0)
+}
+
+pub(super) fn print_spaces(vm: &mut Vm, mut count: Cell) -> Result {
+    while count > 0 {
+        vm.registers.poll_interrupt()?;
+        vm.print(&[b' '; 64][..count.min(64) as usize])?;
+        count -= 64;
+    }
+    Ok(())
+}
+
 builtins! {
-    Fixed "emit" "char --" "Prints a byte." |vm, byte: Cell| { vm.print_plainly(&[byte as u8])? }
-    Fixed "type" "c-addr u --" "Prints a string." |vm, text: Text| { vm.print_plainly(&text)? }
+    Fixed "emit" "char --" "Prints a byte." |task, byte: Cell| { task.print_plainly(&[byte as u8])? }
+    Fixed "type" "c-addr u --" "Prints a string." |task, text: Text| { task.print_plainly(&text)? }
     Fixed "cr" "--" "Starts a new line." |vm| {
         vm.print(b"\n")?;
-        vm.scratch.column.set(0)
+        vm.variables.column.set(0)
     }
     Fixed "space" "--" "Prints a space." |vm| { vm.print(b" ")? }
-    Fixed "spaces" "n --" "Prints n spaces." |vm, count: Cell| { vm.print_spaces(count)? }
+    Fixed "spaces" "n --" "Prints n spaces." |vm, count: Cell| { print_spaces(vm, count)? }
     Fixed "page" "--" "Clears the terminal." |vm| { vm.print(b"\x1b[2J\x1b[1;1H")? }
     Fixed "at-xy" "column row --" "Moves the cursor; the top left is 0 0." |vm, column: Cell, row: Cell| {
         vm.print(format!("\x1b[{};{}H", row.wrapping_add(1), column.wrapping_add(1)))?
@@ -125,18 +124,18 @@ builtins! {
     Fixed "form" "-- rows columns" "Gives the size of the terminal, or 24 80 if there is none." |_| -> (Cell, Cell) {
         platform::terminal_size().map_or((24, 80), |(rows, columns)| (rows.into(), columns.into()))
     }
-    Fixed "key" "-- char" "Waits for a byte from the input, and throws -39 at its end." |vm| -> Cell { vm.key()?.into() }
-    Fixed "key?" "-- flag" "Tells whether key would return at once." |vm| -> bool { vm.keyboard(vm.variables.infile.get())?.ready(1, 0) }
-    Fixed "ekey" "-- x" "Waits for a character or a function key." |vm| -> Cell {
-        let lead = vm.key()?;
-        if lead == 0x1b && let Some(key) = read_function_key(vm.keyboard(vm.variables.infile.get())?)? {
+    Fixed "key" "-- char" "Waits for a byte from the input, and throws -39 at its end." |task| -> Cell { key(task)?.into() }
+    Fixed "key?" "-- flag" "Tells whether key would return at once." |task| -> bool { keyboard(task, task.variables.infile.get())?.ready(1, 0) }
+    Fixed "ekey" "-- x" "Waits for a character or a function key." |task| -> Cell {
+        let lead = key(task)?;
+        if lead == 0x1b && let Some(key) = read_function_key(keyboard(task, task.variables.infile.get())?)? {
             return Ok(key);
         }
-        vm.finish_xchar(lead)?
+        finish_xchar(task, lead)?
     }
-    Fixed "accept" "c-addr +n1 -- +n2" "Reads a line from the input, of which it keeps at most n1 bytes." |vm, buffer: Buffer| -> Cell {
+    Fixed "accept" "c-addr +n1 -- +n2" "Reads a line from the input, of which it keeps at most n1 bytes." |task, buffer: Buffer| -> Cell {
         let target = buffer.bytes_mut()?;
-        let stream = vm.line_reader(vm.variables.infile.get())??;
+        let stream = task.line_reader(task.variables.infile.get())??;
         let room = target.len();
         let store = |at: usize, bytes: &[u8]| target.iter_mut().skip(at).zip(bytes).for_each(|(to, from)| *to = *from);
         stream.read_line(usize::MAX, store)?.unwrap_or(0).min(room) as Cell

@@ -1,13 +1,17 @@
 //! The file-access words, pipes and folders.
 
+use super::facility::key_from;
+use super::facility::keyboard;
 use super::memory::with_ior;
 use crate::interpreter::Origin;
-use crate::vm::{Buffer, Text, Vm, builtins};
+use crate::interpreter::{Buffer, Text, Vm, builtins};
+use crate::task::Task;
 use forthlift_runtime::io::{STDERR, STDIN, STDOUT, Stream};
 use forthlift_runtime::platform::{self, os_bytes, os_str};
 use forthlift_runtime::{Cell, Result, Throw, memory};
+use hashbrown::HashMap;
 use std::borrow::Cow;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 
 /// Whether an access method reads, and whether it writes. Its lowest bit, for `bin`, changes nothing.
@@ -56,166 +60,149 @@ fn allowed_method(name: Text, metadata: &fs::Metadata) -> Cell {
     }
 }
 
-impl Vm {
-    /// Keeps the name of the file for the report, in case the program throws the ior.
-    fn about<T>(&mut self, name: Text, result: std::io::Result<T>) -> Result<T> {
-        result.map_err(|error| self.fail(error.into(), name.lossy()))
-    }
+/// The names that each open folder has left.
+#[derive(Default)]
+struct Folders(HashMap<Cell, Box<dyn Iterator<Item = OsString>>>);
 
-    fn open_file(&mut self, name: Text, method: Cell, create: bool) -> Result<Cell> {
-        let (read, write) = access(method)?;
-        let file = platform::open(&file_name(&name), read, write, create);
-        let file = file.map_err(|throw| self.fail(throw, name.lossy()))?;
-        Ok(self.files.add(Stream::file(file, &name.lossy(), write)))
-    }
+/// Keeps the name of the file for the report, in case the program throws the ior.
+fn about<T>(task: &mut Task, name: Text, result: std::io::Result<T>) -> Result<T> {
+    result.map_err(|error| task.fail(error.into(), name.lossy()))
+}
 
-    /// The ior of what may have written. A closed standard output is thrown, to end the program.
-    fn written<T>(&mut self, file: Cell, result: Result<T>) -> Result<Result<T>> {
-        match result {
-            Err(Throw::BROKEN_PIPE) if file == STDOUT || file == STDERR => {
-                Err(self.write_failed(file, Throw::BROKEN_PIPE))
-            }
-            result => interruptible(result),
+fn open_file(task: &mut Task, name: Text, method: Cell, create: bool) -> Result<Cell> {
+    let (read, write) = access(method)?;
+    let file = platform::open(&file_name(&name), read, write, create);
+    let file = file.map_err(|throw| task.fail(throw, name.lossy()))?;
+    Ok(task.files.add(Stream::file(file, &name.lossy(), write)))
+}
+
+/// The ior of what may have written. A closed standard output is thrown, to end the program.
+fn written<T>(task: &mut Task, file: Cell, result: Result<T>) -> Result<Result<T>> {
+    match result {
+        Err(Throw::BROKEN_PIPE) if file == STDOUT || file == STDERR => {
+            Err(task.write_failed(file, Throw::BROKEN_PIPE))
         }
-    }
-
-    /// The ior of an action that flushes the file.
-    fn flushing<T>(
-        &mut self,
-        file: Cell,
-        action: impl FnOnce(&mut Stream) -> Result<T>,
-    ) -> Result<Result<T>> {
-        let result = self.files.get(file).and_then(action);
-        self.written(file, result)
-    }
-
-    fn close_file(&mut self, file: Cell) -> Result<Result<Cell>> {
-        let result = self.files.close(file);
-        self.written(file, result)
-    }
-
-    #[inline(always)]
-    fn write_file(&mut self, file: Cell, bytes: &[u8]) -> Result<Result> {
-        if self.files.try_write(file, bytes) { Ok(Ok(())) } else { self.write_file_slowly(file, bytes) }
-    }
-
-    #[cold]
-    fn write_file_slowly(&mut self, file: Cell, bytes: &[u8]) -> Result<Result> {
-        let result = self.files.write(file, bytes);
-        self.written(file, result)
-    }
-
-    /// The stream to read from, or the ior if there is none. What has been printed is shown before
-    /// standard input can block, and a throw from that is not the reader's ior.
-    #[inline]
-    pub(super) fn reader(&mut self, file: Cell) -> Result<Result<&mut Stream>> {
-        if file == STDIN && self.files.get(file)?.buffered().is_empty() {
-            self.show_output()?;
-        }
-        Ok(self.files.get(file))
-    }
-
-    /// The same for whole lines, which a terminal should let the user edit.
-    #[inline]
-    pub fn line_reader(&mut self, file: Cell) -> Result<Result<&mut Stream>> {
-        if file == STDIN && self.files.get(file)?.is_terminal() {
-            platform::restore_terminal();
-        }
-        self.reader(file)
-    }
-
-    fn slurp(&mut self, file: Cell) -> Result<Buffer> {
-        let contents = self.line_reader(file)??.read_to_end()?;
-        Ok(Buffer(self.heap.save(&contents)?, contents.len() as Cell))
-    }
-
-    /// Readies the process for a child that shares its files and its terminal.
-    pub(super) fn before_command(&mut self) -> Result {
-        platform::restore_terminal();
-        self.flush_files()?;
-        // A command must not take the lines of the source that runs it.
-        let is_source = self.input.sources().any(|source| source.origin == Origin::File(STDIN));
-        self.files.hand_over(!is_source);
-        Ok(())
+        result => interruptible(result),
     }
 }
 
+/// The ior of an action that flushes the file.
+fn flushing<T>(
+    task: &mut Task,
+    file: Cell,
+    action: impl FnOnce(&mut Stream) -> Result<T>,
+) -> Result<Result<T>> {
+    let result = task.files.get(file).and_then(action);
+    written(task, file, result)
+}
+
+fn close_file(task: &mut Task, file: Cell) -> Result<Result<Cell>> {
+    let result = task.files.close(file);
+    written(task, file, result)
+}
+
+#[inline(always)]
+fn write_file(task: &mut Task, file: Cell, bytes: &[u8]) -> Result<Result> {
+    if task.files.try_write(file, bytes) { Ok(Ok(())) } else { write_file_slowly(task, file, bytes) }
+}
+
+#[cold]
+fn write_file_slowly(task: &mut Task, file: Cell, bytes: &[u8]) -> Result<Result> {
+    let result = task.files.write(file, bytes);
+    written(task, file, result)
+}
+
+fn slurp(task: &mut Task, file: Cell) -> Result<Buffer> {
+    let contents = task.line_reader(file)??.read_to_end()?;
+    Ok(Buffer(task.heap.save(&contents)?, contents.len() as Cell))
+}
+
+/// Readies the process for a child that shares its files and its terminal.
+pub(super) fn before_command(vm: &mut Vm) -> Result {
+    platform::restore_terminal();
+    vm.flush_files()?;
+    // A command must not take the lines of the source that runs it.
+    let is_source = vm.input.sources().any(|source| source.origin == Origin::File(STDIN));
+    vm.files.hand_over(!is_source);
+    Ok(())
+}
+
 builtins! {
-    Fixed "open-file" "c-addr u fam -- fileid ior" "Opens a file that exists." |vm, name: Text, method: Cell| -> (Cell, Result) {
-        with_ior(interruptible(vm.open_file(name, method, false))?, 0)
+    Fixed "open-file" "c-addr u fam -- fileid ior" "Opens a file that exists." |task, name: Text, method: Cell| -> (Cell, Result) {
+        with_ior(interruptible(open_file(task, name, method, false))?, 0)
     }
-    Fixed "create-file" "c-addr u fam -- fileid ior" "Opens a file, making it or emptying it." |vm, name: Text, method: Cell| -> (Cell, Result) {
-        with_ior(interruptible(vm.open_file(name, method, true))?, 0)
+    Fixed "create-file" "c-addr u fam -- fileid ior" "Opens a file, making it or emptying it." |task, name: Text, method: Cell| -> (Cell, Result) {
+        with_ior(interruptible(open_file(task, name, method, true))?, 0)
     }
-    Fixed "close-file" "fileid -- ior" "Writes what is buffered, and closes a file." |vm, file: Cell| -> Result { vm.close_file(file)?.map(drop) }
-    Fixed "flush-file" "fileid -- ior" "Writes what is buffered." |vm, file: Cell| -> Result { vm.flushing(file, Stream::flush)? }
+    Fixed "close-file" "fileid -- ior" "Writes what is buffered, and closes a file." |task, file: Cell| -> Result { close_file(task, file)?.map(drop) }
+    Fixed "flush-file" "fileid -- ior" "Writes what is buffered." |task, file: Cell| -> Result { flushing(task, file, Stream::flush)? }
     Fixed "read-file" "c-addr u1 fileid -- u2 ior" "Reads u1 bytes, or fewer at the end of the file."
-    |vm, buffer: Buffer, file: Cell| -> (Cell, Result) {
+    |task, buffer: Buffer, file: Cell| -> (Cell, Result) {
         let target = buffer.bytes_mut()?;
-        with_ior(interruptible(vm.line_reader(file)?.and_then(|stream| stream.read(target)))?.map(|count| count as Cell), 0)
+        with_ior(interruptible(task.line_reader(file)?.and_then(|stream| stream.read(target)))?.map(|count| count as Cell), 0)
     }
     Fixed "read-line" "c-addr u1 fileid -- u2 flag ior" "Reads up to u1 bytes of a line, without its end; the flag is false at the end of the file."
-    |vm, buffer: Buffer, file: Cell| -> ((Cell, bool), Result) {
+    |task, buffer: Buffer, file: Cell| -> ((Cell, bool), Result) {
         // Only the part that is used is checked, as the buffer may be far longer than the line.
         let mut stored = Ok(());
         let store = |at: usize, bytes: &[u8]| stored = stored.and_then(|()| memory::copy(bytes, buffer.0.wrapping_add(at as Cell)));
-        let line = interruptible(vm.line_reader(file)?.and_then(|stream| stream.read_line(buffer.1 as usize, store)))?;
+        let line = interruptible(task.line_reader(file)?.and_then(|stream| stream.read_line(buffer.1 as usize, store)))?;
         stored?;
         with_ior(line.map(|len| (len.unwrap_or(0) as Cell, len.is_some())), (0, false))
     }
-    Fixed "write-file" "c-addr u fileid -- ior" "Writes a string." |vm, text: Text, file: Cell| -> Result { vm.write_file(file, &text)? }
-    Fixed "write-line" "c-addr u fileid -- ior" "Writes a string and a line end." |vm, text: Text, file: Cell| -> Result {
-        match vm.write_file(file, &text)? {
-            Ok(()) => vm.write_file(file, b"\n")?,
+    Fixed "write-file" "c-addr u fileid -- ior" "Writes a string." |task, text: Text, file: Cell| -> Result { write_file(task, file, &text)? }
+    Fixed "write-line" "c-addr u fileid -- ior" "Writes a string and a line end." |task, text: Text, file: Cell| -> Result {
+        match write_file(task, file, &text)? {
+            Ok(()) => write_file(task, file, b"\n")?,
             failure => failure,
         }
     }
-    Fixed "emit-file" "char fileid -- ior" "Writes a byte." |vm, byte: Cell, file: Cell| -> Result { vm.write_file(file, &[byte as u8])? }
-    Fixed "key-file" "fileid -- char" "Reads a byte, or gives -1 at the end of the file." |vm, file: Cell| -> Cell {
-        vm.key_from(file)?.map_or(-1, Cell::from)
+    Fixed "emit-file" "char fileid -- ior" "Writes a byte." |task, byte: Cell, file: Cell| -> Result { write_file(task, file, &[byte as u8])? }
+    Fixed "key-file" "fileid -- char" "Reads a byte, or gives -1 at the end of the file." |task, file: Cell| -> Cell {
+        key_from(task, file)?.map_or(-1, Cell::from)
     }
-    Fixed "key?-file" "fileid -- flag" "Tells whether key-file has a byte to give at once." |vm, file: Cell| -> bool {
-        vm.keyboard(file)?.has_byte()?
+    Fixed "key?-file" "fileid -- flag" "Tells whether key-file has a byte to give at once." |task, file: Cell| -> bool {
+        keyboard(task, file)?.has_byte()?
     }
-    Fixed "file-eof?" "fileid -- flag" "Tells whether a read has met the end of the file." |vm, file: Cell| -> bool { vm.files.get(file)?.at_end() }
-    Fixed "file-position" "fileid -- ud ior" "Gives the offset of the next byte." |vm, file: Cell| -> (i128, Result) {
-        with_ior(vm.files.get(file).map(|stream| stream.position().into()), 0)
+    Fixed "file-eof?" "fileid -- flag" "Tells whether a read has met the end of the file." |task, file: Cell| -> bool { task.files.get(file)?.at_end() }
+    Fixed "file-position" "fileid -- ud ior" "Gives the offset of the next byte." |task, file: Cell| -> (i128, Result) {
+        with_ior(task.files.get(file).map(|stream| stream.position().into()), 0)
     }
-    Fixed "reposition-file" "ud fileid -- ior" "Sets the offset of the next byte." |vm, position: i128, file: Cell| -> Result {
-        vm.flushing(file, |stream| stream.seek(offset(position)?))?
+    Fixed "reposition-file" "ud fileid -- ior" "Sets the offset of the next byte." |task, position: i128, file: Cell| -> Result {
+        flushing(task, file, |stream| stream.seek(offset(position)?))?
     }
-    Fixed "file-size" "fileid -- ud ior" "Gives the size of a file in bytes." |vm, file: Cell| -> (i128, Result) {
-        with_ior(vm.flushing(file, Stream::size)?.map(i128::from), 0)
+    Fixed "file-size" "fileid -- ud ior" "Gives the size of a file in bytes." |task, file: Cell| -> (i128, Result) {
+        with_ior(flushing(task, file, Stream::size)?.map(i128::from), 0)
     }
-    Fixed "resize-file" "ud fileid -- ior" "Cuts or extends a file." |vm, size: i128, file: Cell| -> Result {
-        vm.flushing(file, |stream| stream.resize(offset(size)?))?
+    Fixed "resize-file" "ud fileid -- ior" "Cuts or extends a file." |task, size: i128, file: Cell| -> Result {
+        flushing(task, file, |stream| stream.resize(offset(size)?))?
     }
-    Fixed "file-status" "c-addr u -- fam ior" "Tells whether a file exists, and gives the access method that it allows." |vm, name: Text| -> (Cell, Result) {
-        with_ior(vm.about(name, fs::metadata(file_name(&name))).map(|metadata| allowed_method(name, &metadata)), 0)
+    Fixed "file-status" "c-addr u -- fam ior" "Tells whether a file exists, and gives the access method that it allows." |task, name: Text| -> (Cell, Result) {
+        with_ior(about(task, name, fs::metadata(file_name(&name))).map(|metadata| allowed_method(name, &metadata)), 0)
     }
-    Fixed "delete-file" "c-addr u -- ior" "Removes a file." |vm, name: Text| -> Result { vm.about(name, fs::remove_file(file_name(&name))) }
-    Fixed "rename-file" "c-addr1 u1 c-addr2 u2 -- ior" "Gives the first file the second name." |vm, old: Text, new: Text| -> Result {
-        vm.about(old, fs::rename(file_name(&old), file_name(&new)))
+    Fixed "delete-file" "c-addr u -- ior" "Removes a file." |task, name: Text| -> Result { about(task, name, fs::remove_file(file_name(&name))) }
+    Fixed "rename-file" "c-addr1 u1 c-addr2 u2 -- ior" "Gives the first file the second name." |task, old: Text, new: Text| -> Result {
+        about(task, old, fs::rename(file_name(&old), file_name(&new)))
     }
-    Fixed "slurp-fid" "fileid -- addr u" "Reads the rest of a file into a new heap block." |vm, file: Cell| -> Buffer { vm.slurp(file)? }
-    Fixed "slurp-file" "c-addr1 u1 -- addr2 u2" "Reads a file into a new heap block." |vm, name: Text| -> Buffer {
-        let file = vm.open_file(name, 0, false)?;
-        let contents = vm.slurp(file);
-        vm.files.close(file).and(contents)?
+    Fixed "slurp-fid" "fileid -- addr u" "Reads the rest of a file into a new heap block." |task, file: Cell| -> Buffer { slurp(task, file)? }
+    Fixed "slurp-file" "c-addr1 u1 -- addr2 u2" "Reads a file into a new heap block." |task, name: Text| -> Buffer {
+        let file = open_file(task, name, 0, false)?;
+        let contents = slurp(task, file);
+        task.files.close(file).and(contents)?
     }
 
     Fixed "open-pipe" "c-addr u fam -- fileid ior" "Starts a shell command, to read its output or write its input."
     |vm, command: Text, method: Cell| -> (Cell, Result) {
-        vm.before_command()?;
+        before_command(vm)?;
         let stream = access(method).and_then(|(_, write)| Stream::pipe(platform::shell(&command), &command.lossy(), write));
         with_ior(stream.map(|stream| vm.files.add(stream)), 0)
     }
-    Fixed "close-pipe" "fileid -- status ior" "Waits for a pipe's command, and gives its wait status." |vm, file: Cell| -> (Cell, Result) {
-        with_ior(vm.close_file(file)?.inspect(|&status| vm.scratch.status = status), 0)
+    Fixed "close-pipe" "fileid -- status ior" "Waits for a pipe's command, and gives its wait status." |task, file: Cell| -> (Cell, Result) {
+        with_ior(close_file(task, file)?.inspect(|&status| task.variables.status.set(status)), 0)
     }
     Fixed "open-dir" "c-addr u -- dirid ior" "Opens a folder, to read its names." |vm, name: Text| -> (Cell, Result) {
-        let entries = vm.about(name, fs::read_dir(file_name(&name)));
-        let folders = &mut vm.scratch.folders;
+        let entries = about(vm, name, fs::read_dir(file_name(&name)));
+        let folders = &mut vm.state::<Folders>().0;
         let id = folders.keys().max().map_or(1, |last| last + 1);
         let opened = entries.map(|entries| {
             let names = entries.flatten().map(|entry| entry.file_name());
@@ -225,14 +212,14 @@ builtins! {
     }
     Fixed "read-dir" "c-addr u1 dirid -- u2 flag ior" "Reads the next name of a folder; the flag is false if none is left."
     |vm, buffer: Buffer, id: Cell| -> (Cell, bool, Result) {
-        let Some(folder) = vm.scratch.folders.get_mut(&id) else { return Ok((0, false, Err(Throw::BAD_FILE))) };
+        let Some(folder) = vm.state::<Folders>().0.get_mut(&id) else { return Ok((0, false, Err(Throw::BAD_FILE))) };
         let Some(name) = folder.next() else { return Ok((0, false, Ok(()))) };
         let len = name.len().min(buffer.1 as usize);
         memory::copy(&os_bytes(&name)[..len], buffer.0)?;
         (len as Cell, true, if len < name.len() { Err(Throw::NAME_TOO_LONG) } else { Ok(()) })
     }
     Fixed "close-dir" "dirid -- ior" "Closes a folder." |vm, id: Cell| -> Result {
-        vm.scratch.folders.remove(&id).map(drop).ok_or(Throw::BAD_FILE)
+        vm.state::<Folders>().0.remove(&id).map(drop).ok_or(Throw::BAD_FILE)
     }
     Fixed "get-dir" "c-addr u1 -- c-addr u2" "Stores the path of the working folder." |_, buffer: Buffer| -> Buffer {
         let path = std::env::current_dir()?;
@@ -240,10 +227,10 @@ builtins! {
         memory::copy(path, buffer.0)?;
         Buffer(buffer.0, path.len() as Cell)
     }
-    Fixed "set-dir" "c-addr u -- ior" "Changes the working folder." |vm, name: Text| -> Result {
-        vm.about(name, std::env::set_current_dir(file_name(&name)))
+    Fixed "set-dir" "c-addr u -- ior" "Changes the working folder." |task, name: Text| -> Result {
+        about(task, name, std::env::set_current_dir(file_name(&name)))
     }
-    Fixed "=mkdir" "c-addr u mode -- ior" "Makes a folder with these permission bits." |vm, name: Text, mode: Cell| -> Result {
-        vm.about(name, platform::make_folder(&file_name(&name), mode as u32))
+    Fixed "=mkdir" "c-addr u mode -- ior" "Makes a folder with these permission bits." |task, name: Text, mode: Cell| -> Result {
+        about(task, name, platform::make_folder(&file_name(&name), mode as u32))
     }
 }

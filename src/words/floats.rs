@@ -1,7 +1,7 @@
 //! Floats to text and back.
 
-use crate::interpreter::number;
-use crate::vm::{Buffer, Text, Vm, builtins};
+use crate::interpreter::number::{self, special};
+use crate::interpreter::{Buffer, Text, Vm, builtins};
 use forthlift_runtime::{Cell, Result, Throw};
 
 /// No float has more digits than this before its endless zeroes.
@@ -18,25 +18,8 @@ fn digits(r: f64, count: usize) -> (String, i32) {
     (digits.take(count).collect(), exponent.parse().map_or(0, |exponent: i32| exponent + 1))
 }
 
-fn special(r: f64) -> Option<&'static str> {
-    match r {
-        f64::INFINITY => Some("infinity"),
-        f64::NEG_INFINITY => Some("-infinity"),
-        _ => r.is_nan().then_some("NaN"),
-    }
-}
-
 fn sign(r: f64) -> &'static str {
     if r.is_sign_negative() { "-" } else { "" }
-}
-
-/// The shortest text that reads back as the same float.
-pub fn float_text(r: f64) -> String {
-    match special(r) {
-        Some(name) => name.into(),
-        None if r == 0.0 || (1e-5..1e16).contains(&r.abs()) => format!("{r}e"),
-        None => format!("{r:e}"),
-    }
 }
 
 fn fixed(r: f64, precision: usize) -> String {
@@ -124,27 +107,23 @@ fn fitted(r: f64, width: Cell, decimals: Cell, significant: Cell) -> Result<Stri
     })
 }
 
-impl Vm {
-    fn print_float(&mut self, r: f64, form: impl FnOnce(usize) -> String) -> Result {
-        let precision = self.variables.precision.get().clamp(1, MAX_WIDTH) as usize;
-        self.print(
-            special(r).map_or_else(|| format!("{}{} ", sign(r), form(precision)), |name| format!("{name} ")),
-        )
-    }
+fn print_float(vm: &mut Vm, r: f64, form: impl FnOnce(usize) -> String) -> Result {
+    let precision = vm.variables.precision.get().clamp(1, MAX_WIDTH) as usize;
+    vm.print(special(r).map_or_else(|| format!("{}{} ", sign(r), form(precision)), |name| format!("{name} ")))
 }
 
 builtins! {
     Fixed "f." "F: r --" "Prints a float with no exponent, and a space." |vm, r: f64| {
-        vm.print_float(r, |precision| fixed(r, precision))?
+        print_float(vm, r, |precision| fixed(r, precision))?
     }
     Fixed "fs." "F: r --" "Prints a float with an exponent, and a space." |vm, r: f64| {
-        vm.print_float(r, |precision| exponential(r, precision, 1))?
+        print_float(vm, r, |precision| exponential(r, precision, 1))?
     }
     Fixed "fe." "F: r --" "Prints a float with an exponent that is a multiple of three, and a space." |vm, r: f64| {
-        vm.print_float(r, |precision| exponential(r, precision, 3))?
+        print_float(vm, r, |precision| exponential(r, precision, 3))?
     }
     Fixed "fp." "F: r --" "Is like fe., with a symbol such as k or m in place of the exponent." |vm, r: f64| {
-        vm.print_float(r, |precision| prefixed(r, precision))?
+        print_float(vm, r, |precision| prefixed(r, precision))?
     }
     Fixed "e." "F: r --" "Prints the shortest literal that reads back as the same float, and no space." |vm, r: f64| {
         vm.print(literal(r, None))?

@@ -1,53 +1,58 @@
 //! Loading source files, and the search paths.
 
-use crate::vm::{Text, Vm, builtins};
+use super::buffers::Buffers;
+use super::buffers::intern;
+use crate::interpreter::{Text, Vm, builtins};
 use forthlift_runtime::platform::{os_bytes, os_str};
 use forthlift_runtime::{Cell, Result};
+use hashbrown::HashMap;
 use std::path::PathBuf;
 
-impl Vm {
-    /// The folders of the search path that the address `path` stands for.
-    fn folders(&mut self, path: Cell) -> &mut Vec<PathBuf> {
-        if path == self.scratch.fpath {
-            &mut self.loader.path
-        } else {
-            self.scratch.paths.entry(path).or_default()
-        }
-    }
+/// The program's own search paths, by their addresses.
+#[derive(Default)]
+struct Paths(HashMap<Cell, Vec<PathBuf>>);
 
-    fn include_next(&mut self, once: bool) -> Result {
-        let name = self.require_name()?;
-        self.include(&name, once)
+/// The folders of the search path that the address `path` stands for.
+fn folders(vm: &mut Vm, path: Cell) -> &mut Vec<PathBuf> {
+    if path == vm.state::<Buffers>().fpath {
+        &mut vm.loader.path
+    } else {
+        vm.state::<Paths>().0.entry(path).or_default()
     }
+}
+
+fn include_next(vm: &mut Vm, once: bool) -> Result {
+    let name = vm.require_name()?;
+    vm.include(&name, once)
 }
 
 builtins! {
     Open "included" "i*x c-addr u -- j*x" "Loads the file of this name." |vm, name: Text| { vm.include(&name, false)? }
     Open "required" "i*x c-addr u -- j*x" "Loads the file of this name, unless it has been loaded." |vm, name: Text| { vm.include(&name, true)? }
-    Open "include" "i*x \"file\" -- j*x" "Loads a file from beside the current one, the search path or the library." |vm| { vm.include_next(false)? }
-    Open "require" "i*x \"file\" -- j*x" "Is like include, but loads a file only once." |vm| { vm.include_next(true)? }
+    Open "include" "i*x \"file\" -- j*x" "Loads a file from beside the current one, the search path or the library." |vm| { include_next(vm, false)? }
+    Open "require" "i*x \"file\" -- j*x" "Is like include, but loads a file only once." |vm| { include_next(vm, true)? }
     Open "include-file" "i*x fileid -- j*x" "Loads an open file, and closes it." |vm, file: Cell| { vm.include_file(file)? }
     Fixed "included?" "c-addr u -- flag" "Tells whether the file of this name has been loaded." |vm, name: Text| -> bool { vm.is_loaded(&name) }
     Open "execute-parsing-file" "i*x fileid xt -- j*x" "Runs xt with an open file as the input, and closes it." |vm, file: Cell, xt: Cell| {
         vm.with_file(file, |vm| vm.execute_cell(xt))?
     }
     Fixed "also-path" "c-addr u path --" "Adds a folder to the end of a search path." |vm, folder: Text, path: Cell| {
-        vm.folders(path).push(os_str(&folder).into())
+        folders(vm, path).push(os_str(&folder).into())
     }
-    Fixed "clear-path" "path --" "Empties a search path." |vm, path: Cell| { vm.folders(path).clear() }
+    Fixed "clear-path" "path --" "Empties a search path." |vm, path: Cell| { folders(vm, path).clear() }
     Fixed "path=" "path \"folder|folder\" --" "Sets a search path." |vm, path: Cell| {
         let list = vm.require_name()?;
-        *vm.folders(path) = list.split(|&byte| byte == b'|').map(|folder| os_str(folder).into()).collect()
+        *folders(vm, path) = list.split(|&byte| byte == b'|').map(|folder| os_str(folder).into()).collect()
     }
     Fixed ".path" "path --" "Prints the folders of a search path." |vm, path: Cell| {
-        vm.folders(path).clone().iter().try_for_each(|folder| vm.print([os_bytes(folder), b" "].concat()))?
+        folders(vm, path).clone().iter().try_for_each(|folder| vm.print([os_bytes(folder), b" "].concat()))?
     }
     Open "open-path-file" "c-addr1 u1 path -- fileid c-addr2 u2 0 | ior" "Opens the first file of this name on a search path, and gives its path."
     |vm, name: Text, path: Cell| {
-        let folders = vm.folders(path).clone();
+        let folders = folders(vm, path).clone();
         match vm.open_on_path(&name, &folders) {
             Ok((stream, found)) => {
-                let opened = (vm.files.add(stream), vm.scratch.intern(os_bytes(&found)), false);
+                let opened = (vm.files.add(stream), intern(vm, os_bytes(&found)), false);
                 vm.push(opened)?
             }
             Err(throw) if throw.is_from_signal() => return Err(throw),

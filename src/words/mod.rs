@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod blocks;
+mod buffers;
 mod closures;
 mod compiling;
 mod conditionals;
@@ -16,13 +17,13 @@ mod floats;
 mod interpreted;
 mod loading;
 mod locals;
+mod manual;
 mod memory;
 mod numbers;
 mod operations;
 mod outside;
 mod parsing;
 mod recognizers;
-mod scratch;
 mod search;
 mod stacks;
 mod strings;
@@ -31,18 +32,15 @@ mod tools;
 mod values;
 mod xchars;
 
-pub use blocks::Blocks;
-pub use closures::Closure;
+pub use blocks::{Blocks, read_block};
 pub use compiling::instruction;
-pub use floats::float_text;
-pub use operations::{ADDRESSES, OPERATIONS};
-pub use recognizers::TRANSLATIONS;
-pub use scratch::Scratch;
+use operations::{ADDRESSES, OPERATIONS};
+use recognizers::TRANSLATIONS;
 pub use stacks::{cells_text, floats_text};
 
 use crate::dictionary::Wid;
+use crate::interpreter::{Builtin, Flavour, Routine, Vm};
 use crate::ir::{Kind, Op, Prim, Xt};
-use crate::vm::{Builtin, Flavour, Routine, Vm};
 use forthlift_runtime::Result;
 
 /// Each set's title in the glossary, and its words.
@@ -131,6 +129,7 @@ fn add_builtin(vm: &mut Vm, word: &Builtin) -> Result {
 }
 
 pub fn install(vm: &mut Vm) -> Result {
+    buffers::install(vm)?;
     for &prim in Prim::ALL {
         add(vm, prim.info().name, prim.info().help, Kind::Op(Op::Prim(prim)))?;
     }

@@ -1,7 +1,9 @@
 //! Integers to text and back.
 
+use super::facility::print_spaces;
 use crate::interpreter::number;
-use crate::vm::{Text, Vm, builtins};
+use crate::interpreter::{Text, Vm, builtins};
+use crate::task::Task;
 use forthlift_runtime::{Cell, Result, Throw};
 
 const DIGITS: &[u8; 36] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ";
@@ -46,27 +48,25 @@ impl Digits {
     }
 }
 
-impl Vm {
-    fn radix(&self) -> Result<u64> {
-        Some(self.variables.base.get() as u64).filter(|base| (2..=36).contains(base)).ok_or(Throw::BAD_NUMBER)
-    }
+fn radix(task: &Task) -> Result<u64> {
+    Some(task.variables.base.get() as u64).filter(|base| (2..=36).contains(base)).ok_or(Throw::BAD_NUMBER)
+}
 
-    fn signed(&self, d: i128) -> Result<Digits> {
-        Ok(Digits::new(d.unsigned_abs(), d < 0, self.radix()?))
-    }
+fn signed(task: &Task, d: i128) -> Result<Digits> {
+    Ok(Digits::new(d.unsigned_abs(), d < 0, radix(task)?))
+}
 
-    fn unsigned(&self, d: i128) -> Result<Digits> {
-        Ok(Digits::new(d as u128, false, self.radix()?))
-    }
+fn unsigned(task: &Task, d: i128) -> Result<Digits> {
+    Ok(Digits::new(d as u128, false, radix(task)?))
+}
 
-    pub fn signed_text(&self, d: i128) -> Result<String> {
-        Ok(String::from_utf8_lossy(self.signed(d)?.bare()).into_owned())
-    }
+pub fn signed_text(task: &Task, d: i128) -> Result<String> {
+    Ok(String::from_utf8_lossy(signed(task, d)?.bare()).into_owned())
+}
 
-    fn print_right(&mut self, digits: &Digits, width: Cell) -> Result {
-        self.print_spaces(width.saturating_sub(digits.bare().len() as Cell))?;
-        self.print(digits.bare())
-    }
+fn print_right(vm: &mut Vm, digits: &Digits, width: Cell) -> Result {
+    print_spaces(vm, width.saturating_sub(digits.bare().len() as Cell))?;
+    vm.print(digits.bare())
 }
 
 fn widen(u: Cell) -> i128 {
@@ -74,25 +74,25 @@ fn widen(u: Cell) -> i128 {
 }
 
 builtins! {
-    Fixed "." "n --" "Prints a number and a space." |vm, n: Cell| { vm.print(vm.signed(n.into())?.spaced())? }
-    Fixed "u." "u --" "Prints an unsigned number and a space." |vm, u: Cell| { vm.print(vm.unsigned(widen(u))?.spaced())? }
-    Fixed "d." "d --" "Prints a double and a space." |vm, d: i128| { vm.print(vm.signed(d)?.spaced())? }
-    Fixed "ud." "ud --" "Prints an unsigned double and a space." |vm, d: i128| { vm.print(vm.unsigned(d)?.spaced())? }
+    Fixed "." "n --" "Prints a number and a space." |vm, n: Cell| { vm.print(signed(vm, n.into())?.spaced())? }
+    Fixed "u." "u --" "Prints an unsigned number and a space." |vm, u: Cell| { vm.print(unsigned(vm, widen(u))?.spaced())? }
+    Fixed "d." "d --" "Prints a double and a space." |vm, d: i128| { vm.print(signed(vm, d)?.spaced())? }
+    Fixed "ud." "ud --" "Prints an unsigned double and a space." |vm, d: i128| { vm.print(unsigned(vm, d)?.spaced())? }
     Fixed ".r" "n width --" "Prints a number, right-aligned." |vm, n: Cell, width: Cell| {
-        vm.print_right(&vm.signed(n.into())?, width)?
+        print_right(vm, &signed(vm, n.into())?, width)?
     }
     Fixed "u.r" "u width --" "Prints an unsigned number, right-aligned." |vm, u: Cell, width: Cell| {
-        vm.print_right(&vm.unsigned(widen(u))?, width)?
+        print_right(vm, &unsigned(vm, widen(u))?, width)?
     }
     Fixed "d.r" "d width --" "Prints a double, right-aligned." |vm, d: i128, width: Cell| {
-        vm.print_right(&vm.signed(d)?, width)?
+        print_right(vm, &signed(vm, d)?, width)?
     }
     Fixed "ud.r" "ud width --" "Prints an unsigned double, right-aligned." |vm, d: i128, width: Cell| {
-        vm.print_right(&vm.unsigned(d)?, width)?
+        print_right(vm, &unsigned(vm, d)?, width)?
     }
     Fixed "dec." "n --" "Prints a number in decimal, whatever the base." |vm, n: Cell| { vm.print(format!("{n} "))? }
     Fixed "dec.r" "n width --" "Prints a number in decimal, right-aligned." |vm, n: Cell, width: Cell| {
-        vm.print_right(&Digits::new(n.unsigned_abs().into(), n < 0, 10), width)?
+        print_right(vm, &Digits::new(n.unsigned_abs().into(), n < 0, 10), width)?
     }
     Fixed "hex." "u --" "Prints a number in base 16, after a $." |vm, u: Cell| { vm.print(format!("${u:X} "))? }
 

@@ -1,14 +1,15 @@
 //! The words that are one operation of the IR, and those that give an address in the system.
 
 use super::add;
+use super::buffers::Buffers;
 use crate::dictionary::Wid;
+use crate::interpreter::Vm;
 use crate::ir::{Kind, Op};
-use crate::vm::Vm;
 use forthlift_runtime::io::{STDERR, STDIN, STDOUT};
 use forthlift_runtime::{Cell, Result};
 
 /// A name, a stack comment, a help text, and what the word is made from.
-pub type Declaration<T> = (&'static str, &'static str, &'static str, fn(&Vm) -> T);
+pub type Declaration<T> = (&'static str, &'static str, &'static str, fn(&mut Vm) -> T);
 
 #[rustfmt::skip]
 pub static OPERATIONS: &[Declaration<Result<Op>>] = &[
@@ -50,9 +51,9 @@ pub static ADDRESSES: &[Declaration<Cell>] = &[
     ("argv", "-- addr", "Holds the address of the arguments: an array of zero-terminated strings.", |vm| vm.variables.argv.address()),
     ("context", "-- addr", "Holds the word list that is searched first.", |vm| vm.dictionary.context.address()),
     ("current", "-- addr", "Holds the word list that new words go into.", |vm| vm.dictionary.current.address()),
-    ("out", "-- addr", "Holds the count of bytes that have been printed since the last cr.", |vm| vm.scratch.column.address()),
-    ("pad", "-- addr", "Gives a megabyte of scratch memory that the system never uses.", |vm| vm.scratch.pad),
-    ("fpath", "-- path", "Is the search path of include and require.", |vm| vm.scratch.fpath),
+    ("out", "-- addr", "Holds the count of bytes that have been printed since the last cr.", |vm| vm.variables.column.address()),
+    ("pad", "-- addr", "Gives a megabyte of scratch memory that the system never uses.", |vm| vm.state::<Buffers>().pad),
+    ("fpath", "-- path", "Is the search path of include and require.", |vm| vm.state::<Buffers>().fpath),
     ("forth-wordlist", "-- wid", "Is the word list of the system's words.", |_| Wid::FORTH.cell()),
     ("environment-wordlist", "-- wid", "Is the word list that environment? searches.", |_| Wid::ENVIRONMENT.cell()),
     ("(root-wordlist)", "", "", |_| Wid::ROOT.cell()),
@@ -62,7 +63,7 @@ pub static ADDRESSES: &[Declaration<Cell>] = &[
     ("(precision)", "", "", |vm| vm.variables.precision.address()),
     ("(infile)", "", "", |vm| vm.variables.infile.address()),
     ("(outfile)", "", "", |vm| vm.variables.outfile.address()),
-    ("(debug-file)", "", "", |vm| vm.scratch.debug_file.address()),
+    ("(debug-file)", "", "", |vm| vm.variables.debug_file.address()),
     ("(first-here)", "", "", |vm| *vm.data.bounds().start()),
     ("(data-bytes)", "", "", |vm| vm.data.bounds().end() - vm.data.bounds().start()),
     ("(sp0)", "", "", |vm| vm.registers.data.base() as Cell),
@@ -80,6 +81,7 @@ pub(super) fn install(vm: &mut Vm) -> Result {
         vm.header_mut(xt).compile_only = op.return_effect() != (0, 0) || op == Op::Exit;
     }
     ADDRESSES.iter().try_for_each(|&(name, _, help, address)| {
-        add(vm, name, help, Kind::Op(Op::Literal(address(vm)))).map(drop)
+        let kind = Kind::Op(Op::Literal(address(vm)));
+        add(vm, name, help, kind).map(drop)
     })
 }

@@ -1,6 +1,7 @@
 //! What the system's Forth source asks of the world outside, for Gforth's words.
 
-use crate::vm::{Text, builtins};
+use super::buffers::intern;
+use crate::interpreter::{Text, builtins};
 use forthlift_runtime::platform::os_bytes;
 use forthlift_runtime::{Cell, Throw};
 use std::time::Duration;
@@ -46,11 +47,11 @@ builtins! {
     |_, name: Text, pattern: Text| -> bool { matches(&name, &pattern) }
     Fixed "(loaded)" "" "" |vm, index: Cell| -> Text {
         let path = vm.loader.loaded().nth(index as usize).cloned().unwrap_or_default();
-        vm.scratch.intern(os_bytes(&path))
+        intern(vm, os_bytes(&path))
     }
     Fixed "(errno)" "" "" |_| -> Cell { Throw::from(std::io::Error::last_os_error()).0 }
     Fixed "(nap)" "" "" |_, nanoseconds: Cell| { std::thread::sleep(Duration::from_nanos(nanoseconds as u64)) }
-    Fixed "(terminal?)" "" "" |vm, file: Cell| -> bool { vm.files.get(file).is_ok_and(|stream| stream.is_terminal()) }
+    Fixed "(terminal?)" "" "" |task, file: Cell| -> bool { task.files.get(file).is_ok_and(|stream| stream.is_terminal()) }
     Fixed "(warn)" "" "" |vm, text: Text| {
         let place = vm.place();
         vm.warn(&format!("{}:{}:{}: warning: {}", vm.input.name(place.source), place.line, place.column, text.lossy()))

@@ -1,58 +1,58 @@
 //! The input source, comments, and the words that parse strings and characters.
 
+use super::buffers::keep;
+use super::buffers::keep_word;
 use super::xchars;
+use crate::interpreter::{Buffer, Text, Vm, builtins};
 use crate::interpreter::{Origin, Source};
 use crate::ir::Op;
-use crate::vm::{Buffer, Text, Vm, builtins};
 use forthlift_runtime::scan::find_byte;
 use forthlift_runtime::{Cell, Result, Throw};
 
 /// A block is shown, and its `\` comments end, in lines of this length.
 pub(super) const BLOCK_LINE: usize = 64;
 
-impl Vm {
-    fn skip_line(&mut self) {
-        let len = match self.input.current.origin {
-            Origin::Block(_) => (self.input.current.token.start / BLOCK_LINE + 1) * BLOCK_LINE,
-            // An evaluated string may hold several lines.
-            _ => {
-                let from = self.input.current.token.end.min(self.offset());
-                find_byte(b'\n', &self.input.current.text[from..]).map_or(usize::MAX, |len| from + len)
-            }
-        };
-        self.variables.to_in.set(len.min(self.input.current.text.len()) as Cell);
-    }
-
-    fn skip_comment(&mut self) -> Result {
-        let place = self.place();
-        while !self.parse(b')').1 && matches!(self.input.current.origin, Origin::File(_)) {
-            if !self.refill()? {
-                let source = self.input.name(place.source).to_owned();
-                self.warn(&format!("{source}:{}:{}: warning: this ( has no )", place.line, place.column));
-                break;
-            }
+fn skip_line(vm: &mut Vm) {
+    let len = match vm.input.current.origin {
+        Origin::Block(_) => (vm.input.current.token.start / BLOCK_LINE + 1) * BLOCK_LINE,
+        // An evaluated string may hold several lines.
+        _ => {
+            let from = vm.input.current.token.end.min(vm.offset());
+            find_byte(b'\n', &vm.input.current.text[from..]).map_or(usize::MAX, |len| from + len)
         }
-        Ok(())
-    }
+    };
+    vm.variables.to_in.set(len.min(vm.input.current.text.len()) as Cell);
+}
 
-    fn parse_char(&mut self) -> Result<Cell> {
-        let name = self.require_name()?;
-        Ok(xchars::decode(&name).map_or(name[0].into(), |(xchar, _)| xchar))
+fn skip_comment(vm: &mut Vm) -> Result {
+    let place = vm.place();
+    while !vm.parse(b')').1 && matches!(vm.input.current.origin, Origin::File(_)) {
+        if !vm.refill()? {
+            let source = vm.input.name(place.source).to_owned();
+            vm.warn(&format!("{source}:{}:{}: warning: this ( has no )", place.line, place.column));
+            break;
+        }
     }
+    Ok(())
+}
 
-    fn parse_to_xchar(&mut self, delimiter: Cell) -> Text {
-        let (area, Ok(bytes), 0x80..) = (self.parse_area(), xchars::encode(delimiter), delimiter) else {
-            return self.parse(delimiter as u8).0;
-        };
-        let len = memchr::memmem::find(&area, &bytes).unwrap_or(area.len());
-        self.skip(len + bytes.len());
-        Text::of(&area[..len])
-    }
+fn parse_char(vm: &mut Vm) -> Result<Cell> {
+    let name = vm.require_name()?;
+    Ok(xchars::decode(&name).map_or(name[0].into(), |(xchar, _)| xchar))
+}
 
-    fn emit_typing(&mut self, text: &[u8]) -> Result {
-        self.emit_text(text)?;
-        self.emit_call("type")
-    }
+fn parse_to_xchar(vm: &mut Vm, delimiter: Cell) -> Text {
+    let (area, Ok(bytes), 0x80..) = (vm.parse_area(), xchars::encode(delimiter), delimiter) else {
+        return vm.parse(delimiter as u8).0;
+    };
+    let len = memchr::memmem::find(&area, &bytes).unwrap_or(area.len());
+    vm.skip(len + bytes.len());
+    Text::of(&area[..len])
+}
+
+fn emit_typing(vm: &mut Vm, text: &[u8]) -> Result {
+    vm.emit_text(text)?;
+    vm.emit_call("type")
 }
 
 fn counted(text: &[u8]) -> Result<Vec<u8>> {
@@ -61,10 +61,10 @@ fn counted(text: &[u8]) -> Result<Vec<u8>> {
 }
 
 builtins! {
-    Immediate "\\" "\"text\" --" "Skips the rest of the line." |vm| { vm.skip_line() }
-    Immediate "\\G" "\"text\" --" "Is a line comment that help shows for the definition after it." |vm| { vm.skip_line() }
-    Immediate "#!" "\"text\" --" "Skips the rest of the line, so that a script can name its interpreter." |vm| { vm.skip_line() }
-    Immediate "(" "\"text)\" --" "Skips text up to a ), which in a file may be on a later line." |vm| { vm.skip_comment()? }
+    Immediate "\\" "\"text\" --" "Skips the rest of the line." |vm| { skip_line(vm) }
+    Immediate "\\G" "\"text\" --" "Is a line comment that help shows for the definition after it." |vm| { skip_line(vm) }
+    Immediate "#!" "\"text\" --" "Skips the rest of the line, so that a script can name its interpreter." |vm| { skip_line(vm) }
+    Immediate "(" "\"text)\" --" "Skips text up to a ), which in a file may be on a later line." |vm| { skip_comment(vm)? }
     Immediate ".(" "\"text)\" --" "Prints the text up to a ) at once." |vm| {
         let text = vm.parse(b')').0;
         vm.print(&*text)?
@@ -92,7 +92,7 @@ builtins! {
 
     Fixed "parse-name" "\"name\" -- c-addr u" "Takes the next name from the line; at its end, u is 0." |vm| -> Text { vm.parse_name() }
     Fixed "parse" "xchar \"text\" -- c-addr u" "Takes the text up to a delimiter." |vm, delimiter: Cell| -> Text {
-        vm.parse_to_xchar(delimiter)
+        parse_to_xchar(vm, delimiter)
     }
     Fixed "word" "char \"text\" -- c-addr" "Skips delimiters, and takes the text up to the next as a counted string."
     |vm, delimiter: Cell| -> Cell {
@@ -102,17 +102,17 @@ builtins! {
             vm.skip(vm.parse_area().iter().take_while(|&&byte| byte == delimiter as u8).count());
             vm.parse(delimiter as u8).0
         };
-        vm.keep_word(&[&counted(&text)?[..], b" "].concat())?
+        keep_word(vm, &[&counted(&text)?[..], b" "].concat())?
     }
-    Fixed "char" "\"name\" -- xchar" "Gives the first character of the next name." |vm| -> Cell { vm.parse_char()? }
+    Fixed "char" "\"name\" -- xchar" "Gives the first character of the next name." |vm| -> Cell { parse_char(vm)? }
     Compiler "[char]" "\"name\" -- ; run-time: -- xchar" "Compiles the first character of the next name." |vm| {
-        let xchar = vm.parse_char()?;
+        let xchar = parse_char(vm)?;
         vm.emit(Op::Literal(xchar))?
     }
 
     Fixed "s\"" "\"text\" -- c-addr u" "Gives the text up to a quote, which stays valid." |vm| -> Text {
         let text = vm.parse_string()?;
-        vm.keep(&text)?
+        keep(vm, &text)?
     }
     Compiling "s\"" "" "" |vm| {
         let text = vm.parse_string()?;
@@ -120,7 +120,7 @@ builtins! {
     }
     Fixed "s\\\"" "\"text\" -- c-addr u" "Is like s\", with backslash escapes such as \\n, \\\" and \\x41." |vm| -> Text {
         let text = vm.parse_escaped()?;
-        vm.keep(&text)?
+        keep(vm, &text)?
     }
     Compiling "s\\\"" "" "" |vm| {
         let text = vm.parse_escaped()?;
@@ -128,7 +128,7 @@ builtins! {
     }
     Fixed "c\"" "\"text\" -- c-addr" "Gives the text up to a quote as a counted string." |vm| -> Cell {
         let text = vm.parse_string()?;
-        vm.keep(&counted(&text)?)?.address
+        keep(vm, &counted(&text)?)?.address
     }
     Compiling "c\"" "" "" |vm| {
         let text = vm.parse_string()?;
@@ -142,7 +142,7 @@ builtins! {
     }
     Compiling ".\"" "" "" |vm| {
         let text = vm.parse_string()?;
-        vm.emit_typing(&text)?
+        emit_typing(vm, &text)?
     }
     Fixed ".\\\"" "\"text\" --" "Is like .\", with the escapes of s\\\"." |vm| {
         let text = vm.parse_escaped()?;
@@ -150,10 +150,10 @@ builtins! {
     }
     Compiling ".\\\"" "" "" |vm| {
         let text = vm.parse_escaped()?;
-        vm.emit_typing(&text)?
+        emit_typing(vm, &text)?
     }
     Fixed "\\\"-parse" "\"text\" -- c-addr u" "Takes the text up to a quote, with the escapes of s\\\"." |vm| -> Buffer {
         let text = vm.parse_escaped()?;
-        Buffer(vm.keep(&text)?.address, text.len() as Cell)
+        Buffer(keep(vm, &text)?.address, text.len() as Cell)
     }
 }

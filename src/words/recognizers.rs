@@ -1,10 +1,13 @@
 //! The default recognizers, their translations, and the words that arrange recognizers.
 
 use super::add;
+use super::buffers::keep;
+use super::compiling::postpone_name;
+use super::interpreted::interpret_name;
 use crate::dictionary::{Contents, Wid};
 use crate::interpreter::{Access, Known, LocalType, MAX_RECOGNIZERS, Slot, Target, number, unescape};
+use crate::interpreter::{Buffer, Text, Value, Vm, builtins};
 use crate::ir::{Kind, Op, Xt};
-use crate::vm::{Buffer, Text, Value, Vm, builtins};
 use forthlift_runtime::{CELL, Cell, Result, Throw};
 
 /// A translation token: its name, stack comment and help, and its interpret, compile and postpone words.
@@ -67,7 +70,7 @@ fn lay_down(vm: &mut Vm) -> Result<Known> {
     let defaults: Vec<Cell> =
         DEFAULTS.iter().map(|name| vm.system_word(name).map(Xt::cell)).collect::<Result<_>>()?;
     known.rec_forth = vm.add_word(b"rec-default"[..].into(), Kind::Does(action))?.cell();
-    known.recstack = vm.allot_sequence(&defaults)?;
+    known.recstack = allot_sequence(vm, &defaults)?;
     Ok(known)
 }
 
@@ -85,120 +88,90 @@ pub(super) fn install(vm: &mut Vm) -> Result<Known> {
     lay_down(vm)
 }
 
-impl Vm {
-    fn allot_sequence(&mut self, recognizers: &[Cell]) -> Result<Cell> {
-        let body = self.data.allot(((1 + MAX_RECOGNIZERS) * CELL) as Cell)?;
-        self.set_recognizers(body, recognizers).map(|()| body)
-    }
+fn allot_sequence(vm: &mut Vm, recognizers: &[Cell]) -> Result<Cell> {
+    let body = vm.data.allot(((1 + MAX_RECOGNIZERS) * CELL) as Cell)?;
+    vm.set_recognizers(body, recognizers).map(|()| body)
+}
 
-    /// Pushes `data` and its translation token, or declines.
-    #[inline]
-    fn offer(&mut self, data: Option<impl Value>, translation: Cell) -> Result {
-        match data {
-            Some(data) => self.push((data, translation)),
-            None => self.push(self.known.none),
-        }
+/// Pushes `data` and its translation token, or declines.
+#[inline]
+fn offer(vm: &mut Vm, data: Option<impl Value>, translation: Cell) -> Result {
+    match data {
+        Some(data) => vm.push((data, translation)),
+        None => vm.push(vm.known.none),
     }
+}
 
-    /// Compiles a literal with the word `compiler`, and then a call of that word.
-    fn postpone_with(&mut self, compiler: &str) -> Result {
-        self.execute(self.system_word(compiler)?)?;
-        self.emit_call(compiler)
-    }
+/// Compiles a literal with the word `compiler`, and then a call of that word.
+fn postpone_with(vm: &mut Vm, compiler: &str) -> Result {
+    vm.execute(vm.system_word(compiler)?)?;
+    vm.emit_call(compiler)
+}
 
-    /// The string that `token` opens and, if it runs on in the current line, the offset after it.
-    fn quoted(&self, token: Text) -> Option<(Vec<u8>, Option<usize>)> {
-        let line = self.input.current.text;
-        let start =
-            Some(token.address.wrapping_sub(line.address) as usize).filter(|&start| start < line.len());
-        let rest = start.map_or(&*token, |start| &line[start..]).strip_prefix(b"\"")?;
-        let (text, end) = unescape(rest);
-        let end = end.filter(|&end| rest.get(end).is_none_or(|&next| next <= b' '))?;
-        Some((text, start.filter(|_| end >= token.len()).map(|start| start + end + 2)))
-    }
+/// The string that `token` opens and, if it runs on in the current line, the offset after it.
+fn quoted(vm: &Vm, token: Text) -> Option<(Vec<u8>, Option<usize>)> {
+    let line = vm.input.current.text;
+    let start = Some(token.address.wrapping_sub(line.address) as usize).filter(|&start| start < line.len());
+    let rest = start.map_or(&*token, |start| &line[start..]).strip_prefix(b"\"")?;
+    let (text, end) = unescape(rest);
+    let end = end.filter(|&end| rest.get(end).is_none_or(|&next| next <= b' '))?;
+    Some((text, start.filter(|_| end >= token.len()).map(|start| start + end + 2)))
+}
 
-    fn scan_quoted(&mut self, token: Text) -> Result<Vec<u8>> {
-        let (text, end) = self.quoted(token).ok_or(Throw::UNDEFINED_WORD)?;
-        self.skip(end.unwrap_or(0).saturating_sub(self.offset()));
-        Ok(text)
-    }
+fn scan_quoted(vm: &mut Vm, token: Text) -> Result<Vec<u8>> {
+    let (text, end) = quoted(vm, token).ok_or(Throw::UNDEFINED_WORD)?;
+    vm.skip(end.unwrap_or(0).saturating_sub(vm.offset()));
+    Ok(text)
+}
 
-    /// Whether the interpreter tries `wanted`, in `xt` or a sequence within that.
-    fn reaches(&mut self, xt: Cell, wanted: Cell, depth: usize) -> bool {
-        let sequence = self.words.check(xt).and_then(|xt| self.sequence_of(xt)).ok().filter(|_| depth < 8);
-        let members = sequence.and_then(|sequence| self.recognizers(sequence).ok()).unwrap_or_default();
-        xt == wanted || members.into_iter().any(|member| self.reaches(member, wanted, depth + 1))
-    }
-
-    /// Gforth's rarer literals come after all recognizers, so that those of a program keep their tokens.
-    #[cold]
-    pub fn translate_declined(&mut self, token: Text, slot: Slot) -> Result {
-        let uses = |vm: &mut Vm, name| {
-            vm.system_word(name).is_ok_and(|xt| vm.reaches(vm.known.rec_forth, xt.cell(), 0))
-        };
-        if let Some(x) = number::negated_character(&token)
-            && uses(self, "rec-number")
-        {
-            return self.push(x).and_then(|()| self.run_slot(self.known.cell, slot));
-        }
-        match number::scaled_float(&token) {
-            Some(r) if self.variables.base.get() == 10 && uses(self, "rec-float") => {
-                self.push(r).and_then(|()| self.run_slot(self.known.float, slot))
-            }
-            _ => Err(self.undefined(&token)),
-        }
-    }
-
-    /// The names of a recognizer, with those of a sequence in brackets after its own.
-    fn describe_recognizer(&mut self, xt: Xt, depth: usize) -> Result<String> {
-        let Some(sequence) = self.sequence_of(xt).ok().filter(|_| depth < 8) else {
-            return Ok(self.name(xt) + " ");
-        };
-        let members = self.recognizers(sequence)?.into_iter();
-        let names: String = members
-            .map(|x| self.describe_recognizer(self.words.check(x)?, depth + 1))
-            .collect::<Result<_>>()?;
-        Ok(if depth == 0 { names } else { format!("{} ( {names}) ", self.name(xt)) })
-    }
+/// The names of a recognizer, with those of a sequence in brackets after its own.
+fn describe_recognizer(vm: &mut Vm, xt: Xt, depth: usize) -> Result<String> {
+    let Some(sequence) = vm.sequence_of(xt).ok().filter(|_| depth < 8) else {
+        return Ok(vm.name(xt) + " ");
+    };
+    let members = vm.recognizers(sequence)?.into_iter();
+    let names: String =
+        members.map(|x| describe_recognizer(vm, vm.words.check(x)?, depth + 1)).collect::<Result<_>>()?;
+    Ok(if depth == 0 { names } else { format!("{} ( {names}) ", vm.name(xt)) })
 }
 
 builtins! {
     Open "rec-name" "c-addr u -- translation" "Recognizes a local, or a word in the search order." |vm, name: Text| {
         match vm.find_local(&name) {
-            None => vm.look_up(&name).and_then(|found| vm.offer(found, vm.known.name))?,
-            local => vm.offer(local, vm.known.local)?,
+            None => vm.look_up(&name).and_then(|found| offer(vm, found, vm.known.name))?,
+            local => offer(vm, local, vm.known.local)?,
         }
     }
-    Open "rec-local" "c-addr u -- translation" "Recognizes a local." |vm, name: Text| { vm.offer(vm.find_local(&name), vm.known.local)? }
+    Open "rec-local" "c-addr u -- translation" "Recognizes a local." |vm, name: Text| { offer(vm, vm.find_local(&name), vm.known.local)? }
     Open "rec-scope" "c-addr u -- translation" "Recognizes vocabulary:word, and list::word for a constant that holds a word list."
-    |vm, name: Text| { vm.find_scoped(&name).and_then(|found| vm.offer(found, vm.known.name))? }
+    |vm, name: Text| { vm.find_scoped(&name).and_then(|found| offer(vm, found, vm.known.name))? }
     Open "rec-number" "c-addr u -- translation" "Recognizes an integer or a character; with a point in it, a double." |vm, token: Text| {
         if !vm.push_integer(token)? {
             vm.push(vm.known.none)?
         }
     }
     Open "rec-float" "c-addr u -- translation" "Recognizes a float, which has an e in it." |vm, token: Text| {
-        vm.offer(number::float(&token, true), vm.known.float)?
+        offer(vm, number::float(&token, true), vm.known.float)?
     }
     Open "rec-string" "c-addr u -- translation" "Recognizes a string in double quotes, with blanks and the escapes of s\\\"." |vm, token: Text| {
-        vm.offer(vm.quoted(token).map(|_| token), vm.known.quoted)?
+        offer(vm, quoted(vm, token).map(|_| token), vm.known.quoted)?
     }
     Open "rec-to" "c-addr u -- translation" "Recognizes ->x and =>x for to, +>x and +->x for +to, and @>x for action-of." |vm, token: Text| {
         let found = match ACCESSES.iter().find_map(|&(prefix, access)| Some((token.strip_prefix(prefix)?, access))) {
             Some((name, access)) => vm.find_target(name)?.map(|target| (target, access)),
             None => None,
         };
-        vm.offer(found, vm.known.to)?
+        offer(vm, found, vm.known.to)?
     }
     Open "rec-tick" "c-addr u -- translation" "Recognizes `word as its xt, and ``word as its name token." |vm, token: Text| {
         let mut find = |prefix: &[u8]| token.strip_prefix(prefix).map_or(Ok(None), |name| vm.look_up_scoped(name));
         let (single, double) = (find(b"`")?, find(b"``")?);
-        vm.offer(single.map(|nt| vm.interpretation(nt)).or(double), vm.known.cell)?
+        offer(vm, single.map(|nt| vm.interpretation(nt)).or(double), vm.known.cell)?
     }
     Open "rec-env" "c-addr u -- translation" "Recognizes ${NAME} as the contents of an environment variable when the code runs."
     |vm, token: Text| {
         let name = token.strip_prefix(b"${").and_then(|rest| rest.strip_suffix(b"}"));
-        vm.offer(name.filter(|name| !name.is_empty()).map(Text::of), vm.known.env)?
+        offer(vm, name.filter(|name| !name.is_empty()).map(Text::of), vm.known.env)?
     }
     Fixed "rec-none" "c-addr u -- translation" "Declines every token." |vm, _token: Buffer| -> Cell { vm.known.none }
 
@@ -219,7 +192,7 @@ builtins! {
     Open "rec-sequence:" "xtu ... xt1 u \"name\" --" "Defines a recognizer that tries up to 64 others, xt1 first." |vm| {
         let recognizers = vm.pop_counted()?;
         vm.create(Kind::Does(vm.system_word("(recognize)")?))?;
-        vm.allot_sequence(&recognizers)?;
+        allot_sequence(vm, &recognizers)?;
     }
     Open "get-recs" "xt -- xtu ... xt1 u" "Gives the recognizers of a sequence, with the one tried first on top." |vm, xt: Xt| {
         let sequence = vm.sequence_of(xt)?;
@@ -239,16 +212,16 @@ builtins! {
     Open "(recognize)" "" "" |vm, token: (Cell, Cell), sequence: Cell| { vm.recognize(token, sequence)? }
     Fixed "recs" "--" "Prints the recognizers that the interpreter tries, in order." |vm| {
         let action = vm.words.check(vm.save_recognizers()?.0)?;
-        let names = vm.describe_recognizer(action, 0)?;
+        let names = describe_recognizer(vm, action, 0)?;
         vm.print(names)?
     }
 
     Fixed "(none)" "" "" |_| { return Err(Throw::UNDEFINED_WORD) }
     Fixed "(keep)" "" "" |_| {}
-    Fixed "(keep-string)" "" "" |vm, text: Text| -> Text { vm.keep(&text)? }
-    Open "(interpret-name)" "" "" |vm, nt: Xt| { vm.interpret_name(nt)? }
+    Fixed "(keep-string)" "" "" |vm, text: Text| -> Text { keep(vm, &text)? }
+    Open "(interpret-name)" "" "" |vm, nt: Xt| { interpret_name(vm, nt)? }
     Open "(compile-name)" "" "" |vm, nt: Xt| { vm.compile_name(nt)? }
-    Open "(postpone-name)" "" "" |vm, nt: Xt| { vm.postpone_name(nt)? }
+    Open "(postpone-name)" "" "" |vm, nt: Xt| { postpone_name(vm, nt)? }
     Open "(interpret-local)" "" "" |vm, local: Target| { vm.access(local, Access::Fetch)? }
     Open "(compile-local)" "" "" |vm, local: Target| {
         vm.emit_access(local, Access::Fetch)?;
@@ -264,21 +237,21 @@ builtins! {
             LocalType::Cell | LocalType::Char => "lit,",
         })?
     }
-    Open "(postpone-cell)" "" "" |vm| { vm.postpone_with("lit,")? }
-    Open "(postpone-double)" "" "" |vm| { vm.postpone_with("2lit,")? }
-    Open "(postpone-float)" "" "" |vm| { vm.postpone_with("flit,")? }
-    Open "(postpone-complex)" "" "" |vm| { vm.postpone_with("zlit,")? }
-    Open "(postpone-string)" "" "" |vm| { vm.postpone_with("slit,")? }
+    Open "(postpone-cell)" "" "" |vm| { postpone_with(vm, "lit,")? }
+    Open "(postpone-double)" "" "" |vm| { postpone_with(vm, "2lit,")? }
+    Open "(postpone-float)" "" "" |vm| { postpone_with(vm, "flit,")? }
+    Open "(postpone-complex)" "" "" |vm| { postpone_with(vm, "zlit,")? }
+    Open "(postpone-string)" "" "" |vm| { postpone_with(vm, "slit,")? }
     Open "(interpret-quoted)" "" "" |vm, token: Text| -> Text {
-        let text = vm.scan_quoted(token)?;
-        vm.keep(&text)?
+        let text = scan_quoted(vm, token)?;
+        keep(vm, &text)?
     }
     Open "(compile-quoted)" "" "" |vm, token: Text| {
-        let text = vm.scan_quoted(token)?;
+        let text = scan_quoted(vm, token)?;
         vm.emit_text(&text)?
     }
     Open "(postpone-quoted)" "" "" |vm, token: Text| {
-        let text = vm.scan_quoted(token)?;
+        let text = scan_quoted(vm, token)?;
         vm.emit_text(&text)?;
         vm.emit_call("slit,")?
     }

@@ -1,58 +1,57 @@
 //! Word lists, the search order and name tokens.
 
 use crate::dictionary::Wid;
+use crate::interpreter::{Text, Vm, builtins};
 use crate::ir::{Kind, Xt};
-use crate::vm::{Text, Vm, builtins};
 use forthlift_runtime::{Cell, Result, Throw, memory};
 
 const MAX_LISTS: usize = 1 << 21;
 
-impl Vm {
-    fn change_order(&mut self, change: impl FnOnce(&mut Vec<Wid>) -> Option<()>) -> Result {
-        let mut order = self.dictionary.order().collect();
-        change(&mut order).ok_or(Throw::ORDER_UNDERFLOW)?;
-        self.dictionary.set_order(&order)
-    }
+fn change_order(vm: &mut Vm, change: impl FnOnce(&mut Vec<Wid>) -> Option<()>) -> Result {
+    let mut order = vm.dictionary.order().collect();
+    change(&mut order).ok_or(Throw::ORDER_UNDERFLOW)?;
+    vm.dictionary.set_order(&order)
+}
 
-    /// Pushes a found word as `find` does, for the state that `compiling` gives.
-    fn push_found(&mut self, nt: Xt, compiling: bool) -> Result {
-        let (compiled, immediate) = self.compilation(nt);
-        let xt = if compiling { compiled } else { self.interpretation(nt) };
-        self.push((xt, if immediate { 1 as Cell } else { -1 }))
-    }
+/// Pushes a found word as `find` does, for the state that `compiling` gives.
+fn push_found(vm: &mut Vm, nt: Xt, compiling: bool) -> Result {
+    let (compiled, immediate) = vm.compilation(nt);
+    let xt = if compiling { compiled } else { vm.interpretation(nt) };
+    vm.push((xt, if immediate { 1 as Cell } else { -1 }))
+}
 
-    fn check_list_count(&mut self) -> Result {
-        if self.dictionary.list_count() >= MAX_LISTS {
-            return Err(self.fail(Throw::DICTIONARY_OVERFLOW, "too many word lists"));
-        }
-        Ok(())
+fn check_list_count(vm: &mut Vm) -> Result {
+    if vm.dictionary.list_count() >= MAX_LISTS {
+        return Err(vm.fail(Throw::DICTIONARY_OVERFLOW, "too many word lists"));
     }
+    Ok(())
+}
 
-    fn add_list(&mut self, case_sensitive: bool) -> Result<Wid> {
-        self.check_list_count().map(|()| self.dictionary.add_list(case_sensitive))
-    }
+fn add_list(vm: &mut Vm, case_sensitive: bool) -> Result<Wid> {
+    check_list_count(vm).map(|()| vm.dictionary.add_list(case_sensitive))
+}
 
-    fn create_vocabulary(&mut self, case_sensitive: bool) -> Result {
-        self.check_list_count()?;
-        let xt = self.create(Kind::Does(self.system_word("(vocabulary)")?))?;
-        let wid = self.add_list(case_sensitive)?;
-        self.dictionary.name_list(wid, self.name(xt));
-        self.data.variable(wid.cell()).map(drop)
-    }
+fn create_vocabulary(vm: &mut Vm, case_sensitive: bool) -> Result {
+    check_list_count(vm)?;
+    let xt = vm.create(Kind::Does(vm.system_word("(vocabulary)")?))?;
+    let wid = add_list(vm, case_sensitive)?;
+    let name = vm.name(xt);
+    vm.dictionary.name_list(wid, name);
+    vm.data.variable(wid.cell()).map(drop)
+}
 
-    fn visit_word(&mut self, index: usize, visit: Xt) -> Result {
-        let nt = self.ready(self.words.at(index))?;
-        self.push(nt).and_then(|()| self.execute(visit))
-    }
+fn visit_word(vm: &mut Vm, index: usize, visit: Xt) -> Result {
+    let nt = vm.ready(vm.words.at(index))?;
+    vm.push(nt).and_then(|()| vm.execute(visit))
+}
 
-    fn list_text(&self, wid: Wid) -> String {
-        self.dictionary.list_name(wid).map_or_else(|| format!("<{}> ", wid.cell()), |name| format!("{name} "))
-    }
+fn list_text(vm: &Vm, wid: Wid) -> String {
+    vm.dictionary.list_name(wid).map_or_else(|| format!("<{}> ", wid.cell()), |name| format!("{name} "))
 }
 
 builtins! {
-    Fixed "wordlist" "-- wid" "Makes an empty word list." |vm| -> Wid { vm.add_list(false)? }
-    Fixed "table" "-- wid" "Makes an empty word list in which case matters." |vm| -> Wid { vm.add_list(true)? }
+    Fixed "wordlist" "-- wid" "Makes an empty word list." |vm| -> Wid { add_list(vm, false)? }
+    Fixed "table" "-- wid" "Makes an empty word list in which case matters." |vm| -> Wid { add_list(vm, true)? }
     Fixed "get-current" "-- wid" "Gives the word list that new words go into." |vm| -> Wid { vm.dictionary.current() }
     Fixed "set-current" "wid --" "Sets the word list that new words go into." |vm, wid: Wid| { vm.dictionary.current.set(wid.cell()) }
     Open "get-order" "-- widn ... wid1 n" "Gives the search order, with the list that is searched first on top." |vm| {
@@ -67,31 +66,31 @@ builtins! {
         vm.dictionary.set_order(&order)?
     }
     Fixed ">order" "wid --" "Adds a word list to the front of the search order." |vm, wid: Wid| {
-        vm.change_order(|order| Some(order.insert(0, wid)))?
+        change_order(vm, |order| Some(order.insert(0, wid)))?
     }
     Fixed "also" "--" "Repeats the first word list of the search order." |vm| {
-        vm.change_order(|order| order.first().copied().map(|wid| order.insert(0, wid)))?
+        change_order(vm, |order| order.first().copied().map(|wid| order.insert(0, wid)))?
     }
     Fixed "previous" "--" "Removes the first word list of the search order." |vm| {
-        vm.change_order(|order| (order.len() > 1).then(|| _ = order.remove(0)))?
+        change_order(vm, |order| (order.len() > 1).then(|| _ = order.remove(0)))?
     }
     Fixed "vocabulary" "\"name\" --" "Defines a word that puts a new word list first in the search order, in place of the one there." |vm| {
-        vm.create_vocabulary(false)?
+        create_vocabulary(vm, false)?
     }
-    Fixed "(named-list)" "" "" |vm, case_sensitive: bool| { vm.create_vocabulary(case_sensitive)? }
+    Fixed "(named-list)" "" "" |vm, case_sensitive: bool| { create_vocabulary(vm, case_sensitive)? }
     Fixed "(vocabulary)" "" "" |vm, body: Cell| {
         let wid = vm.dictionary.check(memory::fetch(body)?)?;
-        vm.change_order(|order| Some(_ = order.splice(..order.len().min(1), [wid])))?
+        change_order(vm, |order| Some(_ = order.splice(..order.len().min(1), [wid])))?
     }
     Fixed "order" "--" "Prints the search order, and then the word list that new words go into." |vm| {
-        let order: String = vm.dictionary.order().map(|wid| vm.list_text(wid)).collect();
-        vm.print(format!("{order}    {}", vm.list_text(vm.dictionary.current())))?
+        let order: String = vm.dictionary.order().map(|wid| list_text(vm, wid)).collect();
+        vm.print(format!("{order}    {}", list_text(vm, vm.dictionary.current())))?
     }
-    Fixed ".voc" "wid --" "Prints the name of a word list." |vm, wid: Wid| { vm.print(vm.list_text(wid))? }
+    Fixed ".voc" "wid --" "Prints the name of a word list." |vm, wid: Wid| { vm.print(list_text(vm, wid))? }
     Fixed "vocs" "--" "Prints the names of the vocabularies." |vm| {
         let lists = (0..vm.dictionary.list_count()).rev().filter_map(|index| vm.dictionary.check(Wid::FORTH.cell() + index as Cell).ok());
         let named = lists.filter(|&wid| wid != Wid::SYSTEM && vm.dictionary.list_name(wid).is_some());
-        vm.print(named.map(|wid| vm.list_text(wid)).collect::<String>())?
+        vm.print(named.map(|wid| list_text(vm, wid)).collect::<String>())?
     }
 
     Open "find-name" "c-addr u -- nt | 0" "Looks a name up in the search order." |vm, name: Text| -> Option<Xt> { vm.look_up(&name)? }
@@ -101,21 +100,21 @@ builtins! {
     Open "find" "c-addr -- c-addr 0 | xt 1 | xt -1" "Looks a counted string up; 1 says that the word is immediate." |vm, address: Cell| {
         let len = memory::bytes(address, 1)?[0];
         match vm.look_up(memory::bytes(address + 1, len.into())?)? {
-            Some(nt) => vm.push_found(nt, vm.variables.state.get() != 0)?,
+            Some(nt) => push_found(vm, nt, vm.variables.state.get() != 0)?,
             None => vm.push((address, false))?,
         }
     }
     Open "search-wordlist" "c-addr u wid -- 0 | xt 1 | xt -1" "Looks a name up in one word list; 1 says that the word is immediate."
     |vm, name: Text, wid: Wid| {
         match vm.look_up_in(wid, &name)? {
-            Some(nt) => vm.push_found(nt, vm.variables.state.get() != 0)?,
+            Some(nt) => push_found(vm, nt, vm.variables.state.get() != 0)?,
             None => vm.push(false)?,
         }
     }
     Open "traverse-wordlist" "i*x xt wid -- j*x" "Runs xt ( nt -- flag ) on each word of a list, newest first, while it gives true."
     |vm, visit: Xt, wid: Wid| {
         for index in vm.dictionary.members(wid).collect::<Vec<_>>() {
-            vm.visit_word(index, visit)?;
+            visit_word(vm, index, visit)?;
             if !vm.pop()? {
                 break;
             }
@@ -123,7 +122,7 @@ builtins! {
     }
     Open "map-wordlist" "i*x wid xt -- j*x" "Runs xt on the name token of each word of a list, newest first." |vm, wid: Wid, visit: Xt| {
         let members: Vec<usize> = vm.dictionary.members(wid).collect();
-        members.into_iter().try_for_each(|index| vm.visit_word(index, visit))?
+        members.into_iter().try_for_each(|index| visit_word(vm, index, visit))?
     }
     Fixed "name>string" "nt -- c-addr u" "Gives a word's name." |vm, nt: Xt| -> Text { Text::of(&vm.header(nt).name) }
     Fixed "name>interpret" "nt -- xt" "Gives what interpreting a word runs." |vm, nt: Xt| -> Xt { vm.interpretation(nt) }

@@ -1,7 +1,9 @@
 //! The stack words that need the stacks in memory.
 
-use super::float_text;
-use crate::vm::{Vm, builtins};
+use super::numbers::signed_text;
+use crate::interpreter::builtins;
+use crate::interpreter::number::float_text;
+use crate::task::Task;
 use forthlift_runtime::{CELL, Cell, Result, Stack};
 
 fn items(stack: &Stack, most: usize, text: impl Fn(Cell) -> Result<String>) -> Result<String> {
@@ -10,30 +12,30 @@ fn items(stack: &Stack, most: usize, text: impl Fn(Cell) -> Result<String>) -> R
 }
 
 /// The depth of the data stack and up to `most` of its top cells.
-pub fn cells_text(vm: &Vm, most: usize) -> Result<String> {
-    items(&vm.registers.data, most, |x| vm.signed_text(x.into()))
+pub fn cells_text(task: &Task, most: usize) -> Result<String> {
+    items(&task.registers.data, most, |x| signed_text(task, x.into()))
 }
 
-pub fn floats_text(vm: &Vm, most: usize) -> Result<String> {
-    items(&vm.registers.floats, most, |bits| Ok(float_text(f64::from_bits(bits as u64))))
+pub fn floats_text(task: &Task, most: usize) -> Result<String> {
+    items(&task.registers.floats, most, |bits| Ok(float_text(f64::from_bits(bits as u64))))
 }
 
 builtins! {
-    Open "depth" "-- n" "Gives the number of cells on the data stack." |vm| -> Cell { vm.registers.data.depth() as Cell }
-    Open "fdepth" "-- n" "Gives the number of floats on their stack." |vm| -> Cell { vm.registers.floats.depth() as Cell }
-    Open "(roll)" "" "" |vm, index: Cell| {
-        vm.registers.data.with_top((index as usize).saturating_add(1), |cells| cells.rotate_right(1))?
+    Open "depth" "-- n" "Gives the number of cells on the data stack." |task| -> Cell { task.registers.data.depth() as Cell }
+    Open "fdepth" "-- n" "Gives the number of floats on their stack." |task| -> Cell { task.registers.floats.depth() as Cell }
+    Open "(roll)" "" "" |task, index: Cell| {
+        task.registers.data.with_top((index as usize).saturating_add(1), |cells| cells.rotate_right(1))?
     }
-    Open "(fpick)" "" "" |vm, index: Cell| { vm.registers.floats.push(vm.registers.floats.peek(index as usize)?)? }
-    Open "sp!" "addr --" "Makes addr the top of the data stack." |vm, top: Cell| { vm.registers.data.move_to(top as usize)? }
-    Open "fp!" "addr --" "Makes addr the top of the float stack." |vm, top: Cell| { vm.registers.floats.move_to(top as usize)? }
-    Open "clearstack" "i*x --" "Empties the data stack." |vm| { vm.registers.data.clear() }
-    Open "fclearstack" "F: i*r --" "Empties the float stack." |vm| { vm.registers.floats.clear() }
-    Reflective "rp@" "-- addr" "Gives the address of the top of the return stack." |vm| -> Cell {
-        vm.registers.returns.pointer() as Cell
+    Open "(fpick)" "" "" |task, index: Cell| { task.registers.floats.push(task.registers.floats.peek(index as usize)?)? }
+    Open "sp!" "addr --" "Makes addr the top of the data stack." |task, top: Cell| { task.registers.data.move_to(top as usize)? }
+    Open "fp!" "addr --" "Makes addr the top of the float stack." |task, top: Cell| { task.registers.floats.move_to(top as usize)? }
+    Open "clearstack" "i*x --" "Empties the data stack." |task| { task.registers.data.clear() }
+    Open "fclearstack" "F: i*r --" "Empties the float stack." |task| { task.registers.floats.clear() }
+    Reflective "rp@" "-- addr" "Gives the address of the top of the return stack." |task| -> Cell {
+        task.registers.returns.pointer() as Cell
     }
-    Reflective "rp!" "addr --" "Makes addr the top of the return stack." |vm, top: Cell| {
-        vm.registers.returns.move_to(top as usize)?
+    Reflective "rp!" "addr --" "Makes addr the top of the return stack." |task, top: Cell| {
+        task.registers.returns.move_to(top as usize)?
     }
     Reflective "n>r" "x1 ... xn n -- ; R: -- xn ... x1 n" "Moves n cells and their count to the return stack." |vm| {
         let cells = vm.pop_counted()?;
@@ -46,9 +48,9 @@ builtins! {
         (0..count).try_for_each(|_| vm.push(returns.pop()?))?;
         count
     }
-    Reflective "lp@" "-- addr" "Gives the address of the top of the locals stack." |vm| -> Cell { vm.registers.locals.pointer() as Cell }
-    Fixed "(buffers)" "" "" |vm, bytes: Cell| -> Cell {
-        let buffers = &vm.registers.buffers;
+    Reflective "lp@" "-- addr" "Gives the address of the top of the locals stack." |task| -> Cell { task.registers.locals.pointer() as Cell }
+    Fixed "(buffers)" "" "" |task, bytes: Cell| -> Cell {
+        let buffers = &task.registers.buffers;
         buffers.move_to(buffers.pointer().wrapping_add(bytes as usize) / CELL * CELL)?;
         buffers.pointer() as Cell
     }

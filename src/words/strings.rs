@@ -1,27 +1,29 @@
 //! Substitution in strings.
 
-use crate::vm::{Buffer, Text, Vm, builtins};
+use crate::interpreter::{Buffer, Text, Vm, builtins};
 use forthlift_runtime::{Cell, Throw, memory};
+use hashbrown::HashMap;
 
-impl Vm {
-    /// `text` with each `%name%` replaced, and the number of replacements.
-    fn substituted(&self, mut text: &[u8]) -> (Vec<u8>, Cell) {
-        let (mut result, mut count) = (Vec::new(), 0);
-        while let [before, name, rest] = text.splitn(3, |&byte| byte == b'%').collect::<Vec<_>>()[..] {
-            result.extend_from_slice(before);
-            match self.scratch.substitutions.get(&name.to_ascii_lowercase()) {
-                _ if name.is_empty() => result.push(b'%'),
-                Some(replacement) => {
-                    result.extend_from_slice(replacement);
-                    count += 1;
-                }
-                None => result.extend_from_slice(&[b"%", name, b"%"].concat()),
+#[derive(Default)]
+struct Substitutions(HashMap<Vec<u8>, Vec<u8>>);
+
+/// `text` with each `%name%` replaced, and the number of replacements.
+fn substituted(vm: &mut Vm, mut text: &[u8]) -> (Vec<u8>, Cell) {
+    let (mut result, mut count) = (Vec::new(), 0);
+    while let [before, name, rest] = text.splitn(3, |&byte| byte == b'%').collect::<Vec<_>>()[..] {
+        result.extend_from_slice(before);
+        match vm.state::<Substitutions>().0.get(&name.to_ascii_lowercase()) {
+            _ if name.is_empty() => result.push(b'%'),
+            Some(replacement) => {
+                result.extend_from_slice(replacement);
+                count += 1;
             }
-            text = rest;
+            None => result.extend_from_slice(&[b"%", name, b"%"].concat()),
         }
-        result.extend_from_slice(text);
-        (result, count)
+        text = rest;
     }
+    result.extend_from_slice(text);
+    (result, count)
 }
 
 builtins! {
@@ -30,11 +32,11 @@ builtins! {
         if name.contains(&b'%') {
             return Err(Throw::REPLACES);
         }
-        vm.scratch.substitutions.insert(name.to_ascii_lowercase(), text.to_vec());
+        vm.state::<Substitutions>().0.insert(name.to_ascii_lowercase(), text.to_vec());
     }
     Fixed "substitute" "c-addr1 u1 c-addr2 u2 -- c-addr2 u3 n" "Copies a string, replacing each %name%; n counts them, or is -78 if there is no room."
     |vm, text: Text, target: Buffer| -> (Buffer, Cell) {
-        let (result, count) = vm.substituted(&text);
+        let (result, count) = substituted(vm, &text);
         if result.len() as Cell > target.1 || text.address == target.0 {
             return Ok((Buffer(target.0, 0), Throw::SUBSTITUTE.0));
         }

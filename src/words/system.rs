@@ -1,6 +1,8 @@
 //! The operating system: time, the environment and commands.
 
-use crate::vm::{Buffer, Text, builtins};
+use super::buffers::intern;
+use super::files::before_command;
+use crate::interpreter::{Buffer, Text, builtins};
 use forthlift_runtime::Cell;
 use forthlift_runtime::platform::{self, os_bytes, os_str};
 use std::time::{Duration, Instant, SystemTime};
@@ -15,17 +17,17 @@ fn since_1970() -> Duration {
 builtins! {
     Fixed "getenv" "c-addr1 u1 -- c-addr2 u2" "Gives the contents of an environment variable, or 0 0." |vm, name: Text| -> Buffer {
         match std::env::var_os(os_str(&name)) {
-            Some(contents) => Buffer(vm.scratch.intern(os_bytes(&contents)).address, contents.len() as Cell),
+            Some(contents) => Buffer(intern(vm, os_bytes(&contents)).address, contents.len() as Cell),
             None => Buffer(0, 0),
         }
     }
     Fixed "system" "c-addr u --" "Runs a shell command, and waits for it." |vm, command: Text| {
-        vm.before_command()?;
-        vm.scratch.status = platform::wait_for(platform::shell(&command).spawn()?)?;
+        before_command(vm)?;
+        vm.variables.status.set(platform::wait_for(platform::shell(&command).spawn()?)?);
         vm.registers.poll_interrupt()?
     }
     Fixed "(version)" "" "" |_| -> Text { Text::of(env!("CARGO_PKG_VERSION").as_bytes()) }
-    Fixed "$?" "-- n" "Gives the wait status of the last command: 256 times its exit status." |vm| -> Cell { vm.scratch.status }
+    Fixed "$?" "-- n" "Gives the wait status of the last command: 256 times its exit status." |task| -> Cell { task.variables.status.get() }
     Fixed "utime" "-- ud" "Gives the microseconds since 1970." |_| -> i128 { since_1970().as_micros() as i128 }
     Fixed "ntime" "-- ud" "Gives the nanoseconds since 1970." |_| -> i128 { since_1970().as_nanos() as i128 }
     Fixed "cputime" "-- ud-user ud-system" "Gives the microseconds of processor time used so far." |_| -> (i128, i128) {
@@ -34,12 +36,12 @@ builtins! {
     Fixed "time&date" "-- second minute hour day month year" "Gives the local time." |_| -> (Cell, Cell, Cell, Cell, Cell, Cell) {
         platform::local_time().into()
     }
-    Fixed "ms" "u --" "Waits for u milliseconds." |vm, milliseconds: Cell| {
-        vm.show_output()?;
+    Fixed "ms" "u --" "Waits for u milliseconds." |task, milliseconds: Cell| {
+        task.show_output()?;
         let (start, whole) = (Instant::now(), Duration::from_millis(milliseconds.max(0) as u64));
         while let Some(left) = whole.checked_sub(start.elapsed()) {
             std::thread::sleep(left.min(NAP));
-            vm.registers.poll_interrupt()?;
+            task.registers.poll_interrupt()?;
         }
     }
 }

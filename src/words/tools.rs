@@ -1,9 +1,10 @@
 //! The words that show a program to its author.
 
-use super::cells_text;
+use super::{cells_text, manual};
 use crate::inspect;
+use crate::interpreter::{Text, Vm, builtins};
 use crate::ir::Xt;
-use crate::vm::{Text, Vm, builtins};
+use crate::task::Task;
 use forthlift_runtime::{Cell, Result, Throw, platform};
 
 /// How many cells `~~` shows.
@@ -17,40 +18,38 @@ fn dump_line(address: Cell, bytes: &[u8]) -> String {
     format!("{address:X}: {hex} {}\n", bytes.iter().map(shown).collect::<String>())
 }
 
-impl Vm {
-    fn show_next(&mut self, show: fn(&mut Vm, Xt) -> Result<String>) -> Result {
-        let xt = self.parse_word()?;
-        let text = show(self, xt)?;
-        self.print(text)
-    }
+fn show_next(vm: &mut Vm, show: fn(&mut Vm, Xt) -> Result<String>) -> Result {
+    let xt = vm.parse_word()?;
+    let text = show(vm, xt)?;
+    vm.print(text)
+}
 
-    fn position_text(&self) -> String {
-        let place = self.place();
-        format!("{}:{}:{}:", self.input.name(place.source), place.line, place.column)
-    }
+fn position_text(vm: &Vm) -> String {
+    let place = vm.place();
+    format!("{}:{}:{}:", vm.input.name(place.source), place.line, place.column)
+}
 
-    fn trace(&mut self, position: &[u8]) -> Result {
-        let line = [position, cells_text(self, TRACED)?.as_bytes(), b"\n"].concat();
-        self.files.write(self.scratch.debug_file.get(), &line)
-    }
+fn trace(task: &mut Task, position: &[u8]) -> Result {
+    let line = [position, cells_text(task, TRACED)?.as_bytes(), b"\n"].concat();
+    task.files.write(task.variables.debug_file.get(), &line)
 }
 
 builtins! {
     Open "help" "\"name\" --" "Prints a word's stack effect and what it does; with no name, how to start." |vm| {
         let name = vm.parse_name();
-        let text = inspect::help(vm, &name)?;
+        let text = inspect::help(vm, manual::entries(), &name)?;
         vm.print(text)?
     }
-    Fixed ".glossary" "--" "Prints the help of every built-in and library word, as Markdown." |vm| { vm.print(inspect::glossary())? }
-    Open "see" "\"name\" --" "Prints a word as Forth, with its inferred stack effect and whether it is native." |vm| { vm.show_next(inspect::see)? }
+    Fixed ".glossary" "--" "Prints the help of every built-in and library word, as Markdown." |vm| { vm.print(inspect::glossary(manual::entries()))? }
+    Open "see" "\"name\" --" "Prints a word as Forth, with its inferred stack effect and whether it is native." |vm| { show_next(vm, inspect::see)? }
     Fixed "xt-see" "xt --" "Is like see, for an xt." |vm, xt: Xt| {
         let text = inspect::see(vm, xt)?;
         vm.print(text)?
     }
-    Open "see-ir" "\"name\" --" "Prints a word's Cranelift IR, beside the Forth that it comes from." |vm| { vm.show_next(inspect::see_ir)? }
-    Open "see-passes" "\"name\" --" "Prints a word in the optimiser's own form, after each pass that changes it." |vm| { vm.show_next(inspect::see_passes)? }
-    Open "see-code" "\"name\" --" "Prints a word's machine code." |vm| { vm.show_next(inspect::see_code)? }
-    Open "locate" "\"name\" --" "Prints the source of a word." |vm| { vm.show_next(inspect::locate)? }
+    Open "see-ir" "\"name\" --" "Prints a word's Cranelift IR, beside the Forth that it comes from." |vm| { show_next(vm, inspect::see_ir)? }
+    Open "see-passes" "\"name\" --" "Prints a word in the optimiser's own form, after each pass that changes it." |vm| { show_next(vm, inspect::see_passes)? }
+    Open "see-code" "\"name\" --" "Prints a word's machine code." |vm| { show_next(vm, inspect::see_code)? }
+    Open "locate" "\"name\" --" "Prints the source of a word." |vm| { show_next(vm, inspect::locate)? }
     Fixed "words" "--" "Prints the names in the first word list of the search order, newest first." |vm| {
         let width = platform::terminal_size().map_or(80, |(_, columns)| usize::from(columns));
         let (mut text, mut column) = (String::from("\n"), 0);
@@ -72,11 +71,14 @@ builtins! {
             vm.print(dump_line(address, line))?;
         }
     }
-    Open "~~" "--" "Prints its place in the source and the stack, on standard error." |vm| { vm.trace(vm.position_text().as_bytes())? }
+    Open "~~" "--" "Prints its place in the source and the stack, on standard error." |vm| {
+        let position = position_text(vm);
+        trace(vm, position.as_bytes())?
+    }
     Compiling "~~" "" "" |vm| {
-        vm.emit_text(vm.position_text().as_bytes())?;
+        vm.emit_text(position_text(vm).as_bytes())?;
         vm.emit_call("(~~)")?
     }
-    Open "(~~)" "" "" |vm, position: Text| { vm.trace(&position)? }
-    Open "(unsupported)" "" "" |vm, reason: Text| { return Err(vm.fail(Throw::UNSUPPORTED, reason.lossy())) }
+    Open "(~~)" "" "" |task, position: Text| { trace(task, &position)? }
+    Open "(unsupported)" "" "" |task, reason: Text| { return Err(task.fail(Throw::UNSUPPORTED, reason.lossy())) }
 }

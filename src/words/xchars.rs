@@ -1,6 +1,8 @@
 //! Extended characters, which are code points held in memory as UTF-8.
 
-use crate::vm::{Buffer, Text, builtins};
+use super::facility::finish_xchar;
+use super::facility::key;
+use crate::interpreter::{Buffer, Text, builtins};
 use forthlift_runtime::{Cell, Result, Throw};
 use smallvec::SmallVec;
 use unicode_width::UnicodeWidthChar;
@@ -63,8 +65,8 @@ builtins! {
         text.lossy().chars().map(|character| width(u32::from(character).into())).sum()
     }
     Fixed "xemit" "xchar --" "Prints an xchar." |vm, xchar: Cell| { vm.print(encode(xchar)?)? }
-    Fixed "xkey" "-- xchar" "Waits for an xchar from the input." |vm| -> Cell {
-        let lead = vm.key()?;
-        vm.finish_xchar(lead)?
+    Fixed "xkey" "-- xchar" "Waits for an xchar from the input." |task| -> Cell {
+        let lead = key(task)?;
+        finish_xchar(task, lead)?
     }
 }

@@ -14,6 +14,7 @@ mod gforth_words;
 mod growth;
 mod hosting;
 mod inspection;
+mod layers;
 mod outside;
 mod parsers;
 mod primitives;

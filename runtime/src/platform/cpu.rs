@@ -127,13 +127,13 @@ pub fn divide_wide(low: u64, high: u64, divisor: u64) -> Option<(u64, u64)> {
 /// Defines `$name(a, b)`, which jumps to `$target(a, b, caller)` with the caller's `NativeFrame`.
 #[macro_export]
 macro_rules! with_caller_frame {
-    ($(#[$doc:meta])* $visibility:vis $name:ident => $target:path) => {
+    ($(#[$doc:meta])* $visibility:vis $name:ident $(<$generic:ident: $bound:path>)? => $target:path) => {
         $(#[$doc])*
         ///
         /// # Safety
         /// Only Forth code may call it, under a handler.
         #[unsafe(naked)]
-        $visibility unsafe extern "C" fn $name(a: usize, b: usize) -> usize {
+        $visibility unsafe extern "C" fn $name $(<$generic: $bound>)? (a: usize, b: usize) -> usize {
             ::std::arch::naked_asm!("mov rdx, rbp", "mov rcx, [rsp]", "jmp {}", sym $target)
         }
     };

@@ -1,13 +1,12 @@
 //! What is known of a throw besides its code: the words for it, and where it came from.
 
-use super::Vm;
-use crate::ir::{Place, Xt};
+use super::Task;
+use crate::ir::Place;
 use forthlift_runtime::{Cell, Throw};
 
 /// The first code that `exception` gives out; they count down from here.
 const FIRST_EXCEPTION: Cell = -4095;
-/// How many nested sources a fault remembers, and how much of a line on each side of its token.
-const MAX_LOCATIONS: usize = 16;
+/// How much of a line a fault remembers on each side of its token.
 const MAX_CONTEXT: usize = 200;
 
 /// A token in a source, with the text around it.
@@ -78,7 +77,8 @@ impl Faults {
         }
     }
 
-    fn of(&mut self, throw: Throw) -> &mut Fault {
+    /// What is known of `throw`, which becomes the current one.
+    pub fn of(&mut self, throw: Throw) -> &mut Fault {
         let same = |fault: &mut Fault| fault.code == throw.0;
         let fault = self.current.take_if(same).or_else(|| self.caught.take_if(same));
         self.current.insert(fault.unwrap_or_else(|| Fault { code: throw.0, ..Fault::default() }))
@@ -100,41 +100,11 @@ impl Faults {
     }
 }
 
-impl Vm {
+impl Task {
     /// Starts a throw that has something to say.
     #[cold]
     pub fn fail(&mut self, throw: Throw, detail: impl Into<String>) -> Throw {
         self.faults.current = Some(Fault { code: throw.0, detail: Some(detail.into()), ..Fault::default() });
         throw
-    }
-
-    /// Notes that `throw` is leaving a source at `location`.
-    #[cold]
-    pub fn note_location(&mut self, throw: Throw, location: impl FnOnce(&Vm) -> Location) {
-        if self.way_out(throw).is_none() && self.fault(throw).locations.len() < MAX_LOCATIONS {
-            let location = location(self);
-            self.fault(throw).locations.push(location);
-        }
-    }
-
-    /// Names the addresses of a new backtrace now, while the code that they lie in exists.
-    fn fault(&mut self, throw: Throw) -> &mut Fault {
-        let sites = self.registers.take_trace().into_iter().flat_map(|address| {
-            self.code.locate(address - 1).map_or_else(|| self.jit.locate(address - 1), |site| vec![site])
-        });
-        let describe =
-            |(xt, pc): (Xt, u32)| Some((self.name(xt), *self.words.definition(xt)?.places.get(pc as usize)?));
-        let trace: Vec<_> = sites.filter_map(describe).collect();
-        let fault = self.faults.of(throw);
-        if fault.trace.is_empty() {
-            fault.trace = trace;
-        }
-        fault
-    }
-
-    pub fn take_fault(&mut self, throw: Throw) -> Fault {
-        let fault = std::mem::take(self.fault(throw));
-        self.faults.next_token();
-        fault
     }
 }

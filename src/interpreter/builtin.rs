@@ -39,20 +39,21 @@ pub enum Routine {
 }
 
 /// Declares `WORDS`. Each entry has its [`Flavour`], name, stack comment and help text, and a
-/// closure whose parameters are popped and whose result is pushed.
+/// closure whose parameters are popped and whose result is pushed. A closure that starts with `task`
+/// is given only the task, and one that starts with `vm` the interpreter too.
 macro_rules! builtins {
     ($($flavour:ident $name:literal $stack:literal $help:literal
         |$vm:tt $(, $parameter:ident: $type:ty)*| $(-> $result:ty)? $body:block)*) => {
-        pub static WORDS: &[$crate::vm::Builtin] = &[$($crate::vm::Builtin {
+        pub static WORDS: &[$crate::interpreter::Builtin] = &[$($crate::interpreter::Builtin {
             name: $name,
             stack: $stack,
             help: $help,
-            flavour: $crate::vm::Flavour::$flavour,
-            effect: $crate::vm::Builtin::effect::<($($type,)*), ($($result,)?)>(),
+            flavour: $crate::interpreter::Flavour::$flavour,
+            effect: $crate::interpreter::Builtin::effect::<($($type,)*), ($($result,)?)>(),
             run: |vm| {
                 #[inline(always)]
                 #[allow(unreachable_code, unused_parens, clippy::unit_arg, clippy::diverging_sub_expression)]
-                fn body($vm: &mut $crate::vm::Vm $(, $parameter: $type)*) -> ::forthlift_runtime::Result<($($result)?)> {
+                fn body($vm: &mut $crate::interpreter::part!($vm) $(, $parameter: $type)*) -> ::forthlift_runtime::Result<($($result)?)> {
                     Ok($body)
                 }
                 let ($($parameter,)*) = vm.pop()?;
@@ -63,7 +64,16 @@ macro_rules! builtins {
     };
 }
 
-pub(crate) use builtins;
+macro_rules! part {
+    (vm) => {
+        $crate::interpreter::Vm
+    };
+    ($task:tt) => {
+        $crate::task::Task
+    };
+}
+
+pub(crate) use {builtins, part};
 
 impl Builtin {
     pub const fn effect<In: Value, Out: Value>() -> Effect {

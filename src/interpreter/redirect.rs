@@ -1,22 +1,30 @@
 //! `type`, `emit`, `key` and `key?` are deferred words in Gforth. Here each is a plain built-in
 //! word, which is faster, until a program first treats it as a deferred one.
 
+use super::Text;
 use super::Vm;
 use crate::dictionary::Contents;
 use crate::ir::{Kind, Xt};
-use crate::vm::Text;
 use forthlift_runtime::Result;
+use forthlift_runtime::io::Stream;
 use forthlift_runtime::memory::{self, Variable};
 
 /// Those that print come first.
 const DEFERRABLE: [&str; 4] = ["type", "emit", "key", "key?"];
 
 #[derive(Clone, Copy)]
-pub struct Deferrable {
+struct Deferrable {
     word: Xt,
     /// A word that does what this one did at the start.
     original: Xt,
     action: Variable,
+}
+
+#[derive(Default)]
+pub(super) struct Deferrables {
+    words: Vec<Deferrable>,
+    /// `type` or `emit` has become a deferred word.
+    redirected: bool,
 }
 
 impl Vm {
@@ -24,7 +32,11 @@ impl Vm {
         for name in DEFERRABLE {
             let word = self.system_word(name)?;
             let original = self.add_word(name.as_bytes().into(), word.kind.get())?;
-            self.deferrable.push(Deferrable { word, original, action: self.data.variable(original.cell())? });
+            self.deferrable.words.push(Deferrable {
+                word,
+                original,
+                action: self.task.data.variable(original.cell())?,
+            });
         }
         Ok(())
     }
@@ -32,20 +44,20 @@ impl Vm {
     /// Makes `xt` a deferred word, if it is one of these.
     pub fn defer_on_demand(&mut self, xt: Xt) {
         let Some(index) =
-            self.deferrable.iter().position(|known| known.word == xt && xt.kind.get() != Kind::Defer)
+            self.deferrable.words.iter().position(|known| known.word == xt && xt.kind.get() != Kind::Defer)
         else {
             return;
         };
         if index < 2 {
             // Any word that prints may now run Forth code.
-            self.redirected = true;
+            self.deferrable.redirected = true;
             for word in (1..self.words.len()).map(|index| self.words.at(index)) {
                 if let Kind::Builtin(routine, Some(_)) = word.kind.get() {
                     word.kind.set(Kind::Builtin(routine, None));
                 }
             }
         }
-        xt.body.set(self.deferrable[index].action.address());
+        xt.body.set(self.deferrable.words[index].action.address());
         xt.bound.set(true);
         self.header_mut(xt).contents = Some(Contents::Xt);
         self.set_kind(xt, Kind::Defer);
@@ -53,8 +65,8 @@ impl Vm {
 
     /// Prints through what the program has made of `type`, or of `emit` for a single byte.
     #[cold]
-    pub(super) fn print_redirected(&mut self, bytes: &[u8]) -> Result {
-        let Deferrable { original, action, .. } = self.deferrable[usize::from(bytes.len() == 1)];
+    fn print_redirected(&mut self, bytes: &[u8]) -> Result {
+        let Deferrable { original, action, .. } = self.deferrable.words[usize::from(bytes.len() == 1)];
         if action.get() == original.cell() {
             return self.print_plainly(bytes);
         }
@@ -63,5 +75,28 @@ impl Vm {
             _ => self.push(Text::of(bytes))?,
         }
         self.execute_cell(memory::fetch(action.address())?)
+    }
+
+    /// Writes to the current output.
+    #[inline(always)]
+    pub fn print(&mut self, bytes: impl AsRef<[u8]>) -> Result {
+        if self.deferrable.redirected {
+            self.print_redirected(bytes.as_ref())
+        } else {
+            self.print_plainly(bytes.as_ref())
+        }
+    }
+
+    /// Runs `action`, and gives what it prints.
+    pub fn capture(&mut self, action: impl FnOnce(&mut Vm) -> Result) -> Result<Vec<u8>> {
+        let (file, outer) =
+            (self.files.add(Stream::memory([][..].into(), "a string")), self.variables.outfile.get());
+        self.variables.outfile.set(file);
+        let column = self.variables.column.get();
+        let result = action(self);
+        self.variables.column.set(column);
+        self.variables.outfile.set(outer);
+        let output = self.files.get(file).map(Stream::take_output);
+        result.and(self.files.close(file)).and(output)
     }
 }

@@ -3,6 +3,7 @@
 use super::Vm;
 use crate::dictionary::Wid;
 use crate::ir::{Kind, Xt};
+use crate::task::Task;
 use forthlift_runtime::unwind::stack_contents;
 use forthlift_runtime::{Cell, Result, Throw};
 
@@ -73,7 +74,7 @@ impl Vm {
         if Vm::leads_to(new, old) {
             return Err(self.fail(Throw::BAD_NAME, "a word cannot become itself"));
         }
-        self.history.patches.push((old, old.kind.get(), self.words.len()));
+        self.history.patches.push((old, old.kind.get(), self.task.words.len()));
         self.set_kind(old, Kind::Alias(new));
         Ok(())
     }
@@ -110,7 +111,8 @@ impl Vm {
         if self.jit.forget(first) || running {
             return false;
         }
-        (index..self.words.len()).for_each(|index| self.code.free(&self.words, self.words.at(index)));
+        let Task { code, words, .. } = &mut self.task;
+        (index..words.len()).for_each(|index| code.free(words, words.at(index)));
         self.words.truncate(index);
         self.dictionary.truncate(index);
         self.history.pending = self.history.pending.filter(|&pending| pending < index);

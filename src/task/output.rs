@@ -1,24 +1,14 @@
-//! Printing.
+//! Printing, and the order that it keeps with reading.
 
-use super::{Leaving, Vm};
-use forthlift_runtime::io::{STDERR, STDOUT, Stream};
+use super::{Leaving, Task};
+use forthlift_runtime::io::{STDERR, STDIN, STDOUT, Stream};
 use forthlift_runtime::{Cell, Result, Throw, platform};
 
-impl Vm {
-    /// Writes to the current output.
-    #[inline(always)]
-    pub fn print(&mut self, bytes: impl AsRef<[u8]>) -> Result {
-        if self.redirected {
-            self.print_redirected(bytes.as_ref())
-        } else {
-            self.print_plainly(bytes.as_ref())
-        }
-    }
-
-    /// The same, whatever the program has made of `type` and `emit`.
+impl Task {
+    /// Writes to the current output, whatever the program has made of `type` and `emit`.
     #[inline(always)]
     pub fn print_plainly(&mut self, bytes: &[u8]) -> Result {
-        let (file, column) = (self.variables.outfile.get(), self.scratch.column);
+        let (file, column) = (self.variables.outfile.get(), self.variables.column);
         column.set(column.get().wrapping_add(bytes.len() as Cell));
         self.files.write(file, bytes).map_err(|throw| self.write_failed(file, throw))
     }
@@ -49,19 +39,6 @@ impl Vm {
         self.files.flush_all().map_err(|(file, throw)| self.write_failed(file, throw))
     }
 
-    /// Runs `action`, and gives what it prints.
-    pub fn capture(&mut self, action: impl FnOnce(&mut Vm) -> Result) -> Result<Vec<u8>> {
-        let (file, outer) =
-            (self.files.add(Stream::memory([][..].into(), "a string")), self.variables.outfile.get());
-        self.variables.outfile.set(file);
-        let column = self.scratch.column.get();
-        let result = action(self);
-        self.scratch.column.set(column);
-        self.variables.outfile.set(outer);
-        let output = self.files.get(file).map(Stream::take_output);
-        result.and(self.files.close(file)).and(output)
-    }
-
     pub fn warn(&mut self, message: &str) {
         self.tell(&format!("forthlift: {message}\n"));
     }
@@ -71,5 +48,24 @@ impl Vm {
         if self.files.write(STDERR, text.as_bytes()) == Err(Throw::INTERRUPT) {
             platform::interrupt_again(self.registers);
         }
+    }
+
+    /// The stream to read from, or the ior if there is none. What has been printed is shown before
+    /// standard input can block, and a throw from that is not the reader's ior.
+    #[inline]
+    pub fn reader(&mut self, file: Cell) -> Result<Result<&mut Stream>> {
+        if file == STDIN && self.files.get(file)?.buffered().is_empty() {
+            self.show_output()?;
+        }
+        Ok(self.files.get(file))
+    }
+
+    /// The same for whole lines, which a terminal should let the user edit.
+    #[inline]
+    pub fn line_reader(&mut self, file: Cell) -> Result<Result<&mut Stream>> {
+        if file == STDIN && self.files.get(file)?.is_terminal() {
+            platform::restore_terminal();
+        }
+        self.reader(file)
     }
 }

@@ -5,51 +5,57 @@
 //! data-stack pointer. They own nothing when they jump, and the stacks are guarded.
 #![allow(unsafe_op_in_unsafe_fn)]
 
-use super::Vm;
+use super::Owner;
+use super::execute::{execute, prepare};
 use crate::ir::{Kind, Op, Xt};
 use crate::optimiser::Helpers;
-use crate::threaded::{self, Floor, Handover, Host, Miss};
+use crate::threaded::{self, Floor, Handover, Miss};
 use forthlift_runtime::unwind::{self, NativeHandler};
 use forthlift_runtime::{
     CELL, Cell, Crossing, NativeFrame, Registers, Result, Throw, bulk::peek, with_caller_frame,
 };
 
-pub(super) fn helpers() -> Helpers {
+pub(super) fn helpers<M: Owner>() -> Helpers {
     Helpers {
-        enter_threaded: enter_threaded as *const () as usize,
-        interpret: interpret as *const () as usize,
-        hand_over: hand_over as *const () as usize,
-        landed: landed as *const () as usize,
-        fixed: fixed as *const () as usize,
+        enter_threaded: enter_threaded::<M> as *const () as usize,
+        interpret: interpret::<M> as *const () as usize,
+        hand_over: hand_over::<M> as *const () as usize,
+        landed: landed::<M> as *const () as usize,
+        fixed: fixed::<M> as *const () as usize,
     }
 }
 
 /// The memory entry of a word of this kind that has no native code.
-pub(super) fn entry_for(kind: Kind) -> usize {
+pub fn entry_for<M: Owner>(kind: Kind) -> usize {
     let entry: Entry = match kind {
-        Kind::Builtin(..) => enter_builtin,
+        Kind::Builtin(..) => enter_builtin::<M>,
         Kind::Op(Op::Literal(_)) | Kind::Created | Kind::Value | Kind::Field(_) => enter_data,
-        Kind::Does(_) | Kind::Defer | Kind::Alias(_) => enter_indirect,
-        Kind::Colon | Kind::Op(_) | Kind::Reflective(_) => enter_threaded,
+        Kind::Does(_) | Kind::Defer | Kind::Alias(_) => enter_indirect::<M>,
+        Kind::Colon | Kind::Op(_) | Kind::Reflective(_) => enter_threaded::<M>,
     };
     entry as usize
 }
 
+/// The memory entry of `catch`.
+pub fn catch_entry<M: Owner>() -> usize {
+    enter_catch::<M> as *const () as usize
+}
+
 type Entry = unsafe extern "C" fn(usize, usize) -> usize;
 
-unsafe fn machine<'a>(xt: Xt) -> &'a mut Vm {
+unsafe fn machine<'a, M>(xt: Xt) -> &'a mut M {
     &mut *xt.registers().machine.get().cast()
 }
 
 /// Runs Rust code for a native caller, and gives the stack pointer that it leaves.
 #[inline(always)]
-unsafe fn cross(
+unsafe fn cross<M: Owner>(
     xt: usize,
     sp: usize,
     caller: NativeFrame,
-    action: impl FnOnce(&mut Vm, Xt) -> Result,
+    action: impl FnOnce(&mut M, Xt) -> Result,
 ) -> usize {
-    let (xt, vm) = (Xt::at(xt), machine(Xt::at(xt)));
+    let (xt, vm) = (Xt::at(xt), machine::<M>(Xt::at(xt)));
     let registers = vm.registers;
     let crossing =
         Crossing { caller, return_stack: registers.returns.pointer(), outer: registers.crossing.get() };
@@ -63,7 +69,7 @@ unsafe fn cross(
 }
 
 /// Runs threaded code until it exits to the native caller, whose return stack and locals stack end at `floors`.
-unsafe fn run_from(vm: &mut Vm, ip: usize, floors: [usize; 2]) -> Result {
+unsafe fn run_from<M: Owner>(vm: &mut M, ip: usize, floors: [usize; 2]) -> Result {
     let registers = vm.registers;
     registers.check_headroom()?;
     threaded::run(vm, registers, ip, Floor::Native(floors[0]));
@@ -75,38 +81,38 @@ fn floors(registers: &Registers) -> [usize; 2] {
     [registers.returns.pointer(), registers.locals.pointer()]
 }
 
-unsafe fn run_whole(vm: &mut Vm, xt: Xt) -> Result {
+unsafe fn run_whole<M: Owner>(vm: &mut M, xt: Xt) -> Result {
     run_from(vm, xt.code.get(), floors(vm.registers))
 }
 
-with_caller_frame!(enter_builtin => builtin);
-unsafe extern "C" fn builtin(xt: usize, sp: usize, caller: NativeFrame) -> usize {
-    cross(xt, sp, caller, |vm, xt| match xt.kind.get() {
-        Kind::Builtin(index, _) => vm.call_builtin(index),
-        _ => vm.execute(xt),
+with_caller_frame!(enter_builtin<M: Owner> => builtin::<M>);
+unsafe extern "C" fn builtin<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
+    cross::<M>(xt, sp, caller, |vm, xt| match xt.kind.get() {
+        Kind::Builtin(index, _) => vm.call_routine(index),
+        _ => execute(vm, xt),
     })
 }
 
 /// Runs no Forth code and leaves the throw to its caller, so it needs no crossing.
-unsafe extern "C" fn fixed(xt: usize, sp: usize) -> usize {
-    let (xt, vm) = (Xt::at(xt), machine(Xt::at(xt)));
+unsafe extern "C" fn fixed<M: Owner>(xt: usize, sp: usize) -> usize {
+    let (xt, vm) = (Xt::at(xt), machine::<M>(Xt::at(xt)));
     vm.registers.data.set_pointer(sp);
     let result = match xt.kind.get() {
-        Kind::Builtin(index, _) => vm.call_builtin(index),
+        Kind::Builtin(index, _) => vm.call_routine(index),
         _ => Err(Throw::INTERNAL),
     };
     result.map_or_else(|throw| throw.0 as usize, |()| 0)
 }
 
-with_caller_frame!(pub(super) enter_catch => catch);
-unsafe extern "C" fn catch(xt: usize, sp: usize, caller: NativeFrame) -> usize {
-    cross(xt, sp, caller, |vm, _| vm.catch())
+with_caller_frame!(enter_catch<M: Owner> => catch::<M>);
+unsafe extern "C" fn catch<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
+    cross::<M>(xt, sp, caller, |vm, _| super::catch(vm))
 }
 
-with_caller_frame!(enter_threaded => threaded_unless_hot);
-unsafe extern "C" fn threaded_unless_hot(xt: usize, sp: usize, caller: NativeFrame) -> usize {
-    cross(xt, sp, caller, |vm, xt| {
-        vm.prepare(xt)?;
+with_caller_frame!(enter_threaded<M: Owner> => threaded_unless_hot::<M>);
+unsafe extern "C" fn threaded_unless_hot<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
+    cross::<M>(xt, sp, caller, |vm, xt| {
+        prepare(vm, xt)?;
         if !xt.native.get() {
             return run_whole(vm, xt);
         }
@@ -115,19 +121,19 @@ unsafe extern "C" fn threaded_unless_hot(xt: usize, sp: usize, caller: NativeFra
     })
 }
 
-with_caller_frame!(interpret => threaded_always);
-unsafe extern "C" fn threaded_always(xt: usize, sp: usize, caller: NativeFrame) -> usize {
-    cross(xt, sp, caller, |vm, xt| {
+with_caller_frame!(interpret<M: Owner> => threaded_always::<M>);
+unsafe extern "C" fn threaded_always<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
+    cross::<M>(xt, sp, caller, |vm, xt| {
         vm.registers.check_headroom()?;
         vm.jit.missed(xt, None, Miss::Depth);
         run_whole(vm, xt)
     })
 }
 
-with_caller_frame!(hand_over => threaded_rest);
-unsafe extern "C" fn threaded_rest(tagged: usize, sp: usize, caller: NativeFrame) -> usize {
+with_caller_frame!(hand_over<M: Owner> => threaded_rest::<M>);
+unsafe extern "C" fn threaded_rest<M: Owner>(tagged: usize, sp: usize, caller: NativeFrame) -> usize {
     let (handover, missed) = Handover::untagged(tagged);
-    cross(handover.xt.address(), sp, caller, |vm, xt| {
+    cross::<M>(handover.xt.address(), sp, caller, |vm, xt| {
         let floors = floors(vm.registers);
         vm.registers.check_headroom()?;
         handover.rebuild(vm.registers)?;
@@ -137,9 +143,9 @@ unsafe extern "C" fn threaded_rest(tagged: usize, sp: usize, caller: NativeFrame
     })
 }
 
-unsafe extern "C" fn landed(handler: usize, registers: usize) -> usize {
+unsafe extern "C" fn landed<M: Owner>(handler: usize, registers: usize) -> usize {
     let (handler, registers) = (&*(handler as *const NativeHandler), &*(registers as *const Registers));
-    let (throw, vm) = (handler.land(registers), &mut *registers.machine.get().cast::<Vm>());
+    let (throw, vm) = (handler.land(registers), &mut *registers.machine.get().cast::<M>());
     if vm.way_out(throw).is_some() {
         handler.pass_on(registers, throw);
     }
@@ -166,7 +172,7 @@ unsafe extern "C" fn enter_data(xt: usize, sp: usize) -> usize {
     }
 }
 
-unsafe extern "C" fn enter_indirect(xt: usize, mut sp: usize) -> usize {
+unsafe extern "C" fn enter_indirect<M: Owner>(xt: usize, mut sp: usize) -> usize {
     let mut xt = Xt::at(xt);
     loop {
         xt = match xt.kind.get() {
@@ -176,7 +182,7 @@ unsafe extern "C" fn enter_indirect(xt: usize, mut sp: usize) -> usize {
             }
             Kind::Alias(target) => target,
             Kind::Defer => {
-                let vm = machine(xt);
+                let vm = machine::<M>(xt);
                 let target = vm.registers.poll_interrupt().and(vm.words.check(peek(xt.body.get())));
                 target.unwrap_or_else(|throw| unwind::throw(vm.registers, throw))
             }

@@ -1,10 +1,10 @@
 //! Making words, and changing what they do.
 
-use super::entries::entry_for;
 use super::{Routine, Vm};
 use crate::dictionary::Header;
-use crate::ir::{Definition, Emitter, Kind, Op, Xt, plain};
-use forthlift_runtime::{Cell, Result, Throw};
+use crate::ir::{Emitter, Kind, Op, Prim, Xt};
+use crate::task::entry_for;
+use forthlift_runtime::{Cell, Result, Throw, memory};
 use std::borrow::Cow;
 
 impl Vm {
@@ -15,8 +15,9 @@ impl Vm {
         }
         self.reclaim();
         self.data.align()?;
-        let xt = self.words.add(kind, self.data.here(), entry_for(kind))?;
-        self.dictionary.add(Header::new(name, self.place()));
+        let (here, place) = (self.data.here(), self.place());
+        let xt = self.words.add(kind, here, entry_for::<Vm>(kind))?;
+        self.dictionary.add(Header::new(name, place));
         Ok(xt)
     }
 
@@ -38,7 +39,7 @@ impl Vm {
     }
 
     pub fn reveal(&mut self, xt: Xt, wid: crate::dictionary::Wid) {
-        if self.dictionary.reveal(self.words.index(xt), wid)
+        if self.dictionary.reveal(self.task.words.index(xt), wid)
             && self.is_typing()
             && self.variables.warnings.get() != 0
         {
@@ -53,17 +54,6 @@ impl Vm {
 
     pub fn require_latest(&self) -> Result<Xt> {
         self.latest.ok_or(Throw::BAD_NAME)
-    }
-
-    pub fn define(&mut self, xt: Xt, definition: Definition) {
-        if !definition.regular {
-            self.jit.take_care();
-            self.code.take_care(&self.words);
-        }
-        if definition.ops.iter().any(|&op| matches!(plain(op), Op::Catch(_) | Op::Try(_))) {
-            self.jit.expect_catches();
-        }
-        self.words.define(xt, definition);
     }
 
     /// Makes a word under the next name whose definition is `ops`, which may refer to `here`.
@@ -81,11 +71,11 @@ impl Vm {
         xt.kind.set(kind);
         if xt.bound.get() || xt.code.get() != 0 {
             self.jit.discard_all();
-            self.code.refresh(&self.words, xt);
+            self.task.code.refresh(&self.task.words, xt);
             self.registers.epoch.set(self.registers.epoch.get() + 1);
             xt.fuel.set(0);
         }
-        xt.entry.set(entry_for(kind));
+        xt.entry.set(entry_for::<Vm>(kind));
     }
 
     /// Whether running `from` leads straight to `to`, so that pointing `to` at it would loop.
@@ -107,6 +97,26 @@ impl Vm {
             return Err(Throw::NOT_CREATED);
         }
         self.set_kind(xt, Kind::Does(action));
+        Ok(())
+    }
+
+    /// Makes a constant whose body a program has changed fetch from there from now on.
+    pub fn honour_store(&mut self, xt: Xt) -> Result {
+        let at = |offset| memory::fetch(xt.body.get() + offset);
+        let ops = self.words.definition(xt).map(|definition| &definition.ops[..]);
+        let kind = match (xt.kind.get(), ops) {
+            (Kind::Op(Op::Literal(x)), _) if at(0)? != x => Kind::Value,
+            (Kind::Op(Op::Float(r)), _) if at(0)? != r.to_bits() as Cell => {
+                Kind::Does(self.primitive_word(Prim::FFetch))
+            }
+            (Kind::Colon, Some(&[Op::Literal(first), Op::Literal(second), ..]))
+                if (at(8)?, at(0)?) != (first, second) =>
+            {
+                Kind::Does(self.primitive_word(Prim::TwoFetch))
+            }
+            _ => return Ok(()),
+        };
+        self.set_kind(xt, kind);
         Ok(())
     }
 }

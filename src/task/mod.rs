@@ -1,0 +1,118 @@
+//! One thread of execution: its stacks, its variables, `execute` and `catch`, and its handles to
+//! what all tasks share.
+
+mod catch;
+mod entries;
+mod execute;
+mod fault;
+mod output;
+mod shared;
+mod variables;
+
+pub use catch::catch;
+pub use entries::{catch_entry, entry_for};
+pub use execute::execute;
+pub use fault::{Fault, Location};
+pub use shared::Shared;
+
+use crate::ir::{Definition, Op, Words, Xt, plain};
+use crate::jit::{Jit, Program, Settings};
+use crate::optimiser::Addresses;
+use crate::threaded::Code;
+use forthlift_runtime::heap::Heap;
+use forthlift_runtime::io::Files;
+use forthlift_runtime::memory::DataSpace;
+use forthlift_runtime::{Region, Registers, Result, Sizes, Storage, Throw, platform};
+use std::ops::DerefMut;
+use variables::Variables;
+
+#[derive(Clone, Copy, Default)]
+pub struct Config {
+    pub sizes: Sizes,
+    pub jit: Settings,
+}
+
+/// A way out that no `catch` stops.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Leaving {
+    Bye(u8),
+    Quit,
+}
+
+pub struct Task {
+    pub registers: &'static Registers,
+    pub variables: Variables,
+    pub faults: fault::Faults,
+    leaving: Option<Leaving>,
+    /// A return address that the threaded engine holds aside.
+    held: usize,
+    pub jit: Shared<Jit>,
+    pub code: Shared<Code>,
+    pub words: Shared<Words>,
+    pub data: Shared<DataSpace>,
+    pub heap: Shared<Heap>,
+    pub files: Shared<Files>,
+    /// Last, as the rest refers to it.
+    _storage: Storage,
+}
+
+/// What a task needs of the layer that it is a part of, which has the built-in words and the names.
+pub trait Owner: DerefMut<Target = Task> + Sized {
+    /// Runs a built-in word.
+    fn call_routine(&mut self, index: u32) -> Result;
+    fn with_jit<T>(&mut self, action: impl FnOnce(&mut Jit, &mut Program) -> T) -> T;
+    /// How many definitions are being compiled.
+    fn open_definitions(&self) -> usize;
+    /// Takes back those beyond the first `depth`.
+    fn abandon_definitions(&mut self, depth: usize);
+}
+
+impl Task {
+    /// The main task of a machine that has no words yet.
+    pub fn new<M: Owner>(config: &Config) -> Result<Task> {
+        let storage = Storage::new(&config.sizes)?;
+        // SAFETY: the task owns the storage and drops it last.
+        let registers = unsafe { storage.registers() };
+        let mut data = DataSpace::new(config.sizes.bytes(Region::DataSpace))?;
+        let (words, heap) = (Words::new(registers)?, Shared::<Heap>::default());
+        let mut addresses = Addresses::new(registers, words.start(), data.range(), entries::helpers::<M>());
+        addresses.heap = &raw const *heap as usize;
+        Ok(Task {
+            registers,
+            variables: Variables::new(&mut data)?,
+            faults: fault::Faults::default(),
+            leaving: None,
+            held: 0,
+            jit: Shared::new(Jit::new(config.jit, registers, addresses)),
+            code: Shared::new(Code::new(registers, config.jit.turns())),
+            words: Shared::new(words),
+            data: Shared::new(data),
+            heap,
+            files: Shared::default(),
+            _storage: storage,
+        })
+    }
+
+    pub fn define(&mut self, xt: Xt, definition: Definition) {
+        if !definition.regular {
+            self.jit.take_care();
+            self.code.take_care(&self.words);
+        }
+        if definition.ops.iter().any(|&op| matches!(plain(op), Op::Catch(_) | Op::Try(_))) {
+            self.jit.expect_catches();
+        }
+        self.words.define(xt, definition);
+    }
+
+    pub fn leave(&mut self, way: Leaving) -> Throw {
+        self.leaving = Some(way);
+        Throw::BYE
+    }
+
+    /// The way out that `throw` is, if no `catch` may stop it: the program's own, or a signal's.
+    #[inline]
+    pub fn way_out(&self, throw: Throw) -> Option<Leaving> {
+        let signalled = || throw == Throw::BYE && platform::ending::is_requested();
+        self.leaving.or_else(|| signalled().then_some(Leaving::Bye(1)))
+    }
+}
