@@ -2,6 +2,7 @@
 
 mod appbench;
 mod arrays;
+mod c_calls;
 mod chart;
 mod classics;
 mod forgetting;
@@ -48,7 +49,7 @@ struct Section {
     run: fn(&mut Bench) -> Result<()>,
 }
 
-const SECTIONS: [Section; 12] = [
+const SECTIONS: [Section; 14] = [
     Section { name: "kernels", title: "Kernels", run: kernels::run },
     Section { name: "scalars", title: "Scalar kernels", run: scalars::run },
     Section { name: "arrays", title: "Array kernels", run: arrays::run },
@@ -57,6 +58,8 @@ const SECTIONS: [Section; 12] = [
     Section { name: "gforth", title: "Gforth's benchmarks", run: classics::run },
     Section { name: "appbench", title: "Appbench", run: appbench::run },
     Section { name: "startup", title: "Start-up", run: startup::run },
+    Section { name: "built", title: "Start-up of a built executable", run: c_calls::built_executable },
+    Section { name: "c-calls", title: "Calls of C", run: c_calls::calls },
     Section { name: "loading", title: "Loading definitions that never run", run: loading::run },
     Section { name: "growth", title: "Ten times the input", run: growth::run },
     Section { name: "io", title: "Input and output", run: io::run },

@@ -13,6 +13,7 @@ use crate::systems::System;
 pub struct Job {
     pub system: System,
     pub arguments: Vec<String>,
+    pub variables: Vec<(&'static str, PathBuf)>,
     pub input: Option<PathBuf>,
     /// Whether all of its threads must share one core.
     pub is_pinned: bool,
@@ -32,6 +33,7 @@ impl Job {
         Job {
             system,
             arguments: Vec::new(),
+            variables: Vec::new(),
             input: None,
             is_pinned: false,
             program: program.to_owned(),
@@ -46,7 +48,7 @@ impl Job {
             None => Stdio::null(),
         };
         let mut command = Command::new(&self.program);
-        command.args(&self.arguments).current_dir(&self.folder).stdin(input);
+        command.args(&self.arguments).envs(self.variables.clone()).current_dir(&self.folder).stdin(input);
         command.stdout(File::create(stdout)?).stderr(File::create(stderr)?);
         if self.is_pinned {
             // SAFETY: `pin` only makes system calls.

@@ -7,7 +7,7 @@ use crate::targets::Bound::{AtMost, Under};
 use crate::{Bench, Result};
 
 /// A run of milliseconds is noisy, and cheap to repeat.
-const EXTRA_RUNS: usize = 20;
+pub const EXTRA_RUNS: usize = 20;
 
 pub fn run(bench: &mut Bench) -> Result<()> {
     let jobs = bench.systems.jobs(&System::WITH_BASELINE, &bench.racer.folder(), &["-e", "bye"]);
@@ -27,7 +27,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         Memory(Current),
         Memory(Stable),
     ]);
-    bench.targets.ratio("Start-up: time over Gforth 0.7.3's", speeds.most(ratio), AtMost(0.5));
+    bench.targets.ratio("Start-up: time over Gforth 0.7.3's", speeds.most(ratio), AtMost(0.35));
     bench.targets.ratio("Start-up: time over the baseline's", speeds.most(change), AtMost(1.0));
     bench.targets.memory("Start-up: peak memory", speeds.most(peak), Under(10.0));
     Ok(())

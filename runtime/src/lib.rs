@@ -7,6 +7,7 @@
 mod arena;
 pub mod arith;
 pub mod bulk;
+pub mod foreign;
 pub mod heap;
 pub mod io;
 pub mod memory;

@@ -40,6 +40,19 @@ pub fn bytes<'a>(address: Cell, len: Cell) -> Result<&'a [u8]> {
     check(address, len as usize, false).map(|start| unsafe { slice::from_raw_parts(start, len as usize) })
 }
 
+/// The bytes at `address` before the first zero; none if the address is null.
+pub fn c_string<'a>(address: Cell) -> Result<&'a [u8]> {
+    let mut end = address;
+    while address != 0 {
+        let page = bytes(end, (PAGE - end as usize % PAGE) as Cell)?;
+        match memchr::memchr(0, page) {
+            Some(len) => return bytes(address, end - address + len as Cell),
+            None => end += page.len() as Cell,
+        }
+    }
+    Ok(&[])
+}
+
 /// As [`bytes`], for writing.
 #[inline]
 pub fn bytes_mut<'a>(address: Cell, len: Cell) -> Result<&'a mut [u8]> {

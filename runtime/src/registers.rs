@@ -33,6 +33,7 @@ pub struct Registers {
     pub in_host: Shared<bool>,
     /// Nonzero while a native loop keeps variables in registers, and looks for Ctrl-C itself.
     pub polling: Shared<usize>,
+    pub foreign: crate::foreign::State,
     pub crossing: Shared<*const Crossing>,
     pub(crate) handler: Shared<*const Handler>,
     /// Set while Ctrl-C or an order to end has not been thrown yet. The second stays set.
@@ -137,6 +138,7 @@ impl Storage {
             thrown_at: Shared::new(0),
             in_host: Shared::new(false),
             polling: Shared::new(0),
+            foreign: Default::default(),
             crossing: Shared::new(ptr::null()),
             handler: Shared::new(ptr::null()),
             interrupted: AtomicBool::new(false),

@@ -18,7 +18,7 @@ impl From<Throw> for Failure {
     }
 }
 
-fn set_arguments(vm: &mut Vm, program: &OsStr, arguments: &[OsString]) -> Result {
+pub fn set_arguments(vm: &mut Vm, program: &OsStr, arguments: &[OsString]) -> Result {
     let mut table = Vec::new();
     for argument in [program].into_iter().chain(arguments.iter().map(OsString::as_os_str)) {
         table.extend(vm.heap.save(&[os_bytes(argument), b"\0"].concat())?.to_ne_bytes());

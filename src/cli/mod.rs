@@ -1,6 +1,8 @@
 //! The `forthlift` command: its arguments in order, then the prompt or the end.
 
 mod arguments;
+mod build;
+mod executable;
 mod finish;
 mod options;
 mod prompt;
@@ -25,7 +27,16 @@ pub fn main() -> ExitCode {
     }
     let mut arguments = std::env::args_os();
     let program = arguments.next().unwrap_or_else(|| "forthlift".into());
-    let options = match Options::parse(arguments) {
+    let built = match executable::own_program() {
+        Ok(built) => built,
+        Err(problem) => return complain(&problem, FAILURE),
+    };
+    // In a built executable, all of the arguments are the program's.
+    let parsed = match &built {
+        Some(built) => Options::parse(built.options.iter().cloned()),
+        None => Options::parse(arguments.by_ref()),
+    };
+    let options = match parsed {
         Ok(options) => options,
         Err(error) => return complain(&usage(&error.to_string()), USAGE),
     };
@@ -48,7 +59,14 @@ pub fn main() -> ExitCode {
     finish::prepare(vm);
     vm.enter(|vm| {
         platform::catch_interrupts();
-        let outcome = run(vm, &program, &options);
+        let outcome = match (&options.build, built) {
+            (Some(plan), Some(built)) => {
+                vm.loader.bundle = built.bundle;
+                build::run(vm, &program, &Vec::from_iter(arguments), plan).map(|()| 0).map_err(Failure::Throw)
+            }
+            (Some(plan), None) => build::build(vm, plan).map(|()| 0),
+            (None, _) => run(vm, &program, &options),
+        };
         finish::finish(vm, outcome, &options).into()
     })
 }

@@ -14,6 +14,7 @@ Loads each FILE and CODE in order and exits; with neither, reads standard input.
 What follows --, or a FILE that starts with #!, is only for next-arg.
 
   -e, --evaluate CODE     interpret CODE; a FILE of - is standard input
+      --build OUT         make them one executable; --embed FILE adds data to it
       --interactive       go to the prompt afterwards
       --jit=MODE          compile to native code: auto (when hot), eager or off
       --jit-stats         report what was compiled, on standard error
@@ -25,8 +26,8 @@ What follows --, or a FILE that starts with #!, is only for next-arg.
 Examples:
   forthlift                                 the prompt; type help there
   forthlift -e '6 7 * . cr'
-  forthlift -e 'require lns.fs ~22 ~7 ~/ ~.'
   forthlift --jit-stats program.fs -e main
+  forthlift --build count count.fs -e main
   forthlift count.fs -- -v notes.txt < data
 
 Exit status: 0, or what (bye) gives; 1 after an error; 2 for a wrong option.
@@ -47,8 +48,24 @@ pub fn size_option(region: Region) -> Option<String> {
     Some(format!("-{short} (--{long})"))
 }
 
+pub enum Step {
+    File(OsString),
+    Code(OsString),
+}
+
+/// What `--build` is to make.
+#[derive(Default)]
+pub struct Build {
+    pub output: PathBuf,
+    pub steps: Vec<Step>,
+    pub embedded: Vec<OsString>,
+    /// The whole command line, which the executable keeps and reads again.
+    pub options: Vec<OsString>,
+}
+
 #[derive(Default)]
 pub struct Options {
+    pub build: Option<Build>,
     pub config: Config,
     pub path: Vec<PathBuf>,
     pub interactive: bool,
@@ -104,8 +121,9 @@ impl Options {
             setting("FORTHLIFT_JIT_THRESHOLD").and_then(|turns| turns.parse().ok());
         options.config.jit.jitter = setting("FORTHLIFT_JIT_JITTER").and_then(|seed| seed.parse().ok());
         options.config.jit.verify = setting("FORTHLIFT_VERIFY").is_some();
-        let mut parser = Parser::from_args(arguments);
-        while !options.take_sources(&mut parser)
+        let arguments: Vec<_> = arguments.collect();
+        let (mut parser, mut embedded) = (Parser::from_args(&arguments), Vec::new());
+        while (options.build.is_some() || !options.take_sources(&mut parser))
             && let Some(argument) = parser.next()?
         {
             let sized = SIZE_OPTIONS
@@ -114,6 +132,16 @@ impl Options {
             match (sized, argument) {
                 (Some((region, ..)), _) => {
                     options.config.sizes.choose(region, parser.value()?.parse_with(size)?)
+                }
+                (_, Arg::Long("build")) if options.build.is_none() => {
+                    options.build = Some(Build { output: parser.value()?.into(), ..Build::default() })
+                }
+                (_, Arg::Long("embed")) => embedded.push(parser.value()?),
+                (_, Arg::Value(file)) if let Some(build) = &mut options.build => {
+                    build.steps.push(Step::File(file))
+                }
+                (_, Arg::Short('e') | Arg::Long("evaluate")) if let Some(build) = &mut options.build => {
+                    build.steps.push(Step::Code(parser.value()?))
                 }
                 (_, Arg::Short('e')) => options.rest.extend(["-e".into(), parser.value()?]),
                 (_, Arg::Short('p') | Arg::Long("path")) => {
@@ -128,6 +156,14 @@ impl Options {
                 }
                 (_, other) => return Err(other.unexpected()),
             }
+        }
+        match &mut options.build {
+            Some(_) if !options.rest.is_empty() => {
+                return Err("--build must come before the files and -e".into());
+            }
+            Some(build) => (build.embedded, build.options) = (embedded, arguments),
+            None if !embedded.is_empty() => return Err("--embed is only for --build".into()),
+            None => {}
         }
         options.path.extend(std::env::var_os("FORTHLIFT_PATH").iter().flat_map(std::env::split_paths));
         Ok(options)

@@ -28,7 +28,7 @@ pub(crate) fn start(config: &Config) -> std::result::Result<Box<Vm>, StartFailur
         if let Ok(Kind::Builtin(routine, _) | Kind::Reflective(routine)) =
             vm.system_word(name).map(|xt| xt.kind.get())
         {
-            vm.words.intrinsics.push((routine, intrinsic));
+            vm.words.add_intrinsic(routine, intrinsic);
         }
     }
     vm.system_word("(catch)").map_err(Error::bare)?.entry.set(catch_entry::<Vm>());

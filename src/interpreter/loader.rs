@@ -1,7 +1,9 @@
 //! Finding source files and loading them.
 
+use super::Bundle;
 use super::Vm;
 use super::{Origin, Source};
+use crate::ir::{Kind, Xt};
 use forthlift_runtime::io::Stream;
 use forthlift_runtime::platform::{self, os_str};
 use forthlift_runtime::{Cell, Result, Throw};
@@ -13,8 +15,11 @@ pub static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/fs-lib");
 
 /// The folder that the embedded library appears to be in.
 const LIBRARY_FOLDER: &str = "<library>";
+/// How far a build looks for the `bye` after a word.
+const LINES_AHEAD: usize = 8;
 
 pub struct Loader {
+    pub bundle: Bundle,
     /// The folders that are searched after that of the including file.
     pub path: Vec<PathBuf>,
     /// The true path of each file that has been loaded, in order and as a set.
@@ -26,7 +31,13 @@ pub struct Loader {
 
 impl Default for Loader {
     fn default() -> Loader {
-        Loader { path: vec![".".into()], loaded: Vec::new(), known: HashSet::new(), spare_line: Vec::new() }
+        Loader {
+            bundle: Bundle::default(),
+            path: vec![".".into()],
+            loaded: Vec::new(),
+            known: HashSet::new(),
+            spare_line: Vec::new(),
+        }
     }
 }
 
@@ -94,7 +105,7 @@ impl Vm {
     /// Opens the file that `name` stands for, trying `folders` after the including file's own.
     pub fn open_on_path(&self, name: &[u8], folders: &[PathBuf]) -> Result<(Stream, PathBuf)> {
         let name = Path::new(os_str(name));
-        let including = self.input.sources().find_map(|source| source.folder.as_deref());
+        let including = self.including_folder();
         let candidates: Vec<PathBuf> = if let Ok(rest) = name.strip_prefix("~+") {
             vec![rest.into(), name.into()]
         } else if let (Ok(rest), Some(home)) = (name.strip_prefix("~"), std::env::home_dir()) {
@@ -115,15 +126,63 @@ impl Vm {
         Err(failure)
     }
 
-    /// Loads a file, unless it is wanted only `once` and has been loaded.
-    pub fn include(&mut self, name: &[u8], once: bool) -> Result {
+    /// Finds a file of the program, and gives it with its identity. An executable looks in itself first.
+    fn open_part(&mut self, name: &[u8]) -> Result<(Stream, PathBuf)> {
+        let folder = self.including_folder().unwrap_or(Path::new("")).to_owned();
+        if let Some(found) = self.loader.bundle.find(&folder, name) {
+            return Ok((self.open_bundled(found.path)?, found.identity.into()));
+        }
         let with_suffix = |suffix: &[u8]| self.open_on_path(&[name, suffix].concat(), &self.loader.path);
         let found = match with_suffix(b"") {
             Err(throw) if !throw.is_from_signal() => with_suffix(b".4th").or(Err(throw)),
             found => found,
         };
-        let (stream, path) = found.map_err(|throw| self.fail(throw, String::from_utf8_lossy(name)))?;
-        let identity = identity(path);
+        let (mut stream, path) = found.map_err(|throw| self.fail(throw, String::from_utf8_lossy(name)))?;
+        let identity = identity(path.clone());
+        if self.loader.bundle.building {
+            let contents = (!path.starts_with(LIBRARY_FOLDER)).then(|| stream.read_to_end()).transpose()?;
+            self.loader.bundle.note_file(&folder, name, [&path, &identity], contents.as_deref());
+            stream = self.open_bundled(&path)?;
+        }
+        Ok((stream, identity))
+    }
+
+    fn open_bundled(&self, path: &Path) -> Result<Stream> {
+        let contents = self.loader.bundle.contents(path);
+        contents.map_or_else(
+            || open(path),
+            |contents| Ok(Stream::memory(contents.into(), &path.to_string_lossy())),
+        )
+    }
+
+    fn including_folder(&self) -> Option<&Path> {
+        self.input.sources().find_map(|source| source.folder.as_deref())
+    }
+
+    pub fn file_contents(&mut self, name: &[u8]) -> Result<Vec<u8>> {
+        self.open_part(name)?.0.read_to_end()
+    }
+
+    /// Whether `xt`, which has just been read, is the program's own word and only `bye` follows it.
+    #[cold]
+    pub fn is_last_call(&self, xt: Xt) -> bool {
+        let source = &self.input.current;
+        let next_token = |line: &[u8]| {
+            let token = line.split(u8::is_ascii_whitespace).find(|token| !token.is_empty());
+            token.filter(|token| *token != b"\\").map(|token| token.eq_ignore_ascii_case(b"bye"))
+        };
+        let on_later_line = || {
+            let lines = self.source_lines(self.input.name(source.name?), source.line + 1, LINES_AHEAD);
+            lines.iter().find_map(|line| next_token(line))
+        };
+        matches!(xt.kind.get(), Kind::Colon | Kind::Defer)
+            && !self.history.is_sealed(self.words.index(xt))
+            && next_token(&self.parse_area()).or_else(on_later_line) == Some(true)
+    }
+
+    /// Loads a file, unless it is wanted only `once` and has been loaded.
+    pub fn include(&mut self, name: &[u8], once: bool) -> Result {
+        let (stream, identity) = self.open_part(name)?;
         let known = !self.loader.known.insert(identity.clone());
         if known && once {
             return Ok(());
@@ -141,8 +200,12 @@ impl Vm {
     }
 
     pub fn is_loaded(&self, name: &[u8]) -> bool {
-        self.open_on_path(name, &self.loader.path)
-            .is_ok_and(|(_, path)| self.loader.known.contains(&identity(path)))
+        let bundled = self.loader.bundle.find(self.including_folder().unwrap_or(Path::new("")), name);
+        let on_disk = || self.open_on_path(name, &self.loader.path).ok().map(|(_, path)| identity(path));
+        bundled
+            .map(|found| found.identity.into())
+            .or_else(on_disk)
+            .is_some_and(|path| self.loader.known.contains(&path))
     }
 
     pub fn include_file(&mut self, file: Cell) -> Result {
@@ -181,8 +244,11 @@ impl Vm {
     /// Up to `count` lines of the source called `name`, from line `first` on, if it is a plain file.
     pub fn source_lines(&self, name: &str, first: u32, count: usize) -> Vec<Vec<u8>> {
         let path = Path::new(name);
-        let readable = path.starts_with(LIBRARY_FOLDER) || path.is_file();
-        let Some(mut stream) = readable.then(|| open(path).ok()).flatten() else { return Vec::new() };
+        let readable =
+            path.starts_with(LIBRARY_FOLDER) || self.loader.bundle.contents(path).is_some() || path.is_file();
+        let Some(mut stream) = readable.then(|| self.open_bundled(path).ok()).flatten() else {
+            return Vec::new();
+        };
         let _ = stream.detect_encoding();
         let lines = std::iter::from_fn(|| {
             let mut line = Vec::new();

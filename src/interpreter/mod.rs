@@ -3,6 +3,7 @@
 
 mod blocks;
 mod builtin;
+mod bundle;
 mod closures;
 mod compiler;
 mod control;
@@ -24,6 +25,7 @@ mod vm;
 pub use crate::task::{Config, Leaving, Location};
 pub use builtin::{Buffer, Builtin, Flavour, Routine, Text, Value};
 pub(crate) use builtin::{builtins, part};
+pub use bundle::Bundle;
 pub use closures::{Closure, Home};
 pub use compiler::Compiler;
 pub use control::{Ending, Item, Mark};

@@ -9,6 +9,7 @@ use crate::dictionary::{Dictionary, Header};
 use crate::ir::{Words, Xt};
 use crate::jit::{Jit, Program};
 use crate::task::{self, Config, Owner, Shared, Task};
+use forthlift_runtime::foreign::keeping_errno;
 use forthlift_runtime::{Cell, Result, Throw, panic_text, platform};
 use std::ops::{Deref, DerefMut};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -198,7 +199,7 @@ impl Vm {
             }
             _ => display_name(&self.dictionary, words, xt),
         };
-        let result = action(jit, &mut Program { words, code, name: &name });
+        let result = keeping_errno(|| action(jit, &mut Program { words, code, name: &name }));
         if let Some(notice) = self.jit.notice.take() {
             self.warn(&notice);
         }

@@ -1,6 +1,7 @@
 //! The built-in words that native code does in line, or that the inliner must know by more than their effect.
 
 use super::Effect;
+use forthlift_runtime::foreign::Function;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Intrinsic {
@@ -15,6 +16,7 @@ pub enum Intrinsic {
     RestoreCounted,
     /// Gives an address in the return stack or the locals stack.
     FrameAddress,
+    Foreign(&'static Function),
 }
 
 impl Intrinsic {
@@ -36,6 +38,11 @@ impl Intrinsic {
             Intrinsic::Allocate => Some(Effect::cells(1, 2)),
             Intrinsic::Free | Intrinsic::Body | Intrinsic::MoveBuffers => Some(Effect::cells(1, 1)),
             Intrinsic::Depth(_) => Some(Effect::cells(0, 1)),
+            Intrinsic::Foreign(Function { signature, address, .. }) => {
+                let [[takes, float_takes], [gives, float_gives]] =
+                    [signature.takes(), signature.gives()].map(|counts| counts.map(|count| count as u8));
+                Some(Effect { takes: takes + u8::from(address.is_none()), gives, float_takes, float_gives })
+            }
             Intrinsic::SaveCounted | Intrinsic::RestoreCounted | Intrinsic::FrameAddress => None,
         }
     }

@@ -118,8 +118,8 @@ pub struct Words {
     table: Pages,
     definitions: Vec<Option<Rc<Definition>>>,
     registers: &'static Registers,
-    /// By the index of a built-in word's routine.
-    pub intrinsics: Vec<(u32, Intrinsic)>,
+    /// By the index of a built-in word's routine, in rising order.
+    intrinsics: Vec<(u32, Intrinsic)>,
 }
 
 impl Words {
@@ -132,7 +132,15 @@ impl Words {
     }
 
     pub fn intrinsic(&self, routine: u32) -> Option<Intrinsic> {
-        self.intrinsics.iter().find(|known| known.0 == routine).map(|known| known.1)
+        self.intrinsics
+            .binary_search_by_key(&routine, |known| known.0)
+            .ok()
+            .map(|index| self.intrinsics[index].1)
+    }
+
+    pub fn add_intrinsic(&mut self, routine: u32, intrinsic: Intrinsic) {
+        self.intrinsics
+            .insert(self.intrinsics.partition_point(|known| known.0 < routine), (routine, intrinsic));
     }
 
     pub fn start(&self) -> usize {

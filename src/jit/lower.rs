@@ -272,6 +272,18 @@ impl Lowering<'_> {
                 match callee {
                     Callee::C => self.call(signature(self.c, effect), Some(args[0]), &args[1..]),
                     Callee::Direct => self.call(direct_signature(effect), Some(args[0]), &args[1..]),
+                    Callee::Foreign { single } => {
+                        let mut signature = signature(self.c, effect);
+                        signature
+                            .params
+                            .extend(node.args[1..].iter().map(|&arg| AbiParam::new(self.source[arg].ty)));
+                        signature
+                            .returns
+                            .iter_mut()
+                            .filter(|_| single)
+                            .for_each(|result| result.value_type = F32);
+                        self.call(signature, Some(args[0]), &args[1..])
+                    }
                     Callee::Own => self.call(direct_signature(effect), None, &args),
                 }
                 return None;

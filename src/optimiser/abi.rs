@@ -42,6 +42,8 @@ pub struct Addresses {
     pub handler: usize,
     pub interrupted: usize,
     pub polling: usize,
+    /// Where the C function that is running is named.
+    pub c_function: usize,
     pub word_table: usize,
     pub heap: usize,
     pub data_space: Range<Cell>,
@@ -70,6 +72,7 @@ impl Addresses {
             handler: registers.handler_address(),
             interrupted: registers.interrupted_address(),
             polling: registers.polling.as_ptr() as usize,
+            c_function: registers.foreign.running_address(),
             word_table,
             heap: 0,
             data_space: data_space.start as Cell..data_space.end as Cell,

@@ -65,6 +65,7 @@ pub struct Faults {
 impl Faults {
     #[inline]
     pub fn catch(&mut self) {
+        self.hear_from_c();
         if self.current.is_some() {
             self.caught = self.current.take();
         }
@@ -77,8 +78,17 @@ impl Faults {
         }
     }
 
+    /// A signal handler cannot make a fault's report, so it leaves a note.
+    #[inline]
+    fn hear_from_c(&mut self) {
+        if let Some((throw, detail)) = forthlift_runtime::foreign::take_mishap() {
+            self.current = Some(Fault { code: throw.0, detail: Some(detail), ..Fault::default() });
+        }
+    }
+
     /// What is known of `throw`, which becomes the current one.
     pub fn of(&mut self, throw: Throw) -> &mut Fault {
+        self.hear_from_c();
         let same = |fault: &mut Fault| fault.code == throw.0;
         let fault = self.current.take_if(same).or_else(|| self.caught.take_if(same));
         self.current.insert(fault.unwrap_or_else(|| Fault { code: throw.0, ..Fault::default() }))

@@ -23,6 +23,9 @@ pub(super) fn interpret_name(vm: &mut Vm, nt: Xt) -> Result {
         return interpret_compile_only(vm, nt);
     }
     let xt = vm.interpretation(nt);
+    if vm.loader.bundle.building && vm.is_last_call(xt) {
+        return Err(vm.leave(crate::interpreter::Leaving::Bye(0)));
+    }
     if matches!(xt.kind.get(), Kind::Op(Op::Execute))
         && let Ok(executed) = vm.registers.data.peek(0).and_then(|x| vm.words.check(x))
         && uses_return_stack(vm, executed)

@@ -33,6 +33,12 @@ builtins! {
     Open "require" "i*x \"file\" -- j*x" "Is like include, but loads a file only once." |vm| { include_next(vm, true)? }
     Open "include-file" "i*x fileid -- j*x" "Loads an open file, and closes it." |vm, file: Cell| { vm.include_file(file)? }
     Fixed "included?" "c-addr u -- flag" "Tells whether the file of this name has been loaded." |vm, name: Text| -> bool { vm.is_loaded(&name) }
+    Fixed "embedded" "c-addr1 u1 -- c-addr2 u2" "Gives the contents of a file that is found as include finds one. --build puts it into the executable."
+    |vm, name: Text| -> Text {
+        let contents = vm.file_contents(&name)?;
+        super::buffers::intern(vm, &contents)
+    }
+    Fixed "building?" "-- flag" "Tells whether --build is loading the program." |vm| -> bool { vm.loader.bundle.building }
     Open "execute-parsing-file" "i*x fileid xt -- j*x" "Runs xt with an open file as the input, and closes it." |vm, file: Cell, xt: Cell| {
         vm.with_file(file, |vm| vm.execute_cell(xt))?
     }

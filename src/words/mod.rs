@@ -5,6 +5,7 @@
 mod arithmetic;
 mod blocks;
 mod buffers;
+mod c;
 mod closures;
 mod compiling;
 mod conditionals;
@@ -33,6 +34,7 @@ mod values;
 mod xchars;
 
 pub use blocks::{Blocks, read_block};
+pub use c::libraries::finish_nameless;
 pub use compiling::instruction;
 use operations::{ADDRESSES, OPERATIONS};
 use recognizers::TRANSLATIONS;
@@ -69,6 +71,8 @@ pub static SETS: &[(&str, &[Builtin])] = &[
     ("Blocks", blocks::WORDS),
     ("The system", system::WORDS),
     ("The system", outside::WORDS),
+    ("Calling C", c::prototypes::WORDS),
+    ("Calling C", c::libraries::WORDS),
     ("Tools", tools::WORDS),
 ];
 
@@ -99,6 +103,7 @@ pub static SOURCES: &[(&str, &str)] = &[
     ("Files", "system/paths.fs"),
     ("Files", "system/csv.fs"),
     ("The system", "system/arguments.fs"),
+    ("Calling C", "system/c.fs"),
     ("Tools", "system/tools.fs"),
     ("The system", "system/environment.fs"),
 ];

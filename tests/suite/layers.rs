@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 /// Each place uses only those before it.
 const LAYERS: &[&str] = &[
+    "record",
+    "foreign",
     "ir",
     "threaded",
     "optimiser",

@@ -1,5 +1,6 @@
 //! The tests, as one program so that they link once.
 
+mod c_calls;
 mod command_line;
 mod compiler;
 mod data_example;
@@ -7,6 +8,7 @@ mod differential;
 mod documents;
 mod embedding;
 mod errors;
+mod executables;
 mod exhaustion;
 mod faults;
 mod forth_files;

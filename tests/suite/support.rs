@@ -101,6 +101,7 @@ impl Folder {
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env("FORTHLIFT_VERIFY", "1").env_remove("FORTHLIFT_PATH");
+        command.env("XDG_CACHE_HOME", self.path(".cache"));
         // A program that never ends fails its test.
         let limit = libc::rlimit { rlim_cur: MAX_SECONDS, rlim_max: MAX_SECONDS };
         // SAFETY: `setrlimit` is async-signal-safe.

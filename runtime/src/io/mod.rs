@@ -61,6 +61,10 @@ impl Files {
         self.stdin.shared = true;
     }
 
+    pub fn replace_input(&mut self, stream: Stream) {
+        self.stdin = stream;
+    }
+
     /// Writes out standard output, before a wait or a message that it should precede. This fails
     /// only for a signal or a reader that has gone: any other failure is not the caller's, and
     /// the bytes stay for a later write or flush to report.

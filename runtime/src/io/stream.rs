@@ -1,11 +1,12 @@
 //! One open file with its buffers: opening, positions and closing.
 
+use crate::foreign::stdio::Waiting;
 use crate::{Cell, Result, Throw, platform};
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{IsTerminal, Seek, SeekFrom};
 use std::mem::{self, ManuallyDrop};
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::process::{Child, Command, Stdio};
 
 pub(super) const BUFFER: usize = 1 << 16;
@@ -36,6 +37,8 @@ pub struct Stream {
     pub(super) output: Vec<u8>,
     /// `output` may grow to just below this with no further ado; 0 if each write needs care.
     pub(super) room: usize,
+    /// Set while standard output may hold bytes that must go out before C prints.
+    pub(super) waiting: Option<Waiting>,
     /// Where the device stands, kept here so that asking costs no system call.
     pub(super) offset: u64,
     bearings: Bearings,
@@ -59,6 +62,7 @@ impl Stream {
             end: 0,
             output: Vec::new(),
             room: 0,
+            waiting: None,
             offset: 0,
             bearings: Bearings::Seekable,
             writable,
@@ -108,6 +112,10 @@ impl Stream {
     #[inline]
     pub fn is_terminal(&self) -> bool {
         self.terminal
+    }
+
+    pub(super) fn is_standard_output(&self) -> bool {
+        matches!(&self.device, Device::Standard(file) if file.as_raw_fd() == libc::STDOUT_FILENO)
     }
 
     /// Whether it is a file that was opened by name, for writing.

@@ -4,6 +4,7 @@
 //! Only a terminal drops it, as it does with its own queue.
 
 use super::stream::{BUFFER, Stream};
+use crate::foreign::stdio::{self, Waiting};
 use crate::{Result, Throw, platform};
 use std::mem;
 
@@ -58,6 +59,9 @@ impl Stream {
         if !platform::try_extend(&mut self.output, rest) {
             return result.and(Err(Throw::ALLOCATE));
         }
+        if !self.unbuffered && self.is_standard_output() {
+            self.waiting.get_or_insert_with(Waiting::new);
+        }
         self.room = match () {
             _ if self.unbuffered => 0,
             _ if in_memory => self.output.capacity(),
@@ -83,11 +87,20 @@ impl Stream {
             if !self.keeps_after(throw) {
                 self.output.clear();
             }
-        })
+        })?;
+        if self.is_standard_output() { stdio::take_failure() } else { Ok(()) }
     }
 
     /// Writes what is buffered, and keeps what cannot be written for a flush that reports it.
     pub(super) fn try_flush(&mut self) -> Result {
+        if !self.is_standard_output() {
+            return self.send_buffer();
+        }
+        stdio::flush();
+        self.send_buffer().map(|()| (self.waiting, self.room) = (None, 0))
+    }
+
+    fn send_buffer(&mut self) -> Result {
         let Some(file) = self.device.file().filter(|_| !self.output.is_empty()) else { return Ok(()) };
         let mut rest = &self.output[..];
         let result = platform::write_all(file, &mut rest);

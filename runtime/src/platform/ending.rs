@@ -127,12 +127,17 @@ pub(super) fn can_rescue() -> bool {
     own_rescue().is_some()
 }
 
-extern "C" fn rescue() -> ! {
+/// Runs the rescue, unless that has been done. C's `exit` calls this too.
+pub(super) extern "C" fn flush_at_exit() {
     begin_last_flush(false);
     if let Some(rescue) = own_rescue().filter(|_| !RESCUED.swap(true, SeqCst)) {
         // SAFETY: see `set_rescue`. The code that was using the machine never goes on.
         unsafe { (rescue.flush)(rescue.argument) };
     }
+}
+
+extern "C" fn rescue() -> ! {
+    flush_at_exit();
     end_if_requested();
     std::process::abort()
 }

@@ -57,6 +57,7 @@ pub(super) unsafe extern "C" fn on_signal(signal: c_int, info: *mut siginfo_t, c
     unsafe {
         // Neither the code that has called `abort` nor another thread can go on to a throw.
         if signal == libc::SIGABRT && ((*info).si_pid() == libc::getpid() || !ending::can_rescue()) {
+            super::c_faults::name_aborting_function();
             ending::request(signal);
             if ending::can_rescue() {
                 return ending::rescue_on_return(&mut *context.cast());

@@ -4,18 +4,23 @@
 compile_error!("Forthlift runs on x86-64 Linux only");
 
 mod allocator;
+mod c_calls;
+mod c_faults;
 mod clock;
 mod cpu;
 mod descriptor;
 pub mod ending;
 mod interrupts;
 mod pages;
+mod process;
 mod signals;
 mod terminal;
 mod ticker;
 mod waiting;
 
 pub use allocator::{Allocator, try_extend};
+pub(crate) use c_calls::{Arguments, Incoming, Receiver, call_c, receive_c, thunk};
+pub(crate) use c_faults::prepare_for_c;
 pub use clock::{cpu_microseconds, local_time};
 pub(crate) use cpu::{Outcome, Saved, enter, leave, probe};
 pub use cpu::{arm, divide_wide, stack_pointer};
@@ -23,7 +28,9 @@ pub use descriptor::{close, make_folder, os_bytes, os_str, permits, shell};
 pub(crate) use descriptor::{has_bytes_waiting, standard_file};
 pub use interrupts::{catch_interrupts, had_ctrl_c, interrupt_again, without_interrupts};
 pub use pages::{GUARD, PAGE, Pages, Reservation, release, write_code};
+pub use process::{entry_point, executed_path, user_id};
 pub use signals::run_guarded;
+pub(crate) use signals::running;
 pub use terminal::{lend_terminal, restore_terminal, terminal_size, unbuffer_terminal};
 pub(crate) use waiting::{input_ready, read, write_all};
 pub use waiting::{open, wait_for};

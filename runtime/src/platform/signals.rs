@@ -54,7 +54,7 @@ pub fn run_guarded<T>(registers: &Registers, action: impl FnOnce() -> T) -> T {
 ///
 /// # Safety
 /// The reference must not be used once that machine's [`run_guarded`] has returned.
-pub(super) unsafe fn running<'a>() -> Option<&'a Registers> {
+pub(crate) unsafe fn running<'a>() -> Option<&'a Registers> {
     // SAFETY: `RUNNING` is set only while its machine lives.
     unsafe { RUNNING.get().as_ref() }
 }
@@ -155,7 +155,7 @@ pub(super) unsafe fn throw_on_return(registers: &Registers, state: &mut ucontext
     registers.record_trace(native.map(|pc| NativeFrame { frame, pc }));
     // SAFETY: the caller has checked that there is a handler.
     let handler = unsafe { &*registers.handler.get() };
-    handler.jump.set(Jump::Throw(throw));
+    handler.jump.set(Jump::Throw(registers.foreign.abandon(throw)));
     saved[REG_RDI as usize] = handler.stack_pointer.get() as i64;
     saved[REG_RIP as usize] = cpu::leave as *const () as i64;
 }

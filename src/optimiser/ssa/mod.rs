@@ -66,6 +66,9 @@ pub enum Callee {
     C,
     /// A word's direct entry, likewise.
     Direct,
+    /// A function of the program's own C libraries, likewise. Its parameters have the types of the
+    /// other operands, and a float that it gives may be `single`.
+    Foreign { single: bool },
     /// The function itself.
     Own,
 }

@@ -149,6 +149,7 @@ impl Translation<'_> {
     pub(super) fn intrinsic(&mut self, intrinsic: Intrinsic) {
         let e = &mut self.e;
         let results = match intrinsic {
+            Intrinsic::Foreign(function) => return self.call_foreign(function),
             Intrinsic::Depth(stack) => {
                 let (base, top) = (e.address(e.addresses.bases[stack]), self.stacks[stack].top(e));
                 let bytes = e.pure(Isub, [base, top]);

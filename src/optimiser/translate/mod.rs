@@ -4,6 +4,7 @@ mod adapters;
 mod calls;
 mod division;
 mod emitter;
+mod foreign;
 mod frames;
 mod intrinsics;
 mod primitives;

@@ -125,6 +125,8 @@ pub const BUILT_IN: Table = &[
     ([1, 1, 0, 0], "1 and s\" aé€\" drop + xc@+ nip | 0 s\" 123x\" >number nip + + | s\" 1+\" evaluate | 63 and byte-of count nip"),
     ([1, 0, 0, 0], "15 and 'a' + stdout emit-file throw | 15 and 'a' + emit | 1 and if ['] add3 else ['] 1+ then ['] deferred-step defer!"),
     ([1, 1, 0, 0], "deferred-step | text $off 7 and 0 ?do s\" ab\" text $+! i text c$+! loop text $@ digest-text"),
+    ([1, 1, 0, 0], "c-short | c-unsigned | <variable> swap 3 c-fill @ | <x> c_noting c_apply | <x> c_throwing c_apply"),
+    ([1, 0, 1, 1], "7 and c-scale"),
 ];
 
 /// Gforth's words for bits, loops over memory, fields and closures.

@@ -89,3 +89,12 @@ variable fuse
 : consume ( node -- sum ) 0 swap begin ?dup while tuck cell+ @ + swap dup @ swap free throw repeat ;
 variable text
 : digest-text ( c-addr u -- x ) 0 -rot bounds ?do 31 * i c@ + loop ;
+
+\ Calls of C: narrow types, floats, memory that C writes, and callbacks that count or throw.
+extern-as: c-short short labs(signed char);
+extern-as: c-unsigned unsigned labs(long);
+extern-as: c-scale float ldexpf(float, int);
+extern-as: c-fill void *memset(void *, int, size_t);
+indirect: long c_apply(long, long);
+:noname ( x1 x2 -- x3 ) v @ + dup w +! xor ; callback: long c_noting(long, long);
+:noname ( x1 x2 -- x3 ) dup 7 and 0= 77 and throw - ; callback: long c_throwing(long, long);

@@ -1,0 +1,101 @@
+//! The files and the compiled libraries that an executable carries.
+//!
+//! A build notes what each name that the program loads has led to, and the executable repeats that,
+//! so neither its working folder nor its search path can change what it loads.
+
+use crate::record::{Reader, Writer};
+use forthlift_runtime::platform::{os_bytes, os_str};
+use std::path::{Path, PathBuf};
+
+/// A file, with the name by which a source in `folder` has asked for it.
+#[derive(Clone, Copy)]
+pub struct Found {
+    pub folder: &'static Path,
+    pub name: &'static [u8],
+    pub path: &'static Path,
+    /// The same for each spelling of the path.
+    pub identity: &'static Path,
+}
+
+#[derive(Default)]
+pub struct Bundle {
+    /// Whether `--build` is filling it.
+    pub building: bool,
+    found: Vec<Found>,
+    /// By identity. The embedded library's files are not among them.
+    files: Vec<(&'static Path, &'static [u8])>,
+    /// By the key of the recipe.
+    libraries: Vec<(&'static [u8], &'static [u8])>,
+}
+
+/// A build is the whole life of its process.
+fn keep(bytes: &[u8]) -> &'static [u8] {
+    bytes.to_vec().leak()
+}
+
+fn path(bytes: &[u8]) -> &Path {
+    os_str(bytes).as_ref()
+}
+
+impl Bundle {
+    /// What `name` has led to from `folder`. Code that runs only in the executable has no entries
+    /// of its own, and gets what the name has led to from anywhere.
+    pub fn find(&self, folder: &Path, name: &[u8]) -> Option<Found> {
+        let mut named = self.found.iter().filter(|found| found.name == name);
+        named
+            .clone()
+            .find(|found| found.folder == folder)
+            .or_else(|| named.next().filter(|_| !self.building))
+            .copied()
+    }
+
+    /// The contents of the file that was found at `path`.
+    pub fn contents(&self, path: &Path) -> Option<&'static [u8]> {
+        let identity = self.found.iter().find(|found| found.path == path)?.identity;
+        self.files.iter().find(|file| file.0 == identity).map(|file| file.1)
+    }
+
+    pub fn note_file(&mut self, folder: &Path, name: &[u8], paths: [&PathBuf; 2], contents: Option<&[u8]>) {
+        let [folder, found_at, identity] =
+            [folder, paths[0], paths[1]].map(|kept| path(keep(os_bytes(kept))));
+        if let Some(contents) = contents.filter(|_| !self.holds(identity)) {
+            self.files.push((identity, keep(contents)));
+        }
+        self.found.push(Found { folder, name: keep(name), path: found_at, identity });
+    }
+
+    pub fn holds(&self, identity: &Path) -> bool {
+        self.files.iter().any(|file| file.0 == identity)
+    }
+
+    pub fn library(&self, key: &str) -> Option<&'static [u8]> {
+        self.libraries.iter().find(|library| library.0 == key.as_bytes()).map(|library| library.1)
+    }
+
+    pub fn note_library(&mut self, key: String, image: &[u8]) {
+        if self.building && self.library(&key).is_none() {
+            self.libraries.push((keep(key.as_bytes()), keep(image)));
+        }
+    }
+
+    pub fn write(&self, writer: &mut Writer) {
+        let all = |writer: &mut Writer, parts: &[&[u8]]| parts.iter().for_each(|part| writer.bytes(part));
+        writer.list(self.found.iter(), |writer, found| {
+            all(writer, &[os_bytes(found.folder), found.name, os_bytes(found.path), os_bytes(found.identity)])
+        });
+        writer.list(self.files.iter(), |writer, (identity, contents)| {
+            all(writer, &[os_bytes(identity), contents])
+        });
+        writer.list(self.libraries.iter(), |writer, (key, image)| all(writer, &[key, image]));
+    }
+
+    pub fn read(reader: &mut Reader<'static>) -> Option<Bundle> {
+        let found = reader.list(|reader| {
+            let (folder, name) = (path(reader.bytes()?), reader.bytes()?);
+            Some(Found { folder, name, path: path(reader.bytes()?), identity: path(reader.bytes()?) })
+        })?;
+        let files = reader.list(|reader| Some((path(reader.bytes()?), reader.bytes()?)))?;
+        let libraries = reader.list(|reader| reader.bytes().zip(reader.bytes()))?;
+        Some(Bundle { building: false, found, files, libraries })
+    }
+}
