@@ -19,6 +19,7 @@ mod inspection;
 mod layers;
 mod outside;
 mod parsers;
+mod passes;
 mod primitives;
 mod prompt;
 mod running;

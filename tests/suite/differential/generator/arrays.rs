@@ -24,7 +24,7 @@ const UNARY: &str = "<edge> + | <factor> * | <mask> and | <shift32> rshift | <sm
     | <small> arshift | abs | negate | invert | <edge> min | <edge> max | <edge> umin | 0 255 clamp | <edge> <comparison> \
     | dup <edge> <comparison> if drop <edge> then | dup 0< if negate else 1+ then | dup 1 and if 3 * 1+ else 2/ then \
     | dup <shift> rshift xor | <shift32> rol32 | <edge> - abs | c>s | w>s | 0= | <divisor> / | 255 and cells2 + c@";
-const BINARY: &str = "+ | - | <operator> | <operator> | + 2/ | + 1+ 1 rshift | - abs | * 8 rshift | + <edge> min | - 0 max | umax \
+const BINARY: &str = "+ | - | <operator> | <operator> | + 2/ | + 1+ 1 rshift | - abs | * 8 rshift | + <edge> min | bias + min | <mask> + min | 2dup bias + <comparison> select | - 0 max | umax \
     | 2dup <comparison> select | <mask> mux | <comparison> | 2dup <comparison> if swap then drop | 2dup <comparison> if - else + then";
 const INVARIANTS: &str = "gain @ | bias | <edge> | 256 gain @ - | length @ | sum @ | v @ 255 and | <x>";
 const FLOAT_UNARY: &str = "0.3e f* | 1.5e f+ | fabs | fnegate | fabs fsqrt | fdup f* | 0e fmax | 7e fmin | 3e f/ | floor \

@@ -1,0 +1,164 @@
+//! What each pass of the optimiser does, as `see-passes` and `--jit-stats` show it.
+
+use crate::running::{End, Running};
+use crate::support::{BINARY, Folder, MODES, assert_has, finish};
+
+/// The word `t` after the last run of a pass, which must have changed it.
+#[track_caller]
+fn after(pass: &str, source: &str) -> String {
+    let listing = Folder::new().run(&["-e", source, "-e", "see-passes t"]).ok();
+    let stage = listing.rsplit("; after ").find_map(|stage| stage.strip_prefix(pass)?.strip_prefix('\n'));
+    stage.unwrap_or_else(|| panic!("{pass} has changed nothing:\n{listing}")).into()
+}
+
+/// The blocks of the finished word that branch back to themselves.
+fn loops(source: &str) -> Vec<String> {
+    let code = after("schedule", source);
+    let blocks = code.split("\nblock").skip(1).map(|block| format!("block{block}"));
+    blocks.filter(|block| block.matches(&block[..=block.find('(').unwrap()]).count() > 1).collect()
+}
+
+/// The report of a run in which hot code is compiled at once.
+fn statistics(source: &str) -> String {
+    let folder = Folder::new();
+    let mut command = folder.command(BINARY);
+    finish(command.env("FORTHLIFT_JIT_THRESHOLD", "20").args(["--jit-stats", "-e", source]), b"").err
+}
+
+#[test]
+fn a_stored_value_is_not_loaded_again() {
+    let code = after("forward", "variable v : t 5 v ! v @ v @ + ;");
+    assert!(code.contains("return 10") && !code.contains("load"), "{code}");
+}
+
+#[test]
+fn a_short_constant_loop_is_unrolled() {
+    let code = after("schedule", ": t 0 4 0 do over i + c@ + loop nip ;");
+    assert!(code.matches("load.i8").count() == 4 && !code.contains("branch"), "{code}");
+}
+
+#[test]
+fn masked_shifts_become_a_32_bit_rotation() {
+    let source = ": t $ffffffff and dup 7 rshift swap 25 lshift or $ffffffff and ;";
+    assert_has(&after("schedule", source), &["rotr.i32"]);
+}
+
+#[test]
+fn a_known_range_removes_the_checks_of_a_division() {
+    let code = after("schedule", ": t 15 and 1+ / ;");
+    assert!(!code.contains("branch"), "{code}");
+}
+
+#[test]
+fn a_catch_that_can_only_throw_needs_no_handler() {
+    let code = after("schedule", ": u dup 0< if -1 throw then 2* ; : t ['] u catch ;");
+    assert!(code.contains("select") && !code.contains("store") && !code.contains("call"), "{code}");
+}
+
+#[test]
+fn an_invariant_test_leaves_its_loop() {
+    let source = ": t {: a n up :} n 0 ?do up if i a i cells + ! else a i + c@ 3 * a ! then loop ;";
+    assert_has(&after("unswitch", source), &["branch"]);
+    assert!(loops(source).len() >= 2);
+}
+
+#[test]
+fn variables_stay_in_registers_across_computed_stores() {
+    let source = "variable base-of variable seed
+        : t 0 ?do seed @ 5 * 1+ dup seed ! base-of @ i 3 * cells + ! loop ;";
+    assert!(loops(source).iter().any(|block| block.contains("store") && !block.contains("load")));
+}
+
+#[test]
+fn a_scan_keeps_its_own_loop_inside_the_loop_that_repeats_it() {
+    let source = "variable table
+        : scan-on {: n u :} n u ?do table @ i + c@ if i unloop exit then loop -1 ;
+        : t 0 begin over swap scan-on dup 0>= while dup . 1+ repeat 2drop ;";
+    let code = after("forward", source);
+    let scan = code.split("\nblock").find(|block| block.contains("load.i8")).unwrap();
+    assert!(!scan.contains("load.i64"), "{code}");
+}
+
+#[test]
+fn variables_in_a_loop_share_one_base_register() {
+    // Cranelift would load each constant address into a register of its own, at every turn.
+    let source = "variable v : t 0 ?do i v +! loop ;";
+    let code = Folder::new().run(&["-e", source, "-e", "see-code t"]).ok();
+    let is_based = |line: &&str| line.split(['(', ' ']).any(|part| part.starts_with("0x") && part.len() >= 9);
+    assert!(code.lines().filter(|line| line.contains("(%r")).filter(is_based).count() >= 4, "{code}");
+}
+
+#[test]
+fn vectors_are_as_narrow_as_the_values() {
+    let cases = [
+        (": t bounds ?do i c@ 40 + 255 min i c! loop ;", "umin.i8x16"),
+        (": t {: a b n k :} n 0 ?do a i 4 * + sl@ k + b i 4 * + sl@ min b i 4 * + l! loop ;", "smin.i32x4"),
+        (": t {: a b n :} n 0 ?do a i floats + f@ 2e f* b i floats + f! loop ;", "fmul.f64x2"),
+        (": t 0 -rot cells bounds ?do i @ + 8 +loop ;", "iadd.i64x2"),
+    ];
+    cases
+        .into_iter()
+        .for_each(|(source, instruction)| assert_has(&after("vectorise", source), &[instruction]));
+}
+
+#[test]
+fn statistics_say_why_a_loop_is_not_vectorised() {
+    let source = "create a 800 floats allot
+        : clip a 800 bounds do i c@ 9 min i c! loop ; : total 0e 800 0 do a i floats + f@ f+ loop fdrop ; clip total";
+    let expected =
+        ["a loop in clip was vectorised", "a loop in total was not vectorised: it carries a float"];
+    assert_has(&statistics(source), &expected);
+}
+
+#[test]
+fn statistics_count_words_and_misses() {
+    let rare = ": w dup 0< if . . then dup 3 * xor dup 5 * xor 255 and ; : t 1 900 0 do [ ' w ] literal execute loop drop ;";
+    assert_has(
+        &statistics(&format!("{rare} defer d ' w is d : u 900 0 do 1 d drop loop ; u")),
+        &["a stack held fewer items"],
+    );
+    let nameless = "variable x\n:noname rp@ drop ; x !\n:noname rp@ drop ;\n: t 99 0 do dup execute x @ execute loop drop ; t";
+    assert_has(
+        &statistics(nameless),
+        &["(noname)@<-e>:2:1 stayed threaded", "(noname)@<-e>:3:1 stayed threaded"],
+    );
+}
+
+#[test]
+fn awkward_styles_go_native() {
+    let programs = [
+        ": t 0 900 0 do try i 7 = throw 0 restore drop endtry 1+ loop drop ; t",
+        ": t 900 0 do 1 2 2 n>r nr> drop 2drop loop ; t",
+        ": ?? 0= if rdrop then ; : u 1 and ?? ; : t 900 0 do i u loop ; t",
+        ": co r> r> swap >r >r ; variable v : gen 900 begin dup v ! co 1- dup 0= until v ! ;
+            : t gen begin v @ 1 > while co repeat co ; t",
+    ];
+    for program in programs {
+        let report = statistics(program);
+        let is_refused =
+            |line: &str| line.contains("stayed threaded") && !line.contains("only where it is inlined");
+        assert!(
+            report.contains(" 1 in a running loop") || report.contains(" 2 in a running loop"),
+            "{program}\n{report}"
+        );
+        assert!(!report.lines().any(is_refused), "{program}\n{report}");
+    }
+}
+
+#[test]
+fn ctrl_c_finds_memory_as_the_loop_has_left_it() {
+    let prelude = "variable busy variable a variable b create xs 4096 allot create ys 4096 allot
+        : report -28 = . ;";
+    let programs = [
+        ": t 1 busy ! 0 begin 1+ dup 0= until drop 0 busy ! ; ready ' t catch report busy @ 1 = .",
+        ": t begin 1 a +! 1 b +! a @ xs a @ 4095 and + c! again ; ready ' t catch report a @ b @ - 2 u< a @ 0> and .",
+        ": turn 4096 0 do xs i + c@ 1+ xs i + c! ys i + c@ 1+ ys i + c! loop ; : t begin turn again ;
+            : gap 0 4096 0 do xs i + c@ ys i + c@ <> - loop ; ready ' t catch report gap 2 < .",
+    ];
+    for (program, mode) in programs.into_iter().flat_map(|program| MODES.map(|mode| (program, mode))) {
+        let folder = Folder::new();
+        let running = Running::start(&folder, mode, &format!("{prelude} {program}"));
+        let (end, out, err) = running.warm().signal(libc::SIGINT).finish();
+        assert_eq!((end, &*out), (End::Status(0), "-1 -1 "), "{mode} {program}\n{err}");
+    }
+}
