@@ -8,6 +8,8 @@ pub enum Intrinsic {
     Allocate,
     Free,
     Body,
+    /// Gives the body of a deferred word, or zero. It is worked out for a constant xt, and otherwise called.
+    DeferredBody,
     /// Of the data stack (0) or the float stack (1).
     Depth(usize),
     /// Moves the pointer of the stack that holds addressed locals.
@@ -24,6 +26,7 @@ impl Intrinsic {
         ("allocate", Intrinsic::Allocate),
         ("free", Intrinsic::Free),
         (">body", Intrinsic::Body),
+        ("(deferred?)", Intrinsic::DeferredBody),
         ("depth", Intrinsic::Depth(0)),
         ("fdepth", Intrinsic::Depth(1)),
         ("(buffers)", Intrinsic::MoveBuffers),
@@ -36,7 +39,9 @@ impl Intrinsic {
     pub fn effect(self) -> Option<Effect> {
         match self {
             Intrinsic::Allocate => Some(Effect::cells(1, 2)),
-            Intrinsic::Free | Intrinsic::Body | Intrinsic::MoveBuffers => Some(Effect::cells(1, 1)),
+            Intrinsic::Free | Intrinsic::Body | Intrinsic::DeferredBody | Intrinsic::MoveBuffers => {
+                Some(Effect::cells(1, 1))
+            }
             Intrinsic::Depth(_) => Some(Effect::cells(0, 1)),
             Intrinsic::Foreign(Function { signature, address, .. }) => {
                 let [[takes, float_takes], [gives, float_gives]] =

@@ -15,6 +15,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 /// Machine code that has no address yet.
 pub struct Artifact {
     pub bytes: Vec<u8>,
+    /// How far from the start of a cache line it should begin.
+    pub offset: usize,
     pub relocations: Vec<ModuleReloc>,
     pub signature: Signature,
     /// The start and end of each stretch of the code, and where it comes from.
@@ -44,6 +46,7 @@ impl Target {
             // Cranelift's optimiser would repeat ours, and move values from where ours has put them.
             ("opt_level", "none"),
             ("enable_verifier", if verify { "true" } else { "false" }),
+            ("machine_code_cfg_info", "true"),
             ("unwind_info", "false"),
             // Backtraces follow the frame pointers.
             ("preserve_frame_pointers", "true"),
@@ -111,6 +114,7 @@ impl Backend {
         let spans = code.buffer.get_srclocs_sorted().iter();
         Ok(Artifact {
             bytes: code.code_buffer().to_vec(),
+            offset: super::placement::offset(code),
             relocations: code.buffer.relocs().iter().map(relocate).collect(),
             signature: function.signature.clone(),
             map: spans

@@ -1,13 +1,13 @@
 //! Puts machine code in place. Its pages are writable or executable, never both.
 
 use super::backend::Artifact;
+use super::placement::LINE;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule};
 use cranelift_module::{Linkage, Module, ModuleResult, default_libcall_names};
 use forthlift_runtime::{Arena, platform::write_code};
 use std::{io, ops::Range};
 
-const ALIGNMENT: usize = 64;
 /// Room for the veneer that the linker may add for each relocation.
 const VENEER: usize = 24;
 
@@ -36,7 +36,7 @@ pub struct CodeMemory {
 
 impl CodeMemory {
     pub fn new(range: Range<usize>) -> CodeMemory {
-        CodeMemory { arena: Arena::new(range, ALIGNMENT) }
+        CodeMemory { arena: Arena::new(range, LINE) }
     }
 
     /// Links the code under `name`, which is what `perf` shows. Each function gets a module of its
@@ -47,10 +47,11 @@ impl CodeMemory {
         name: &str,
         artifact: &Artifact,
     ) -> io::Result<Range<usize>> {
-        let size = artifact.bytes.len() + VENEER * artifact.relocations.len();
+        let size = artifact.offset + artifact.bytes.len() + VENEER * artifact.relocations.len();
         let piece = self.arena.allocate(size).ok_or(io::ErrorKind::OutOfMemory)?;
+        let code = piece.start + artifact.offset..piece.end;
         let mut builder = JITBuilder::with_isa(isa.clone(), default_libcall_names());
-        builder.memory_provider(Box::new(Piece(piece.clone())));
+        builder.memory_provider(Box::new(Piece(code.clone())));
         let mut module = JITModule::new(builder);
         let link = || {
             let id = module
@@ -63,10 +64,10 @@ impl CodeMemory {
         };
         // SAFETY: the arena holds only code, which runs only on this thread.
         unsafe { write_code(piece.clone(), link) }??;
-        Ok(piece)
+        Ok(code)
     }
 
-    pub fn free(&mut self, piece: Range<usize>) {
-        self.arena.free(piece);
+    pub fn free(&mut self, code: Range<usize>) {
+        self.arena.free(code.start / LINE * LINE..code.end);
     }
 }

@@ -4,6 +4,7 @@
 mod backend;
 mod lower;
 mod memory;
+mod placement;
 mod plan;
 mod policy;
 mod settings;

@@ -242,7 +242,8 @@ impl Jit {
         match self.units.entry(key) {
             Some(_) => 0,
             None if self.policy.record(key).refused => IDLE,
-            None => WAITING * (1 + crowds as u16),
+            // Words that are called in step must not all ask at once, and leave the worker idle between.
+            None => (WAITING + program.words.index(key.xt) as u16 % WAITING) * (1 + crowds as u16),
         }
     }
 

@@ -4,7 +4,7 @@ use super::numbers::signed_text;
 use crate::interpreter::builtins;
 use crate::interpreter::number::float_text;
 use crate::task::Task;
-use forthlift_runtime::{CELL, Cell, Result, Stack};
+use forthlift_runtime::{CELL, Cell, Registers, Result, Stack};
 
 fn items(stack: &Stack, most: usize, text: impl Fn(Cell) -> Result<String>) -> Result<String> {
     let shown = (0..stack.depth().min(most)).rev().map(|index| Ok(text(stack.peek(index)?)? + " "));
@@ -38,8 +38,10 @@ builtins! {
         task.registers.returns.move_to(top as usize)?
     }
     Reflective "n>r" "x1 ... xn n -- ; R: -- xn ... x1 n" "Moves n cells and their count to the return stack." |vm| {
-        let cells = vm.pop_counted()?;
-        cells.iter().chain(&[cells.len() as Cell]).try_for_each(|&x| vm.registers.returns.push(x))?
+        let (count, Registers { data, returns, .. }) = (vm.pop::<Cell>()?, vm.registers);
+        data.with_top(count as usize, |_| ())?;
+        (0..count).try_for_each(|_| returns.push(data.pop()?))?;
+        returns.push(count)?
     }
     Reflective "nr>" "-- x1 ... xn n ; R: xn ... x1 n --" "Takes back what n>r has moved." |vm| -> Cell {
         let returns = &vm.registers.returns;

@@ -414,6 +414,9 @@ impl<'a> Builder<'a> {
 
     /// Splits the path, so that a test that follows can be decided on each side.
     fn dup_if_nonzero(&mut self) -> Result<Flow, Obstacle> {
+        if let Some(x) = self.last_literal() {
+            return self.emit_all((x != 0).then_some(Action::Literal(x)));
+        }
         self.emit(Action::Prim(Prim::Dup))?;
         let sides = [self.new_block(), self.new_block()];
         self.end(End::Branch(sides))?;

@@ -5,7 +5,7 @@ use super::protection::CATCH_SIZE;
 use super::recursion::{loop_variables, tail_calls};
 use super::summary::{Behaviour, Summary};
 use super::{Action, End, Graph, Miss, Obstacle, Site, Slot};
-use crate::ir::{Intrinsic, Kind, Op, Prim, Shape, Targets, Xt};
+use crate::ir::{Effect, Intrinsic, Kind, Op, Prim, Shape, Targets, Xt};
 use forthlift_runtime::Cell;
 
 /// A word of at most this size is no larger than a call to it.
@@ -13,6 +13,10 @@ const TINY: usize = 14;
 /// The sizes up to which a word is inlined at a site that runs now and then, and at a hot one.
 const WARM: usize = 50;
 const HOT: usize = 250;
+/// A larger word is inlined like a warm one if only this much of it becomes instructions.
+const WARM_WORK: usize = 36;
+/// In a loop, a word with this little is inlined even in a hurry.
+const SLIGHT_WORK: usize = 16;
 /// A word whose paths leave different depths is inlined up to this size, as its caller's test
 /// usually tells the paths apart.
 const UNEVEN: usize = 120;
@@ -80,7 +84,7 @@ impl Builder<'_> {
             Kind::Builtin(index, _) | Kind::Reflective(index)
                 if let Some(intrinsic) = self.words.intrinsic(index) =>
             {
-                self.intrinsic(intrinsic)
+                self.intrinsic(xt, intrinsic)
             }
             Kind::Builtin(_, Some(effect)) => {
                 self.emit(Action::Call { xt, effect, builtin: true, throws: false })
@@ -99,11 +103,27 @@ impl Builder<'_> {
         }
     }
 
-    fn intrinsic(&mut self, intrinsic: Intrinsic) -> Result<Flow, Obstacle> {
+    fn intrinsic(&mut self, xt: Xt, intrinsic: Intrinsic) -> Result<Flow, Obstacle> {
         self.graph.counts_items |= matches!(intrinsic, Intrinsic::Depth(_));
         match intrinsic {
             Intrinsic::SaveCounted => self.save_counted(),
             Intrinsic::RestoreCounted => self.restore_counted(),
+            Intrinsic::DeferredBody => {
+                let words = self.words;
+                match self.take_literal(|x| words.check(x).ok().filter(|xt| xt.kind.get() == Kind::Defer)) {
+                    Some(deferred) => {
+                        deferred.bound.set(true);
+                        self.graph.uses.push(deferred);
+                        self.emit(Action::Literal(deferred.body.get()))
+                    }
+                    None => self.emit(Action::Call {
+                        xt,
+                        effect: Effect::cells(1, 1),
+                        builtin: true,
+                        throws: false,
+                    }),
+                }
+            }
             Intrinsic::FrameAddress => Err(Obstacle::Reflective),
             _ => self.emit(Action::Intrinsic(intrinsic)),
         }
@@ -266,7 +286,12 @@ impl Builder<'_> {
         let frames = &self.graph.frames;
         let chain = || Graph::chain(frames, self.path.site);
         let usage = |site: Site| profile.usage(frames[site.frame as usize].xt, site.pc);
-        if !self.has_room(size) || !chain().all(|site| usage(site).0) {
+        // A word with a loop of its own gains little from losing its call.
+        let is_straight =
+            self.words.definition(xt).is_some_and(|definition| !definition.outline().looping.contains(&true));
+        let work = if is_straight { summary.work } else { usize::MAX };
+        let slight = work <= SLIGHT_WORK && self.nodes + size <= BUDGET && self.is_in_loop();
+        if !(self.has_room(size) || slight) || !chain().all(|site| usage(site).0) {
             return false;
         }
         if summary.recursive {
@@ -289,6 +314,8 @@ impl Builder<'_> {
         {
             return false;
         }
-        size <= WARM || (size <= HOT && in_loop && chain().all(|site| usage(site).1))
+        size <= WARM
+            || (size <= HOT && work <= WARM_WORK)
+            || (size <= HOT && in_loop && chain().all(|site| usage(site).1))
     }
 }

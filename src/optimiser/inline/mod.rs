@@ -20,7 +20,7 @@ pub use builder::{MAX_INHERITED, Request, flatten};
 pub use calls::{FEW_TARGETS, Profile};
 pub use summary::{Obstacle, Summaries};
 
-use crate::ir::{Effect, Intrinsic, Prim, Shape, Xt};
+use crate::ir::{Class, Effect, Intrinsic, Prim, Shape, Xt};
 use crate::threaded::Miss;
 use forthlift_runtime::Cell;
 
@@ -237,6 +237,19 @@ impl Graph {
             .iter()
             .map(|block| block.nodes.len() + usize::from(block.end.successors().len() > 1))
             .sum()
+    }
+
+    /// The part of the size that does more than name and move values, and is not expected to be rare.
+    pub fn work(&self) -> usize {
+        let works = |node: &&Node| match node.action {
+            Action::Prim(prim) => !matches!(prim.info().class, Class::Shuffle(_)),
+            Action::Literal(_) | Action::Float(_) | Action::Get(_) | Action::Set(_) => false,
+            action => !matches!(action, Action::Copy(_) | Action::Rotate(_) | Action::FloatCopy(_)),
+        };
+        let work = |block: &Block| {
+            block.nodes.iter().filter(works).count() + usize::from(block.end.successors().len() > 1)
+        };
+        self.blocks.iter().filter(|block| !block.cold).map(work).sum()
     }
 
     /// The newest word that the graph relies on.

@@ -56,6 +56,7 @@ pub enum Behaviour {
 pub struct Summary {
     pub behaviour: Behaviour,
     pub size: usize,
+    pub work: usize,
     pub recursive: bool,
     pub self_calls: usize,
     pub exposed: bool,
@@ -151,6 +152,7 @@ impl Summaries {
             let guess = Summary {
                 behaviour: assumed,
                 size: 0,
+                work: 0,
                 recursive: true,
                 self_calls: 0,
                 exposed: false,
@@ -175,6 +177,7 @@ impl Summaries {
             let summary = Summary {
                 behaviour,
                 size: graph.size(),
+                work: graph.work(),
                 recursive,
                 self_calls,
                 exposed: graph.exposed,

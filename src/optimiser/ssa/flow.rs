@@ -110,7 +110,15 @@ impl Flow {
 
     /// The flow, once each loop has been given a preheader and a single latch.
     pub fn of_loops(function: &mut Function) -> Flow {
-        let (flow, count) = (Flow::of(function), function.blocks.len());
+        let mut flow = Flow::of(function);
+        let headers = flow.loops.iter().map(|this| this.header);
+        let nests: Vec<_> =
+            headers.filter_map(|header| Some((flow.outer_edges(function, header)?, header))).collect();
+        if !nests.is_empty() {
+            nests.into_iter().for_each(|(edges, header)| function.gather(&edges, header));
+            flow = Flow::of(function);
+        }
+        let count = function.blocks.len();
         for &Loop { header, .. } in &flow.loops {
             let (back, entries): (Vec<EdgeId>, Vec<EdgeId>) =
                 flow.incoming[header].iter().partition(|&&(from, _)| flow.dominates(header, from));

@@ -16,6 +16,7 @@ mod counted;
 mod facts;
 mod flow;
 mod memory;
+mod nesting;
 mod print;
 mod substitute;
 mod variables;
