@@ -53,10 +53,12 @@ side side * constant #elements
   #elements 0 do noise i ~left fleft both!  noise i ~right fright both! loop ;
 : row ( element -- first ) dup side mod - ;
 : column ( element -- first ) side mod ;
-: ~multiply ( -- )
-  #elements 0 do
+: ~multiply-part ( limit start -- )
+  ?do
     ~left i row cells +  ~right i column cells +  side side ~running-dot  ~product i cells + !
   loop ;
+\ Each core takes some of the elements.
+: ~multiply ( -- ) #elements 0 ['] ~multiply-part parallel-for ;
 : fmultiply ( -- )
   #elements 0 do fleft i row floats +  fright i column floats +  side side fdot  fproduct i floats + f! loop ;
 

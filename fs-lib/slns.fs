@@ -123,6 +123,14 @@ definitions
   8 +loop
   n n -4 and ?do  x i element y product accumulate  stride +to y  loop  total ;
 
+: multiply-rows ( addr1 addr2 addr3 n columns limit start -- )
+  2>r {: x y z n columns :}
+  2r> +do  columns 0 +do
+    x j n * element  y i element  columns 2*  n strided-dot  z j columns * i + element w!
+  loop loop ;
+\ A product with fewer multiplications than this is done before other cores could help.
+1 24 lshift constant worth-sharing
+
 dup set-current
 
 \G Adds up an array of n signed LNS numbers, and rounds only once.
@@ -135,11 +143,11 @@ dup set-current
 \G Gives the dot product of two arrays of n signed LNS numbers, and rounds only once.
 : s~dot ( addr1 addr2 n -- s~ ) 2 swap strided-dot ;
 \G Multiplies a matrix of rows by n and one of n by columns into a third, which must not overlap them.
+\G A large product uses all cores.
 : s~mat* ( addr1 addr2 addr3 rows n columns -- )
   {: x y z rows n columns :}
-  rows 0 +do  columns 0 +do
-    x j n * element  y i element  columns 2*  n strided-dot  z j columns * i + element w!
-  loop loop ;
+  rows n * columns * worth-sharing < if x y z n columns rows 0 multiply-rows exit then
+  rows 0  x y z n columns [{: x y z n columns :}l 2>r x y z n columns 2r> multiply-rows ;] parallel-for ;
 
 definitions
 

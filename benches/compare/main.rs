@@ -5,6 +5,7 @@ mod arrays;
 mod c_calls;
 mod chart;
 mod classics;
+mod cores;
 mod forgetting;
 mod growth;
 mod io;
@@ -49,7 +50,7 @@ struct Section {
     run: fn(&mut Bench) -> Result<()>,
 }
 
-const SECTIONS: [Section; 14] = [
+const SECTIONS: [Section; 15] = [
     Section { name: "kernels", title: "Kernels", run: kernels::run },
     Section { name: "scalars", title: "Scalar kernels", run: scalars::run },
     Section { name: "arrays", title: "Array kernels", run: arrays::run },
@@ -63,6 +64,7 @@ const SECTIONS: [Section; 14] = [
     Section { name: "loading", title: "Loading definitions that never run", run: loading::run },
     Section { name: "growth", title: "Ten times the input", run: growth::run },
     Section { name: "io", title: "Input and output", run: io::run },
+    Section { name: "cores", title: "Independent work on two cores", run: cores::run },
     Section { name: "forget", title: "Defining, heating and forgetting a word", run: forgetting::run },
 ];
 

@@ -29,6 +29,10 @@
   dup >owner @ frame <> if site swap record-after  frame over >owner ! then  site >last-used ! ;
 : local-record ( site frame -- record )
   over >last-used @ >owner @ over <> if 2dup claim-record then  drop >last-used @ with-word ;
+\ With several tasks, each has a copy of the site: a list of them, each marked with its task, follows the size.
+: own-site ( site1 -- site2 )
+  begin dup 48 + @ 0 (own) <> while dup 40 + @ ?dup if nip else (new-site) exit then repeat ;
+: own-local-record ( site frame -- record ) swap own-site tuck swap claim-record  >last-used @ with-word ;
 
 : lasting-record ( site addr -- record ) tuck >owner off  over swap (lasting-word) ;
 : dictionary-record ( site -- record ) align here over record-size allot lasting-record ;

@@ -63,7 +63,6 @@
 : $. ( $addr -- ) $@ type ;
 \G Runs xt, and appends what it prints to the string in a variable.
 : $exec ( i*x xt $addr -- j*x ) >r >string-execute over swap r> $+! free throw ;
-variable temporary ( -- $addr )
 \G Runs xt, and gives what it prints, which lasts until the next $tmp.
 : $tmp ( i*x xt -- j*x c-addr u ) >string-execute over swap temporary $! free throw  temporary $@ ;
 \G Appends the rest of an open file to the string in a variable.

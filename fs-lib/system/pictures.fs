@@ -1,9 +1,7 @@
 \ Pictured numeric output: a number's text, built from right to left.
 
-create picture ( -- addr ) 4096 allot
-picture 4096 + constant picture-end ( -- addr )
-picture-end value front ( -- addr )
-picture-end value back ( -- addr )
+(front) (value-at) front ( -- addr )
+(back) (value-at) back ( -- addr )
 \ Dividing by a constant is several times as fast.
 : /base ( ud1 -- u ud2 )
   base @ dup 2 37 within 0= -24 and throw

@@ -10,12 +10,6 @@
 : f-rot ( F: r1 r2 r3 -- r3 r1 r2 ) frot frot ;
 \G Empties the data stack and the float stack.
 : clearstacks ( i*x -- ) clearstack fclearstack ;
-\G Holds what sp@ gives for the empty stack.
-variable sp0 ( -- addr )  (sp0) sp0 !
-\G Holds what fp@ gives for the empty stack.
-variable fp0 ( -- addr )  (fp0) fp0 !
-\G Holds what rp@ gives for the empty stack.
-variable rp0 ( -- addr )  (rp0) rp0 !
 \G Throws -4 if the data stack has underflowed, which here it never does unnoticed.
 : ?stack ( -- ) depth 0< -4 and throw ;
 \G Holds the stack pointer that !csp has noted.
@@ -27,7 +21,6 @@ variable csp ( -- addr )
 
 \G Copies the second item of the return stack.
 ' i' (like) r'@ ( -- x ) ( R: x x2 -- x x2 )  compile-only
-variable float-bits ( -- addr )
 : f>bits ( -- x ) ( F: r -- ) float-bits f! float-bits @ ;
 : bits>f ( x -- ) ( F: -- r ) float-bits ! float-bits f@ ;
 \G Moves a float to the return stack.

@@ -14,6 +14,7 @@ pub mod memory;
 pub mod platform;
 mod registers;
 pub mod scan;
+mod sharing;
 mod sizes;
 mod stack;
 mod throw;

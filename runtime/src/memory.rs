@@ -83,6 +83,12 @@ pub fn copy(from: &[u8], address: Cell) -> Result {
 pub struct Variable(*mut Cell);
 
 impl Variable {
+    /// # Safety
+    /// The cell is aligned, and outlives the variable's use.
+    pub unsafe fn at(address: Cell) -> Variable {
+        Variable(address as *mut Cell)
+    }
+
     #[inline(always)]
     pub fn get(self) -> Cell {
         // SAFETY: a variable is not used after its data space is dropped.

@@ -1,9 +1,11 @@
 //! The state that Rust, the threaded engine, native code and the signal handlers share.
 
-use crate::platform::{self, GUARD, Pages};
+use crate::platform::{self, GUARD, PAGE, Pages};
+use crate::sharing::{Lock, Sharing};
 use crate::{Cell, Crossing, Region, Result, Sizes, Stack, Throw, trace::Trace, unwind::Handler};
 use std::cell::Cell as Shared;
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{io, ptr};
 
@@ -34,6 +36,11 @@ pub struct Registers {
     /// Nonzero while a native loop keeps variables in registers, and looks for Ctrl-C itself.
     pub polling: Shared<usize>,
     pub foreign: crate::foreign::State,
+    /// The address of these registers, for native code that any task may run.
+    pub own: usize,
+    /// How far this task's user area lies from the main task's.
+    pub user_shift: Cell,
+    pub(crate) sharing: Sharing,
     pub crossing: Shared<*const Crossing>,
     pub(crate) handler: Shared<*const Handler>,
     /// Set while Ctrl-C or an order to end has not been thrown yet. The second stays set.
@@ -46,6 +53,10 @@ pub struct Registers {
 }
 
 impl Registers {
+    /// The registers of a task other than the main one start a block of this size and alignment, in
+    /// which its call stack lies too. So native code finds them from the stack pointer.
+    pub const TASK_BLOCK: usize = 1 << 28;
+
     /// Throws if Ctrl-C has been pressed since the last call, or if the process is to end.
     #[inline]
     pub fn poll_interrupt(&self) -> Result {
@@ -55,7 +66,7 @@ impl Registers {
     #[cold]
     pub(crate) fn take_interrupt(&self) -> Throw {
         self.interrupted.store(false, Ordering::SeqCst);
-        if !platform::ending::is_requested() {
+        if !platform::ending::is_requested() && self.stop_status().is_none() {
             return Throw::INTERRUPT;
         }
         self.interrupted.store(true, Ordering::SeqCst);
@@ -103,24 +114,61 @@ impl Registers {
     }
 }
 
-/// Owns a machine's registers and the regions that they point into.
+/// Owns a task's registers and the regions that they point into.
 pub struct Storage {
     registers: Pages,
     _regions: Vec<Pages>,
+    lock: Option<Arc<Lock>>,
 }
 
 impl Storage {
+    /// For the main task.
     pub fn new(sizes: &Sizes) -> io::Result<Storage> {
-        let mut regions = Vec::new();
-        let mut reserve = |bytes: usize| -> io::Result<Range<usize>> {
-            let pages = Pages::guarded(bytes)?;
-            let range = pages.range();
-            regions.push(pages);
-            Ok(range)
-        };
-        let call_stack = reserve(sizes.call_stack().saturating_add(16 * RUST_HEADROOM))?;
-        let threaded_code = reserve(sizes.threaded_code())?;
-        let native_code = reserve(sizes.native_code())?;
+        let bytes = [Storage::call_stack(sizes), sizes.threaded_code(), sizes.native_code()];
+        let regions = bytes.into_iter().map(Pages::guarded).collect::<io::Result<Vec<_>>>()?;
+        let ranges = [0, 1, 2].map(|index| regions[index].range());
+        Storage::fill(Pages::low(size_of::<Registers>())?, regions, ranges, sizes, 0)
+    }
+
+    fn call_stack(sizes: &Sizes) -> usize {
+        sizes.call_stack().saturating_add(16 * RUST_HEADROOM)
+    }
+
+    /// Gives the main task's machine its lock, which the caller then holds.
+    pub fn share(&mut self) {
+        platform::probe_atomically();
+        self.use_lock(Lock::new()).attach();
+    }
+
+    fn use_lock(&mut self, lock: Arc<Lock>) -> &Registers {
+        // SAFETY: the storage keeps the lock for as long as the registers.
+        let (registers, lasting) = unsafe { (self.registers(), &*Arc::as_ptr(self.lock.insert(lock))) };
+        registers.sharing.lock.set(Some(lasting));
+        registers
+    }
+
+    /// For another task of this machine, which has been shared.
+    pub fn sibling(&self, sizes: &Sizes, user_shift: Cell) -> io::Result<Storage> {
+        const HEAD: usize = size_of::<Registers>().next_multiple_of(PAGE);
+        let bytes = Storage::call_stack(sizes).saturating_add(HEAD + GUARD).min(Registers::TASK_BLOCK);
+        let block = Pages::aligned(bytes, Registers::TASK_BLOCK)?;
+        // SAFETY: the reference does not outlive this call.
+        let own = unsafe { self.registers() };
+        let ranges = [block.guard_at(HEAD)?, own.threaded_code.clone(), own.native_code.clone()];
+        let mut storage = Storage::fill(block, Vec::new(), ranges, sizes, user_shift)?;
+        storage.use_lock(self.lock.clone().ok_or(io::ErrorKind::Unsupported)?).epoch.set(own.epoch.get());
+        Ok(storage)
+    }
+
+    /// Adds the stacks, and writes the registers.
+    fn fill(
+        registers: Pages,
+        mut regions: Vec<Pages>,
+        [call_stack, threaded_code, native_code]: [Range<usize>; 3],
+        sizes: &Sizes,
+        user_shift: Cell,
+    ) -> io::Result<Storage> {
+        let mut reserve = |bytes: usize| Pages::guarded(bytes).map(|pages| regions.push_mut(pages).range());
         let mut stack = |bytes: usize, underflow: Throw, overflow: Throw| {
             reserve(bytes).map(|range| Stack::new(range.start, range.end, underflow, overflow))
         };
@@ -139,6 +187,9 @@ impl Storage {
             in_host: Shared::new(false),
             polling: Shared::new(0),
             foreign: Default::default(),
+            own: registers.range().start,
+            user_shift,
+            sharing: Sharing::default(),
             crossing: Shared::new(ptr::null()),
             handler: Shared::new(ptr::null()),
             interrupted: AtomicBool::new(false),
@@ -147,10 +198,9 @@ impl Storage {
             threaded_code,
             native_code,
         };
-        let registers = Pages::low(size_of::<Registers>())?;
         // SAFETY: the pages are fresh, aligned and large enough.
         unsafe { (registers.range().start as *mut Registers).write(value) };
-        Ok(Storage { registers, _regions: regions })
+        Ok(Storage { registers, _regions: regions, lock: None })
     }
 
     /// # Safety

@@ -15,6 +15,10 @@ pub struct Stack {
 }
 
 impl Stack {
+    /// How far from the pointer native code finds the base and the limit.
+    pub const BASE: usize = std::mem::offset_of!(Stack, base);
+    pub const LIMIT: usize = std::mem::offset_of!(Stack, limit);
+
     /// The memory of `limit..base` must outlive the stack.
     pub(crate) fn new(limit: usize, base: usize, underflow: Throw, overflow: Throw) -> Stack {
         Stack { top: Shared::new(base), base, limit, underflow, overflow }

@@ -24,14 +24,14 @@ pub fn set_arguments(vm: &mut Vm, program: &OsStr, arguments: &[OsString]) -> Re
         table.extend(vm.heap.save(&[os_bytes(argument), b"\0"].concat())?.to_ne_bytes());
     }
     table.extend((0 as Cell).to_ne_bytes());
-    vm.variables.argv.set(vm.heap.save(&table)?);
-    vm.variables.argc.set(arguments.len() as Cell + 1);
+    vm.variables.common.argv.set(vm.heap.save(&table)?);
+    vm.variables.common.argc.set(arguments.len() as Cell + 1);
     Ok(())
 }
 
 /// Takes the next argument, unless only `reserved` are left.
 fn next(vm: &mut Vm, reserved: usize) -> Result<Option<Text>> {
-    if vm.variables.argc.get() <= reserved as Cell + 1 {
+    if vm.variables.common.argc.get() <= reserved as Cell + 1 {
         return Ok(None);
     }
     vm.ready_system_word("next-arg").and_then(|xt| vm.execute(xt))?;
@@ -77,7 +77,7 @@ pub fn run(vm: &mut Vm, program: &OsStr, arguments: &[OsString]) -> std::result:
                     Failure::Usage(format!("missing argument for option '{}'", argument.lossy()))
                 })?;
                 // As in Gforth, a definition may go on in the next argument.
-                let last = |vm: &Vm| vm.variables.argc.get() <= data.len() as Cell + 1;
+                let last = |vm: &Vm| vm.variables.common.argc.get() <= data.len() as Cell + 1;
                 vm.include_text("<-e>", &code, |vm| {
                     vm.check_finished(if last(vm) { 0 } else { usize::MAX })
                 })?;

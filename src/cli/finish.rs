@@ -4,6 +4,7 @@ use super::arguments::Failure;
 use super::options::Options;
 use super::{FAILURE, USAGE, report, usage};
 use crate::interpreter::{Leaving, Vm};
+use crate::task::PATIENCE;
 use crate::words::Blocks;
 use forthlift_runtime::Throw;
 use forthlift_runtime::platform::{self, ending};
@@ -35,6 +36,7 @@ pub fn finish(vm: &mut Vm, outcome: Result<u8, Failure>, options: &Options) -> u
     ending::begin_last_flush(
         matches!(outcome, Err(Failure::Throw(Throw::INTERRUPT))) && platform::had_ctrl_c(),
     );
+    vm.end_tasks(PATIENCE);
     save_to_disk(vm);
     let status = match outcome {
         Ok(status) => status,

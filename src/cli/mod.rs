@@ -93,6 +93,9 @@ fn report(vm: &mut Vm, throw: Throw) -> Option<Leaving> {
     if way.is_none() {
         vm.tell(&(error.render(is_colourful(&std::io::stderr())) + "\n"));
     }
+    if throw == Throw::INTERRUPT {
+        vm.end_tasks(crate::task::PATIENCE);
+    }
     vm.recover();
     way
 }

@@ -106,8 +106,9 @@ impl Console for Keyboard {
             let prompt = if vm.compiler.depth() > 0 { "... " } else { "> " };
             // A Ctrl-C that came too late for the last line is not for the next.
             vm.registers.poll_interrupt()?;
-            let entry =
-                platform::ending::while_idle(|| platform::lend_terminal(|| self.editor.readline(prompt)));
+            let entry = vm.aside(|| {
+                platform::ending::while_idle(|| platform::lend_terminal(|| self.editor.readline(prompt)))
+            })?;
             let entry = match entry {
                 Err(ReadlineError::Interrupted) => return Err(Throw::INTERRUPT),
                 Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
@@ -149,6 +150,7 @@ fn turn(vm: &mut Vm) -> Result<bool> {
     match vm.refill() {
         // Ctrl-C drops what is being typed, the earlier lines of a definition included.
         Err(Throw::INTERRUPT) => {
+            vm.end_tasks(crate::task::PATIENCE);
             vm.abandon_definitions(0);
             vm.variables.state.set(0);
             return Ok(true);

@@ -73,7 +73,7 @@ macro_rules! stack_methods {
 
         /// Pushes the address and length of a copy of `bytes`, which Forth code may `free`.
         pub fn push_bytes(&mut self, bytes: &[u8]) -> Result {
-            let address = self.vm.heap.save(bytes).map_err(Error::bare)?;
+            let address = self.vm.enter(|vm| vm.heap.save(bytes)).map_err(Error::bare)?;
             self.vm.push((address, bytes.len() as i64)).map_err(Error::bare)
         }
 
@@ -168,6 +168,7 @@ impl Machine {
                 return Err(vm.fail(Throw::BAD_NAME, "a name is one or more characters that are not blank"));
             }
             let xt = add_closure(vm, name, move |vm| {
+                require_main(vm)?;
                 let result = in_host(vm.registers, || action(&mut Stacks { vm }));
                 result.map_err(|error| vm.fail(Throw(error.code()), error.message()))
             })?;
@@ -184,6 +185,9 @@ impl Machine {
             let translation = code::add_translation(vm)?;
             let recognizer = add_closure(vm, "rec-host", move |vm| {
                 let token: Text = vm.pop()?;
+                if !vm.is_main() {
+                    return vm.push(vm.known.none);
+                }
                 match str::from_utf8(&token).ok().and_then(|token| in_host(vm.registers, || recognize(token)))
                 {
                     Some(code) => code.push(vm).and_then(|()| vm.push(translation)),
@@ -193,6 +197,23 @@ impl Machine {
             vm.push(recognizer)?;
             vm.ready_system_word("+recognizer").and_then(|xt| vm.execute(xt))
         })
+    }
+}
+
+impl Drop for Machine {
+    fn drop(&mut self) {
+        if self.vm.registers.is_shared() {
+            self.vm.enter(|vm| vm.end_tasks(std::time::Duration::MAX));
+        }
+    }
+}
+
+/// The host's closures need not be `Send`, so they stay on its thread.
+fn require_main(vm: &mut Vm) -> forthlift_runtime::Result {
+    if vm.is_main() {
+        Ok(())
+    } else {
+        Err(vm.fail(Throw::UNSUPPORTED, "only the main task can run a word of the host"))
     }
 }
 

@@ -11,10 +11,17 @@ use forthlift_runtime::memory::{fetch, store};
 use forthlift_runtime::{Cell, Result, Throw};
 
 /// The offsets of a record's fields. A site has the same ones, and its records' size for the last.
+const FOLLOWING: Cell = 8;
 const TOP: Cell = 16;
 const OWNER: Cell = 24;
 const SITE: Cell = 32;
 const VALUES: Cell = 40;
+/// A site also has a link to its copy for another task, and the distance of its own task's user area.
+const NEXT_SITE: Cell = 40;
+const TASK: Cell = 48;
+const SITE_BYTES: Cell = 56;
+/// The owner of a record that is in use on the heap.
+const HEAP_OWNER: Cell = -2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Home {
@@ -93,7 +100,7 @@ impl Vm {
 
     /// Makes the closure whose quotation is `code`, or compiles what does.
     pub fn finish_closure(&mut self, closure: Closure, code: Xt) -> Result {
-        let (site, compiling) = (self.heap.allocate(VALUES)?, self.variables.state.get() != 0);
+        let (site, compiling) = (self.heap.allocate(SITE_BYTES)?, self.variables.state.get() != 0);
         let size = VALUES + 8 * Cell::from(closure.cells + closure.floats);
         [(0, code.cell()), (TOP, site), (OWNER, -1), (SITE, size)]
             .into_iter()
@@ -128,11 +135,9 @@ impl Vm {
 
     /// Gives a record its word.
     pub fn add_closure(&mut self, record: Cell, site: Cell) -> Result<Xt> {
-        let (code, here) = (self.words.check(fetch(site)?)?, self.data.here());
+        let code = self.words.check(fetch(site)?)?;
         store(record, 0)?;
-        let xt = self.add_word([][..].into(), Kind::Does(code))?;
-        self.data.pointer().set(here);
-        xt.body.set(record);
+        let xt = self.add_word_at([][..].into(), Kind::Does(code), record)?;
         store(record, xt.cell()).map(|()| xt)
     }
 
@@ -147,20 +152,56 @@ impl Vm {
         }
     }
 
-    /// A record for the site, which has no word yet.
-    pub fn new_record(&mut self, site: Cell) -> Result<Cell> {
-        let (code, record) = (self.words.check(fetch(site)?)?, self.heap.allocate(fetch(site + SITE)?)?);
-        store(record + SITE, site)?;
-        let sites = &mut self.closures.sites;
-        let index = sites.binary_search_by_key(&code, |site| site.0).map_err(|_| Throw::BAD_ADDRESS)?;
-        sites[index].1.push(record);
-        Ok(record)
-    }
-
     /// Gives a record a word that it loses if that is forgotten.
     pub fn add_pooled_closure(&mut self, record: Cell) -> Result {
         let xt = self.add_closure(record, fetch(record + SITE)?)?;
         self.closures.words.push((xt, record));
         Ok(())
+    }
+
+    /// A heap block that is freed when the site's code is forgotten.
+    fn block_for(&mut self, site: Cell, bytes: Cell) -> Result<Cell> {
+        let (code, sites) = (self.words.check(fetch(site)?)?, &mut self.closures.sites);
+        let index = sites.binary_search_by_key(&code, |site| site.0).map_err(|_| Throw::BAD_ADDRESS)?;
+        Ok(*sites[index].1.push_mut(self.task.heap.allocate(bytes)?))
+    }
+
+    /// A record for the site, which has no word yet.
+    pub fn new_record(&mut self, site: Cell) -> Result<Cell> {
+        let record = self.block_for(site, fetch(site + SITE)?)?;
+        store(record + SITE, site).map(|()| record)
+    }
+
+    /// A copy of the site, with no records, for this task's local closures.
+    pub fn new_site(&mut self, site: Cell) -> Result<Cell> {
+        let copy = self.block_for(site, SITE_BYTES)?;
+        [0, SITE, NEXT_SITE].into_iter().try_for_each(|at| store(copy + at, fetch(site + at)?))?;
+        [(TOP, copy), (OWNER, -1), (TASK, self.registers.user_shift)]
+            .into_iter()
+            .try_for_each(|(at, x)| store(copy + at, x))?;
+        store(site + NEXT_SITE, copy).map(|()| copy)
+    }
+
+    /// `heap-record`, as one step for all tasks.
+    pub fn take_record(&mut self, site: Cell) -> Result<Cell> {
+        let record = match fetch(site + FOLLOWING)? {
+            0 => self.new_record(site)?,
+            free => store(site + FOLLOWING, fetch(free + FOLLOWING)?).map(|()| free)?,
+        };
+        if fetch(record)? == 0 {
+            self.add_pooled_closure(record)?;
+        }
+        store(record + OWNER, HEAP_OWNER).map(|()| record)
+    }
+
+    /// `release-record`, likewise.
+    pub fn give_record(&mut self, record: Cell) -> Result {
+        if fetch(record.wrapping_add(OWNER))? != HEAP_OWNER {
+            return Err(Throw::FREE);
+        }
+        let list = fetch(record + SITE)?.wrapping_add(FOLLOWING);
+        [(record + OWNER, 0), (record + FOLLOWING, fetch(list)?), (list, record)]
+            .into_iter()
+            .try_for_each(|(at, x)| store(at, x))
     }
 }

@@ -210,7 +210,10 @@ impl Vm {
             self.compiler.drafts.get(depth)
         {
             self.compiler.drafts.truncate(depth);
-            self.forget(first, here, usize::MAX);
+            // While other tasks run, the words stay, unfinished.
+            if self.crew.is_alone() {
+                let _ = self.forget(first, here, usize::MAX);
+            }
             self.latest = latest;
         }
     }

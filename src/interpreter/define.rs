@@ -13,10 +13,15 @@ impl Vm {
         if let Some(xt) = self.fill_vacancy(&name, kind)? {
             return Ok(xt);
         }
-        self.reclaim();
         self.data.align()?;
-        let (here, place) = (self.data.here(), self.place());
-        let xt = self.words.add(kind, here, entry_for::<Vm>(kind))?;
+        self.add_word_at(name, kind, self.data.here())
+    }
+
+    /// The same for a word whose body lies elsewhere. It leaves `here` alone, which another task may be moving.
+    pub(super) fn add_word_at(&mut self, name: Cow<'static, [u8]>, kind: Kind, body: Cell) -> Result<Xt> {
+        self.reclaim();
+        let place = self.place();
+        let xt = self.words.add(kind, body, entry_for::<Vm>(kind))?;
         self.dictionary.add(Header::new(name, place));
         Ok(xt)
     }
@@ -41,7 +46,7 @@ impl Vm {
     pub fn reveal(&mut self, xt: Xt, wid: crate::dictionary::Wid) {
         if self.dictionary.reveal(self.task.words.index(xt), wid)
             && self.is_typing()
-            && self.variables.warnings.get() != 0
+            && self.variables.common.warnings.get() != 0
         {
             self.warn(&format!("redefined {}", self.name(xt)));
         }
@@ -67,15 +72,20 @@ impl Vm {
     }
 
     /// Changes what a word does, for code that has been compiled already too.
-    pub fn set_kind(&mut self, xt: Xt, kind: Kind) {
+    pub fn set_kind(&mut self, xt: Xt, kind: Kind) -> Result {
+        let in_use = xt.bound.get() || xt.code.get() != 0;
+        if in_use {
+            self.require_alone("change a word that is in use")?;
+        }
         xt.kind.set(kind);
-        if xt.bound.get() || xt.code.get() != 0 {
+        if in_use {
             self.jit.discard_all();
             self.task.code.refresh(&self.task.words, xt);
             self.registers.epoch.set(self.registers.epoch.get() + 1);
             xt.fuel.set(0);
         }
         xt.entry.set(entry_for::<Vm>(kind));
+        Ok(())
     }
 
     /// Whether running `from` leads straight to `to`, so that pointing `to` at it would loop.
@@ -96,8 +106,7 @@ impl Vm {
         {
             return Err(Throw::NOT_CREATED);
         }
-        self.set_kind(xt, Kind::Does(action));
-        Ok(())
+        self.set_kind(xt, Kind::Does(action))
     }
 
     /// Makes a constant whose body a program has changed fetch from there from now on.
@@ -116,7 +125,6 @@ impl Vm {
             }
             _ => return Ok(()),
         };
-        self.set_kind(xt, kind);
-        Ok(())
+        self.set_kind(xt, kind)
     }
 }

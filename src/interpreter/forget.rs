@@ -25,6 +25,8 @@ pub struct History {
     marks: Vec<Mark>,
     /// Each word that `becomes` has changed, its kind before, and the number of words at the time.
     patches: Vec<(Xt, Kind, usize)>,
+    /// For each piece of the user area: the number of words at the time, its offset, and `here`.
+    user_data: Vec<(usize, Cell, Cell)>,
     /// The words from here on are forgotten, but were still running.
     pending: Option<usize>,
     /// The words before this are the system's.
@@ -32,6 +34,10 @@ pub struct History {
 }
 
 impl History {
+    pub(super) fn note_user_data(&mut self, words: usize, offset: Cell, here: Cell) {
+        self.user_data.push((words, offset, here));
+    }
+
     pub fn seal(&mut self, len: usize) {
         self.sealed = len;
     }
@@ -60,8 +66,9 @@ impl Vm {
             .marks
             .binary_search_by_key(&word, |mark| mark.word)
             .or(Err(Throw::INVALID_FORGET))?;
+        self.require_alone("forget words")?;
         let mark = self.history.marks.remove(index);
-        self.forget(word, mark.here, mark.lists);
+        self.forget(word, mark.here, mark.lists)?;
         self.dictionary.set_order(&mark.order)?;
         self.dictionary.current.set(mark.current.cell());
         self.latest = mark.latest;
@@ -74,17 +81,24 @@ impl Vm {
         if Vm::leads_to(new, old) {
             return Err(self.fail(Throw::BAD_NAME, "a word cannot become itself"));
         }
-        self.history.patches.push((old, old.kind.get(), self.task.words.len()));
-        self.set_kind(old, Kind::Alias(new));
+        let patch = (old, old.kind.get(), self.words.len());
+        self.set_kind(old, Kind::Alias(new))?;
+        self.history.patches.push(patch);
         Ok(())
     }
 
     /// Takes back `first` and all later words, data space from `here` on, and the word lists after
     /// the first `lists`.
-    pub fn forget(&mut self, first: Xt, here: Cell, lists: usize) {
+    pub fn forget(&mut self, first: Xt, mut here: Cell, lists: usize) -> Result {
+        self.require_alone("forget words")?;
         let index = self.words.index(first);
         while let Some((xt, kind, _)) = self.history.patches.pop_if(|patch| patch.2 > index) {
-            self.set_kind(xt, kind);
+            self.set_kind(xt, kind)?;
+        }
+        // The body of a user variable does not tell where data space ended before it.
+        let is_user = self.crew.main_area().contains(&here);
+        while let Some((_, offset, before)) = self.history.user_data.pop_if(|piece| piece.0 > index) {
+            (self.crew.user_bytes, here) = (offset, if is_user { before } else { here });
         }
         while self.history.marks.pop_if(|mark| mark.word >= first).is_some() {}
         self.compiler.forget(first);
@@ -98,6 +112,7 @@ impl Vm {
         if !self.vacate(index) {
             self.history.pending = Some(self.history.pending.map_or(index, |pending| pending.min(index)));
         }
+        Ok(())
     }
 
     /// Frees the entries from `index` on, unless code that relies on them is running.
@@ -122,7 +137,9 @@ impl Vm {
     /// Gives words that were forgotten while they ran a last chance to go, before a new one follows them.
     #[inline]
     pub(super) fn reclaim(&mut self) {
-        if let Some(index) = self.history.pending.take() {
+        if let Some(index) = self.history.pending.take()
+            && self.crew.is_alone()
+        {
             self.vacate(index);
         }
     }

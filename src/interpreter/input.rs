@@ -2,6 +2,7 @@
 
 use super::{Location, Text, Vm};
 use crate::ir::Place;
+use crate::task;
 use forthlift_runtime::io::STDIN;
 use forthlift_runtime::{Cell, Result, Throw, unwind};
 use hashbrown::HashMap;
@@ -103,8 +104,8 @@ pub struct Input {
     pub current: Source,
     /// The suspended sources, each with its `>in`.
     outer: Vec<(Source, Cell)>,
-    names: Vec<Rc<str>>,
-    indexes: HashMap<Rc<str>, u32>,
+    names: task::Shared<Vec<Rc<str>>>,
+    indexes: task::Shared<HashMap<Rc<str>, u32>>,
     pub console: Option<Box<dyn Console>>,
 }
 
@@ -113,14 +114,23 @@ impl Default for Input {
         Input {
             current: Source::new(Origin::String, Some(0)),
             outer: Vec::new(),
-            names: vec!["<built in>".into()],
-            indexes: HashMap::new(),
+            names: task::Shared::new(vec!["<built in>".into()]),
+            indexes: Default::default(),
             console: None,
         }
     }
 }
 
 impl Input {
+    /// For another task, which has no source yet but knows the same names.
+    ///
+    /// # Safety
+    /// As for [`task::Shared::share`].
+    pub(super) unsafe fn sibling(&self) -> Input {
+        // SAFETY: passed on to the caller.
+        unsafe { Input { names: self.names.share(), indexes: self.indexes.share(), ..Input::default() } }
+    }
+
     pub fn intern(&mut self, name: &str) -> u32 {
         if let Some(&index) = self.indexes.get(name) {
             return index;

@@ -17,6 +17,7 @@ mod parse;
 mod recognizers;
 mod redirect;
 mod reports;
+mod sharing;
 mod state;
 mod system;
 mod targets;

@@ -42,12 +42,13 @@ impl Vm {
     }
 
     /// Makes `xt` a deferred word, if it is one of these.
-    pub fn defer_on_demand(&mut self, xt: Xt) {
+    pub fn defer_on_demand(&mut self, xt: Xt) -> Result {
         let Some(index) =
             self.deferrable.words.iter().position(|known| known.word == xt && xt.kind.get() != Kind::Defer)
         else {
-            return;
+            return Ok(());
         };
+        self.require_alone("first redirect input or output")?;
         if index < 2 {
             // Any word that prints may now run Forth code.
             self.deferrable.redirected = true;
@@ -60,7 +61,7 @@ impl Vm {
         xt.body.set(self.deferrable.words[index].action.address());
         xt.bound.set(true);
         self.header_mut(xt).contents = Some(Contents::Xt);
-        self.set_kind(xt, Kind::Defer);
+        self.set_kind(xt, Kind::Defer)
     }
 
     /// Prints through what the program has made of `type`, or of `emit` for a single byte.

@@ -132,7 +132,7 @@ impl Vm {
         let xt = xt.ok_or(Throw::INTERNAL)?;
         self.data.align()?;
         xt.body.set(self.data.here());
-        self.set_kind(xt, kind);
+        self.set_kind(xt, kind)?;
         self.header_mut(xt).place = self.place();
         Ok(Some(xt))
     }

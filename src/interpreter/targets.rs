@@ -121,6 +121,9 @@ impl Vm {
         let at = |address| kind.in_memory().map(|prim| vec![address, Op::Prim(prim)]);
         let [fetch, store] = match target {
             Target::Field(xt) => return self.field_operations(xt.body.get(), access),
+            Target::Word(xt, _) if self.crew.main_area().contains(&xt.body.get()) => kind
+                .in_memory()
+                .map(|prim| vec![Op::Literal(xt.body.get()), Op::Prim(Prim::Own), Op::Prim(prim)]),
             Target::Word(xt, _) => at(Op::Literal(xt.body.get())),
             Target::Buffer(slot, _) => at(Op::Local(slot)),
             Target::Local(..) if access == Access::Address => {
@@ -135,7 +138,7 @@ impl Vm {
             Access::Fetch => fetch,
             Access::Store => store,
             Access::Add => [fetch, kind.addition().iter().copied().map(Op::Prim).collect(), store].concat(),
-            Access::Address => fetch[..1].to_vec(),
+            Access::Address => fetch[..fetch.len() - 1].to_vec(),
         })
     }
 
@@ -172,7 +175,7 @@ impl Vm {
 
     pub fn parse_target(&mut self) -> Result<Target> {
         let name = self.require_name()?;
-        self.look_up(&name)?.into_iter().for_each(|xt| self.defer_on_demand(xt));
+        self.look_up(&name)?.into_iter().try_for_each(|xt| self.defer_on_demand(xt))?;
         self.find_target(&name)?.ok_or_else(|| match self.find(&name) {
             Some(_) => self.fail(
                 Throw::BAD_NAME,

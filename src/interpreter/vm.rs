@@ -105,6 +105,34 @@ impl Vm {
         }))
     }
 
+    /// The interpreter of the task `id`, which counts as running from now on.
+    ///
+    /// # Safety
+    /// As for [`Task::launch`].
+    pub unsafe fn sibling(&mut self, id: Cell) -> Result<Box<Vm>> {
+        // SAFETY: passed on to the caller.
+        unsafe {
+            Ok(Box::new(Vm {
+                task: self.task.launch(id)?,
+                input: self.input.sibling(),
+                compiler: Compiler::default(),
+                known: self.known.clone(),
+                latest: None,
+                next_name: None,
+                own_states: States::default(),
+                read_block: self.read_block,
+                dictionary: self.dictionary.share(),
+                loader: self.loader.share(),
+                history: self.history.share(),
+                system: self.system.share(),
+                routines: self.routines.share(),
+                closures: self.closures.share(),
+                deferrable: self.deferrable.share(),
+                states: self.states.share(),
+            }))
+        }
+    }
+
     /// The way in from outside: runs `action` on the machine's own stack, with faults handled.
     pub fn enter<T>(&mut self, action: impl FnOnce(&mut Vm) -> T) -> T {
         platform::run_guarded(self.registers, || action(self))
@@ -192,14 +220,14 @@ impl Vm {
     }
 
     pub fn with_jit<T>(&mut self, action: impl FnOnce(&mut Jit, &mut Program) -> T) -> T {
-        let Task { jit, words, code, .. } = &mut self.task;
+        let Task { registers, jit, words, code, .. } = &mut self.task;
         let name = |xt| match self.dictionary.header(words.index(xt)) {
             Header { name, place, .. } if name.is_empty() => {
                 format!("(noname)@{}:{}:{}", self.input.name(place.source), place.line, place.column)
             }
             _ => display_name(&self.dictionary, words, xt),
         };
-        let result = keeping_errno(|| action(jit, &mut Program { words, code, name: &name }));
+        let result = keeping_errno(|| action(jit, &mut Program { registers, words, code, name: &name }));
         if let Some(notice) = self.jit.notice.take() {
             self.warn(&notice);
         }

@@ -83,6 +83,7 @@ macro_rules! declare {
         #[allow(non_snake_case, unused_parens, unused_unsafe, clippy::missing_safety_doc, clippy::unit_arg)]
         pub mod body {
             use forthlift_runtime::bulk::{self, peek, poke};
+            use forthlift_runtime::platform::{atomic, current};
             use forthlift_runtime::{Cell, Result, arith::*, flag};
             use super::{ieee_max, ieee_min};
 

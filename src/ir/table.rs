@@ -140,6 +140,15 @@ computed {
         { (a.wrapping_add(1), peek::<u8>(a).into()) } => (e.with(Iadd, a, 1), e.fetch(I8, a));
     Bounds "bounds" "addr u -- end addr" "Turns a region into the parameters of a loop over it." Cheap (a n -- end b) (--)
         { (a.wrapping_add(n), a) } => (e.pure(Iadd, [a, n]), a);
+    AtomicExchange "atomic!@" "x1 addr -- x2" "Stores x1 and gives what was there, as one step for all tasks." Memory (x a -- old) (--)
+        { atomic::exchange(x, a) } => e.call_body(Touch::Writes, &[x, a]);
+    AtomicAdd "atomic+!@" "n1 addr -- n2" "Adds n1 to a cell and gives what was there, as one step for all tasks." Memory (n a -- old) (--)
+        { atomic::add(n, a) } => e.call_body(Touch::Writes, &[n, a]);
+    AtomicSwapIf "atomic?!@" "x1 x2 addr -- x3" "Stores x1 if the cell holds x2, and gives what was there, as one step for all tasks." Memory (x y a -- old) (--)
+        { atomic::compare_and_swap(x, y, a) } => e.call_body(Touch::Writes, &[x, y, a]);
+    Barrier "barrier" "--" "Makes all tasks see the accesses to memory before it ahead of those after it." Memory (--) (--)
+        { std::sync::atomic::fence(std::sync::atomic::Ordering::SeqCst) } => e.call_body(Touch::Writes, &[]);
+    Own "(own)" "" "" Memory (a -- b) (--) { a.wrapping_add(current().user_shift) } => e.in_own_area(a);
     Move "move" "from to u --" "Copies u bytes; the regions may overlap." Memory (a b n --) (--) { bulk::copy(a, b, n) } => e.copy(a, b, n);
     CMove "cmove" "from to u --" "Copies u bytes, one at a time from low addresses up." Memory (a b n --) (--)
         { bulk::copy_bytewise(a, b, n, true) } => e.call_body(Touch::Writes, &[a, b, n]);

@@ -2,7 +2,7 @@
 
 use super::{Definition, Effect, Intrinsic, Op, Shape};
 use forthlift_runtime::platform::{Pages, release};
-use forthlift_runtime::{Cell, Registers, Result, Throw};
+use forthlift_runtime::{Cell, Result, Throw};
 use std::cell::Cell as Shared;
 use std::{io, ops::Deref, rc::Rc};
 
@@ -68,14 +68,6 @@ pub struct Word {
     pub shape: Shared<u16>,
     pub kind: Shared<Kind>,
     pub body: Shared<Cell>,
-    registers: *const Registers,
-}
-
-impl Word {
-    pub fn registers(&self) -> &Registers {
-        // SAFETY: the registers outlive the table.
-        unsafe { &*self.registers }
-    }
 }
 
 /// An execution token, which is also the word's name token: the address of its [`Word`].
@@ -117,7 +109,6 @@ impl Deref for Xt {
 pub struct Words {
     table: Pages,
     definitions: Vec<Option<Rc<Definition>>>,
-    registers: &'static Registers,
     /// By the index of a built-in word's routine, in rising order.
     intrinsics: Vec<(u32, Intrinsic)>,
 }
@@ -125,10 +116,10 @@ pub struct Words {
 impl Words {
     pub const CAPACITY: usize = 1 << 21;
 
-    pub fn new(registers: &'static Registers) -> io::Result<Words> {
+    pub fn new() -> io::Result<Words> {
         let table = Pages::low(Self::CAPACITY * size_of::<Word>())?;
         // Index 0 stays vacant, so that it can stand for no word.
-        Ok(Words { table, definitions: vec![None], registers, intrinsics: Vec::new() })
+        Ok(Words { table, definitions: vec![None], intrinsics: Vec::new() })
     }
 
     pub fn intrinsic(&self, routine: u32) -> Option<Intrinsic> {
@@ -141,6 +132,11 @@ impl Words {
     pub fn add_intrinsic(&mut self, routine: u32, intrinsic: Intrinsic) {
         self.intrinsics
             .insert(self.intrinsics.partition_point(|known| known.0 < routine), (routine, intrinsic));
+    }
+
+    /// Has native code call `allocate` and `free`, as only one task can work on the heap's lists itself.
+    pub fn stop_inlining_heap(&mut self) {
+        self.intrinsics.retain(|known| !matches!(known.1, Intrinsic::Allocate | Intrinsic::Free));
     }
 
     pub fn start(&self) -> usize {
@@ -185,7 +181,6 @@ impl Words {
             shape: Shared::new(Shape::UNKNOWN),
             kind: Shared::new(kind),
             body: Shared::new(body),
-            registers: self.registers,
         };
         // SAFETY: the entry is vacant and inside the table.
         unsafe { (xt.address() as *mut Word).write(word) };

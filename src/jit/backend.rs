@@ -96,7 +96,14 @@ impl Backend {
             });
             verdict?;
             let isa = &*self.target.isa;
-            lower(&optimised.function, convention, isa, &mut self.context.func, &mut self.scratch);
+            lower(
+                &optimised.function,
+                &self.addresses,
+                convention,
+                isa,
+                &mut self.context.func,
+                &mut self.scratch,
+            );
             self.context
                 .compile(isa, &mut ControlPlane::default())
                 .map(|_| optimised)

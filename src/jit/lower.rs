@@ -1,8 +1,9 @@
 //! From scheduled SSA to Cranelift IR, one instruction for each operation.
 
 use crate::ir::Effect;
-use crate::optimiser::Convention;
 use crate::optimiser::ssa::{self, Access, Area, Callee, Edge, Op, Way};
+use crate::optimiser::{Addresses, Convention};
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
 use cranelift_codegen::ir::types::{F32, F64, I8, I8X16, I16, I32, I64};
 use cranelift_codegen::ir::{
@@ -12,6 +13,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use forthlift_runtime::Registers;
 use smallvec::SmallVec;
 
 type Values = SmallVec<[Value; 4]>;
@@ -34,6 +36,9 @@ fn direct_signature(effect: Effect) -> Signature {
 
 struct Lowering<'a> {
     source: &'a ssa::Function,
+    addresses: &'a Addresses,
+    /// What [`Self::task_shift`] has given in this block.
+    shift: Option<Value>,
     builder: FunctionBuilder<'a>,
     /// The convention of C functions.
     c: CallConv,
@@ -47,6 +52,7 @@ struct Lowering<'a> {
 
 pub fn lower(
     source: &ssa::Function,
+    addresses: &Addresses,
     convention: Convention,
     isa: &dyn TargetIsa,
     function: &mut Function,
@@ -78,6 +84,8 @@ pub fn lower(
     }
     let mut lowering = Lowering {
         source,
+        addresses,
+        shift: None,
         builder,
         c,
         blocks,
@@ -88,6 +96,7 @@ pub fn lower(
     };
     for id in order {
         lowering.builder.switch_to_block(lowering.block(id));
+        lowering.shift = None;
         for &value in &source.blocks[id].body {
             lowering.builder.set_srcloc(SourceLoc::new(source[value].origin));
             lowering.values[value.index()] = lowering.operation(value);
@@ -150,8 +159,36 @@ impl Lowering<'_> {
         self.builder.ins().bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), value)
     }
 
+    /// How far the registers of the running task lie from the main task's, which its stack tells.
+    fn task_shift(&mut self) -> Value {
+        if let Some(shift) = self.shift {
+            return shift;
+        }
+        let (main, registers) = (self.addresses.call_stack.clone(), self.addresses.registers);
+        let [start, len, mask, registers, zero] =
+            [main.start, main.len(), Registers::TASK_BLOCK.wrapping_neg(), registers, 0]
+                .map(|x| self.int(I64, x as i64));
+        let pointer = self.builder.ins().get_stack_pointer(I64);
+        let depth = self.builder.ins().isub(pointer, start);
+        let is_main = self.builder.ins().icmp(IntCC::UnsignedLessThan, depth, len);
+        let block = self.builder.ins().band(pointer, mask);
+        let distance = self.builder.ins().isub(block, registers);
+        *self.shift.insert(self.builder.ins().select(is_main, zero, distance))
+    }
+
     /// The flags, the base and the offset of an access.
     fn address(&mut self, value: ssa::Value, access: Access) -> (MemFlagsData, Value, i32) {
+        let (flags, base, offset) = self.address_in_main_task(value, access);
+        let is_register = matches!(access.area, Area::Machine | Area::Signals)
+            && (access.offset as usize).wrapping_sub(self.addresses.registers) < size_of::<Registers>();
+        if !self.addresses.concurrent || !is_register {
+            return (flags, base, offset);
+        }
+        let shift = self.task_shift();
+        (flags, self.builder.ins().iadd(base, shift), offset)
+    }
+
+    fn address_in_main_task(&mut self, value: ssa::Value, access: Access) -> (MemFlagsData, Value, i32) {
         let base = self.source[value].args[0];
         let safe = access.area != Area::Signals && !self.source.may_fail(value);
         let flags = if safe { MemFlagsData::new().with_notrap() } else { MemFlagsData::new() };

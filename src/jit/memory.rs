@@ -5,7 +5,8 @@ use super::placement::LINE;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule};
 use cranelift_module::{Linkage, Module, ModuleResult, default_libcall_names};
-use forthlift_runtime::{Arena, platform::write_code};
+use forthlift_runtime::Arena;
+use forthlift_runtime::platform::{PAGE, write_code};
 use std::{io, ops::Range};
 
 /// Room for the veneer that the linker may add for each relocation.
@@ -32,11 +33,26 @@ impl JITMemoryProvider for Piece {
 
 pub struct CodeMemory {
     arena: Arena,
+    /// Other threads may be running any of the code.
+    pub crowded: bool,
 }
 
 impl CodeMemory {
     pub fn new(range: Range<usize>) -> CodeMemory {
-        CodeMemory { arena: Arena::new(range, LINE) }
+        CodeMemory { arena: Arena::new(range, LINE), crowded: false }
+    }
+
+    /// A page cannot run while it is written, so with other threads about a piece shares none.
+    fn allocate(&mut self, size: usize) -> Option<Range<usize>> {
+        if !self.crowded {
+            return self.arena.allocate(size);
+        }
+        let len = size.next_multiple_of(PAGE);
+        let wide = self.arena.allocate(len + PAGE)?;
+        let start = wide.start.next_multiple_of(PAGE);
+        let spare = [wide.start..start, start + len..wide.end];
+        spare.into_iter().filter(|part| !part.is_empty()).for_each(|part| self.arena.free(part));
+        Some(start..start + len)
     }
 
     /// Links the code under `name`, which is what `perf` shows. Each function gets a module of its
@@ -48,7 +64,7 @@ impl CodeMemory {
         artifact: &Artifact,
     ) -> io::Result<Range<usize>> {
         let size = artifact.offset + artifact.bytes.len() + VENEER * artifact.relocations.len();
-        let piece = self.arena.allocate(size).ok_or(io::ErrorKind::OutOfMemory)?;
+        let piece = self.allocate(size).ok_or(io::ErrorKind::OutOfMemory)?;
         let code = piece.start + artifact.offset..piece.end;
         let mut builder = JITBuilder::with_isa(isa.clone(), default_libcall_names());
         builder.memory_provider(Box::new(Piece(code.clone())));
@@ -62,7 +78,7 @@ impl CodeMemory {
                 .map_err(io::Error::other)?;
             module.finalize_definitions().map_err(io::Error::other)
         };
-        // SAFETY: the arena holds only code, which runs only on this thread.
+        // SAFETY: the arena holds only code, and no other thread runs these pages.
         unsafe { write_code(piece.clone(), link) }??;
         Ok(code)
     }

@@ -30,6 +30,8 @@ use worker::{Finished, Job, Worker};
 
 /// The parts of the machine that the compiler reads.
 pub struct Program<'a> {
+    /// Those of the task that asks.
+    pub registers: &'a Registers,
     pub words: &'a Words,
     pub code: &'a mut Code,
     pub name: &'a dyn Fn(Xt) -> String,
@@ -109,6 +111,21 @@ impl Jit {
         if !std::mem::replace(&mut self.summaries.catching, true) {
             self.discard_all();
         }
+    }
+
+    /// Called by the main task before it makes the first other one. All code is made anew, for any task to run.
+    pub fn expect_tasks(&mut self) {
+        // No task could make another's frames careful later.
+        self.take_care();
+        self.expect_catches();
+        self.discard_all();
+        self.units.forget_adapters();
+        (self.worker, self.addresses.concurrent) = (None, true);
+    }
+
+    /// Says whether any task but the main one may be running code.
+    pub fn set_crowded(&mut self, crowded: bool) {
+        self.units.set_crowded(crowded);
     }
 
     fn submit(&mut self, program: &mut Program, key: Key) {

@@ -130,7 +130,8 @@ impl Jit {
         let convention = match key.start {
             Some(_) if !record.may_guess() && record.runs_short => Convention::Loop([0, 0]),
             Some(_) => {
-                let (reach, depths) = (graph.reach(), [registers.data.depth(), registers.floats.depth()]);
+                let (reach, depths) =
+                    (graph.reach(), [program.registers.data.depth(), program.registers.floats.depth()]);
                 Convention::Loop([0, 1].map(|stack| reach[stack].min(depths[stack])))
             }
             None => effect.filter(|_| !record.runs_short).map_or(Convention::Memory, Convention::Direct),

@@ -202,7 +202,7 @@ impl Jit {
             };
         }
         let Some(entry) = self.units.entry(key) else { return (turns, None) };
-        let depths = [self.registers.data.depth(), self.registers.floats.depth()];
+        let depths = [program.registers.data.depth(), program.registers.floats.depth()];
         let miss = if entry.inherited > available || depths[0] < entry.needs[0] || depths[1] < entry.needs[1]
         {
             Miss::Depth

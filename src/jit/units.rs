@@ -70,6 +70,15 @@ impl Units {
         self.adapters.get(&adapter).copied()
     }
 
+    /// Their code stays, for the frames that are running it.
+    pub fn forget_adapters(&mut self) {
+        self.adapters.clear();
+    }
+
+    pub fn set_crowded(&mut self, crowded: bool) {
+        self.memory.crowded = crowded;
+    }
+
     pub fn has_part_of(&self, xt: Xt) -> bool {
         self.entries.keys().any(|key| key.xt == xt)
     }
@@ -166,9 +175,9 @@ impl Units {
         self.retired.iter().any(|code| self.all[code].newest >= first)
     }
 
-    /// Frees the retired code that no frame is running.
+    /// Frees the retired code that no frame is running. Other tasks' frames cannot be looked at.
     fn sweep(&mut self) {
-        if self.retired.is_empty() {
+        if self.retired.is_empty() || self.memory.crowded {
             return;
         }
         let units =

@@ -28,7 +28,15 @@ pub struct Helpers {
 /// One machine's fixed addresses.
 #[derive(Clone)]
 pub struct Addresses {
+    /// The machine has several tasks. The addresses of registers are then the main task's, and each access
+    /// moves by the distance to those of the task that makes it.
+    pub concurrent: bool,
+    /// The main task's processor stack.
+    pub call_stack: Range<usize>,
     pub registers: usize,
+    /// Where the registers hold their own address, and the distance of the task's user area.
+    pub own: usize,
+    pub user_shift: usize,
     /// Where the pointers of the data stack and the float stack are kept, and their empty values.
     pub pointers: [usize; 2],
     pub bases: [usize; 2],
@@ -60,6 +68,10 @@ impl Addresses {
     ) -> Addresses {
         let stacks = [&registers.data, &registers.floats];
         Addresses {
+            concurrent: false,
+            call_stack: registers.call_stack.clone(),
+            own: &raw const registers.own as usize,
+            user_shift: &raw const registers.user_shift as usize,
             registers: std::ptr::from_ref(registers) as usize,
             pointers: stacks.map(|stack| stack.pointer_address()),
             bases: stacks.map(|stack| stack.base()),

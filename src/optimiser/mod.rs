@@ -28,6 +28,7 @@ pub struct Optimised {
 
 pub fn optimise(plan: &Plan, addresses: &Addresses, watch: Watch) -> Optimised {
     let (mut function, markers) = translate::translate(plan, addresses);
+    function.concurrent = addresses.concurrent;
     watch("translate", &function);
     let verdicts = passes::run(&mut function, addresses, plan.hurried, watch);
     Optimised { function, markers, verdicts }

@@ -6,7 +6,7 @@
 //! from the `catch`.
 
 use super::execute::{execute, run, run_protected};
-use super::{Owner, Task};
+use super::{Leaving, Owner, PATIENCE, Task};
 use crate::ir::Kind;
 use forthlift_runtime::{CELL, Cell, Registers, Result, Stack, Throw};
 use std::mem::MaybeUninit;
@@ -106,7 +106,7 @@ fn restore<M: Owner>(vm: &mut M, checkpoint: &Checkpoint) -> Result {
     checkpoint.tops[1].restore(&registers.floats, RESTORED)?;
     registers.ip.set(checkpoint.ip);
     if vm.open_definitions() > checkpoint.definitions {
-        vm.abandon_definitions(checkpoint.definitions);
+        registers.locked(|| vm.abandon_definitions(checkpoint.definitions));
         vm.variables.state.set(checkpoint.state);
     }
     vm.faults.catch();
@@ -116,11 +116,14 @@ fn restore<M: Owner>(vm: &mut M, checkpoint: &Checkpoint) -> Result {
 /// The word `catch`.
 #[inline(always)]
 pub fn catch<M: Owner>(vm: &mut M) -> Result {
-    vm.jit.expect_catches();
+    let registers = vm.registers;
+    if !registers.is_shared() {
+        vm.jit.expect_catches();
+    }
     let x = vm.registers.data.pop()?;
     let work = |vm: &mut M| match vm.words.check(x)? {
         xt if xt.kind.get() == Kind::Colon => run(vm, xt),
-        xt => execute(vm, xt),
+        xt => registers.locked(|| execute(vm, xt)),
     };
     let outcome = with_checkpoint(vm, |vm, checkpoint| catching(vm, checkpoint, work))?;
     vm.registers.data.push(outcome.map_or_else(|throw| throw.0, |()| 0))
@@ -148,8 +151,22 @@ pub(super) fn try_region<M: Owner>(vm: &mut M, body: usize, handler: usize) -> R
 }
 
 impl Task {
-    /// Makes the task fit to go on after an error that nothing caught.
+    /// The pointers of all the stacks.
+    pub fn stack_mark(&self) -> [usize; 5] {
+        stacks(self.registers).map(Stack::pointer)
+    }
+
+    pub fn return_to(&self, mark: [usize; 5]) -> Result {
+        self.registers.thrown_at.set(0);
+        stacks(self.registers).iter().zip(mark).try_for_each(|(stack, pointer)| stack.move_to(pointer))
+    }
+
+    /// Makes the main task fit to go on after an error that nothing caught. A `bye` ends the others.
     pub fn recover(&mut self) {
+        if matches!(self.leaving, Some(Leaving::Bye(_))) || self.registers.stop_status().is_some() {
+            self.end_tasks(PATIENCE);
+            self.registers.forget_stop();
+        }
         let keep = if self.leaving.take().is_some() { 2 } else { 0 };
         stacks(self.registers)[keep..].iter().for_each(|stack| stack.clear());
         self.variables.state.set(0);

@@ -6,13 +6,13 @@
 #![allow(unsafe_op_in_unsafe_fn)]
 
 use super::Owner;
-use super::execute::{execute, prepare};
+use super::execute::{execute, from_forth, prepare};
 use crate::ir::{Kind, Op, Xt};
 use crate::optimiser::Helpers;
-use crate::threaded::{self, Floor, Handover, Miss};
+use crate::threaded::{self, Floor, Handover, Host, Miss};
 use forthlift_runtime::unwind::{self, NativeHandler};
 use forthlift_runtime::{
-    CELL, Cell, Crossing, NativeFrame, Registers, Result, Throw, bulk::peek, with_caller_frame,
+    CELL, Cell, Crossing, NativeFrame, Registers, Result, Throw, bulk::peek, platform, with_caller_frame,
 };
 
 pub(super) fn helpers<M: Owner>() -> Helpers {
@@ -43,8 +43,8 @@ pub fn catch_entry<M: Owner>() -> usize {
 
 type Entry = unsafe extern "C" fn(usize, usize) -> usize;
 
-unsafe fn machine<'a, M>(xt: Xt) -> &'a mut M {
-    &mut *xt.registers().machine.get().cast()
+unsafe fn machine<'a, M>() -> &'a mut M {
+    &mut *platform::current().machine.get().cast()
 }
 
 /// Runs Rust code for a native caller, and gives the stack pointer that it leaves.
@@ -55,7 +55,7 @@ unsafe fn cross<M: Owner>(
     caller: NativeFrame,
     action: impl FnOnce(&mut M, Xt) -> Result,
 ) -> usize {
-    let (xt, vm) = (Xt::at(xt), machine::<M>(Xt::at(xt)));
+    let (xt, vm) = (Xt::at(xt), machine::<M>());
     let registers = vm.registers;
     let crossing =
         Crossing { caller, return_stack: registers.returns.pointer(), outer: registers.crossing.get() };
@@ -88,17 +88,17 @@ unsafe fn run_whole<M: Owner>(vm: &mut M, xt: Xt) -> Result {
 with_caller_frame!(enter_builtin<M: Owner> => builtin::<M>);
 unsafe extern "C" fn builtin<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
     cross::<M>(xt, sp, caller, |vm, xt| match xt.kind.get() {
-        Kind::Builtin(index, _) => vm.call_routine(index),
-        _ => execute(vm, xt),
+        Kind::Builtin(index, _) => vm.call_builtin(index),
+        _ => from_forth(vm, |vm| execute(vm, xt)),
     })
 }
 
 /// Runs no Forth code and leaves the throw to its caller, so it needs no crossing.
 unsafe extern "C" fn fixed<M: Owner>(xt: usize, sp: usize) -> usize {
-    let (xt, vm) = (Xt::at(xt), machine::<M>(Xt::at(xt)));
+    let (xt, vm) = (Xt::at(xt), machine::<M>());
     vm.registers.data.set_pointer(sp);
     let result = match xt.kind.get() {
-        Kind::Builtin(index, _) => vm.call_routine(index),
+        Kind::Builtin(index, _) => vm.call_builtin(index),
         _ => Err(Throw::INTERNAL),
     };
     result.map_or_else(|throw| throw.0 as usize, |()| 0)
@@ -106,7 +106,7 @@ unsafe extern "C" fn fixed<M: Owner>(xt: usize, sp: usize) -> usize {
 
 with_caller_frame!(enter_catch<M: Owner> => catch::<M>);
 unsafe extern "C" fn catch<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
-    cross::<M>(xt, sp, caller, |vm, _| super::catch(vm))
+    cross::<M>(xt, sp, caller, |vm, _| vm.catch())
 }
 
 with_caller_frame!(enter_threaded<M: Owner> => threaded_unless_hot::<M>);
@@ -125,7 +125,7 @@ with_caller_frame!(interpret<M: Owner> => threaded_always::<M>);
 unsafe extern "C" fn threaded_always<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
     cross::<M>(xt, sp, caller, |vm, xt| {
         vm.registers.check_headroom()?;
-        vm.jit.missed(xt, None, Miss::Depth);
+        from_forth(vm, |vm| vm.jit.missed(xt, None, Miss::Depth));
         run_whole(vm, xt)
     })
 }
@@ -137,7 +137,7 @@ unsafe extern "C" fn threaded_rest<M: Owner>(tagged: usize, sp: usize, caller: N
         let floors = floors(vm.registers);
         vm.registers.check_headroom()?;
         handover.rebuild(vm.registers)?;
-        missed.into_iter().for_each(|miss| vm.jit.missed(xt, handover.running, miss));
+        missed.into_iter().for_each(|miss| from_forth(vm, |vm| vm.jit.missed(xt, handover.running, miss)));
         vm.registers.ip.set(handover.ip);
         if handover.running.is_some() { Ok(()) } else { run_from(vm, handover.ip, floors) }
     })
@@ -146,6 +146,7 @@ unsafe extern "C" fn threaded_rest<M: Owner>(tagged: usize, sp: usize, caller: N
 unsafe extern "C" fn landed<M: Owner>(handler: usize, registers: usize) -> usize {
     let (handler, registers) = (&*(handler as *const NativeHandler), &*(registers as *const Registers));
     let (throw, vm) = (handler.land(registers), &mut *registers.machine.get().cast::<M>());
+    registers.let_go();
     if vm.way_out(throw).is_some() {
         handler.pass_on(registers, throw);
     }
@@ -182,7 +183,7 @@ unsafe extern "C" fn enter_indirect<M: Owner>(xt: usize, mut sp: usize) -> usize
             }
             Kind::Alias(target) => target,
             Kind::Defer => {
-                let vm = machine::<M>(xt);
+                let vm = machine::<M>();
                 let target = vm.registers.poll_interrupt().and(vm.words.check(peek(xt.body.get())));
                 target.unwrap_or_else(|throw| unwind::throw(vm.registers, throw))
             }

@@ -70,7 +70,7 @@ pub(super) fn run<M: Owner>(vm: &mut M, xt: Xt) -> Result {
         let result = unsafe {
             let entry =
                 std::mem::transmute::<usize, unsafe extern "C" fn(usize, usize) -> usize>(xt.entry.get());
-            unwind::protect(registers, entry, xt.address(), registers.data.pointer())
+            registers.unlocked(|| unwind::protect(registers, entry, xt.address(), registers.data.pointer()))
         };
         match result {
             Ok(sp) => registers.returns.move_to(floor).and(registers.data.move_to(sp)),
@@ -93,12 +93,24 @@ pub(super) fn run_protected<M: Owner>(vm: &mut M, mut ip: usize, floor: usize) -
     registers.machine.set(machine.0.cast());
     loop {
         // SAFETY: `ip` is threaded code, and the engine owns nothing.
-        match unsafe { unwind::protect(registers, run_threaded::<M>, ip, &raw const machine as usize) } {
+        let run =
+            || unsafe { unwind::protect(registers, run_threaded::<M>, ip, &raw const machine as usize) };
+        match registers.unlocked(run) {
             Ok(end) => return Ok(end),
             Err(Jump::Resume(next)) => ip = next,
             Err(Jump::Throw(throw)) => return Err(throw),
         }
     }
+}
+
+/// Runs `action` with the lock, for Forth code, which has none.
+#[inline(always)]
+pub(super) fn from_forth<M: Owner, T>(vm: &mut M, action: impl FnOnce(&mut M) -> T) -> T {
+    let registers = vm.registers;
+    registers.hold();
+    let result = action(vm);
+    registers.let_go();
+    result
 }
 
 impl<M: Owner> Host for M {
@@ -109,38 +121,44 @@ impl<M: Owner> Host for M {
 
     #[inline(always)]
     fn call_builtin(&mut self, index: u32) -> Result {
-        self.call_routine(index)
+        from_forth(self, |vm| vm.call_routine(index))
     }
 
     #[inline(never)]
     fn word_is_due(&mut self, xt: Xt) -> Result {
         self.registers.check_headroom()?;
         self.registers.poll_interrupt()?;
-        if self.words.definition(xt).is_none() {
-            let op = match xt.kind.get() {
-                Kind::Op(op) => op,
-                Kind::Reflective(_) => Op::Call(xt),
-                _ => return Err(self.fail(Throw::BAD_ADDRESS, "the word's definition is not finished")),
-            };
-            self.define(xt, Definition::of(op));
-        }
-        let task: &mut Task = self;
-        task.code.ensure(&task.words, xt)?;
-        self.with_jit(|jit, program| jit.word_is_due(program, xt));
-        Ok(())
+        self.registers.locked(|| {
+            if self.words.definition(xt).is_none() {
+                let op = match xt.kind.get() {
+                    Kind::Op(op) => op,
+                    Kind::Reflective(_) => Op::Call(xt),
+                    _ => return Err(self.fail(Throw::BAD_ADDRESS, "the word's definition is not finished")),
+                };
+                self.define(xt, Definition::of(op));
+            }
+            let task: &mut Task = self;
+            task.code.ensure(&task.words, xt)?;
+            self.with_jit(|jit, program| jit.word_is_due(program, xt));
+            Ok(())
+        })
     }
 
     #[inline(never)]
     fn loop_is_due(&mut self, header: usize, available: usize) -> Result<(u16, Option<LoopEntry>)> {
         self.registers.check_headroom()?;
         self.registers.poll_interrupt()?;
-        let (xt, pc) = self.code.locate(header).ok_or(Throw::BAD_ADDRESS)?;
-        Ok(self.with_jit(|jit, program| jit.loop_is_due(program, xt, pc, available)))
+        self.registers.locked(|| {
+            let (xt, pc) = self.code.locate(header).ok_or(Throw::BAD_ADDRESS)?;
+            Ok(self.with_jit(|jit, program| jit.loop_is_due(program, xt, pc, available)))
+        })
     }
 
     #[inline(never)]
     fn catch(&mut self) -> Result {
-        catch(self)
+        let result = catch(self);
+        self.registers.let_go();
+        result
     }
 
     #[inline(never)]
@@ -148,22 +166,26 @@ impl<M: Owner> Host for M {
         if self.jit.settings.mode == Mode::Off || self.registers.check_headroom().is_err() {
             return true;
         }
-        let task: &mut Task = self;
-        let crowded = task.code.sightings.note(site, task.words.index(xt), first) > FEW_TARGETS;
-        if crowded && xt.shape.get() == Shape::UNKNOWN {
-            task.jit.adopt(&task.words, xt);
-        }
-        !crowded
+        self.registers.locked(|| {
+            let task: &mut Task = self;
+            let crowded = task.code.sightings.note(site, task.words.index(xt), first) > FEW_TARGETS;
+            if crowded && xt.shape.get() == Shape::UNKNOWN {
+                task.jit.adopt(&task.words, xt);
+            }
+            !crowded
+        })
     }
 
     #[inline(never)]
     fn run_try(&mut self, body: usize, handler: usize) -> Result<usize> {
-        try_region(self, body, handler)
+        let result = try_region(self, body, handler);
+        self.registers.let_go();
+        result
     }
 
     #[inline(never)]
     fn check_locals(&mut self, ip: usize, owner: usize) -> Result {
-        match self.code.locate(ip) {
+        self.registers.locked(|| match self.code.locate(ip) {
             Some((xt, _))
                 if xt.code.get() != owner
                     && self.words.definition(xt).is_some_and(|word| !word.locals.is_empty()) =>
@@ -171,7 +193,7 @@ impl<M: Owner> Host for M {
                 Err(self.fail(Throw::UNSUPPORTED, "two words that both have locals cannot run as coroutines"))
             }
             _ => Ok(()),
-        }
+        })
     }
 
     fn can_resume(&self) -> bool {

@@ -1,6 +1,6 @@
 //! What is known of a throw besides its code: the words for it, and where it came from.
 
-use super::Task;
+use super::{Shared, Task};
 use crate::ir::Place;
 use forthlift_runtime::{Cell, Throw};
 
@@ -59,10 +59,19 @@ pub struct Faults {
     current: Option<Fault>,
     /// The last one caught, in case it is thrown again before the next token is read.
     caught: Option<Fault>,
-    exceptions: Vec<String>,
+    exceptions: Shared<Vec<String>>,
 }
 
 impl Faults {
+    /// For another task.
+    ///
+    /// # Safety
+    /// As for [`Shared::share`].
+    pub(super) unsafe fn sibling(&self) -> Faults {
+        // SAFETY: passed on to the caller.
+        Faults { current: None, caught: None, exceptions: unsafe { self.exceptions.share() } }
+    }
+
     #[inline]
     pub fn catch(&mut self) {
         self.hear_from_c();

@@ -2,29 +2,39 @@
 //! what all tasks share.
 
 mod catch;
+mod crew;
 mod entries;
 mod execute;
 mod fault;
 mod output;
 mod shared;
 mod variables;
+mod waiting;
+mod work;
 
 pub use catch::catch;
+pub use crew::Role;
 pub use entries::{catch_entry, entry_for};
 pub use execute::execute;
 pub use fault::{Fault, Location};
 pub use shared::Shared;
+pub use work::{Group, Job};
 
 use crate::ir::{Definition, Op, Words, Xt, plain};
 use crate::jit::{Jit, Program, Settings};
 use crate::optimiser::Addresses;
 use crate::threaded::Code;
+use crew::Crew;
 use forthlift_runtime::heap::Heap;
 use forthlift_runtime::io::Files;
 use forthlift_runtime::memory::DataSpace;
 use forthlift_runtime::{Region, Registers, Result, Sizes, Storage, Throw, platform};
 use std::ops::DerefMut;
+use std::time::Duration;
 use variables::Variables;
+
+/// How long the end of a program waits for a task that is stuck outside Forth.
+pub const PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, Default)]
 pub struct Config {
@@ -46,6 +56,7 @@ pub struct Task {
     leaving: Option<Leaving>,
     /// A return address that the threaded engine holds aside.
     held: usize,
+    pub crew: Shared<Crew>,
     pub jit: Shared<Jit>,
     pub code: Shared<Code>,
     pub words: Shared<Words>,
@@ -53,12 +64,12 @@ pub struct Task {
     pub heap: Shared<Heap>,
     pub files: Shared<Files>,
     /// Last, as the rest refers to it.
-    _storage: Storage,
+    storage: Storage,
 }
 
 /// What a task needs of the layer that it is a part of, which has the built-in words and the names.
 pub trait Owner: DerefMut<Target = Task> + Sized {
-    /// Runs a built-in word.
+    /// Runs a built-in word. The caller of each of these holds the lock.
     fn call_routine(&mut self, index: u32) -> Result;
     fn with_jit<T>(&mut self, action: impl FnOnce(&mut Jit, &mut Program) -> T) -> T;
     /// How many definitions are being compiled.
@@ -74,12 +85,15 @@ impl Task {
         // SAFETY: the task owns the storage and drops it last.
         let registers = unsafe { storage.registers() };
         let mut data = DataSpace::new(config.sizes.bytes(Region::DataSpace))?;
-        let (words, heap) = (Words::new(registers)?, Shared::<Heap>::default());
+        let (words, heap) = (Words::new()?, Shared::<Heap>::default());
         let mut addresses = Addresses::new(registers, words.start(), data.range(), entries::helpers::<M>());
         addresses.heap = &raw const *heap as usize;
+        let variables = Variables::new(&mut data)?;
+        variables.start(registers);
         Ok(Task {
             registers,
-            variables: Variables::new(&mut data)?,
+            variables,
+            crew: Shared::new(Crew::new(variables.area, registers, config.sizes)),
             faults: fault::Faults::default(),
             leaving: None,
             held: 0,
@@ -89,7 +103,7 @@ impl Task {
             data: Shared::new(data),
             heap,
             files: Shared::default(),
-            _storage: storage,
+            storage,
         })
     }
 
@@ -109,10 +123,15 @@ impl Task {
         Throw::BYE
     }
 
-    /// The way out that `throw` is, if no `catch` may stop it: the program's own, or a signal's.
+    /// The way out that `throw` is, if no `catch` may stop it: the program's own, a signal's or another task's.
     #[inline]
     pub fn way_out(&self, throw: Throw) -> Option<Leaving> {
-        let signalled = || throw == Throw::BYE && platform::ending::is_requested();
-        self.leaving.or_else(|| signalled().then_some(Leaving::Bye(1)))
+        let asked = || self.registers.stop_status().or(platform::ending::is_requested().then_some(1));
+        self.leaving.or_else(|| (throw == Throw::BYE).then(asked)?.map(Leaving::Bye))
+    }
+
+    /// Calls off the way out that is under way.
+    pub fn stay(&mut self) {
+        self.leaving = None;
     }
 }

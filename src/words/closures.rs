@@ -21,6 +21,9 @@ builtins! {
         vm.open_closure(Closure { home: Home::named(&home).ok_or(Throw::INTERNAL)?, cells: cells as u32, floats: floats as u32 })?
     }
     Fixed "(new-record)" "" "" |vm, site: Cell| -> Cell { vm.new_record(site)? }
+    Fixed "(new-site)" "" "" |vm, site: Cell| -> Cell { vm.new_site(site)? }
+    Fixed "(take-record)" "" "" |vm, site: Cell| -> Cell { vm.take_record(site)? }
+    Fixed "(give-record)" "" "" |vm, record: Cell| { vm.give_record(record)? }
     Fixed "(pooled-word)" "" "" |vm, record: Cell| { vm.add_pooled_closure(record)? }
     Fixed "(lasting-word)" "" "" |vm, record: Cell, site: Cell| { vm.add_closure(record, site)?; }
 }

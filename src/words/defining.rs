@@ -104,7 +104,7 @@ builtins! {
             return Err(Throw::CONTROL_MISMATCH);
         }
         memory::store(xt.body.get(), x)?;
-        vm.set_kind(xt, Kind::Op(Op::Literal(x)))
+        vm.set_kind(xt, Kind::Op(Op::Literal(x)))?
     }
     Fixed "fconstant" "\"name\" -- ; F: r --" "Defines a word that gives r." |vm, r: f64| {
         create_holding(vm, Kind::Op(Op::Float(r)), &[r.to_bits() as Cell], None)?;
@@ -161,7 +161,7 @@ builtins! {
         if vm.history.is_sealed(vm.words.index(first)) {
             return Err(vm.fail(Throw::INVALID_FORGET, "the system's own words stay"));
         }
-        vm.forget(first, first.body.get(), usize::MAX)
+        vm.forget(first, first.body.get(), usize::MAX)?
     }
 
     Open "does>" "-- addr" "Gives the newest word the action that follows, which starts with the address of its body." |vm| {

@@ -71,7 +71,7 @@ fn about<T>(task: &mut Task, name: Text, result: std::io::Result<T>) -> Result<T
 
 fn open_file(task: &mut Task, name: Text, method: Cell, create: bool) -> Result<Cell> {
     let (read, write) = access(method)?;
-    let file = platform::open(&file_name(&name), read, write, create);
+    let file = task.registers.unlocked(|| platform::open(&file_name(&name), read, write, create));
     let file = file.map_err(|throw| task.fail(throw, name.lossy()))?;
     Ok(task.files.add(Stream::file(file, &name.lossy(), write)))
 }

@@ -23,12 +23,14 @@ mod memory;
 mod numbers;
 mod operations;
 mod outside;
+mod parallel;
 mod parsing;
 mod recognizers;
 mod search;
 mod stacks;
 mod strings;
 mod system;
+mod tasks;
 mod tools;
 mod values;
 mod xchars;
@@ -69,6 +71,8 @@ pub static SETS: &[(&str, &[Builtin])] = &[
     ("Files", files::WORDS),
     ("Files", loading::WORDS),
     ("Blocks", blocks::WORDS),
+    ("Tasks", tasks::WORDS),
+    ("Tasks", parallel::WORDS),
     ("The system", system::WORDS),
     ("The system", outside::WORDS),
     ("Calling C", c::prototypes::WORDS),
@@ -102,6 +106,7 @@ pub static SOURCES: &[(&str, &str)] = &[
     ("Files", "system/files.fs"),
     ("Files", "system/paths.fs"),
     ("Files", "system/csv.fs"),
+    ("Tasks", "system/tasks.fs"),
     ("The system", "system/arguments.fs"),
     ("Calling C", "system/c.fs"),
     ("Tools", "system/tools.fs"),

@@ -50,7 +50,7 @@ builtins! {
         intern(vm, os_bytes(&path))
     }
     Fixed "(errno)" "" "" |_| -> Cell { Throw::from(std::io::Error::last_os_error()).0 }
-    Fixed "(nap)" "" "" |_, nanoseconds: Cell| { std::thread::sleep(Duration::from_nanos(nanoseconds as u64)) }
+    Fixed "(nap)" "" "" |task, nanoseconds: Cell| { task.aside(|| std::thread::sleep(Duration::from_nanos(nanoseconds as u64)))? }
     Fixed "(terminal?)" "" "" |task, file: Cell| -> bool { task.files.get(file).is_ok_and(|stream| stream.is_terminal()) }
     Fixed "(warn)" "" "" |vm, text: Text| {
         let place = vm.place();

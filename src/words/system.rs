@@ -7,9 +7,6 @@ use forthlift_runtime::Cell;
 use forthlift_runtime::platform::{self, os_bytes, os_str};
 use std::time::{Duration, Instant, SystemTime};
 
-/// How long `ms` sleeps before it looks for Ctrl-C.
-const NAP: Duration = Duration::from_millis(20);
-
 fn since_1970() -> Duration {
     SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default()
 }
@@ -38,10 +35,6 @@ builtins! {
     }
     Fixed "ms" "u --" "Waits for u milliseconds." |task, milliseconds: Cell| {
         task.show_output()?;
-        let (start, whole) = (Instant::now(), Duration::from_millis(milliseconds.max(0) as u64));
-        while let Some(left) = whole.checked_sub(start.elapsed()) {
-            std::thread::sleep(left.min(NAP));
-            task.registers.poll_interrupt()?;
-        }
+        task.wait(Instant::now().checked_add(Duration::from_millis(milliseconds.max(0) as u64)), |_| false)?
     }
 }

@@ -17,7 +17,7 @@ fn compile_access_next(vm: &mut Vm, access: Access) -> Result {
 }
 
 fn deferred_body(vm: &mut Vm, xt: Xt) -> Result<Cell> {
-    vm.defer_on_demand(xt);
+    vm.defer_on_demand(xt)?;
     match xt.resolved() {
         xt if xt.kind.get() == Kind::Defer => Ok(xt.body.get()),
         _ => Err(vm.fail(Throw::BAD_NAME, format!("{} is not a deferred word", vm.name(xt)))),

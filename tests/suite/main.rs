@@ -29,3 +29,4 @@ mod standard_words;
 mod storage;
 mod streams;
 mod support;
+mod tasks;

@@ -201,7 +201,8 @@ impl Function {
         let block = arguments.block();
         registers.foreign.running.set(Some(self));
         // SAFETY: the program vouches for the prototype. A jump out of the call is for a fault.
-        let outcome = unsafe { unwind::protect(registers, platform::call_c, block, address) };
+        let outcome =
+            registers.unlocked(|| unsafe { unwind::protect(registers, platform::call_c, block, address) });
         registers.foreign.running.set(None);
         if let Err(unwind::Jump::Throw(throw)) = outcome {
             return Err(throw);

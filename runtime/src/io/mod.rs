@@ -21,7 +21,8 @@ pub struct Files {
     stdin: Stream,
     stdout: Stream,
     stderr: Stream,
-    streams: Vec<Option<Stream>>,
+    /// Each stays in place while a task waits for it.
+    streams: Vec<Option<Box<Stream>>>,
 }
 
 impl Default for Files {
@@ -37,22 +38,39 @@ impl Files {
             self.streams.push(None);
             self.streams.len() - 1
         });
-        self.streams[index] = Some(stream);
+        self.streams[index] = Some(Box::new(stream));
         FIRST_OPENED + index as Cell
     }
 
     #[inline(always)]
-    fn slot(&mut self, id: Cell) -> Result<&mut Option<Stream>> {
+    fn slot(&mut self, id: Cell) -> Result<&mut Option<Box<Stream>>> {
         self.streams.get_mut(id.wrapping_sub(FIRST_OPENED) as usize).ok_or(Throw::BAD_FILE)
     }
 
+    /// The stream, once no other task is in the middle of reading it.
     #[inline(always)]
     pub fn get(&mut self, id: Cell) -> Result<&mut Stream> {
+        if self.find(id)?.awaited {
+            self.await_turn(id)?;
+        }
+        self.find(id)
+    }
+
+    #[cold]
+    fn await_turn(&mut self, id: Cell) -> Result {
+        while std::hint::black_box(&mut *self).find(id)?.awaited {
+            crate::platform::nap()?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn find(&mut self, id: Cell) -> Result<&mut Stream> {
         match id {
             STDIN => Ok(&mut self.stdin),
             STDOUT => Ok(&mut self.stdout),
             STDERR => Ok(&mut self.stderr),
-            _ => self.slot(id)?.as_mut().ok_or(Throw::BAD_FILE),
+            _ => self.slot(id)?.as_deref_mut().ok_or(Throw::BAD_FILE),
         }
     }
 
@@ -122,7 +140,7 @@ impl Files {
     pub fn flush_all(&mut self) -> std::result::Result<(), (Cell, Throw)> {
         let mut first = Ok(());
         for id in self.ids() {
-            match self.get(id).map(Stream::flush) {
+            match self.find(id).map(Stream::flush) {
                 Ok(Err(throw)) if throw.is_from_signal() && first.is_ok() => return Err((id, throw)),
                 Ok(Err(throw)) => first = first.and(Err((id, throw))),
                 _ => {}
@@ -137,7 +155,7 @@ impl Files {
         if self.streams.iter().all(Option::is_none) {
             return;
         }
-        for stream in self.streams.iter_mut().flatten().chain([&mut self.stdout]) {
+        for stream in self.streams.iter_mut().flatten().map(Box::as_mut).chain([&mut self.stdout]) {
             if !stream.output.is_empty() && stream.is_plain() {
                 let _ = stream.try_flush();
             }

@@ -50,7 +50,10 @@ impl Stream {
             buffer.copy_within(self.next..self.end, 0);
             (self.next, self.end) = (0, self.end - self.next);
             let limit = if self.shared { self.end.saturating_add(wanted).min(BUFFER) } else { BUFFER };
-            count = platform::read(file, &mut buffer[self.end..limit])?;
+            self.awaited = true;
+            let read = platform::read(file, &mut buffer[self.end..limit]);
+            self.awaited = false;
+            count = read?;
             self.end += count;
             self.offset += count as u64;
         }

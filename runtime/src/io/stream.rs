@@ -50,6 +50,8 @@ pub struct Stream {
     pub(super) shared: bool,
     pub(super) at_end: bool,
     pub(super) mid_line: bool,
+    /// A task is waiting for input, and has let others go on. They keep off the stream.
+    pub(super) awaited: bool,
 }
 
 impl Stream {
@@ -71,6 +73,7 @@ impl Stream {
             shared: false,
             at_end: false,
             mid_line: false,
+            awaited: false,
         }
     }
 

@@ -1,6 +1,7 @@
 //! The few routines that need x86-64 assembly.
 
 use std::arch::{asm, naked_asm};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 #[repr(C)]
 pub struct Outcome {
@@ -79,7 +80,7 @@ pub(super) unsafe extern "C" fn call_on_stack(argument: usize, function: extern 
     naked_asm!("push rbp", "mov rbp, rsp", "mov rsp, rdx", "call rsi", "leave", "ret")
 }
 
-// The fault handler knows these two by address, so each faults in its first instruction.
+// The fault handler knows these three by address, so each faults in its first instruction.
 #[unsafe(naked)]
 pub(super) extern "C" fn probe_read(address: usize) -> bool {
     naked_asm!("mov al, [rdi]", "mov eax, 1", "ret")
@@ -91,6 +92,18 @@ pub(super) extern "C" fn probe_write(address: usize) -> bool {
 }
 
 #[unsafe(naked)]
+pub(super) extern "C" fn probe_write_locked(address: usize) -> bool {
+    naked_asm!("lock or byte ptr [rdi], 0", "mov eax, 1", "ret")
+}
+
+static ATOMIC_PROBES: AtomicBool = AtomicBool::new(false);
+
+/// Makes probes slower, so that none undoes a store by another thread.
+pub(crate) fn probe_atomically() {
+    ATOMIC_PROBES.store(true, Relaxed);
+}
+
+#[unsafe(naked)]
 pub(super) extern "C" fn probe_failed() -> bool {
     naked_asm!("xor eax, eax", "ret")
 }
@@ -98,7 +111,41 @@ pub(super) extern "C" fn probe_failed() -> bool {
 /// Whether the byte at `address` can be read, or also written. The fault handler must be in place.
 #[inline]
 pub(crate) fn probe(address: usize, write: bool) -> bool {
-    if write { probe_write(address) } else { probe_read(address) }
+    match write {
+        false => probe_read(address),
+        true if ATOMIC_PROBES.load(Relaxed) => probe_write_locked(address),
+        true => probe_write(address),
+    }
+}
+
+/// Operations on a cell that no other thread sees half done. Each gives what the cell held. They take
+/// a program's address, however aligned, and so must run under a handler.
+#[allow(clippy::missing_safety_doc)]
+pub mod atomic {
+    use std::arch::asm;
+
+    #[inline]
+    pub unsafe fn exchange(mut x: i64, address: i64) -> i64 {
+        // SAFETY: see the module.
+        unsafe { asm!("xchg [{}], {}", in(reg) address, inout(reg) x, options(nostack)) };
+        x
+    }
+
+    #[inline]
+    pub unsafe fn add(mut n: i64, address: i64) -> i64 {
+        // SAFETY: see the module.
+        unsafe { asm!("lock xadd [{}], {}", in(reg) address, inout(reg) n, options(nostack)) };
+        n
+    }
+
+    #[inline]
+    pub unsafe fn compare_and_swap(new: i64, mut old: i64, address: i64) -> i64 {
+        // SAFETY: see the module.
+        unsafe {
+            asm!("lock cmpxchg [{}], {}", in(reg) address, in(reg) new, inout("rax") old, options(nostack))
+        };
+        old
+    }
 }
 
 #[inline(always)]

@@ -72,7 +72,9 @@ pub(super) fn is_flushing() -> bool {
 pub fn begin_last_flush(by_ctrl_c: bool) {
     FLUSHING.store(true, SeqCst);
     // SAFETY: the reference does not outlive this call.
-    let pending = unsafe { running() }.is_some_and(|registers| registers.interrupted.swap(false, SeqCst));
+    let pending = unsafe { running() }.is_some_and(|registers| {
+        registers.interrupted.swap(false, SeqCst) && registers.stop_status().is_none()
+    });
     if by_ctrl_c || pending {
         request(libc::SIGINT);
     }
@@ -127,10 +129,20 @@ pub(super) fn can_rescue() -> bool {
     own_rescue().is_some()
 }
 
+/// Passes a signal that has come to a task's thread on to the command's own, and says whether it has.
+pub(super) fn forward(signal: c_int) -> bool {
+    // SAFETY: that thread lasts as long as the process.
+    !can_rescue()
+        && RESCUE.get().is_some_and(|rescue| unsafe { libc::pthread_kill(rescue.thread, signal) } == 0)
+}
+
 /// Runs the rescue, unless that has been done. C's `exit` calls this too.
 pub(super) extern "C" fn flush_at_exit() {
     begin_last_flush(false);
-    if let Some(rescue) = own_rescue().filter(|_| !RESCUED.swap(true, SeqCst)) {
+    // SAFETY: the reference does not outlive this call.
+    let task = unsafe { running() }.filter(|task| task.is_shared());
+    if let Some(rescue) = own_rescue().or(task.and(RESCUE.get())).filter(|_| !RESCUED.swap(true, SeqCst)) {
+        task.into_iter().for_each(crate::Registers::seize);
         // SAFETY: see `set_rescue`. The code that was using the machine never goes on.
         unsafe { (rescue.flush)(rescue.argument) };
     }

@@ -48,7 +48,7 @@ pub fn interrupt_again(registers: &Registers) {
 }
 
 /// Whether the code at `pc` may be left at once, by a throw from the signal handler.
-fn may_throw_from(registers: &Registers, pc: usize) -> bool {
+pub(super) fn may_throw_from(registers: &Registers, pc: usize) -> bool {
     registers.native_code.contains(&pc) && registers.polling.get() == 0
 }
 
@@ -76,6 +76,7 @@ unsafe fn respond(signal: c_int, state: &mut ucontext_t) {
     match signal {
         // The write fails instead. Unlike ignoring the signal, this is not passed on to commands.
         libc::SIGXFSZ => return,
+        _ if ending::forward(signal) => return,
         libc::SIGINT => HAD_CTRL_C.store(true, Ordering::Relaxed),
         TICK => {}
         _ => ending::request(signal),

@@ -23,6 +23,30 @@ impl Pages {
         Pages::map(bytes, libc::MAP_32BIT).or_else(|_| Pages::guarded(bytes))
     }
 
+    /// The same as [`Self::guarded`], from a multiple of `alignment` on.
+    pub(crate) fn aligned(bytes: usize, alignment: usize) -> io::Result<Pages> {
+        let wide = std::mem::ManuallyDrop::new(Pages::guarded(bytes + alignment)?);
+        let pages =
+            Pages { start: wide.start.next_multiple_of(alignment), len: bytes.next_multiple_of(PAGE) };
+        let (start, end) = (pages.start, pages.range().end);
+        // SAFETY: all four ranges are parts of the new mapping, outside the pages that stay.
+        unsafe {
+            libc::munmap((wide.start - GUARD) as *mut _, start - wide.start);
+            libc::munmap((end + GUARD) as *mut _, wide.range().end - end);
+            protect(start - GUARD..start, libc::PROT_NONE)?;
+            protect(end..end + GUARD, libc::PROT_NONE)?;
+        }
+        Ok(pages)
+    }
+
+    /// Puts a guard into pages that are not in use yet, and gives what lies after it.
+    pub(crate) fn guard_at(&self, offset: usize) -> io::Result<Range<usize>> {
+        let end = self.start + offset + GUARD;
+        assert!(end < self.range().end);
+        // SAFETY: the range is ours.
+        unsafe { protect(end - GUARD..end, libc::PROT_NONE) }.map(|()| end..self.range().end)
+    }
+
     fn map(bytes: usize, placement: i32) -> io::Result<Pages> {
         if bytes > isize::MAX as usize / 2 {
             return Err(io::Error::from_raw_os_error(libc::ENOMEM));

@@ -38,8 +38,10 @@ pub fn run_guarded<T>(registers: &Registers, action: impl FnOnce() -> T) -> T {
         run();
     } else {
         let mut closure: &mut dyn FnMut() = &mut run;
+        registers.attach();
         // SAFETY: the machine is idle, so its call stack is free, and the closure does not unwind.
         unsafe { cpu::call_on_stack(&raw mut closure as usize, trampoline, registers.call_stack.end) };
+        registers.detach();
     }
     registers.in_host.set(in_host);
     RUNNING.set(outer);
@@ -57,6 +59,16 @@ pub fn run_guarded<T>(registers: &Registers, action: impl FnOnce() -> T) -> T {
 pub(crate) unsafe fn running<'a>() -> Option<&'a Registers> {
     // SAFETY: `RUNNING` is set only while its machine lives.
     unsafe { RUNNING.get().as_ref() }
+}
+
+/// The task whose Forth code has called.
+///
+/// # Safety
+/// There is one, and the reference is not used once that code has been left.
+#[inline(always)]
+pub unsafe fn current<'a>() -> &'a Registers {
+    // SAFETY: Forth code runs only inside `run_guarded`.
+    unsafe { &*RUNNING.get() }
 }
 
 /// Lets `signals` reach this thread, and gives its earlier mask if that blocked any of them.
@@ -107,7 +119,10 @@ unsafe extern "C" fn on_fault(signal: c_int, info: *mut siginfo_t, context: *mut
     unsafe {
         let state = &mut *context.cast::<ucontext_t>();
         let pc = &mut state.uc_mcontext.gregs[REG_RIP as usize];
-        if [cpu::probe_read, cpu::probe_write].iter().any(|&probe| probe as usize == *pc as usize) {
+        if [cpu::probe_read, cpu::probe_write, cpu::probe_write_locked]
+            .iter()
+            .any(|&probe| probe as usize == *pc as usize)
+        {
             *pc = cpu::probe_failed as *const () as i64;
             return;
         }

@@ -1,14 +1,35 @@
 //! The system calls that may wait for long. Each is tried again after a signal, unless that was
 //! Ctrl-C or an order to end, and waits on a file that someone else has made non-blocking.
 
+use super::signals::running;
 use super::{ending, interrupts};
-use crate::{Result, Throw};
+use crate::{Registers, Result, Throw};
 use std::ffi::{CString, OsStr};
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::process::Child;
+
+/// The task on this thread, if its machine has others.
+fn one_of_several<'a>() -> Option<&'a Registers> {
+    // SAFETY: the callers use it only during their own call.
+    unsafe { running() }.filter(|registers| registers.is_shared())
+}
+
+/// Lets other tasks go on during `wait`.
+fn unlocked<T>(wait: impl FnOnce() -> T) -> T {
+    match one_of_several() {
+        Some(registers) => registers.unlocked(wait),
+        None => wait(),
+    }
+}
+
+/// Waits a moment for another task.
+pub fn nap() -> Result {
+    unlocked(|| std::thread::sleep(std::time::Duration::from_millis(1)));
+    interrupts::poll()
+}
 
 /// Whether `file` has one of `events` within `milliseconds`; `None` if a signal came first.
 fn await_event(file: &File, events: i16, milliseconds: i32) -> Option<bool> {
@@ -32,11 +53,15 @@ pub fn input_ready(file: &File, milliseconds: i32) -> bool {
     })
 }
 
-/// Reads some bytes, or none at the end of the file.
+/// Reads some bytes, or none at the end of the file. Other tasks go on while there are none.
 pub fn read(mut file: &File, buffer: &mut [u8]) -> Result<usize> {
     loop {
         // A file such as /dev/zero never waits, and so is never interrupted.
         interrupts::poll()?;
+        if one_of_several().is_some() && await_event(file, libc::POLLIN, 0) != Some(true) {
+            unlocked(|| await_event(file, libc::POLLIN, -1));
+            continue;
+        }
         match file.read(buffer) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) if error.kind() == ErrorKind::WouldBlock => _ = await_event(file, libc::POLLIN, -1),
@@ -94,10 +119,16 @@ pub fn open(path: &OsStr, read: bool, write: bool, create: bool) -> Result<File>
 pub fn wait_for(child: Child) -> Result<i64> {
     let mut status = 0;
     // SAFETY: the process is our child, and nothing else waits for it.
-    while unsafe { libc::waitpid(child.id() as libc::pid_t, &mut status, 0) } < 0 {
-        match io::Error::last_os_error() {
+    let mut wait = || match unsafe { libc::waitpid(child.id() as libc::pid_t, &mut status, 0) } {
+        ..0 => Some(io::Error::last_os_error()),
+        _ => None,
+    };
+    while let Some(error) = unlocked(&mut wait) {
+        match error {
             error if error.kind() != ErrorKind::Interrupted => return Err(error.into()),
-            _ if ending::is_requested() => interrupts::poll()?,
+            _ if ending::is_requested() || one_of_several().and_then(Registers::stop_status).is_some() => {
+                interrupts::poll()?
+            }
             _ => {}
         }
     }

@@ -63,6 +63,8 @@ struct Forwarding<'a> {
     flow: &'a Flow,
     frequencies: Vec<f32>,
     homes: Homes,
+    /// For each loop, whether another task may change what it waits for.
+    waiting: Vec<bool>,
     substitution: Substitution,
     /// What is known at the end of each block.
     ends: Vec<Known>,
@@ -75,6 +77,7 @@ struct Forwarding<'a> {
 
 pub fn run(function: &mut Function, _: &mut Context) -> bool {
     let flow = Flow::of_loops(function);
+    let waiting = (0..flow.loops.len()).map(|id| super::loops::may_wait(function, &flow, id)).collect();
     let operations = flow.order.iter().flat_map(|&block| &function.blocks[block].body);
     let loads =
         operations.filter(|&&value| !function.is_store(value)).filter_map(|&value| function.location(value));
@@ -82,6 +85,7 @@ pub fn run(function: &mut Function, _: &mut Context) -> bool {
         loaded: loads.filter(|load| function.is_fixed(load)).map(|load| load.access.offset).collect(),
         frequencies: if flow.loops.is_empty() { Vec::new() } else { flow.frequencies(function) },
         homes: Homes::default(),
+        waiting,
         substitution: Substitution::new(function),
         ends: vec![Known::new(); function.blocks.len()],
         open: Vec::new(),
@@ -145,7 +149,8 @@ impl Forwarding<'_> {
 
     /// What the loop changes, and the locations that it is worth keeping, the most loaded first.
     fn survey(&mut self, id: usize) -> (Changes, Vec<(Location, f32)>) {
-        let (this, mut changes) = (&self.flow.loops[id], Changes::default());
+        let (this, mut changes) =
+            (&self.flow.loops[id], Changes { anything: self.waiting[id], ..Changes::default() });
         let mut loads: Vec<(Location, f32)> = Vec::new();
         for &block in &this.blocks {
             let rare = self.function.blocks[block].cold && !self.function.blocks[this.header].cold;

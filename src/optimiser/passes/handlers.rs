@@ -190,13 +190,13 @@ pub fn install(function: &mut Function, context: &mut Context) -> bool {
     let place = arming_place(&flow, &all);
     let (rest, dispatch) =
         (function.split_block(place, function.blocks[place].body.len()), function.new_block(true));
-    let args = [address(function, place, 0), function.int(addresses.registers as Cell)];
+    let args = [address(function, place, 0), function.at(place).registers(addresses)];
     let mut b = function.at(place);
     let landed = b.call_c(arm as *const () as usize, Effect::cells(2, 2), Touch::Writes, &args)[1];
     let zero = b.int(0);
     let landed = b.append(Op::Compare(IntCC::NotEqual), I8, &[landed, zero]);
     b.branch(landed, dispatch, rest);
-    let args = [address(function, dispatch, 0), function.int(addresses.registers as Cell)];
+    let args = [address(function, dispatch, 0), function.at(dispatch).registers(addresses)];
     let mut b = function.at(dispatch);
     let (code, choice) = (
         b.call_helper(addresses.helpers.landed, args[0], args[1]),

@@ -3,7 +3,9 @@
 use super::{Context, tidy::tidy};
 use crate::ir::Effect;
 use crate::optimiser::Addresses;
-use crate::optimiser::ssa::{Access, Area, BlockId, Builder, Flow, Function, Op, Touch, Trips, Value, Way};
+use crate::optimiser::ssa::{
+    Access, Area, BlockId, Builder, Flow, Function, Homes, LoopView, Op, Touch, Trips, Value, Way,
+};
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::types::I8;
@@ -56,6 +58,12 @@ pub fn is_plain(function: &Function, blocks: &[BlockId]) -> bool {
         matches!(function[value].op, Op::Call(_, _, Touch::Reads | Touch::Writes) | Op::Landed)
     };
     can_copy(function, blocks) && !operations(function, blocks).into_iter().any(opaque)
+}
+
+/// Whether the loop may be waiting for another task: there are others, and more than a count can end it.
+pub fn may_wait(function: &mut Function, flow: &Flow, id: usize) -> bool {
+    function.concurrent
+        && !LoopView::new(flow, &mut Homes::default(), id).trips(function).is_some_and(|trips| trips.exact)
 }
 
 /// The bytes that an access covers over all turns of a loop.
@@ -120,7 +128,7 @@ impl Builder<'_> {
         let flag = self.nonzero(flag);
         self.branch(flag, pressed, rest);
         self.at(pressed).jump(throws, &[]);
-        let registers = self.int(addresses.registers as Cell);
+        let registers = self.at(throws).registers(addresses);
         self.at(throws).call_helper(native_interrupt as *const () as usize, registers, zero);
         self.block = rest;
         pressed

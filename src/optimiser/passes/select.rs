@@ -62,7 +62,7 @@ impl Selecting<'_> {
     fn is_harmless(&self, value: Value) -> bool {
         let function = &*self.function;
         function.location(value).is_some_and(|location| match function.is_store(value) {
-            true => function.is_variable(&location) && location.access.ty.is_int(),
+            true => !function.concurrent && function.is_variable(&location) && location.access.ty.is_int(),
             false => function.is_safe(&location) && !location.access.proved,
         })
     }

@@ -27,6 +27,14 @@ fn sink(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) 
     if !loops::is_plain(function, &this.blocks) || operations.iter().any(|&value| function.may_fail(value)) {
         return false;
     }
+    // A variable that only some turns store to must not be written back over another task's store.
+    let is_rare = |value: &Value| {
+        function.is_store(*value)
+            && function[*value].block.is_none_or(|block| !flow.dominates(block, this.latch.0))
+    };
+    if function.concurrent && operations.iter().any(is_rare) || loops::may_wait(function, flow, id) {
+        return false;
+    }
     let accesses: Vec<(Value, Location)> =
         operations.iter().filter_map(|&value| Some((value, function.location(value)?))).collect();
     let mut sunk: Vec<Location> = Vec::new();

@@ -2,6 +2,7 @@
 
 use super::{Access, Area, BlockId, Callee, Edge, End, Function, Op, Touch, Value, Values, Variable, Way};
 use crate::ir::Effect;
+use crate::optimiser::Addresses;
 use cranelift_codegen::ir::Type;
 use cranelift_codegen::ir::types::{F64, I64, INVALID};
 use forthlift_runtime::Cell;
@@ -65,6 +66,16 @@ impl Builder<'_> {
     pub fn write(&mut self, area: Area, address: usize, value: Value) {
         let zero = self.int(0);
         self.store(Access::cell(area, address as Cell), zero, value);
+    }
+
+    /// The main task's `value`, or with several tasks, what each keeps at `register` in its place.
+    pub fn per_task(&mut self, addresses: &Addresses, value: usize, register: usize) -> Value {
+        if addresses.concurrent { self.read(Area::Machine, register) } else { self.int(value as Cell) }
+    }
+
+    /// The address of the task's registers.
+    pub fn registers(&mut self, addresses: &Addresses) -> Value {
+        self.per_task(addresses, addresses.registers, addresses.own)
     }
 
     pub fn get(&mut self, variable: Variable) -> Value {

@@ -205,6 +205,9 @@ pub struct Function {
     pub data_space: Range<Cell>,
     /// The ranges that accesses have been proved to keep clear of; see [`Access::clear_of`].
     pub clearances: Vec<Vec<Range<Cell>>>,
+    /// Other tasks may use the program's memory meanwhile. So no store is added, not even of what is there
+    /// already, and a loop that may be waiting makes each of its accesses at each turn.
+    pub concurrent: bool,
     /// The size of [`Op::Frame`].
     pub frame_bytes: u32,
     /// The origin of the nodes that are made next.
@@ -237,6 +240,7 @@ impl Function {
             variables: Vec::new(),
             clearances: vec![Vec::new(), vec![data_space.clone()]],
             data_space,
+            concurrent: false,
             frame_bytes: 0,
             origin: 0,
         }

@@ -52,8 +52,8 @@ impl Emitter<'_> {
         for (stack, (takes, _)) in
             effect.per_stack().into_iter().enumerate().filter(|(_, (takes, _))| *takes > 0)
         {
-            let (pointer, highest) = (stacks[stack].pointer(self), addresses.bases[stack] - takes * 8);
-            let short = self.compare_with(IntCC::UnsignedGreaterThan, pointer, highest as Cell);
+            let (pointer, highest) = (stacks[stack].pointer(self), self.pointer_at(stack, takes));
+            let short = self.compare(IntCC::UnsignedGreaterThan, pointer, highest);
             self.rarely(short, |e| {
                 let sp = e.call_helper(addresses.helpers.interpret, xt, sp);
                 e.finish(Way::Return, &[sp], []);

@@ -108,8 +108,7 @@ impl Translation<'_> {
         for (stack, (part, count)) in self.stacks.iter().zip(counts).enumerate() {
             if let Some(reach) = part.reach(count.into()) {
                 let e = &mut self.e;
-                let (pointer, highest) =
-                    (part.pointer(e), e.address(e.addresses.bases[stack] - reach as usize * 8));
+                let (pointer, highest) = (part.pointer(e), e.pointer_at(stack, reach as usize));
                 let present = e.test(IntCC::UnsignedLessThanOrEqual, pointer, highest);
                 flag = e.pure(Band, [flag, present]);
             }
@@ -149,7 +148,7 @@ impl Translation<'_> {
         let index = self.stacks[DATA].pop(&mut self.e);
         self.flush();
         let e = &mut self.e;
-        let (sp, base) = (self.stacks[DATA].pointer(e), e.address(e.addresses.bases[DATA]));
+        let (sp, base) = (self.stacks[DATA].pointer(e), e.pointer_at(DATA, 0));
         let bytes = e.pure(Isub, [base, sp]);
         let depth = e.with(Ushr, bytes, 3);
         let missing = e.compare(IntCC::UnsignedGreaterThanOrEqual, index, depth);

@@ -3,11 +3,11 @@
 use crate::ir::Effect;
 use crate::optimiser::ssa::{Access, Area, Builder, Function, Op, Touch, Value, Values, Way};
 use crate::optimiser::{Addresses, Convention};
-use cranelift_codegen::ir::Opcode::{self, Iconcat};
+use cranelift_codegen::ir::Opcode::{self, Iadd, Iconcat};
 use cranelift_codegen::ir::Type;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64, I128};
-use forthlift_runtime::{Cell, Throw, unwind::native_throw};
+use forthlift_runtime::{Cell, Stack, Throw, unwind::native_throw};
 use std::ops::{Deref, DerefMut};
 
 pub struct Emitter<'a> {
@@ -163,7 +163,8 @@ impl<'a> Emitter<'a> {
 
     pub fn throw_when(&mut self, condition: Value, code: impl FnOnce(&mut Self) -> Value) {
         self.rarely(condition, |e| {
-            let (registers, code) = (e.address(e.addresses.registers), code(e));
+            let (addresses, code) = (e.addresses, code(e));
+            let registers = e.registers(addresses);
             e.call_helper(native_throw as *const () as usize, registers, code);
             e.finish(Way::Never, &[], []);
             false
@@ -172,6 +173,20 @@ impl<'a> Emitter<'a> {
 
     pub fn address(&mut self, address: usize) -> Value {
         self.int(address as Cell)
+    }
+
+    /// The pointer of the data stack or the float stack when it has `items`.
+    pub fn pointer_at(&mut self, stack: usize, items: usize) -> Value {
+        let addresses = self.addresses;
+        let base = self.per_task(addresses, addresses.bases[stack], addresses.pointers[stack] + Stack::BASE);
+        self.with(Iadd, base, items as Cell * -8)
+    }
+
+    /// This task's counterpart of an address in the main task's user area.
+    pub fn in_own_area(&mut self, address: Value) -> Value {
+        let addresses = self.addresses;
+        let shift = self.per_task(addresses, 0, addresses.user_shift);
+        self.pure(Iadd, [address, shift])
     }
 
     pub fn joined(&mut self, low: Value, high: Value) -> Value {

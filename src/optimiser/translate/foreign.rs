@@ -41,7 +41,8 @@ impl Emitter<'_> {
     fn attend(&mut self, needed: Value, helper: usize) {
         let needed = self.nonzero(needed);
         self.rarely(needed, |e| {
-            let registers = e.address(e.addresses.registers);
+            let addresses = e.addresses;
+            let registers = e.registers(addresses);
             let code = e.call_c(helper, Effect::cells(1, 1), Touch::Writes, &[registers])[0];
             e.throw_unless_zero(code);
             true

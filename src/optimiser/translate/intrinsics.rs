@@ -8,7 +8,7 @@ use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::types::I8;
 use forthlift_runtime::heap::{self, CLASSES, FreeList, GRANULE, Heap};
-use forthlift_runtime::{Cell, Throw};
+use forthlift_runtime::{Cell, Stack, Throw};
 use smallvec::smallvec;
 use std::mem::offset_of;
 
@@ -133,11 +133,12 @@ impl Emitter<'_> {
     }
 
     fn move_buffers(&mut self, bytes: Value) -> Value {
-        let (register, limit) = (self.addresses.buffers_pointer, self.addresses.buffers_limit);
+        let (addresses, register) = (self.addresses, self.addresses.buffers_pointer);
         let old = self.read_register(register);
         let new = self.pure(Iadd, [old, bytes]);
         if self[bytes].facts.min < 0 {
-            let full = self.compare_with(SignedLessThan, new, limit as Cell);
+            let limit = self.per_task(addresses, addresses.buffers_limit, register + Stack::LIMIT);
+            let full = self.compare(SignedLessThan, new, limit);
             self.fail_if(full, Throw::RETURN_OVERFLOW);
         }
         self.write_register(register, new);
@@ -151,7 +152,7 @@ impl Translation<'_> {
         let results = match intrinsic {
             Intrinsic::Foreign(function) => return self.call_foreign(function),
             Intrinsic::Depth(stack) => {
-                let (base, top) = (e.address(e.addresses.bases[stack]), self.stacks[stack].top(e));
+                let (base, top) = (e.pointer_at(stack, 0), self.stacks[stack].top(e));
                 let bytes = e.pure(Isub, [base, top]);
                 smallvec![e.with(Sshr, bytes, 3)]
             }

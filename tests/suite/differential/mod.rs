@@ -42,6 +42,8 @@ impl Run {
     fn native(turn: usize) -> Run {
         let mut run = Run::forthlift(match turn % 3 {
             0 => &["--jit=eager", "--jit-stats"],
+            // A machine that has had a second task makes other code.
+            _ if turn % 4 == 1 => &["--jit=auto", "-e", "2 to cores 2 0 ' 2drop parallel-for"],
             _ => &["--jit=auto"],
         });
         let threshold = [1, 0, 3, 2, 5, 12, 4][turn % 7];

@@ -119,7 +119,10 @@ fn test_ahead(function: &mut Function, preheader: BlockId, proofs: &Proofs, plai
 
 fn specialise(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) -> bool {
     let this = &flow.loops[id];
-    if !loops::is_plain(function, &this.blocks) || function.size(&this.blocks) > MAX_SIZE {
+    if !loops::is_plain(function, &this.blocks)
+        || function.size(&this.blocks) > MAX_SIZE
+        || loops::may_wait(function, flow, id)
+    {
         return false;
     }
     let (proofs, narrow) =

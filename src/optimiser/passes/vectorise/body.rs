@@ -121,6 +121,9 @@ impl Body {
         let mut stored =
             function[value].args.get(1).copied().map(|stored| substitution.get(function, stored));
         if let Some((new, holds)) = stored.zip(holds) {
+            (!function.concurrent)
+                .then_some(())
+                .ok_or("it stores to only some elements, and other tasks may store to the rest")?;
             let ty = function[new].ty;
             let old = function.add_node(Op::Load(access), ty, &[base], function[value].block);
             self.streams.push(stream(old, None));

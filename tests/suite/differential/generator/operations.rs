@@ -71,6 +71,8 @@ pub const EXTENDED: Table = &[
     ([2, 1, 0, 0], "/ | mod | 7 */ | [ s\" umulhi\" clif, ] | 3 */mod xor"),
     ([3, 2, 0, 0], "m+ | swap 1 and swap um/mod | >r drop s>d r> fm/mod | 1000 fm/mod rot drop | >r drop s>d r> sm/rem"),
     ([1, 1, 0, 0], "dup 15 and 0= if 0 @ + then | byte-of sw@ | byte-of ul@ | [ s\" popcnt\" clif, ] | sp@ @ + | 5 sp@ cell+ +!"),
+    ([1, 1, 0, 0], "v atomic!@ | w atomic+!@ | v @ v atomic?!@ | 3 cell-of atomic+!@ | <small> w atomic?!@ | barrier v @ +"),
+    ([1, 1, 0, 0], "dup own ! own @ + | 7 own ! own +! own @ | base @ +"),
     ([1, 0, 0, 0], "+to val | ->val | 7 and 0= 5 and throw"),
     ([2, 0, 0, 0], "byte-of w! | byte-of l! | pointer 2 + w!"),
     ([1, 0, 0, 1], "s>f"),

@@ -1,0 +1,154 @@
+//! How the tasks of one machine keep out of each other's way.
+//!
+//! Forth code runs freely, threaded or native. Rust code that touches what tasks share holds the
+//! machine's one lock, and lets go of it to run Forth code or to wait. Until a machine has a second
+//! task it has no lock.
+
+use crate::foreign::keeping_errno;
+use crate::{Registers, platform};
+use parking_lot::{RawMutex, lock_api::RawMutex as _};
+use std::cell::Cell as Shared;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicI32, AtomicU16, AtomicU32};
+use std::time::Duration;
+
+pub(crate) struct Lock(RawMutex);
+
+impl Lock {
+    pub(crate) fn new() -> Arc<Lock> {
+        Arc::new(Lock(RawMutex::INIT))
+    }
+}
+
+/// A task's part in this. Other tasks touch only the atomic fields.
+#[derive(Default)]
+pub(crate) struct Sharing {
+    pub(crate) lock: Shared<Option<&'static Lock>>,
+    holding: Shared<bool>,
+    /// The thread that is running the task, or 0.
+    thread: AtomicI32,
+    /// Counts the calls of [`Registers::ring`].
+    bell: AtomicU32,
+    /// One more than the exit status with which the task is to stop, or 0.
+    stop: AtomicU16,
+}
+
+impl Registers {
+    /// Whether the machine has ever had a second task.
+    #[inline(always)]
+    pub fn is_shared(&self) -> bool {
+        self.sharing.lock.get().is_some()
+    }
+
+    /// Takes the lock, unless this task has it.
+    #[inline(always)]
+    pub fn hold(&self) {
+        if self.is_shared() {
+            self.set_holding(true);
+        }
+    }
+
+    /// Gives up the lock, if this task has it.
+    #[inline(always)]
+    pub fn let_go(&self) {
+        if self.sharing.holding.get() {
+            self.set_holding(false);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn set_holding(&self, wanted: bool) {
+        match self.sharing.lock.get().filter(|_| self.sharing.holding.get() != wanted) {
+            None => return,
+            Some(lock) if wanted => _ = keeping_errno(|| lock.0.lock()),
+            // SAFETY: this task holds it.
+            Some(lock) => keeping_errno(|| unsafe { lock.0.unlock(Default::default()) }),
+        }
+        self.sharing.holding.set(wanted);
+    }
+
+    /// Runs `action` with the lock.
+    #[inline(always)]
+    pub fn locked<T>(&self, action: impl FnOnce() -> T) -> T {
+        let held = self.sharing.holding.get();
+        self.hold();
+        let result = action();
+        if !held {
+            self.let_go();
+        }
+        result
+    }
+
+    /// Runs `action` without the lock. If it makes the machine's second task, the lock is held afterwards.
+    #[inline(always)]
+    pub fn unlocked<T>(&self, action: impl FnOnce() -> T) -> T {
+        let free = self.is_shared() && !self.sharing.holding.get();
+        self.let_go();
+        let result = action();
+        if self.is_shared() {
+            self.set_holding(!free);
+        }
+        result
+    }
+
+    /// Takes the lock for the last flush, but goes on without it if another task is stuck with it.
+    pub(crate) fn seize(&self) {
+        let Some(lock) = self.sharing.lock.get().filter(|_| !self.sharing.holding.get()) else { return };
+        for _ in 0..10_000 {
+            if lock.0.try_lock().is_some() {
+                return self.sharing.holding.set(true);
+            }
+            std::thread::sleep(Duration::from_micros(50));
+        }
+    }
+
+    /// The calling thread starts to run this task.
+    pub(crate) fn attach(&self) {
+        if self.is_shared() {
+            self.sharing.thread.store(platform::thread_id(), SeqCst);
+            self.hold();
+        }
+    }
+
+    pub(crate) fn detach(&self) {
+        self.sharing.thread.store(0, SeqCst);
+        self.let_go();
+    }
+
+    /// Sleeps without the lock, until a [`Self::ring`], a signal or the timeout.
+    pub fn doze(&self, timeout: Option<Duration>) {
+        let (bell, rung) = (&self.sharing.bell, self.sharing.bell.load(SeqCst));
+        self.unlocked(|| platform::sleep_on(bell.as_ptr() as usize, rung, timeout));
+    }
+
+    /// Wakes the task if it dozes. The caller holds the lock.
+    pub fn ring(&self) {
+        self.sharing.bell.fetch_add(1, SeqCst);
+        platform::wake_one(self.sharing.bell.as_ptr() as usize);
+    }
+
+    /// Asks the task to leave with a throw that nothing catches. The task may be at a point where it
+    /// misses the request, so the caller repeats it.
+    pub fn ask_to_stop(&self, status: u8) {
+        self.sharing.stop.store(u16::from(status) + 1, SeqCst);
+        self.interrupted.store(true, SeqCst);
+        if let thread @ 1.. = self.sharing.thread.load(SeqCst) {
+            platform::prod(thread);
+        }
+    }
+
+    /// The exit status with which the task has been asked to stop.
+    #[inline]
+    pub fn stop_status(&self) -> Option<u8> {
+        self.sharing.stop.load(SeqCst).checked_sub(1).map(|status| status as u8)
+    }
+
+    /// The main task has stopped, and may be used again.
+    pub fn forget_stop(&self) {
+        if self.sharing.stop.swap(0, SeqCst) != 0 {
+            self.interrupted.store(false, SeqCst);
+        }
+    }
+}
