@@ -2,6 +2,8 @@
 
 \G Answers a query about the system, such as max-n; the flag is false for one that is not known.
 : environment? ( c-addr u -- false | i*x true ) environment-wordlist search-wordlist if execute true else false then ;
+\G Answers a query that must be known, such as os-type.
+: e? ( "query" -- i*x ) parse-name environment? 0= abort" environment? does not know this query" ;
 
 255 constant /counted-string ( -- u )
 4096 constant /hold ( -- u )
@@ -23,6 +25,7 @@ $10FFFF constant max-xchar ( -- u )
 4 constant xchar-maxmem ( -- u )
 : xchar-encoding ( -- c-addr u ) s" UTF-8" ;
 : os-class ( -- c-addr u ) s" unix" ;
+: os-type ( -- c-addr u ) s" linux-gnu" ;
 ' (version) alias forthlift ( -- c-addr u )
 
 \ The tools extensions lack the assembler and the editor.

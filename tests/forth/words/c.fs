@@ -104,3 +104,7 @@ T{ s" cbrt" libm lib-sym s" cbrt" c-symbol = -> true }T
 T{ s" nothing" libm lib-sym s" libnothing.so" open-lib -> 0 0 }T
 T{ lib-error s" libnothing.so" string-prefix? -> true }T
 T{ s" cbrt" 12345 ' lib-sym catch nip nip nip -> -9 }T
+
+\ Bindings ask for the system like this.
+T{ e? os-type s" linux" string-prefix? -> true }T
+T{ s" e? nothing" declare -> -2 }T
