@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 /// A line of `fs-lib/system/` that starts in its first column, with the indented lines after it.
 struct Definition {
@@ -77,11 +78,33 @@ fn index() -> String {
     )
 }
 
+/// Links the binary at the address where Linux would put it if it did not choose one at random.
+/// The loader then has no pointers to relocate, which saves a tenth of each start.
+const FIXED_ADDRESS: [&str; 2] =
+    ["-Wl,-no-pie,--image-base=0x555555554000", "-Wl,-no-pie,-Ttext-segment=0x555555554000"];
+
+/// Whether a program that is linked with this argument runs. Linkers differ in what they take.
+fn links_with(argument: &str, folder: &Path) -> bool {
+    let setting = |name| std::env::var(name).unwrap_or_default();
+    let (source, program) = (folder.join("probe.rs"), folder.join("probe"));
+    std::fs::write(&source, "fn main() { println!() }").unwrap();
+    let mut rustc = Command::new(setting("RUSTC"));
+    rustc.args(setting("CARGO_ENCODED_RUSTFLAGS").split_terminator('\x1f'));
+    rustc.args(std::env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
+    rustc.arg(format!("-Clink-arg={argument}")).arg(source).arg("-o").arg(&program);
+    let succeeds = |command: &mut Command| command.output().is_ok_and(|output| output.status.success());
+    setting("HOST") == setting("TARGET") && succeeds(&mut rustc) && succeeds(&mut Command::new(program))
+}
+
 fn main() {
     println!("cargo::rerun-if-changed=fs-lib");
-    std::fs::write(Path::new(&std::env::var_os("OUT_DIR").unwrap()).join("system.rs"), index()).unwrap();
+    let folder = PathBuf::from(std::env::var_os("OUT_DIR").unwrap());
+    std::fs::write(folder.join("system.rs"), index()).unwrap();
     // With the unwinder linked in, each start loads one shared library fewer.
     if std::env::var("TARGET").is_ok_and(|target| target.ends_with("-linux-gnu")) {
         println!("cargo::rustc-link-arg-bins=-Wl,--push-state,--whole-archive,-l:libgcc_eh.a,--pop-state");
+        if let Some(argument) = FIXED_ADDRESS.iter().find(|argument| links_with(argument, &folder)) {
+            println!("cargo::rustc-link-arg-bins={argument}");
+        }
     }
 }

@@ -14,13 +14,12 @@ use arguments::Failure;
 use forthlift_runtime::{Throw, platform};
 use options::Options;
 use std::io::{IsTerminal, Write};
-use std::process::ExitCode;
 
 const FAILURE: u8 = 1;
 const USAGE: u8 = 2;
 
-/// Runs the command with the arguments of the process.
-pub fn main() -> ExitCode {
+/// Runs the command with the arguments of the process, and gives its exit status.
+pub fn main() -> u8 {
     // A panic is reported as a throw, or as a word that stays threaded.
     if std::env::var_os("FORTHLIFT_VERIFY").is_none() {
         std::panic::set_hook(Box::new(|_| {}));
@@ -41,7 +40,7 @@ pub fn main() -> ExitCode {
         Err(error) => return complain(&usage(&error.to_string()), USAGE),
     };
     if let Some(answer) = &options.answer {
-        return std::io::stdout().write_all(answer.as_bytes()).map_or(FAILURE.into(), |()| ExitCode::SUCCESS);
+        return std::io::stdout().write_all(answer.as_bytes()).map_or(FAILURE, |()| 0);
     }
     let vm = match start(&options.config) {
         // The process ends sooner if the machine is not taken apart first.
@@ -67,7 +66,7 @@ pub fn main() -> ExitCode {
             (Some(plan), None) => build::build(vm, plan).map(|()| 0),
             (None, _) => run(vm, &program, &options),
         };
-        finish::finish(vm, outcome, &options).into()
+        finish::finish(vm, outcome, &options)
     })
 }
 
@@ -75,10 +74,10 @@ fn usage(problem: &str) -> String {
     format!("{problem}; forthlift --help lists the options")
 }
 
-fn complain(message: &str, status: u8) -> ExitCode {
+fn complain(message: &str, status: u8) -> u8 {
     // There is nowhere left to report a failure to complain.
     let _ = writeln!(std::io::stderr(), "forthlift: {message}");
-    status.into()
+    status
 }
 
 /// Whether to use colour on a stream.

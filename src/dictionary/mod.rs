@@ -2,8 +2,8 @@
 //!
 //! [`Word`]: crate::ir::Word
 
-use crate::ir::{Place, Xt};
-use forthlift_runtime::{Cell, Result, Throw, memory::Variable};
+use crate::ir::{Place, Words, Xt};
+use forthlift_runtime::{Cell, Result, Throw, memory::Variable, platform::prefault};
 use hashbrown::HashTable;
 use std::borrow::Cow;
 
@@ -119,6 +119,7 @@ impl Dictionary {
         lists[0].newest = HashTable::with_capacity(1500);
         let mut headers = Vec::with_capacity(2000);
         headers.push(Header::default());
+        prefault(headers.as_ptr() as usize, Words::AT_START * size_of::<Header>());
         context.set(Wid::FORTH.cell());
         current.set(Wid::FORTH.cell());
         Dictionary { headers, lists, order: vec![Wid::ROOT, Wid::FORTH, Wid::FORTH], context, current }

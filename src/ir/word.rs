@@ -1,7 +1,7 @@
 //! The table of words as the engines see them. Names live in the dictionary.
 
 use super::{Definition, Effect, Intrinsic, Op, Shape};
-use forthlift_runtime::platform::{Pages, release};
+use forthlift_runtime::platform::{Pages, prefault, release};
 use forthlift_runtime::{Cell, Result, Throw};
 use std::cell::Cell as Shared;
 use std::{io, ops::Deref, rc::Rc};
@@ -115,11 +115,16 @@ pub struct Words {
 
 impl Words {
     pub const CAPACITY: usize = 1 << 21;
+    /// About how many the system has.
+    pub const AT_START: usize = 1500;
 
     pub fn new() -> io::Result<Words> {
         let table = Pages::low(Self::CAPACITY * size_of::<Word>())?;
+        prefault(table.range().start, Self::AT_START * size_of::<Word>());
+        let mut definitions = Vec::with_capacity(2 * Self::AT_START);
         // Index 0 stays vacant, so that it can stand for no word.
-        Ok(Words { table, definitions: vec![None], intrinsics: Vec::new() })
+        definitions.push(None);
+        Ok(Words { table, definitions, intrinsics: Vec::new() })
     }
 
     pub fn intrinsic(&self, routine: u32) -> Option<Intrinsic> {

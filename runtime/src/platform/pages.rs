@@ -165,6 +165,12 @@ pub unsafe fn write_code<T>(range: Range<usize>, write: impl FnOnce() -> T) -> i
     }
 }
 
+/// Maps memory that is about to be written, all at once, which costs less than a fault for each page.
+pub fn prefault(start: usize, bytes: usize) {
+    // SAFETY: the advice does not change the contents, and an older kernel just refuses it.
+    unsafe { libc::madvise((start / PAGE * PAGE) as *mut _, bytes, libc::MADV_POPULATE_WRITE) };
+}
+
 /// Zeroes `range`, giving its whole pages back to the system.
 ///
 /// # Safety

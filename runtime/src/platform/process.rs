@@ -1,6 +1,20 @@
-//! What the kernel has told this process of itself.
+//! The process itself: its start, and what the kernel has told it.
 
 use std::ffi::{CStr, OsStr};
+
+/// Does the part of Rust's start-up that the command needs: a write to a closed pipe fails, and no
+/// file that is opened later can take the number of a standard one.
+pub fn start_process() {
+    // SAFETY: the calls only change the process's own state, before it has threads.
+    unsafe {
+        libc::signal(libc::SIGPIPE, libc::SIG_IGN);
+        for descriptor in 0..=2 {
+            if libc::fcntl(descriptor, libc::F_GETFD) < 0 {
+                libc::open(c"/dev/null".as_ptr(), libc::O_RDWR);
+            }
+        }
+    }
+}
 
 pub fn user_id() -> u32 {
     // SAFETY: the call has no conditions.
