@@ -42,15 +42,17 @@ pub fn bytes<'a>(address: Cell, len: Cell) -> Result<&'a [u8]> {
 
 /// The bytes at `address` before the first zero; none if the address is null.
 pub fn c_string<'a>(address: Cell) -> Result<&'a [u8]> {
+    if address == 0 {
+        return Ok(&[]);
+    }
     let mut end = address;
-    while address != 0 {
+    loop {
         let page = bytes(end, (PAGE - end as usize % PAGE) as Cell)?;
         match memchr::memchr(0, page) {
             Some(len) => return bytes(address, end - address + len as Cell),
             None => end += page.len() as Cell,
         }
     }
-    Ok(&[])
 }
 
 /// As [`bytes`], for writing.
