@@ -235,3 +235,21 @@ fn add_closure(
     let index = vm.add_routine(Routine::Closure(Rc::new(action)));
     vm.add_word(name.as_bytes().to_vec().into(), Kind::Builtin(index, None))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Machine;
+    use crate::ir::{Definition, Op};
+
+    #[test]
+    fn a_panic_while_planning_leaves_the_word_threaded() {
+        let mut machine = Machine::new().unwrap();
+        machine.evaluate(": step 1+ ; : steps 0 90000 0 do step loop ; 0 step drop").unwrap();
+        // The threaded code is made, so only the compiler reads this local, which does not exist.
+        let step = machine.vm.find(b"step").unwrap();
+        machine.vm.words.define(step, Definition::of(Op::Local(9)));
+        machine.evaluate("steps").unwrap();
+        assert_eq!(machine.pop().unwrap(), 90000);
+        assert!(!step.native.get());
+    }
+}

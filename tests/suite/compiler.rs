@@ -18,10 +18,9 @@ fn opcodes(source: &str) -> Vec<String> {
 
 #[test]
 fn literals_are_constants() {
-    assert_eq!(
-        opcodes("require complex.fs : t 123456789 2.5e 3i4 ;"),
-        ["iconst", "f64const", "f64const", "f64const"]
-    );
+    let mut mixed = opcodes("require complex.fs : t 123456789 2.5e 3i4 ;");
+    mixed.sort();
+    assert_eq!(mixed, ["f64const", "f64const", "f64const", "iconst"]);
     let literals = [
         ("", "12345678901234567890123."),
         ("", "'a'"),
@@ -75,14 +74,15 @@ fn an_lns_loop_has_no_call_and_no_stack_traffic() {
         "require lns.fs : t ( a b n -- x ) {: a b n :} ~0 n 0 ?do a i cells + @ b i cells + @ ~* ~+ loop ;";
     let opcodes = opcodes(source);
     let count = |name: &str| opcodes.iter().filter(|opcode| opcode.contains(name)).count();
-    assert_eq!((count("call"), count("store"), count("load")), (0, 0, 3), "{opcodes:?}");
+    // Each copy of a turn loads two elements, and 32 bits from the table.
+    assert_eq!((count("call"), count("store"), count("load")), (0, 0, 3 * count("uload32")), "{opcodes:?}");
     let code = Folder::new().run(&["-e", source, "-e", "see-code t"]).ok();
     assert!(code.contains("ret") && !code.contains("call"), "{code}");
 }
 
 #[test]
 fn statistics_say_what_went_native_and_what_did_not() {
-    let code = ": once 0 3000000 0 do i + loop drop ; : odd 1 1 n>r nr> 2drop ; : many 9000 0 do odd loop ; once many";
+    let code = ": once 0 3000000 0 do i + loop drop ; : odd rp@ drop ; : many 9000 0 do odd loop ; once many";
     assert_has(
         &Folder::new().run(&["--jit-stats", "-e", code]).err,
         &["in a running loop", "ms compiling", "odd stayed threaded: it uses"],

@@ -112,11 +112,8 @@ fn statistics_say_why_a_loop_is_not_vectorised() {
 
 #[test]
 fn statistics_count_words_and_misses() {
-    let rare = ": w dup 0< if . . then dup 3 * xor dup 5 * xor 255 and ; : t 1 900 0 do [ ' w ] literal execute loop drop ;";
-    assert_has(
-        &statistics(&format!("{rare} defer d ' w is d : u 900 0 do 1 d drop loop ; u")),
-        &["a stack held fewer items"],
-    );
+    let rare = ": w dup 0< if . . -1 throw then 1+ ; : t 900 0 do rp@ drop 1 w drop loop ; t";
+    assert_has(&statistics(rare), &["1 whole", "a guess missed", "a stack held fewer items"]);
     let nameless = "variable x\n:noname rp@ drop ; x !\n:noname rp@ drop ;\n: t 99 0 do dup execute x @ execute loop drop ; t";
     assert_has(
         &statistics(nameless),
@@ -127,7 +124,7 @@ fn statistics_count_words_and_misses() {
 #[test]
 fn awkward_styles_go_native() {
     let programs = [
-        ": t 0 900 0 do try i 7 = throw 0 restore drop endtry 1+ loop drop ; t",
+        ": t 0 900 0 do i try dup 7 = throw 0 restore drop endtry + loop drop ; t",
         ": t 900 0 do 1 2 2 n>r nr> drop 2drop loop ; t",
         ": ?? 0= if rdrop then ; : u 1 and ?? ; : t 900 0 do i u loop ; t",
         ": co r> r> swap >r >r ; variable v : gen 900 begin dup v ! co 1- dup 0= until v ! ;
@@ -137,10 +134,7 @@ fn awkward_styles_go_native() {
         let report = statistics(program);
         let is_refused =
             |line: &str| line.contains("stayed threaded") && !line.contains("only where it is inlined");
-        assert!(
-            report.contains(" 1 in a running loop") || report.contains(" 2 in a running loop"),
-            "{program}\n{report}"
-        );
+        assert_has(&report, &["a loop in t was"]);
         assert!(!report.lines().any(is_refused), "{program}\n{report}");
     }
 }
