@@ -106,12 +106,12 @@ dup set-current
 : }T ( i*x -- ) ( F: i*r -- ) float-verdict 2>r check-cells 2r> dup if error else 2drop then ;
 
 \G Checks one expected cell against the next actual one, for words such as XR}T.
-: xtester ( x -- )
+: xtester ( x -- | x )
   extra-cells 1 <  cells-checked @ actual-cells >= or
   if s" NUMBER OF CELL RESULTS AFTER '->' BELOW ...}T SPECIFICATION: " error exit then
   cells-checked @ actual-cell @ <>  1 cells-checked +!  if s" INCORRECT CELL RESULT: " error then ;
 \G Checks one expected float against the next actual one, for words such as XR}T.
-: ftester ( F: r -- )
+: ftester ( F: r -- | r )
   extra-floats 1 <  floats-checked @ actual-floats >= or
   if s" NUMBER OF FLOAT RESULTS AFTER '->' BELOW ...}T SPECIFICATION: " error exit then
   floats-checked @ actual-float f@ fconf= 0=  1 floats-checked +!  if s" INCORRECT FP RESULT: " error then ;

@@ -56,8 +56,9 @@ pub fn finish(vm: &mut Vm, outcome: Result<u8, Failure>, options: &Options) -> u
         let statistics = vm.jit.report();
         vm.tell(&statistics);
     }
+    let clean = super::inspection::end(vm, options);
     ending::end_if_requested();
-    if complete { status } else { FAILURE }
+    if complete && (clean || status != 0) { status } else { FAILURE }
 }
 
 /// Says whether all that the program has written has arrived, or is no longer wanted.

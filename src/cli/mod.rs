@@ -4,6 +4,7 @@ mod arguments;
 mod build;
 mod executable;
 mod finish;
+mod inspection;
 mod options;
 mod prompt;
 
@@ -32,7 +33,10 @@ pub fn main() -> u8 {
     };
     // In a built executable, all of the arguments are the program's.
     let parsed = match &built {
-        Some(built) => Options::parse(built.options.iter().cloned()),
+        // Its source has been checked, if at all, when it was built.
+        Some(built) => {
+            Options::parse(built.options.iter().cloned()).map(|options| Options { checking: None, ..options })
+        }
         None => Options::parse(arguments.by_ref()),
     };
     let options = match parsed {
@@ -55,6 +59,9 @@ pub fn main() -> u8 {
         vm.jit.keep_statistics();
     }
     vm.loader.path.extend_from_slice(&options.path);
+    if let Err(problem) = inspection::begin(vm, &options) {
+        return complain(&problem, FAILURE);
+    }
     finish::prepare(vm);
     vm.enter(|vm| {
         platform::catch_interrupts();
@@ -116,5 +123,6 @@ fn run(vm: &mut Vm, program: &std::ffi::OsStr, options: &Options) -> Result<u8, 
         }
         result => return result.map(|()| 0),
     }
+    crate::inspect::start_checking(vm, options.checking.unwrap_or_default());
     Ok(prompt::run(vm, nothing))
 }

@@ -1,6 +1,7 @@
 //! The command line's options.
 
 use crate::Mode;
+use crate::inspect::Checking;
 use crate::interpreter::Config;
 use forthlift_runtime::Region;
 use lexopt::{Arg, Parser, ValueExt};
@@ -18,6 +19,8 @@ What follows --, or a FILE that starts with #!, is only for next-arg.
       --interactive       go to the prompt afterwards
       --jit=MODE          compile to native code: auto (when hot), eager or off
       --jit-stats         report what was compiled, on standard error
+      --check[=verbose]   warn where a definition and its stack comment differ
+      --profile           report the time by word; or --profile-folded=FILE
   -p, --path DIR:DIR      search these folders for files, after the working one
   -m, -d, -r, -f, -l SIZE set the data space, or the data, return, float or
                           locals stack; in cells, or with a unit b, k, M or G
@@ -70,6 +73,10 @@ pub struct Options {
     pub path: Vec<PathBuf>,
     pub interactive: bool,
     pub statistics: bool,
+    pub checking: Option<Checking>,
+    pub profile: bool,
+    /// Where to write the profile's folded stacks.
+    pub folded: Option<PathBuf>,
     /// Text to print instead of running anything.
     pub answer: Option<String>,
     /// The files and `-e` arguments, and whatever programs are to take with `next-arg`.
@@ -93,6 +100,10 @@ fn mode(text: &str) -> Result<Mode, &'static str> {
         "off" => Ok(Mode::Off),
         _ => Err("the modes are auto, eager and off"),
     }
+}
+
+fn checking(text: &str) -> Result<Checking, &'static str> {
+    (text == "verbose").then_some(Checking::Verbose).ok_or("--check takes only verbose")
 }
 
 /// Whether the file starts with `#!`. Only a plain file is looked at, as reading a pipe would take from it.
@@ -121,7 +132,7 @@ impl Options {
             setting("FORTHLIFT_JIT_THRESHOLD").and_then(|turns| turns.parse().ok());
         options.config.jit.jitter = setting("FORTHLIFT_JIT_JITTER").and_then(|seed| seed.parse().ok());
         options.config.jit.verify = setting("FORTHLIFT_VERIFY").is_some();
-        let arguments: Vec<_> = arguments.collect();
+        let (arguments, mut chosen_mode): (Vec<_>, _) = (arguments.collect(), None);
         let (mut parser, mut embedded) = (Parser::from_args(&arguments), Vec::new());
         while (options.build.is_some() || !options.take_sources(&mut parser))
             && let Some(argument) = parser.next()?
@@ -147,8 +158,22 @@ impl Options {
                 (_, Arg::Short('p') | Arg::Long("path")) => {
                     options.path.extend(std::env::split_paths(&parser.value()?))
                 }
-                (_, Arg::Long("jit")) => options.config.jit.mode = parser.value()?.parse_with(mode)?,
+                (_, Arg::Long("jit")) => chosen_mode = Some(parser.value()?.parse_with(mode)?),
                 (_, Arg::Long("jit-stats")) => options.statistics = true,
+                (_, Arg::Long("check")) => {
+                    options.checking = Some(
+                        parser
+                            .optional_value()
+                            .map_or(Ok(Checking::All), |value| value.parse_with(checking))?,
+                    )
+                }
+                (_, Arg::Long("profile")) => options.profile = true,
+                (_, Arg::Long("profile-folded")) => {
+                    // Only after `=`, so that it never takes the place of a source file.
+                    let path = parser.optional_value().filter(|path| !path.is_empty());
+                    let path = path.ok_or("the file is given as --profile-folded=FILE")?;
+                    (options.profile, options.folded) = (true, Some(path.into()));
+                }
                 (_, Arg::Long("interactive")) => options.interactive = true,
                 (_, Arg::Short('h') | Arg::Long("help")) => options.answer = Some(HELP.into()),
                 (_, Arg::Short('v') | Arg::Long("version")) => {
@@ -165,6 +190,8 @@ impl Options {
             None if !embedded.is_empty() => return Err("--embed is only for --build".into()),
             None => {}
         }
+        let only_checks = options.checking.is_some() && options.build.is_none();
+        options.config.jit.mode = chosen_mode.unwrap_or(if only_checks { Mode::Off } else { Mode::Auto });
         options.path.extend(std::env::var_os("FORTHLIFT_PATH").iter().flat_map(std::env::split_paths));
         Ok(options)
     }

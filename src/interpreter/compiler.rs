@@ -173,6 +173,7 @@ impl Vm {
         let (xt, mut emitter) = (draft.xt, std::mem::take(&mut draft.emitter));
         emitter.place = place;
         self.define(xt, emitter.finish());
+        self.announce_definition(xt);
         Ok(())
     }
 

@@ -117,6 +117,7 @@ impl Vm {
 
     /// Frees the entries from `index` on, unless code that relies on them is running.
     fn vacate(&mut self, index: usize) -> bool {
+        self.announce_forgetting();
         let first = self.words.at(index);
         let is_forgotten =
             |address: usize| self.code.locate(address.wrapping_sub(1)).is_some_and(|(xt, _)| xt >= first);

@@ -1,5 +1,6 @@
 //! The stack of input sources.
 
+use super::transcript::{Keep, Transcript};
 use super::{Location, Text, Vm};
 use crate::ir::Place;
 use crate::task;
@@ -107,6 +108,7 @@ pub struct Input {
     names: task::Shared<Vec<Rc<str>>>,
     indexes: task::Shared<HashMap<Rc<str>, u32>>,
     pub console: Option<Box<dyn Console>>,
+    pub transcript: Transcript,
 }
 
 impl Default for Input {
@@ -117,6 +119,7 @@ impl Default for Input {
             names: task::Shared::new(vec!["<built in>".into()]),
             indexes: Default::default(),
             console: None,
+            transcript: Transcript::default(),
         }
     }
 }
@@ -276,6 +279,15 @@ impl Vm {
         (source.text, source.token) = (Text::of(&source.buffer), 0..0);
         source.counted.set((0, 0));
         source.line += 1;
+        let wanted = if source.inline || source.origin == Origin::Console { Keep::Typed } else { Keep::All };
+        if self.input.transcript.keep >= wanted {
+            self.input.transcript.add(
+                source.name.unwrap_or(0),
+                source.line,
+                self.task.words.len(),
+                &source.buffer,
+            );
+        }
         self.variables.to_in.set(0);
     }
 

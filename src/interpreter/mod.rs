@@ -21,7 +21,9 @@ mod sharing;
 mod state;
 mod system;
 mod targets;
+mod transcript;
 mod vm;
+mod watchers;
 
 pub use crate::task::{Config, Leaving, Location};
 pub use builtin::{Buffer, Builtin, Flavour, Routine, Text, Value};
@@ -37,7 +39,9 @@ pub use parse::unescape;
 pub use recognizers::{Known, MAX_RECOGNIZERS, Slot};
 pub use system::SystemWords;
 pub use targets::{Access, Target};
+pub use transcript::Keep;
 pub use vm::Vm;
+pub use watchers::Watchers;
 
 use forthlift_runtime::{Cell, Result, Throw};
 

@@ -138,7 +138,7 @@ impl Emitter {
     /// Puts operations before each one, as `insert` says by its index, and `prologue` before them all.
     fn insert<'a>(&mut self, prologue: &[Op], insert: impl Fn(usize, Op) -> &'a [Op]) {
         let (ops, places) = (std::mem::take(&mut self.ops), std::mem::take(&mut self.places));
-        let mut moved = Vec::with_capacity(ops.len() + 1);
+        let (mut moved, end) = (Vec::with_capacity(ops.len() + 1), self.place);
         self.place = places.first().copied().unwrap_or(self.place);
         prologue.iter().for_each(|&op| self.emit(op));
         for (pc, (&op, &place)) in ops.iter().zip(&places).enumerate() {
@@ -147,6 +147,7 @@ impl Emitter {
             insert(pc, op).iter().chain([&op]).for_each(|&op| self.emit(op));
         }
         moved.push(self.here());
+        self.place = end;
         self.ops.iter_mut().filter_map(Op::target_mut).for_each(|target| *target = moved[*target as usize]);
     }
 

@@ -250,6 +250,11 @@ impl Jit {
         self.units.has_part_of(xt)
     }
 
+    /// Lets [`Self::locate`] answer for code that is out of use, until words are next forgotten.
+    pub fn keep_retired_code(&mut self) {
+        self.units.keeps_retired = true;
+    }
+
     /// The words, innermost first, and the operations in them, that are active at `address`.
     pub fn locate(&self, address: usize) -> Vec<(Xt, u32)> {
         self.units.locate(address)

@@ -42,6 +42,8 @@ pub(super) struct Units {
     reliance: BTreeSet<(Xt, Key)>,
     /// Those that are out of use, but that a frame may still be running.
     retired: Vec<usize>,
+    /// Retired code is freed only when words are forgotten, as a profile may still have addresses in it.
+    pub keeps_retired: bool,
     registers: &'static Registers,
     enter_threaded: usize,
 }
@@ -56,6 +58,7 @@ impl Units {
             entries,
             reliance,
             retired,
+            keeps_retired: false,
             registers,
             enter_threaded,
         }
@@ -163,7 +166,9 @@ impl Units {
 
     pub fn retire_all(&mut self) {
         std::mem::take(&mut self.reliance).into_iter().for_each(|(_, key)| self.retire(key));
-        self.sweep();
+        if !self.keeps_retired {
+            self.sweep();
+        }
     }
 
     /// Retires the code that relies on the words from `first` on, and says whether any of that is still running.

@@ -10,6 +10,7 @@ mod closures;
 mod compiling;
 mod conditionals;
 mod control;
+mod debugger;
 mod defining;
 mod exceptions;
 mod facility;
@@ -78,6 +79,7 @@ pub static SETS: &[(&str, &[Builtin])] = &[
     ("Calling C", c::prototypes::WORDS),
     ("Calling C", c::libraries::WORDS),
     ("Tools", tools::WORDS),
+    ("Tools", debugger::WORDS),
 ];
 
 /// The Forth source of the system, with each file's title in the glossary.

@@ -23,7 +23,11 @@ unsafe impl Send for Parcel {}
 impl Parcel {
     fn run(mut self, body: impl FnOnce(&mut Vm) -> Result) {
         self.0.enter(|vm| {
-            if let Err(throw) = vm.take_turn().and_then(|()| body(vm)) {
+            let sampled = |vm: &mut Vm| {
+                let _sampler = crate::inspect::sample_task(vm);
+                body(vm)
+            };
+            if let Err(throw) = vm.take_turn().and_then(|()| sampled(vm)) {
                 report(vm, throw);
             }
             vm.abandon_definitions(0);

@@ -1,6 +1,7 @@
 //! The tests, as one program so that they link once.
 
 mod c_calls;
+mod checking;
 mod command_line;
 mod compiler;
 mod data_example;
@@ -21,11 +22,13 @@ mod outside;
 mod parsers;
 mod passes;
 mod primitives;
+mod profiling;
 mod prompt;
 mod running;
 mod signals;
 mod sources;
 mod standard_words;
+mod stepping;
 mod storage;
 mod streams;
 mod support;

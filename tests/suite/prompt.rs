@@ -235,3 +235,42 @@ fn the_prompt_waits_on_a_terminal_that_was_left_non_blocking() {
     terminal.press("3 (bye)\r");
     assert_eq!(terminal.status(), Some(3));
 }
+
+#[test]
+fn a_wrong_stack_comment_is_pointed_out_after_the_semicolon() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::start(&folder, &[], false);
+    terminal.say(": a ( n -- n )\r", "\n");
+    terminal.say("dup dup * ;\r", "<prompt>:2:11: warning: a leaves 2 cells, but its comment says 1 cell");
+    terminal.expect("depths: (1) dup (2) dup (3) * (2)\r\n ok");
+    assert!(!terminal.say("warnings off : b ( -- ) 1 ; 3 a . .\r", "9 3  ok").contains("warning:"));
+    terminal.say("\x04", "\n");
+    assert_eq!(terminal.status(), Some(0));
+}
+
+#[test]
+fn dbg_steps_at_each_key() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::start(&folder, &[], false);
+    terminal.say(": sq dup * ;\r", " ok");
+    terminal.say(": two 2e sq break: 1+ ;\r", " ok");
+    terminal.say("3 dbg two\r", "    2 | : two 2e sq break: 1+ ;\r\n      |       ^^\r\n  <1> 3  F: <0>\r\n");
+    for (key, shown) in
+        [("\r", "<1> 3  F: <1> 2e"), ("n", "in sq at <prompt>:1:6"), ("\r", "<2> 3 3"), ("u", "<1> 9")]
+    {
+        terminal.press(key);
+        terminal.expect(shown);
+    }
+    terminal.press("d");
+    terminal.expect("<1> 9  F: <1> 2e");
+    terminal.press("d");
+    terminal.expect(" ok <1> 10");
+    terminal.say("two\r", "<1> 100");
+    terminal.press("s");
+    terminal.expect("error: ");
+    terminal.say("4 dbg sq\r", "<1> 4");
+    terminal.press("\x03");
+    terminal.expect("user interrupt");
+    terminal.say("5 sq . bye\r", "25 ");
+    assert_eq!(terminal.status(), Some(0));
+}

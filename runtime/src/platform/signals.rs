@@ -72,7 +72,7 @@ pub unsafe fn current<'a>() -> &'a Registers {
 }
 
 /// Lets `signals` reach this thread, and gives its earlier mask if that blocked any of them.
-fn unblock(signals: &[c_int]) -> Option<libc::sigset_t> {
+pub(super) fn unblock(signals: &[c_int]) -> Option<libc::sigset_t> {
     // SAFETY: all zeroes is the empty set.
     unsafe {
         let [mut set, mut old]: [libc::sigset_t; 2] = mem::zeroed();

@@ -1,0 +1,290 @@
+//! Reads the stack comments at the head of a definition.
+//!
+//! Comments follow conventions and no grammar, so one may have several readings. Code that fits
+//! any of them is right.
+
+use super::items::{self, CELL, FLOAT, Habits, PAIR, Setting, Size};
+
+/// A comment with more readings than this says too little.
+const MAX_READINGS: usize = 1024;
+
+/// One way in which a word may end.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outcome {
+    pub gives: Size,
+    /// Whether the top cell is said to be true or false.
+    pub top: Option<bool>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reading {
+    pub takes: Size,
+    pub outcomes: Vec<Outcome>,
+}
+
+/// The names before and after a `--`.
+#[derive(Clone, Debug, Default)]
+struct Picture {
+    inputs: Vec<String>,
+    outputs: Vec<String>,
+}
+
+#[derive(Debug, Default)]
+pub struct Comment {
+    data: Option<Picture>,
+    floats: Option<Picture>,
+    /// What a list of locals takes, where that stands for the comment.
+    locals: Size,
+    /// It has a part for the return stack.
+    pub returns: bool,
+    /// It has a part that follows no convention.
+    obscure: bool,
+}
+
+/// The names of a comment, up to any description. Quoted text is one name, whatever it holds.
+fn names(text: &str) -> Vec<String> {
+    let (mut names, mut rest) = (Vec::new(), text.trim_start());
+    while !rest.is_empty() {
+        let quoted = rest.strip_prefix('"').and_then(|inner| inner.find('"')).map_or(0, |len| len + 2);
+        let len = rest[quoted..].find(char::is_whitespace).map_or(rest.len(), |len| quoted + len);
+        let name = rest[..len].to_lowercase();
+        if matches!(&*name, "=" | "\\" | ":" | "//") {
+            break;
+        }
+        match name.strip_suffix(';').filter(|name| !name.is_empty()) {
+            Some(name) => names.extend([name.into(), ";".into()]),
+            None => names.push(name),
+        }
+        rest = rest[len..].trim_start();
+    }
+    names
+}
+
+fn is_dashes(name: &str) -> bool {
+    matches!(name, "--" | "---" | "-->")
+}
+
+/// What follows the token `open`, if `text` starts with that.
+fn after<'a>(text: &'a str, open: &str) -> Option<&'a str> {
+    text.trim_start().strip_prefix(open).filter(|rest| rest.starts_with(char::is_whitespace))
+}
+
+impl Comment {
+    /// `text` is what follows the name of a word.
+    pub fn read(mut text: &str) -> Comment {
+        let mut comment = Comment::default();
+        loop {
+            if let Some((inside, rest)) = after(text, "(").and_then(|rest| rest.split_once(')')) {
+                // The bracket of something like `f(x)` has ended the comment early.
+                comment.obscure |= inside.contains('(') && !inside.contains(" = ");
+                comment.add(inside);
+                text = rest;
+            } else if let Some(rest) = after(text, "\\") {
+                let (line, later) = rest.split_once('\n').unwrap_or((rest, ""));
+                let first = !text.trim_start_matches([' ', '\t']).starts_with('\n');
+                let completes = line.to_lowercase().contains("f:");
+                if completes && after(line, "(").is_none() {
+                    comment.obscure |= line.contains("--");
+                } else if completes || first && comment.data.is_none() {
+                    let mut line = line;
+                    while let Some((inside, rest)) = after(line, "(").and_then(|rest| rest.split_once(')')) {
+                        comment.add(inside);
+                        line = rest;
+                    }
+                }
+                text = later;
+            } else {
+                break;
+            }
+        }
+        if let Some(list) = after(text, "{:").or_else(|| after(text, "{")).filter(|_| comment.data.is_none())
+        {
+            comment.add_locals(list);
+        }
+        comment
+    }
+
+    fn add(&mut self, text: &str) {
+        for part in names(text).split(|name| name == ";") {
+            let Some(dashes) = part.iter().position(|name| is_dashes(name)) else {
+                self.obscure |= part.iter().any(|name| name.contains("--") || name == "f:");
+                continue;
+            };
+            let label = part[0].strip_suffix(':').filter(|_| dashes > 0);
+            let (inputs, outputs) = (&part[usize::from(label.is_some())..dashes], &part[dashes + 1..]);
+            let slot = match label {
+                None | Some("s" | "d") => &mut self.data,
+                Some("f" | "fs" | "fp") => &mut self.floats,
+                Some("r") => {
+                    self.returns = true;
+                    continue;
+                }
+                Some("run-time" | "runtime" | "does" | "child") if self.data.is_some() => return,
+                Some(_) => return self.obscure = true,
+            };
+            self.obscure |=
+                slot.replace(Picture { inputs: inputs.into(), outputs: outputs.into() }).is_some();
+        }
+    }
+
+    fn add_locals(&mut self, list: &str) {
+        let names: Vec<_> = list
+            .split_whitespace()
+            .take_while(|&name| name != "}" && name != ":}")
+            .map(str::to_lowercase)
+            .collect();
+        let Some(dashes) = names.iter().position(|name| name == "--") else { return };
+        let mut size = CELL;
+        for name in names[..dashes].iter().take_while(|&name| name != "|") {
+            match &**name {
+                "w:" | "w^" | "wa:" | "c:" | "c^" | "ca:" | "xt:" | "xta:" => {}
+                "d:" | "d^" | "da:" => size = PAIR,
+                "f:" | "f^" | "fa:" => size = FLOAT,
+                "z:" => size = [0, 2],
+                _ if name == "\\" || name == "(" || name.ends_with('[') => self.obscure = true,
+                _ => self.locals = sum([self.locals, std::mem::replace(&mut size, CELL)]),
+            }
+        }
+        self.obscure |= self.floats.is_some();
+        self.data = Some(Picture { inputs: Vec::new(), outputs: names[dashes + 1..].into() });
+    }
+
+    pub fn exists(&self) -> bool {
+        self.data.is_some() || self.floats.is_some()
+    }
+
+    /// Whether the top input is plainly a number, and so no address to return to.
+    pub fn takes_number(&self) -> bool {
+        self.data.as_ref().and_then(|data| data.inputs.last()).is_some_and(|name| items::is_number(name))
+    }
+
+    pub fn takes_code(&self) -> bool {
+        self.data.iter().flat_map(|data| &data.inputs).any(|name| name.contains("xt") || name.contains("cfa"))
+    }
+
+    /// Each name that the program has made up, and how many more of it the word leaves than it takes.
+    pub fn invented_names(&self) -> Vec<(&str, i32)> {
+        let Some(Picture { inputs, outputs }) = &self.data else { return Vec::new() };
+        let stems = inputs
+            .iter()
+            .chain(outputs)
+            .filter(|name| items::is_invented(name))
+            .map(|name| items::stem(name));
+        let count =
+            |names: &[String], stem| names.iter().filter(|name| items::stem(name) == stem).count() as i32;
+        stems.map(|stem| (stem, count(outputs, stem) - count(inputs, stem))).collect()
+    }
+
+    /// All that it may mean, the conventional reading first; nothing if it promises no depths.
+    pub fn readings(&self, code: Habits) -> Vec<Reading> {
+        if self.obscure || !self.exists() {
+            return Vec::new();
+        }
+        let (data, floats) = (self.data.clone().unwrap_or_default(), self.floats.clone().unwrap_or_default());
+        let letters = data.inputs.iter().chain(&data.outputs).any(|name| items::is_letter(items::stem(name)));
+        let setting = Setting { letters, code, floats_apart: self.floats.is_some() };
+        let mut readings = Vec::new();
+        for data in [data.split_bars(false), data.split_bars(true)] {
+            let on_data = data.readings(|name, input| items::sizes(name, input, setting));
+            let on_floats = floats.split_bars(false).readings(|name, _| items::float_sizes(name, setting));
+            for (data, floats) in
+                on_data.iter().flat_map(|data| on_floats.iter().map(move |floats| (data, floats)))
+            {
+                let both = |one: &Outcome| {
+                    let one = *one;
+                    floats
+                        .outcomes
+                        .iter()
+                        .map(move |other| Outcome { gives: sum([one.gives, other.gives]), ..one })
+                };
+                let takes = sum([data.takes, floats.takes, self.locals]);
+                let reading = Reading { takes, outcomes: data.outcomes.iter().flat_map(both).collect() };
+                if !readings.contains(&reading) {
+                    readings.push(reading);
+                }
+            }
+        }
+        readings
+    }
+}
+
+fn sum(sizes: impl IntoIterator<Item = Size>) -> Size {
+    sizes.into_iter().fold([0, 0], |total, size| [total[0] + size[0], total[1] + size[1]])
+}
+
+impl Picture {
+    /// Takes a name such as `n|0` as one item, or else as the end of one outcome and the start of another.
+    fn split_bars(&self, apart: bool) -> Picture {
+        let split = |names: &[String], apart: bool| {
+            let spaced = |name: &String| match name.split_once('|') {
+                Some((before, after)) if apart || before.is_empty() || after.is_empty() => {
+                    name.replace('|', " | ")
+                }
+                _ => name.replace(' ', "_"),
+            };
+            names
+                .iter()
+                .map(spaced)
+                .collect::<Vec<_>>()
+                .join(" ")
+                .split_whitespace()
+                .map(String::from)
+                .collect()
+        };
+        Picture { inputs: split(&self.inputs, false), outputs: split(&self.outputs, apart) }
+    }
+
+    fn readings(&self, sizes: impl Fn(&str, bool) -> Option<Vec<Size>>) -> Vec<Reading> {
+        // Each stem that may have several sizes has the same one throughout a reading, unless it may be a float.
+        let (mut choices, mut sides) = (Vec::<(&str, Vec<Size>)>::new(), [Vec::new(), Vec::new()]);
+        for (side, (names, input)) in sides.iter_mut().zip([(&self.inputs, true), (&self.outputs, false)]) {
+            for alternative in names.split(|name| name == "|") {
+                let mut chosen = Vec::new();
+                for name in alternative {
+                    let Some(sizes) = sizes(name, input) else { return Vec::new() };
+                    let choice = (if sizes.contains(&FLOAT) { name } else { items::stem(name) }, sizes);
+                    chosen.push(choices.iter().position(|known| *known == choice).unwrap_or_else(|| {
+                        choices.push(choice);
+                        choices.len() - 1
+                    }));
+                }
+                side.push((chosen, alternative.last().and_then(|name| items::truth(name))));
+            }
+        }
+        let count = choices.iter().try_fold(1usize, |count, (_, sizes)| count.checked_mul(sizes.len()));
+        let mut readings = Vec::new();
+        for mut number in 0..count.filter(|&count| count <= MAX_READINGS).unwrap_or(0) {
+            let pick = |(_, sizes): &(&str, Vec<Size>)| {
+                let size = sizes[number % sizes.len()];
+                number /= sizes.len();
+                size
+            };
+            let picked: Vec<Size> = choices.iter().map(pick).collect();
+            let total = |chosen: &[usize]| sum(chosen.iter().map(|&index| picked[index]));
+            let takes = total(&sides[0][0].0);
+            if sides[0].iter().any(|(chosen, _)| total(chosen) != takes) {
+                return Vec::new();
+            }
+            let outcomes = sides[1].iter().map(|(chosen, top)| Outcome { gives: total(chosen), top: *top });
+            readings.push(Reading { takes, outcomes: outcomes.collect() });
+            // In `addr n | 0 flag`, the bar may part only its two neighbours.
+            if let [(first, flag), .., (last, failure)] = &sides[1][..]
+                && let [_, rest @ ..] = &last[..]
+                && !first.is_empty()
+                && flag.is_none()
+                && (failure.is_none() || !rest.is_empty())
+            {
+                let gives = sum([total(first), total(rest)]);
+                readings.push(Reading { takes, outcomes: vec![Outcome { gives, top: None }] });
+            }
+        }
+        readings
+    }
+}
+
+impl Reading {
+    /// Whether its outcomes all have the same depths.
+    pub fn is_single(&self) -> bool {
+        self.outcomes.iter().all(|outcome| outcome.gives == self.outcomes[0].gives)
+    }
+}

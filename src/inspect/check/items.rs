@@ -1,0 +1,176 @@
+//! What one name in a stack comment stands for.
+
+/// Cells and floats.
+pub type Size = [i32; 2];
+
+pub const CELL: Size = [1, 0];
+pub const PAIR: Size = [2, 0];
+pub const FLOAT: Size = [0, 1];
+const COMPLEX: Size = [0, 2];
+const PARSED: Size = [0, 0];
+
+/// Names that are always one cell.
+const CELLS: &[&str] = &[
+    "n", "+n", "u", "addr", "adr", "flag", "true", "false", "char", "xchar", "xt", "nt", "ior", "wid",
+    "fileid", "fid", "len", "fam",
+];
+/// Names that some use for one cell, and others for a string's two.
+const STRINGS: &[&str] = &["s", "str", "string", "text", "filename", "line", "path", "msg", "$", "sd"];
+/// The same, where it may also be text that the word parses.
+const NAMES: &[&str] = &["name", "word", "token"];
+/// Names for any number of items, and the words of a sentence.
+const VAGUE: &[&str] = &[
+    "xn",
+    "xu",
+    "xs",
+    "args",
+    "etc",
+    "translation",
+    "orig",
+    "dest",
+    "sys",
+    "ccc",
+    "nothing",
+    "none",
+    "void",
+    "run-time",
+    "runtime",
+    "the",
+    "of",
+    "if",
+    "is",
+    "and",
+    "or",
+    "in",
+    "on",
+    "with",
+    "for",
+    "an",
+    "as",
+    "by",
+    "into",
+    "this",
+    "that",
+];
+
+/// What a definition's code works with, besides single cells.
+#[derive(Clone, Copy, Default)]
+pub struct Habits {
+    pub floats: bool,
+    /// It calls a word whose name starts with `z`, as those for complex numbers do.
+    pub complex: bool,
+    pub pairs: bool,
+}
+
+/// What the rest of the comment, and the code, tell about a name.
+#[derive(Clone, Copy, Default)]
+pub struct Setting {
+    /// The comment runs through the alphabet, as `( a b c d -- )` does.
+    pub letters: bool,
+    pub code: Habits,
+    /// A comment with `F:` has the floats.
+    pub floats_apart: bool,
+}
+
+/// The name without its number or its primes, so that `d1` and `d'` are both `d`.
+pub fn stem(name: &str) -> &str {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || "',".contains(c));
+    if stem.is_empty() || stem == "-" { name } else { stem }
+}
+
+/// Whether the name is a letter that no convention gives a type.
+pub fn is_letter(name: &str) -> bool {
+    matches!(name.as_bytes(), [letter @ b'a'..=b'z'] if !b"nuxdrfz".contains(letter))
+}
+
+/// Whether the program may have made up the name for a record of several cells.
+pub fn is_invented(name: &str) -> bool {
+    let stem = stem(name);
+    stem.len() > 2 && !CELLS.contains(&stem) && !stem.ends_with("addr") && !stem.starts_with('"')
+}
+
+pub fn is_number(name: &str) -> bool {
+    matches!(stem(name), "n" | "+n" | "u" | "flag" | "char")
+}
+
+/// Whether the name says that the cell is zero, or that it is not.
+pub fn truth(name: &str) -> Option<bool> {
+    match name {
+        "false" | "0" | "ff" => Some(false),
+        "true" | "-1" | "1" | "tf" => Some(true),
+        _ => None,
+    }
+}
+
+fn is_vague(name: &str) -> bool {
+    let repeated = name.split_once('*').is_some_and(|(count, item)| {
+        matches!(count, "i" | "j" | "k" | "l" | "") || matches!(stem(item), "x" | "r" | "xt" | "")
+    });
+    let unpaired = |open, close| name.contains(open) != name.contains(close);
+    repeated
+        || VAGUE.contains(&name)
+        || name.ends_with("-sys")
+        || ["compilation", "interpretation", "translate-"].iter().any(|start| name.starts_with(start))
+        || name.split_once(':').is_some_and(|(stack, _)| !matches!(stack, "d" | "ud"))
+        || name.starts_with(['[', '{', '('])
+        || name.contains("..")
+        || name.contains(['…', '"'])
+        || name.trim_end_matches(',').contains(',')
+        || unpaired('[', ']')
+        || unpaired('{', '}') && !name.ends_with('{')
+        || !name.contains(|c: char| c.is_alphanumeric() || "~$#".contains(c))
+}
+
+/// The sizes that an item of the float stack may have, the conventional one first.
+pub fn float_sizes(name: &str, setting: Setting) -> Option<Vec<Size>> {
+    match stem(name) {
+        _ if is_vague(name) => None,
+        "n" | "char" | "flag" | "addr" | "c-addr" => None,
+        stem if stem == "z" || stem.contains("+i") => Some(vec![COMPLEX, FLOAT]),
+        stem if setting.code.complex && stem != "r" => Some(vec![FLOAT, COMPLEX]),
+        _ => Some(vec![FLOAT]),
+    }
+}
+
+/// The same for an item of a comment with no label; `None` if it may be any number of items.
+pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
+    if name.starts_with('"') && input {
+        return Some(vec![PARSED]);
+    }
+    if is_vague(name) {
+        return None;
+    }
+    if name.contains('|') {
+        let mut each = name.split('|').map(|part| sizes(part, input, setting));
+        return each
+            .next()?
+            .filter(|first| each.all(|other| other.is_some_and(|other| other[0] == first[0])));
+    }
+    let (stem, may_float) = (stem(name), setting.code.floats && !setting.floats_apart);
+    let mut parts = stem.split(['-', '_', '.', ':']);
+    let (first, last) = (parts.next().unwrap_or(""), parts.next_back());
+    let is_double = |part: &str| matches!(self::stem(part), "d" | "ud" | "+d" | "xd" | "double");
+    let mut sizes = match stem {
+        _ if CELLS.contains(&stem) || stem.ends_with("addr") => return Some(vec![CELL]),
+        "d" if setting.letters => vec![CELL, PAIR],
+        "r" if may_float && !setting.letters => return Some(vec![FLOAT]),
+        "r" if !setting.floats_apart => vec![FLOAT, CELL],
+        "z" if may_float => vec![COMPLEX, CELL],
+        _ if is_double(stem) => return Some(vec![PAIR]),
+        _ if is_double(first) || last.is_some_and(is_double) || stem.ends_with('.') => vec![PAIR, CELL],
+        _ if input
+            && (NAMES.contains(&stem)
+                || stem.starts_with(['<', '\'', '_']) && name.ends_with(['>', '\'', '_'])) =>
+        {
+            vec![CELL, PARSED, PAIR]
+        }
+        _ if STRINGS.contains(&stem) || NAMES.contains(&stem) || stem.ends_with('$') || stem == "q" => {
+            vec![CELL, PAIR]
+        }
+        _ => vec![CELL],
+    };
+    if may_float && !sizes.contains(&FLOAT) {
+        sizes.push(FLOAT);
+    }
+    Some(sizes)
+}

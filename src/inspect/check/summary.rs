@@ -1,0 +1,118 @@
+//! What a caller may assume of a word.
+
+use super::comment::Reading;
+use super::items::Size;
+use super::state::{State, Value, Values};
+use crate::ir::Effect;
+
+/// A word that can end in more ways than this counts as unknown.
+const MAX_WAYS: usize = 8;
+
+/// One way in which a word returns.
+#[derive(Clone)]
+pub struct Way {
+    pub takes: Size,
+    /// Deepest first. An identity is that of an input, or else means nothing outside the word.
+    pub cells: Vec<Value>,
+    pub floats: i32,
+    pub doubtful: bool,
+}
+
+#[derive(Clone)]
+pub enum Summary {
+    /// There are none if it always throws.
+    Ways(Vec<Way>),
+    /// It may do anything to the data and float stacks.
+    Unknown,
+    /// It compiles code, so the comment of its caller may be about that code.
+    Compiles,
+    /// It works on its caller's part of the return stack.
+    Reaches,
+}
+
+impl Way {
+    pub fn new(takes: Size, gives: Size, top: Option<bool>) -> Way {
+        let mut values = Values::default();
+        let cells =
+            (1..=gives[0]).map(|count| values.with_truth(top.filter(|_| count == gives[0]))).collect();
+        Way { takes, cells, floats: gives[1], doubtful: false }
+    }
+
+    pub fn of(state: &State) -> Way {
+        let floats = state.floats + state.reach[1];
+        Way { takes: state.reach, cells: state.cells.clone(), floats, doubtful: state.is_doubtful() }
+    }
+
+    pub fn change(&self) -> Size {
+        [self.cells.len() as i32 - self.takes[0], self.floats - self.takes[1]]
+    }
+
+    pub fn top(&self) -> Option<bool> {
+        self.cells.last()?.truth
+    }
+
+    /// Takes a path this way, and says whether what is known of its cells allows that.
+    pub fn follow(&self, state: &mut State, fresh: &mut Values) -> bool {
+        let (inputs, mut renamed) = (state.take(self.takes[0] as usize), Vec::<(u32, u32)>::new());
+        state.move_floats(self.takes[1], self.floats);
+        state.doubtful |= self.doubtful;
+        for &cell in &self.cells {
+            let value = match cell.input_index().and_then(|index| inputs.iter().rev().nth(index)) {
+                Some(&input) => {
+                    // It may be a flag made from the input, which is no longer that number.
+                    let mut value = Value { literal: None, ..input.tested(cell.negated) };
+                    if cell.truth.is_some_and(|truth| !state.assume(value, truth)) {
+                        return false;
+                    }
+                    value.truth = value.truth.or(cell.truth);
+                    value
+                }
+                None => {
+                    let known = renamed.iter().find(|pair| pair.0 == cell.identity).map(|pair| pair.1);
+                    let identity = known.unwrap_or_else(|| fresh.unknown().identity);
+                    renamed.push((cell.identity, identity));
+                    Value { identity, ..cell }
+                }
+            };
+            state.cells.push(value);
+        }
+        true
+    }
+}
+
+impl Summary {
+    pub fn fixed(effect: Effect, top: Option<bool>) -> Summary {
+        let Effect { takes, gives, float_takes, float_gives } = effect;
+        let size = |cells: u8, floats: u8| [cells.into(), floats.into()];
+        Summary::Ways(vec![Way::new(size(takes, float_takes), size(gives, float_gives), top)])
+    }
+
+    /// Ways to different depths are of use only if the flag on top tells them apart.
+    pub fn of(ways: Vec<Way>) -> Summary {
+        let apart = |one: &Way, other: &Way| {
+            one.change() == other.change()
+                || one.doubtful
+                || other.doubtful
+                || one.top().zip(other.top()).is_some_and(|(one, other)| one != other)
+        };
+        let clear =
+            ways.len() <= MAX_WAYS && ways.iter().all(|one| ways.iter().all(|other| apart(one, other)));
+        if clear { Summary::Ways(ways) } else { Summary::Unknown }
+    }
+
+    /// Takes a comment at its word.
+    pub fn promised(reading: &Reading) -> Summary {
+        let outcomes = &reading.outcomes;
+        if reading.is_single() {
+            return Summary::Ways(vec![Way::new(reading.takes, outcomes[0].gives, None)]);
+        }
+        // In `x xt | 0`, the other outcome's top is not zero.
+        let failure = outcomes.iter().any(|outcome| outcome.top == Some(false)).then_some(true);
+        Summary::of(
+            outcomes
+                .iter()
+                .map(|outcome| Way::new(reading.takes, outcome.gives, outcome.top.or(failure)))
+                .collect(),
+        )
+    }
+}

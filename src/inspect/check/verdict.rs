@@ -1,0 +1,159 @@
+//! Holds the paths through a definition against its comment.
+
+use super::comment::{Comment, Reading};
+use super::items::Size;
+use super::paths::{Survey, difference};
+use super::state::{State, Value};
+use crate::ir::{Definition, Op};
+
+const VAGUE: &str = "its comment promises no depths";
+const CANCELS: &str = "its changes of depth may cancel";
+
+pub enum Finding<'a> {
+    /// A path that leaves at `exit` does not fit the comment. Another may.
+    Depths {
+        exit: u32,
+        path: &'a State,
+        fitting: Option<&'a (u32, State)>,
+    },
+    /// The depths are right, but a path changes items below those that the comment names.
+    Reach {
+        exit: u32,
+        path: &'a State,
+    },
+    Turn {
+        end: u32,
+        start: u32,
+        change: Size,
+        path: &'a State,
+    },
+    /// A path leaves at `exit` with an item on the return stack that the operation `by` put there.
+    Held {
+        exit: u32,
+        by: u32,
+    },
+}
+
+pub enum Verdict<'a> {
+    Agrees(&'a Reading),
+    Unchecked(&'static str),
+    /// With the reading of the comment that comes nearest.
+    Wrong(Finding<'a>, Option<&'a Reading>),
+}
+
+pub fn has_depths(reading: &Reading, path: &State) -> bool {
+    reading.outcomes.iter().any(|outcome| {
+        let contradicts = outcome.top.zip(path.top()).is_some_and(|(said, known)| said != known);
+        difference(outcome.gives, reading.takes) == path.depths() && (reading.is_single() || !contradicts)
+    })
+}
+
+/// Whether the cells that the comment leaves out are still where they were.
+fn passes_through(reading: &Reading, path: &State) -> bool {
+    let unnamed = (reading.takes[0]..path.reach[0]).rev().map(|index| Value::input(index as usize).identity);
+    unnamed.zip(&path.cells).all(|(identity, cell)| cell.identity == identity)
+}
+
+/// Whether some changes go up and others down, so that the program may know them to cancel.
+fn cancel(changes: &[Size]) -> bool {
+    (0..2)
+        .any(|stack| changes.iter().any(|size| size[stack] > 0) && changes.iter().any(|size| size[stack] < 0))
+}
+
+fn left_on_return_stack<'a>(
+    definition: &Definition,
+    survey: &Survey,
+    comment: &Comment,
+) -> Option<Finding<'a>> {
+    survey.exits.iter().filter(|(_, path)| !path.doubtful).find_map(|&(exit, ref path)| {
+        let by = path.returns.last()?.by;
+        let in_loop = matches!(definition.ops[by as usize], Op::Do | Op::DoIf(..));
+        // `>r ;` goes to an address.
+        let jumps = by + 1 == exit && path.returns.len() == 1 && !comment.takes_number();
+        (in_loop || !jumps && !comment.returns).then_some(Finding::Held { exit, by })
+    })
+}
+
+/// What is wrong under one reading. The error says why that cannot be told.
+fn under<'a>(
+    reading: &Reading,
+    definition: &Definition,
+    survey: &'a Survey,
+) -> Result<Option<Finding<'a>>, &'static str> {
+    if cancel(&survey.turns.iter().map(|turn| turn.change).collect::<Vec<_>>()) {
+        return Err(CANCELS);
+    }
+    if let Some(turn) = survey.turns.iter().find(|turn| !turn.state.is_doubtful()) {
+        if survey.unknown.iter().any(|&pc| pc > turn.end) {
+            return Err("a word of unknown effect may take what its loop leaves");
+        }
+        return Ok(Some(Finding::Turn {
+            start: turn.start,
+            end: turn.end,
+            change: turn.change,
+            path: &turn.state,
+        }));
+    }
+    if !survey.turns.is_empty() {
+        return Err("the depth in its loop rests on an outcome that it does not test");
+    }
+    let exits = || survey.exits.iter().filter(|(_, path)| !path.lost);
+    let fitting = exits().find(|(_, path)| has_depths(reading, path));
+    let excused = fitting.is_some() || exits().count() < survey.exits.len();
+    let wrong = || exits().filter(|(_, path)| !(has_depths(reading, path) || excused && path.is_doubtful()));
+    let Some(&(exit, ref path)) = wrong().next() else {
+        let reaching = exits().find(|(_, path)| !path.is_doubtful() && !passes_through(reading, path));
+        return Ok(reaching.map(|&(exit, ref path)| Finding::Reach { exit, path }));
+    };
+    // Two branches on one condition give paths that never run, some too deep and some too shallow.
+    let promised = difference(reading.outcomes[0].gives, reading.takes);
+    let errors: Vec<_> = wrong().map(|(_, path)| difference(path.depths(), promised)).collect();
+    if fitting.is_some() && cancel(&errors) {
+        return Err(CANCELS);
+    }
+    Ok(Some(match path.repeated {
+        Some((end, change)) => {
+            Finding::Turn { start: definition.ops[end as usize].target().unwrap_or(0), end, change, path }
+        }
+        None => Finding::Depths { exit, path, fitting: fitting.filter(|_| reading.is_single()) },
+    }))
+}
+
+pub fn verdict<'a>(
+    definition: &Definition,
+    survey: &'a Survey,
+    comment: &Comment,
+    readings: &'a [Reading],
+) -> Verdict<'a> {
+    if survey.reaches {
+        return Verdict::Unchecked("it works on its caller's part of the return stack");
+    }
+    if let Some(finding) = left_on_return_stack(definition, survey, comment) {
+        return Verdict::Wrong(finding, None);
+    }
+    let reason = match () {
+        _ if !comment.exists() => "it has no stack comment",
+        _ if readings.is_empty() => VAGUE,
+        _ if survey.too_long => "it has too many paths",
+        _ if survey.compiles => "its comment may be about the code that it compiles",
+        _ if survey.exits.is_empty() && survey.turns.is_empty() => "it never returns",
+        _ if survey.exits.iter().any(|(_, path)| !path.returns.is_empty()) => {
+            "it leaves items on the return stack"
+        }
+        _ => "",
+    };
+    if !reason.is_empty() {
+        return Verdict::Unchecked(reason);
+    }
+    let (mut nearest, mut unsure) = (None, None);
+    for reading in readings {
+        match under(reading, definition, survey) {
+            Ok(None) if survey.unknown.is_empty() => return Verdict::Agrees(reading),
+            Ok(None) => return Verdict::Unchecked("it calls a word of unknown effect"),
+
+            Ok(Some(finding)) => _ = nearest.get_or_insert(Verdict::Wrong(finding, Some(reading))),
+            Err(reason) => unsure = Some(Verdict::Unchecked(reason)),
+        }
+    }
+    unsure.or(nearest).unwrap_or(Verdict::Unchecked(VAGUE))
+}

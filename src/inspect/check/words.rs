@@ -1,0 +1,301 @@
+//! What is known of each word: from its code where that tells, and else from its comment.
+
+use super::comment::{Comment, Reading};
+use super::items::Habits;
+use super::paths::{Callees, Survey, survey};
+use super::records::Records;
+use super::state::{State, Values};
+use super::summary::{Summary, Way};
+use super::verdict::{Verdict, has_depths, verdict};
+use crate::inspect::source::Sources;
+use crate::interpreter::Vm;
+use crate::ir::{Definition, Effect, Kind, Op, Xt};
+use forthlift_runtime::Cell;
+use hashbrown::HashMap;
+use std::rc::Rc;
+
+/// How far down a chain of callees is followed, and how many lines a word's comments may take.
+const MAX_NESTING: usize = 200;
+const HEAD_LINES: u32 = 20;
+/// A comment with more readings than this is not trusted.
+const MAX_TRUSTED: usize = 4;
+/// In a comment within a definition, it silences that one.
+const SILENCER: &str = "no-check";
+
+/// The built-in words whose effect is fixed, although they may run Forth code or look at the stacks.
+#[rustfmt::skip]
+const FIXED: &[(&[&str], u8, u8)] = &[
+    (&[":", "synonym", "help", "see", "locate", "(break)"], 0, 0),
+    (&["'", "(')", ":noname"], 0, 1),
+    (&["compile,", "set-does>", "(.s)", "(f.s)"], 1, 0),
+    (&["(deferred)"], 1, 1),
+    (&["find"], 1, 2),
+    (&["(~~)", "(becomes)"], 2, 0),
+    (&["find-name"], 2, 1),
+    (&["find-name-in"], 3, 1),
+];
+
+/// What the definitions so far have shown.
+#[derive(Default)]
+pub struct Learnt {
+    /// A marker may give an xt a new definition, so each summary has the one that it is of.
+    summaries: HashMap<Xt, (Rc<Definition>, Summary)>,
+    records: Records,
+}
+
+pub struct Knowledge<'a> {
+    pub vm: &'a Vm,
+    pub sources: &'a Sources,
+    learnt: &'a mut Learnt,
+    /// The words that are being looked at.
+    open: Vec<Xt>,
+}
+
+/// A definition with all that has been found out about it.
+pub struct Examination {
+    pub survey: Survey,
+    pub comment: Comment,
+    pub readings: Vec<Reading>,
+    silenced: bool,
+    habits: Habits,
+}
+
+/// Ways of which one, but not each, is right.
+fn any_of(summaries: impl IntoIterator<Item = Summary>) -> Summary {
+    let mut all = Vec::new();
+    for summary in summaries {
+        let Summary::Ways(ways) = summary else { return summary };
+        all.extend(ways.into_iter().map(|way| Way { doubtful: true, ..way }));
+    }
+    Summary::of(all)
+}
+
+fn trust(readings: &[Reading]) -> Summary {
+    match readings {
+        [reading] => Summary::promised(reading),
+        _ if (2..=MAX_TRUSTED).contains(&readings.len()) => any_of(readings.iter().map(Summary::promised)),
+        _ => Summary::Unknown,
+    }
+}
+
+impl<'a> Knowledge<'a> {
+    pub fn new(vm: &'a Vm, sources: &'a Sources, learnt: &'a mut Learnt) -> Knowledge<'a> {
+        Knowledge { vm, sources, learnt, open: Vec::new() }
+    }
+
+    /// The token that has begun the word, in lower case, unless the word was made by code or from a string.
+    pub fn opening(&self, xt: Xt) -> Option<String> {
+        let token = self.sources.spot(self.vm, xt, self.vm.header(xt).place).token.to_lowercase();
+        let name = String::from_utf8_lossy(&self.vm.header(xt).name).to_lowercase();
+        let fits = match &*token {
+            ":noname" | "[:" => name.is_empty(),
+            "does>" => name.is_empty() || name.starts_with("does>"),
+            _ => !name.is_empty() && token == name,
+        };
+        fits.then_some(token)
+    }
+
+    fn last_line(&self, xt: Xt) -> u32 {
+        let start = self.vm.header(xt).place;
+        let end = self.vm.words.definition(xt).and_then(|definition| definition.places.last());
+        end.filter(|end| end.source == start.source).map_or(start.line, |end| end.line)
+    }
+
+    fn comment(&self, xt: Xt) -> Comment {
+        if self.opening(xt).is_none() {
+            return Comment::default();
+        }
+        let start = self.vm.header(xt).place;
+        let mut text = self.sources.spot(self.vm, xt, start).after + "\n";
+        for line in start.line + 1..=self.last_line(xt).min(start.line + HEAD_LINES) {
+            text += &(self.sources.line(self.vm, xt, line) + "\n");
+        }
+        Comment::read(&text)
+    }
+
+    fn is_silenced(&self, xt: Xt) -> bool {
+        (self.vm.header(xt).place.line..=self.last_line(xt)).any(|line| {
+            let line = self.sources.line(self.vm, xt, line);
+            line.split(' ').skip_while(|&token| token != "\\" && token != "(").any(|token| token == SILENCER)
+        })
+    }
+
+    fn is_builtin(&self, op: Op, name: &str) -> bool {
+        matches!(op, Op::Call(xt) if matches!(xt.kind.get(), Kind::Builtin(..)) && *self.vm.header(xt).name == *name.as_bytes())
+    }
+
+    pub fn examine(&mut self, xt: Xt, definition: &Definition) -> Examination {
+        self.open.push(xt);
+        let mut survey = survey(definition, self);
+        self.open.pop();
+        let postpones =
+            |pair: &[Op]| matches!(pair[0], Op::Literal(_)) && self.is_builtin(pair[1], "compile,");
+        survey.compiles |= definition.ops.windows(2).any(postpones);
+        let comment = self.comment(xt);
+        let habits = self.habits(definition, &survey);
+        let mut readings = comment.readings(habits);
+        if self.opening(xt).is_some_and(|token| token == "does>") {
+            // The comment after `does>` may or may not name the address of the body.
+            let with_body = |reading: &Reading| Reading {
+                takes: [reading.takes[0] + 1, reading.takes[1]],
+                ..reading.clone()
+            };
+            readings = readings
+                .iter()
+                .map(with_body)
+                .chain(readings.iter().filter(|reading| reading.takes[0] > 0).cloned())
+                .collect();
+        }
+        Examination { survey, comment, readings, habits, silenced: self.is_silenced(xt) }
+    }
+
+    fn habits(&self, definition: &Definition, survey: &Survey) -> Habits {
+        let callees =
+            || definition.ops.iter().filter_map(|&op| if let Op::Call(xt) = op { Some(xt) } else { None });
+        let is_for = |xt, prefixes: &[&str]| {
+            prefixes.iter().any(|prefix| self.vm.name(xt).to_lowercase().starts_with(prefix))
+        };
+        let pairs =
+            ["2dup", "2drop", "2over", "2swap", "2@", "2!", "d+", "d-", "dnegate", "um*", "m*", "sd*"];
+        Habits {
+            floats: survey.uses_floats,
+            complex: callees().any(|xt| is_for(xt, &["z", "|z"])),
+            pairs: callees().any(|xt| is_for(xt, &pairs)),
+        }
+    }
+
+    pub fn judge<'e>(&mut self, definition: &Definition, examination: &'e Examination) -> Verdict<'e> {
+        let Examination { survey, comment, readings, silenced, habits } = examination;
+        if *silenced {
+            return Verdict::Unchecked("it is marked no-check");
+        }
+        self.learnt.records.review(verdict(definition, survey, comment, readings), comment, habits.pairs)
+    }
+
+    /// Notes what callers may assume of a definition.
+    pub fn conclude(
+        &mut self,
+        xt: Xt,
+        definition: &Rc<Definition>,
+        examination: &Examination,
+        verdict: &Verdict,
+    ) -> Summary {
+        let Examination { survey, comment, readings, silenced, .. } = examination;
+        let paths = || survey.exits.iter().map(|(_, path)| path);
+        let followed = survey.unknown.is_empty() && survey.turns.is_empty() && !survey.too_long;
+        let from_code =
+            || if followed { Summary::of(paths().map(Way::of).collect()) } else { Summary::Unknown };
+        // What an xt or a string does is seldom in the comment of a word that runs it.
+        let runs_input = !survey.unknown.is_empty()
+            && (comment.takes_code() || definition.ops.iter().any(|&op| self.is_builtin(op, "evaluate")));
+        let summary = match verdict {
+            _ if survey.reaches || paths().any(|path| !path.returns.is_empty()) => Summary::Reaches,
+            _ if survey.compiles => Summary::Compiles,
+            _ if *silenced => trust(readings),
+            Verdict::Wrong(_, reading) => {
+                any_of([from_code()].into_iter().chain(reading.map(Summary::promised)))
+            }
+            Verdict::Agrees(reading) => {
+                let ways = paths()
+                    .filter(|path| has_depths(reading, path))
+                    .map(|path| Way { doubtful: false, ..Way::of(path) });
+                match Summary::of(ways.collect()) {
+                    Summary::Unknown => Summary::promised(reading),
+                    summary => summary,
+                }
+            }
+            Verdict::Unchecked(_) => match from_code() {
+                Summary::Unknown if !runs_input && !self.learnt.records.is_named_in(comment) => {
+                    trust(readings)
+                }
+                summary => summary,
+            },
+        };
+        self.learnt.summaries.insert(xt, (Rc::clone(definition), summary.clone()));
+        summary
+    }
+
+    fn of_comment(&self, xt: Xt) -> Summary {
+        trust(&self.comment(xt).readings(Habits::default()))
+    }
+
+    fn of_colon(&mut self, xt: Xt) -> Summary {
+        let definition = self.vm.words.definition(xt);
+        let Some(definition) =
+            definition.filter(|_| !self.open.contains(&xt) && self.open.len() < MAX_NESTING)
+        else {
+            return self.of_comment(xt);
+        };
+        match self.learnt.summaries.get(&xt) {
+            Some((known, summary)) if Rc::ptr_eq(known, definition) => summary.clone(),
+            _ => {
+                let examination = self.examine(xt, definition);
+                let verdict = self.judge(definition, &examination);
+                self.conclude(xt, definition, &examination, &verdict)
+            }
+        }
+    }
+
+    fn of_builtin(&self, xt: Xt, effect: Option<Effect>) -> Summary {
+        let name =
+            if self.vm.history.is_sealed(self.vm.words.index(xt)) { self.vm.name(xt) } else { String::new() };
+        let listed = FIXED.iter().find(|(names, ..)| names.contains(&&*name));
+        match &*name {
+            "bye" | "(bye)" | "quit" | "(unsupported)" => Summary::Ways(Vec::new()),
+            "search-wordlist" => Summary::Ways(vec![
+                Way::new([3, 0], [1, 0], Some(false)),
+                Way::new([3, 0], [2, 0], Some(true)),
+            ]),
+            "rp!" => Summary::Reaches,
+            // A word that counts its items may know better which of its paths can run.
+            "depth" | "fdepth" => any_of([Summary::fixed(Effect::cells(0, 1), None)]),
+            _ => match effect.or(listed.map(|&(_, takes, gives)| Effect::cells(takes, gives))) {
+                Some(effect) => Summary::fixed(effect, (name == "exception").then_some(true)),
+
+                None => Summary::Unknown,
+            },
+        }
+    }
+
+    fn of_child(&mut self, xt: Xt, action: Xt) -> Summary {
+        let after_body = |way: &Way| {
+            let (mut state, mut fresh) = (State::default(), Values::default());
+            state.cells.push(fresh.with_truth(Some(true)));
+            way.follow(&mut state, &mut fresh).then(|| Way::of(&state))
+        };
+        match self.summary(action) {
+            Summary::Ways(ways) if !self.vm.name(action).eq("(unresolved)") => {
+                Summary::Ways(ways.iter().filter_map(after_body).collect())
+            }
+            Summary::Ways(_) | Summary::Unknown => self.of_comment(xt),
+            other => other,
+        }
+    }
+}
+
+impl Callees for Knowledge<'_> {
+    fn summary(&mut self, xt: Xt) -> Summary {
+        let xt = xt.resolved();
+        match xt.kind.get() {
+            _ if self.vm.header(xt).immediate => Summary::Compiles,
+            Kind::Colon => self.of_colon(xt),
+            Kind::Builtin(routine, effect) => {
+                self.of_builtin(xt, effect.or_else(|| self.vm.words.intrinsic(routine)?.effect()))
+            }
+            Kind::Reflective(_) => self.of_builtin(xt, None),
+            Kind::Created => Summary::fixed(Effect::cells(0, 1), Some(true)),
+            Kind::Value | Kind::Op(Op::Literal(_)) => Summary::fixed(Effect::cells(0, 1), None),
+            Kind::Field(_) => Summary::fixed(Effect::cells(1, 1), None),
+            Kind::Op(Op::Prim(prim)) => Summary::fixed(prim.info().effect, None),
+            Kind::Op(Op::Float(_)) => Summary::fixed(Effect::floats(0, 1), None),
+            Kind::Op(op) if op.return_effect() != (0, 0) || op == Op::Exit => Summary::Reaches,
+            Kind::Op(_) | Kind::Alias(_) => Summary::Unknown,
+            Kind::Does(action) => self.of_child(xt, action),
+            Kind::Defer => self.of_comment(xt),
+        }
+    }
+
+    fn word(&self, x: Cell) -> Option<Xt> {
+        self.vm.words.check(x).ok()
+    }
+}

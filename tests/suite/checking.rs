@@ -1,0 +1,141 @@
+//! `--check`: stack comments against code.
+
+use crate::support::{Folder, Outcome, assert_has};
+
+fn check(source: &str) -> Outcome {
+    Folder::new().with("a.fs", source).run(&["--check", "a.fs"])
+}
+
+/// Each source has a `^` before the word that its one warning points at.
+const WRONG: &[(&str, &str)] = &[
+    (": a ( n -- n ) dup dup * ^;", "a leaves 2 cells, but its comment says 1 cell"),
+    (": a ( n -- n ) ^+ ;", "a takes 2 cells, but its comment says 1"),
+    (": a ( n -- n ) ^+ dup ;", "a takes 2 cells, but its comment says 1"),
+    (": a ( d -- ) drop ^;", "leaves 1 cell"),
+    (": a ( r -- r ) fdup fdup f* ^;", "leaves 2 floats, but its comment says 1 float"),
+    (": a ( n -- ) ( F: r -- r ) s>f ^;", "leaves 2 floats"),
+    (": a ( n \"name\" -- ) parse-name 2drop ^;", "leaves 1 cell"),
+    (": a ( width height -- area ) * dup ^;", "leaves 2 cells"),
+    (
+        ": b ( n1 n2 -- n ) 2dup < if drop ^then ;",
+        "one path through b leaves 2 cells here, and another 1 cell",
+    ),
+    (": b ( n -- n ) dup 0< if drop ^exit then 1+ ;", "leaves 0 cells here"),
+    (": b ( n -- ) ?dup if 1+ ^then ;", "leaves 1 cell here"),
+    (": b ( n -- n ) case 1 of 2 endof 2 of 3 4 endof 0 swap ^endcase ;", "leaves 2 cells here"),
+    (": b ( n -- x true | false ) dup if true then ; : c ( n -- ) b if 1+ ^then ;", "through c"),
+    (": b ( n -- x true | false ) dup if true else false then ^;", "its comment says"),
+    (": c ( n -- n ) 0 swap 0 ?do i dup + ^loop ;", "a turn of this loop in c adds 1 cell"),
+    (": c ( -- ) 10 0 do 1e ^loop ;", "adds 1 float"),
+    (": c ( n -- ) begin dup while dup 1- ^repeat drop ;", "adds 1 cell"),
+    (": d ( -- ) 10 0 do i 5 = if ^exit then loop ;", "with no unloop"),
+    (": d 10 0 do 10 0 do i execute if unloop ^exit then loop loop ;", "with no unloop"),
+    (": d ( n -- n ) >r 1 ^;", "on the return stack"),
+    (": d ( n -- ) >r ^;", "on the return stack"),
+    (": e {: a b -- c :} a b ^;", "leaves 2 cells"),
+    (": e ( n \"name\" -- ) create , does> ( -- n ) @ dup ^;", "does> of e leaves 2 cells"),
+    (":noname ( -- ) [: ( -- n ) 1 2 ^;] drop ; drop", "this definition leaves 2 cells"),
+    ("defer f ( n -- n n ) : g ( n -- n ) f ^;", "g leaves 2 cells"),
+    (": h ( n -- n ) dup if 1- recurse 1 ^then ;", "through h"),
+    // The slip is reported once, and not again in the callers.
+    (": a ( n -- n ) dup ^; : b ( n -- n ) a ; : c ( n -- n n ) a ;", "a leaves"),
+    ("marker m : a ( -- n ) 1 ; m : a ( -- ) ; : b ( -- n ) a ^;", "b leaves 0 cells"),
+];
+
+const RIGHT: &[&str] = &[
+    ": a ( d1 ud2 -- d3 ) d+ ;",
+    ": a ( a b c d -- n ) + + + ;",
+    ": a ( r1 r2 -- flag ) f< ;",
+    ": a ( n1 n2 -- r q ) /mod ;",
+    ": a ( x y -- z ) f+ ;",
+    ": a ( addr -- ; F: -- r ) f@ ;",
+    ": a ( \"<spaces>name\" -- c-addr u ) parse-name ;",
+    ": a ( n -- n ) over + ;",
+    ": a ( -- ) 2dup type ;",
+    ": a ( n -- n = Doubles n ) 2* ;",
+    ": a \\ ( n -- )\n drop ;",
+    ": a ( n -- n true | false ) ?dup if true else false then ; : b ( n -- ) a 0= if exit then . ;",
+    ": a ( n -- ) ?dup if . then ;",
+    ": a ( n -- ) ?dup 0= if exit then . ;",
+    ": a ( n -- n ) dup 0< if drop -24 throw then ;",
+    ": fail ( -- ) true abort\" no\" ; : a ( n -- n ) if 1 else fail then ;",
+    ": a ( n -- n ) 1 and case 0 of 5 endof 1 of 6 endof endcase ;",
+    "variable v : a ( -- n ) v @ case 1 of 5 endof 2 of 6 endof endcase ;",
+    ": a ( n -- n ) dup 9 > if abort\" too large\" then ;",
+    ": a ( x x x x -- ) 4 0 do drop loop ;",
+    ": a ( -- n ) 9 0 do i 5 = if i unloop exit then loop 0 ;",
+    ": a {: d: x f: y n | spare -- d :} x n m+ ;",
+    ": a ( \"name\" -- ) create 0 , does> ( addr -- n ) @ ; a b : c ( -- n ) b ;",
+    ": a ( n -- ) ['] . catch if drop then ;",
+    ": a ( n -- n ) dup 1 > if dup 1- recurse * then ;",
+    ": a ( n -- x true | false ) dup if true then ; : b ( -- ) 3 a begin while 1- a repeat ;",
+];
+
+/// Nothing can be said of these, and so nothing is.
+const UNSURE: &[&str] = &[
+    ": a dup ;",
+    ": a ( i*x xt -- j*x ) execute ;",
+    ": a ( x1 ... xn n -- ) 0 ?do drop loop ;",
+    ": a ( n -- prints the number ) . ;",
+    ": a ( n -- n ) postpone 1+ ; immediate",
+    ": a ( flag -- ) if rdrop then ;",
+    ": a ( addr -- ) >r ;",
+    "variable v : a ( -- ) v @ if 1 then v @ if drop then ;",
+    ": a ( u -- ) 0 swap begin dup while 10 /mod repeat drop begin ?dup while . repeat ;",
+    ": a ( point -- ) 2drop drop ;",
+    ": a ( n -- n ) dup ; \\ no-check",
+    ": a ( n -- n ) ( no-check )\n dup ;",
+];
+
+#[test]
+fn each_slip_is_reported_at_its_word() {
+    for (source, message) in WRONG {
+        let report = check(&source.replace('^', "")).failure();
+        let place = format!("a.fs:1:{}: warning: ", source.find('^').unwrap() + 1);
+        assert!(report.starts_with(&place) && report.matches("warning").count() == 1, "{source}\n{report}");
+        assert_has(&report, &[message]);
+    }
+}
+
+#[test]
+fn conventions_are_read_and_doubts_are_kept_quiet() {
+    for (sources, sure) in [(RIGHT, true), (UNSURE, false)] {
+        for source in sources {
+            let Outcome { status, err, .. } =
+                Folder::new().with("a.fs", source).run(&["--check=verbose", "a.fs"]);
+            let mut notes = err.lines().filter(|line| line.starts_with("a.fs") && !line.contains(" fail "));
+            assert!(
+                status == Some(0) && notes.all(|note| note.contains("agrees") == sure),
+                "{source}\n{err}"
+            );
+            assert!(err.contains("a.fs:1:"), "{source}");
+        }
+    }
+}
+
+#[test]
+fn a_warning_shows_the_line_and_both_paths() {
+    let report = check(": b ( n1 n2 -- n )\n\t2dup < if\n\tdrop then ;").failure();
+    let expected = "a.fs:3:7: warning: one path through b leaves 2 cells here, and another 1 cell
+    3 |  drop then ;
+      |       ^^^^
+  this path: (2) 2dup (4) < (3) if (2)
+  the other: (2) 2dup (4) < (3) if (2) drop (1)
+";
+    assert_eq!(report, expected);
+}
+
+#[test]
+fn the_program_runs_as_usual_and_only_the_status_changes() {
+    let folder = Folder::new().with("a.fs", "require b.fs 3 a . .").with("b.fs", ": a ( n -- n ) dup ;");
+    assert_eq!(folder.run(&["a.fs"]).ok(), "3 3 ");
+    let Outcome { status, out, err } = folder.in_all_modes(&["--check", "a.fs", "-e", "bye"]);
+    assert_eq!((status, &*out, err.starts_with("b.fs:1:20: warning")), (Some(1), "3 3 ", true));
+    assert_eq!(folder.run(&["--check", "a.fs", "-e", "7 (bye)"]).status, Some(7));
+    assert_has(&folder.feed(&["--check"], ": a ( -- )\n1 ;").failure(), &["<stdin>:2:3: warning", "| 1 ;"]);
+    assert_has(
+        &folder.run(&["--check", "-e", ": a ( -- ) ;", "-e", ": b ( -- ) 1 ;"]).failure(),
+        &["b leaves"],
+    );
+    assert_eq!(folder.run(&["--check=loud", "a.fs"]).status, Some(2));
+}
