@@ -136,7 +136,7 @@ pub const BUILT_IN: Table = &[
 pub const GFORTH: Table = &[
     ([1, 1, 0, 0], "ctz | pow2? | >pow2 | c>s | w>s | l>s | wbe | lbe | xbe | <shift32> wrol | <shift32> lror | <x> lror"),
     ([3, 1, 0, 0], "select | mux | */s | u*/ | du/mod xor"),
-    ([2, 2, 0, 0], "<x> dlshift | <shift> drshift | <x> darshift | <shift> drol | <divisor> /modf"),
+    ([2, 2, 0, 0], "<x> dlshift | <shift> drshift | <x> darshift | <shift> drol | + <divisor> /modf"),
     ([1, 1, 0, 0], "<variable> !@ | <x> spot +!@ | addr bias +!@ | 2047 and buf xc!+ buf - | cells1 +to slot cells1 slot | <x> spot to slot sum slot"),
     ([2, 2, 0, 0], ">r >r r'@ r> + r> | >r >r 1 rpick r> xor r>"),
     ([0, 0, 2, 2], "f>r fr@ f+ fr>"),
