@@ -171,6 +171,23 @@ impl Decompiler<'_> {
             {
                 return 3;
             }
+            [Op::Literal(address), Op::Prim(Prim::Own), ref rest @ ..]
+                if let Some((name, contents)) = holder_of(vm, address) =>
+            {
+                let (word, len) = match (rest, contents) {
+                    ([Op::Prim(Prim::Store), ..], Contents::Xt) => ("is", 3),
+                    ([Op::Prim(Prim::Store), ..], _) => ("to", 3),
+                    ([_, _, Op::Literal(same), Op::Prim(Prim::Own), Op::Prim(Prim::Store), ..], _)
+                        if *same == address =>
+                    {
+                        ("+to", 7)
+                    }
+                    ([Op::Prim(Prim::Fetch), ..], Contents::Xt) => ("action-of", 3),
+                    _ => ("addr", 2),
+                };
+                self.page.word(&format!("{word} {name}"));
+                return len;
+            }
             [Op::Literal(address), Op::Prim(Prim::Store | Prim::FStore | Prim::TwoStore), ..]
                 if let Some((name, contents)) = holder_of(vm, address) =>
             {

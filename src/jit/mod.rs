@@ -234,6 +234,8 @@ impl Jit {
             word.direct.set(entry);
             word.bound.set(true);
         }
+        // Another task may call by the shape as soon as it sees it.
+        std::sync::atomic::fence(std::sync::atomic::Ordering::Release);
         xt.shape.set(shape.map_or(Shape::NONE, Shape::tag));
         self.shaped.insert(xt);
         if shape.is_some() {

@@ -11,6 +11,7 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use forthlift_runtime::{Cell, Registers, unwind::stack_contents};
 use hashbrown::{HashMap, HashSet};
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::{Ordering::Release, fence};
 use std::{io, ops::Range};
 
 struct Unit {
@@ -128,7 +129,9 @@ impl Units {
         let (xt, code, newest, convention) = (key.xt, range.start, plan.graph.newest(), plan.convention);
         if key.start.is_none() {
             inward.into_iter().for_each(|_| xt.direct.set(code));
+            fence(Release);
             xt.entry.set(inward.unwrap_or(code));
+            fence(Release);
             xt.native.set(true);
             xt.fuel.set(0);
         }
@@ -153,12 +156,15 @@ impl Units {
     pub fn retire(&mut self, key: Key) {
         let Some(Entry { code, .. }) = self.entries.remove(&key) else { return };
         let unit = &self.all[&code];
-        if let Convention::Direct(effect) = unit.convention {
-            key.xt.direct.set(self.adapters[&Adapter::Outward(effect)]);
-        }
+        // Another task may call the word between these stores. In this order, no two entries call each other.
         if key.start.is_none() {
             key.xt.native.set(false);
+            fence(Release);
             key.xt.entry.set(self.enter_threaded);
+            fence(Release);
+        }
+        if let Convention::Direct(effect) = unit.convention {
+            key.xt.direct.set(self.adapters[&Adapter::Outward(effect)]);
         }
         self.reliance.remove(&(unit.newest, key));
         self.retired.push(code);

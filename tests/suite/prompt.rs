@@ -119,6 +119,20 @@ fn lines_show_the_stacks_and_errors_keep_definitions() {
 }
 
 #[test]
+fn tasks_run_while_the_prompt_waits_and_end_with_ctrl_c_or_bye() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::start(&folder, &[], false);
+    terminal.say("require tasker.fs marker m :noname 6 7 * . begin 1 ms again ; execute-task drop\r", "42 ");
+    terminal.press("m\r");
+    terminal.expect("while other tasks run");
+    terminal.say("\x03", "\n");
+    terminal.say("m 7 7 * .\r", "49 ");
+    let code = r#"s" kept" s" f" w/o create-file throw write-file throw 5 (bye)"#;
+    terminal.say(&format!(":noname {code} ; execute-task drop\r"), " ok");
+    assert_eq!((terminal.status(), &folder.read("f")[..]), (Some(5), &b"kept"[..]));
+}
+
+#[test]
 fn ctrl_c_stops_a_word_or_drops_a_line() {
     let folder = Folder::new();
     let mut terminal = Terminal::start(&folder, &[], true);

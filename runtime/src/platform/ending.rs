@@ -18,6 +18,7 @@ use std::time::Duration;
 const GRACE: u64 = 3000;
 const RESCUE_STACK_CELLS: usize = 8192;
 const OUT_OF_MEMORY: c_int = -1;
+const EXIT: c_int = -2;
 
 struct Rescue {
     flush: unsafe fn(usize),
@@ -27,7 +28,7 @@ struct Rescue {
 
 static RESCUE: OnceLock<Rescue> = OnceLock::new();
 static RESCUED: AtomicBool = AtomicBool::new(false);
-/// The signal to end by, `OUT_OF_MEMORY`, or 0.
+/// The signal to end by, `OUT_OF_MEMORY`, `EXIT` less an exit status, or 0.
 static CAUSE: AtomicI32 = AtomicI32::new(0);
 static IDLE: AtomicBool = AtomicBool::new(false);
 static FLUSHING: AtomicBool = AtomicBool::new(false);
@@ -62,6 +63,14 @@ pub fn while_idle<T>(wait: impl FnOnce() -> T) -> T {
 
 pub(super) fn is_idle() -> bool {
     IDLE.load(SeqCst)
+}
+
+/// Has the command flush and exit, if its thread is this one and is in a wait that no throw can end.
+pub(super) fn exit_if_idle(status: u8, state: &mut ucontext_t) {
+    if is_idle() && can_rescue() && !is_flushing() {
+        request(EXIT - c_int::from(status));
+        rescue_on_return(state);
+    }
 }
 
 pub(super) fn is_flushing() -> bool {
@@ -114,6 +123,9 @@ pub fn end_if_requested() {
             libc::write(2, REPORT.as_ptr().cast(), REPORT.len());
             libc::_exit(1);
         }
+        if cause <= EXIT {
+            libc::_exit(EXIT - cause);
+        }
         raise_default(cause);
         // The first process of a container is not ended by its own signal.
         libc::_exit(128 + cause);
@@ -142,7 +154,10 @@ pub(super) extern "C" fn flush_at_exit() {
     // SAFETY: the reference does not outlive this call.
     let task = unsafe { running() }.filter(|task| task.is_shared());
     if let Some(rescue) = own_rescue().or(task.and(RESCUE.get())).filter(|_| !RESCUED.swap(true, SeqCst)) {
-        task.into_iter().for_each(crate::Registers::seize);
+        if let Some(task) = task {
+            task.seize();
+            task.forget_stop();
+        }
         // SAFETY: see `set_rescue`. The code that was using the machine never goes on.
         unsafe { (rescue.flush)(rescue.argument) };
     }

@@ -1,6 +1,7 @@
 //! What tasks need of the operating system: to sleep until a word of memory changes, and to be
 //! stopped wherever they are.
 
+use super::ending;
 use super::interrupts::may_throw_from;
 use super::signals::{install, running, throw_on_return};
 use crate::Throw;
@@ -45,11 +46,13 @@ unsafe extern "C" fn on_prod(_: c_int, _: *mut siginfo_t, context: *mut c_void) 
     // SAFETY: the kernel passes a valid context, and native code always runs under a handler.
     unsafe {
         let state = &mut *context.cast::<ucontext_t>();
-        if let Some(registers) = running()
-            && registers.stop_status().is_some()
-            && may_throw_from(registers, state.uc_mcontext.gregs[REG_RIP as usize] as usize)
-        {
+        let Some((registers, status)) = running().and_then(|own| Some((own, own.stop_status()?))) else {
+            return;
+        };
+        if may_throw_from(registers, state.uc_mcontext.gregs[REG_RIP as usize] as usize) {
             throw_on_return(registers, state, Throw::BYE);
+        } else {
+            ending::exit_if_idle(status, state);
         }
     }
 }

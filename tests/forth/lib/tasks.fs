@@ -20,6 +20,8 @@ uvalue mine  udefer action  user late
 : seven ( -- n ) 7 ;
 : private ( -- ) early @ mine + action + result !  hex 1 early ! 2 to mine 3 +to mine ['] true is action  mine action + result +! ;
 T{ 10 to mine  ' seven is action  ' private in-task  result @ early @ mine action base @ -> 26 5 10 7 10 }T
+T{ : uses-them 1 to mine 2 +to mine action-of action is action ;  :noname ['] uses-them xt-see ; >string-execute
+  s" 1 to mine 2 +to mine action-of action is action" search nip nip -> true }T
 T{ user' late up@ + -> late }T
 T{ 16 uallot user' late - -> 8 }T
 T{ :noname sp@ sp0 @ = depth result ! drop ; in-task  result @ -> 1 }T
