@@ -47,9 +47,10 @@ pub struct Common {
 impl Variables {
     /// The main task's. They lie in data space, where the optimiser can keep them in registers.
     pub(super) fn new(data: &mut DataSpace) -> Result<Variables> {
-        let area = data.allot(PROGRAM_PART.end)?;
         let common =
             Common { warnings: data.variable(-1)?, argc: data.variable(0)?, argv: data.variable(0)? };
+        // It does not start data space, or `(first-here)` would be taken for a user variable.
+        let area = data.allot(PROGRAM_PART.end)?;
         // SAFETY: data space lasts as long as the machine.
         let variables = unsafe { Variables::at(area, common) };
         variables

@@ -27,6 +27,8 @@ T{ 16 uallot user' late - -> 8 }T
 T{ :noname sp@ sp0 @ = depth result ! drop ; in-task  result @ -> 1 }T
 T{ marker gone user first-one user' first-one gone  user second-one user' second-one = -> true }T
 T{ here user third-one forget third-one here = -> true }T
+T{ :noname here 16 allot 7 , here swap - result ! ; in-task  result @ -> 24 }T
+T{ :noname unused result ! ; in-task  result @ -> unused }T
 
 4096 task small
 T{ 42 late small 's !  :noname late @ result ! ; small initiate  small join  result @ late @ -> 42 0 }T
