@@ -15,7 +15,8 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     fs::write(folder.join("trajectories.fs"), PROGRAM)?;
     let mut speeds = Speeds::new(2);
     for (name, workers) in [("one worker", 1), ("two workers", 2)] {
-        let arguments = ["trajectories.fs", "-e", &format!("{workers} main bye")];
+        // With workers, Gforth's own `bye` can fault.
+        let arguments = ["trajectories.fs", "-e", &format!("{workers} main 0 (bye)")];
         let jobs = bench.systems.jobs(&[Forthlift, Current], &folder, &arguments);
         speeds.outcomes.push(bench.racer.race(name, &jobs));
     }
