@@ -62,6 +62,7 @@ const RIGHT: &[&str] = &[
     ": a ( n -- n ) 1 and case 0 of 5 endof 1 of 6 endof endcase ;",
     "variable v : a ( -- n ) v @ case 1 of 5 endof 2 of 6 endof endcase ;",
     ": a ( n -- n ) dup 9 > if abort\" too large\" then ;",
+    ": a ( n -- n ) case 1 of 5 endof abort\" other\" endcase ;",
     ": a ( x x x x -- ) 4 0 do drop loop ;",
     ": a ( -- n ) 9 0 do i 5 = if i unloop exit then loop 0 ;",
     ": a {: d: x f: y n | spare -- d :} x n m+ ;",

@@ -189,11 +189,11 @@ impl Walk<'_> {
     }
 
     /// Whether a branch is one that programs often know not to be taken: past an `abort"` that comes straight
-    /// after an `if`, or past the last `of` of a `case` that has no default and whose selector is no input.
+    /// after an `if`, `else` or `endof`, or past the last `of` of a `case` that has no default and whose selector is no input.
     fn may_never_branch(&self, pc: u32, target: u32, state: &State) -> bool {
         let ops = &self.definition.ops;
         match (&ops[..pc as usize], &ops[..target as usize], ops[target as usize]) {
-            ([.., Op::BranchIfZero(_)], [.., Op::Prim(Prim::Throw)], _) => true,
+            ([.., Op::BranchIfZero(_) | Op::Branch(_)], [.., Op::Prim(Prim::Throw)], _) => true,
             ([.., Op::Prim(Prim::Over), Op::Prim(Prim::Eq)], _, Op::Prim(Prim::Drop)) => {
                 state.cells.last().is_some_and(|selector| selector.input_index().is_none())
             }
