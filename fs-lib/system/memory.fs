@@ -170,6 +170,8 @@
 : 2variable ( "name" -- ) create 0 , 0 , ;
 \G Defines a word that gives the address of a float, at first zero.
 ' variable alias fvariable ( "name" -- )
+\G Is variable, until unix/pthread.fs gives each task its own.
+' variable alias user ( "name" -- )
 \G Is variable, for one that holds an address.
 ' variable alias avariable ( "name" -- )
 \G Is constant, for an address.
@@ -180,6 +182,8 @@
 : extend-mem ( addr1 u1 u2 -- addr addr2 u ) over + dup >r rot swap resize throw tuck + swap r> ;
 \G Appends an address to data space.
 ' , alias a, ( addr -- )
+\G Reserves n bytes for what user would define, and gives their address.
+: uallot ( n -- addr ) here swap allot ;
 \G Copies u bytes to data space.
 : save-mem-dict ( addr1 u -- addr2 u ) here over 2swap mem, ;
 \G Makes here the first link of the list whose head is at addr.

@@ -5,7 +5,9 @@ base @ decimal  get-current >order  system-wordlist >order
 \G Gives the address of this task's user area, which stands for the task.
 : up@ ( -- task ) (user-area) ;
 \G Reserves n bytes in the user area of each task, and gives their offset from up@.
-: uallot ( n -- offset ) uallot up@ - ;
+: uallot ( n -- offset ) (uallot) up@ - ;
+\G Defines a variable of which each task has its own.
+: user ( "name" -- ) (user) ;
 \G Is user, for a variable that holds an address.
 : auser ( "name" -- ) user ;
 \G Defines a value of which each task has its own, at first 0.

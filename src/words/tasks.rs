@@ -67,9 +67,8 @@ fn after(nanoseconds: i128) -> Option<Instant> {
 }
 
 builtins! {
-    Fixed "user" "\"name\" --" "Defines a variable of which each task has its own." |vm| { vm.create_user(Kind::Created, None)?; }
-    Fixed "uallot" "n -- addr" "Reserves n bytes in the user area of each task, and gives the address of this task's."
-    |vm, bytes: Cell| -> Cell { vm.allot_user(bytes)? + vm.id() }
+    Fixed "(user)" "" "" |vm| { vm.create_user(Kind::Created, None)?; }
+    Fixed "(uallot)" "" "" |vm, bytes: Cell| -> Cell { vm.allot_user(bytes)? + vm.id() }
     Fixed "system-wordlist" "-- wid" "Is the word list of the inner words that the system's libraries are made from." |_| -> Wid { Wid::SYSTEM }
     Fixed "(uvalue)" "" "" |vm| { vm.create_user(Kind::Value, Some(Contents::Cell))?; }
     Fixed "(udefer)" "" "" |vm| {

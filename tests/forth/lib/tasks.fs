@@ -1,7 +1,9 @@
 \ Tasks on threads: their variables, events, mutexes and ends.
 require test/ttester.fs
-user early  5 early !
+\ Without the library, a user variable lies in data space.
+T{ user plain 8 allot  here plain -  here 1000000 uallot = -> 16 true }T
 require unix/pthread.fs
+user early  5 early !
 
 variable result  variable flag
 : in-task ( xt -- ) execute-task join ;

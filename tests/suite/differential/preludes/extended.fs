@@ -1,7 +1,7 @@
 \ What programs may use that run only under Forthlift.
 :noname ( i*x n -- ) . .stacks ; is .outcome
 0e fvalue fval
-user own
+system-wordlist >order  (user) own  previous
 0 value: slot drop
 : bump ( addr -- ) 3 swap +! ;
 : ror32 ( x n -- x' ) 2dup rshift -rot 32 swap - lshift or $ffffffff and ;
