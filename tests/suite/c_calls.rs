@@ -2,6 +2,7 @@
 //!
 //! The ignored tests need `cc` or SQLite.
 
+use crate::running::{End, Running};
 use crate::support::{BINARY, Folder, MODES, Outcome, assert_has, finish, forth, root};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
@@ -76,7 +77,11 @@ fn ways_out_of_a_callback_wait_for_c() {
 #[test]
 fn ctrl_c_is_thrown_when_c_returns() {
     let code = "extern: int raise(int); variable n  : f 1 n ! 2 raise 2 n ! ; ' f catch . n ?";
-    assert_eq!(forth(code).ok(), "-28 1 ");
+    for mode in MODES {
+        let folder = Folder::new();
+        let (end, out, _) = Running::start(&folder, mode, &format!("ready {code}")).finish();
+        assert_eq!((end, &*out), (End::Status(0), "-28 1 "));
+    }
 }
 
 #[test]

@@ -94,6 +94,7 @@ fn vectors_are_as_narrow_as_the_values() {
         (": t bounds ?do i c@ 40 + 255 min i c! loop ;", "umin.i8x16"),
         (": t {: a b n k :} n 0 ?do a i 4 * + sl@ k + b i 4 * + sl@ min b i 4 * + l! loop ;", "smin.i32x4"),
         (": t {: a b n :} n 0 ?do a i floats + f@ 2e f* b i floats + f! loop ;", "fmul.f64x2"),
+        ("create a 800 allot fvariable k : t 100 0 do a i floats + dup f@ k f@ f* f! loop ;", "fmul.f64x2"),
         (": t 0 -rot cells bounds ?do i @ + 8 +loop ;", "iadd.i64x2"),
     ];
     cases
@@ -125,6 +126,8 @@ fn statistics_count_words_and_misses() {
 fn awkward_styles_go_native() {
     let programs = [
         ": t 0 900 0 do i try dup 7 = throw 0 restore drop endtry + loop drop ; t",
+        ": digits 0 -rot bounds ?do 10 * i c@ digit? 0= if -24 throw then + loop ;
+            : t 900 0 do s\" 123\" try digits 0 0 restore endtry 2drop drop loop ; t",
         ": t 900 0 do 1 2 2 n>r nr> drop 2drop loop ; t",
         ": ?? 0= if rdrop then ; : u 1 and ?? ; : t 900 0 do i u loop ; t",
         ": co r> r> swap >r >r ; variable v : gen 900 begin dup v ! co 1- dup 0= until v ! ;

@@ -282,7 +282,8 @@ impl Builder<'_> {
         if needed && !summary.recursive {
             return true;
         }
-        let Some(profile) = self.request.profile else { return false };
+        let spared = self.lessons.spare_protected && !self.path.protections.is_empty();
+        let Some(profile) = self.request.profile.filter(|_| !spared) else { return false };
         let frames = &self.graph.frames;
         let chain = || Graph::chain(frames, self.path.site);
         let usage = |site: Site| profile.usage(frames[site.frame as usize].xt, site.pc);

@@ -28,6 +28,8 @@ pub(super) struct Lessons {
     pub give_up_all: bool,
     /// Words with locals are to be called, as a return address is put back.
     pub spare_locals: bool,
+    /// Protected work is to inline only what it must, as the depths in a larger word could not be followed.
+    pub spare_protected: bool,
     /// Something has been learnt in this run, which makes its graph useless.
     pub fresh: bool,
 }
@@ -87,8 +89,14 @@ impl Builder<'_> {
         }
     }
 
-    /// Puts an obstacle down to the innermost `catch`, if the path is in one, and says whether it is.
+    /// Puts an obstacle down to what protected work has inlined, or else to the innermost `catch`.
+    /// Says whether there is anything new to try.
     pub(super) fn blame_catch(&mut self) -> bool {
+        let may_spare = self.request.profile.is_some() && !self.path.protections.is_empty();
+        if may_spare && !std::mem::replace(&mut self.lessons.spare_protected, true) {
+            self.lessons.reaches.clear();
+            return true;
+        }
         let catch = self.path.protections.iter().rfind(|protection| protection.guarded.form == Form::Catch);
         catch.is_some_and(|catch| self.lessons.general.insert(catch.guarded.origin))
     }

@@ -49,6 +49,8 @@ const PASSES: &[(&str, When, Run)] = &[
     ("tidy", When::Always, tidy::run),
     ("forward", When::Always, forward::run),
     ("ranges", When::Always, ranges::run),
+    // A counter's range can show that a store misses a variable.
+    ("forward", When::After, forward::run),
     ("unroll", When::Looping, unroll::run),
     ("forward", When::After, forward::run),
     ("ranges", When::After, ranges::run),
