@@ -35,6 +35,8 @@ pub struct Registers {
     pub in_host: Shared<bool>,
     /// Nonzero while a native loop keeps variables in registers, and looks for Ctrl-C itself.
     pub polling: Shared<usize>,
+    /// The cells that a built-in word has given to native code, deepest first, but for the last.
+    pub results: [Shared<Cell>; Registers::RESULTS],
     pub foreign: crate::foreign::State,
     /// The address of these registers, for native code that any task may run.
     pub own: usize,
@@ -53,6 +55,7 @@ pub struct Registers {
 }
 
 impl Registers {
+    pub const RESULTS: usize = 5;
     /// The registers of a task other than the main one start a block of this size and alignment, in
     /// which its call stack lies too. So native code finds them from the stack pointer.
     pub const TASK_BLOCK: usize = 1 << 28;
@@ -186,6 +189,7 @@ impl Storage {
             thrown_at: Shared::new(0),
             in_host: Shared::new(false),
             polling: Shared::new(0),
+            results: Default::default(),
             foreign: Default::default(),
             own: registers.range().start,
             user_shift,

@@ -1,10 +1,10 @@
 //! How a word is written in Rust.
 
-use super::Vm;
-use crate::dictionary::Wid;
-use crate::ir::{Effect, Xt};
-use forthlift_runtime::{Cell, Result, arith, flag, memory};
-use std::{ops::Deref, rc::Rc};
+use super::value::Cells;
+use super::{Value, Vm};
+use crate::ir::{Direct, Effect, Returned};
+use forthlift_runtime::{Cell, Registers, Result};
+use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Flavour {
@@ -30,6 +30,8 @@ pub struct Builtin {
     pub flavour: Flavour,
     pub effect: Effect,
     pub run: fn(&mut Vm) -> Result,
+    /// For a word that is [`Flavour::Fixed`].
+    pub direct: Option<Direct>,
 }
 
 #[derive(Clone)]
@@ -44,22 +46,35 @@ pub enum Routine {
 macro_rules! builtins {
     ($($flavour:ident $name:literal $stack:literal $help:literal
         |$vm:tt $(, $parameter:ident: $type:ty)*| $(-> $result:ty)? $body:block)*) => {
-        pub static WORDS: &[$crate::interpreter::Builtin] = &[$($crate::interpreter::Builtin {
-            name: $name,
-            stack: $stack,
-            help: $help,
-            flavour: $crate::interpreter::Flavour::$flavour,
-            effect: $crate::interpreter::Builtin::effect::<($($type,)*), ($($result,)?)>(),
-            run: |vm| {
-                #[inline(always)]
-                #[allow(unreachable_code, unused_parens, clippy::unit_arg, clippy::diverging_sub_expression)]
-                fn body($vm: &mut $crate::interpreter::part!($vm) $(, $parameter: $type)*) -> ::forthlift_runtime::Result<($($result)?)> {
-                    Ok($body)
-                }
-                let ($($parameter,)*) = vm.pop()?;
-                let result = body(vm $(, $parameter)*)?;
-                vm.push(result)
-            },
+        pub static WORDS: &[$crate::interpreter::Builtin] = &[$({
+            use $crate::interpreter::{Builtin, DataStack, Flavour};
+            #[inline(always)]
+            #[allow(unreachable_code, unused_parens, clippy::unit_arg, clippy::diverging_sub_expression)]
+            fn body(
+                $vm: &mut $crate::interpreter::part!($vm),
+                ($($parameter,)*): ($($type,)*),
+            ) -> ::forthlift_runtime::Result<($($result)?)> {
+                Ok($body)
+            }
+            unsafe extern "C" fn direct(
+                registers: &::forthlift_runtime::Registers, a: i64, b: i64, c: i64, d: i64, e: i64,
+            ) -> $crate::ir::Returned {
+                // SAFETY: only native code calls it.
+                unsafe { Builtin::run_directly(registers, [a, b, c, d, e], |vm, parameters| body(vm, parameters)) }
+            }
+            let effect = Builtin::effect::<($($type,)*), ($($result,)?)>();
+            Builtin {
+                name: $name,
+                stack: $stack,
+                help: $help,
+                flavour: Flavour::$flavour,
+                effect,
+                run: |vm| Builtin::run_on(vm, &mut DataStack, |vm, parameters| body(vm, parameters)),
+                direct: match Flavour::$flavour {
+                    Flavour::Fixed => Some($crate::ir::Direct::new(direct, effect)),
+                    _ => None,
+                },
+            }
         }),*];
     };
 }
@@ -75,149 +90,62 @@ macro_rules! part {
 
 pub(crate) use {builtins, part};
 
+/// The cells of a direct call.
+struct Passed {
+    cells: [Cell; Direct::MAX_RESULTS],
+    len: usize,
+}
+
+impl Cells for Passed {
+    #[inline(always)]
+    fn take(&mut self, _: &Vm) -> Result<Cell> {
+        self.len -= 1;
+        Ok(self.cells[self.len])
+    }
+
+    #[inline(always)]
+    fn give(&mut self, _: &Vm, x: Cell) -> Result {
+        (self.cells[self.len], self.len) = (x, self.len + 1);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn require(&self, _: &Vm, _: u8) -> Result {
+        Ok(())
+    }
+}
+
 impl Builtin {
     pub const fn effect<In: Value, Out: Value>() -> Effect {
         Effect { takes: In::CELLS, gives: Out::CELLS, float_takes: In::FLOATS, float_gives: Out::FLOATS }
     }
-}
-
-/// Something that has a form on the stacks.
-pub trait Value: Sized {
-    const CELLS: u8;
-    const FLOATS: u8 = 0;
-    fn pop(vm: &mut Vm) -> Result<Self>;
-    fn push(self, vm: &mut Vm) -> Result;
-}
-
-/// A string that has been checked to be readable.
-#[derive(Clone, Copy)]
-pub struct Text {
-    pub address: Cell,
-    bytes: &'static [u8],
-}
-
-impl Text {
-    #[inline]
-    pub fn at(address: Cell, len: Cell) -> Result<Text> {
-        Ok(Text { address, bytes: memory::bytes(address, len)? })
-    }
-
-    /// Bytes that the machine keeps in place for as long as the program may use them.
-    #[inline]
-    pub fn of(bytes: &[u8]) -> Text {
-        // SAFETY: the callers pass the machine's buffers, or parts of another `Text`.
-        Text { address: bytes.as_ptr() as Cell, bytes: unsafe { &*std::ptr::from_ref(bytes) } }
-    }
-
-    pub fn lossy(&self) -> String {
-        String::from_utf8_lossy(self).into_owned()
-    }
-}
-
-impl Deref for Text {
-    type Target = [u8];
-
-    #[inline]
-    fn deref(&self) -> &[u8] {
-        self.bytes
-    }
-}
-
-/// An address and a length that have not been checked.
-#[derive(Clone, Copy)]
-pub struct Buffer(pub Cell, pub Cell);
-
-impl Buffer {
-    pub fn bytes_mut<'a>(self) -> Result<&'a mut [u8]> {
-        memory::bytes_mut(self.0, self.1)
-    }
-}
-
-/// Gives a type the stack form of another.
-macro_rules! values {
-    ($($type:ty: $form:ty, |$vm:tt, $from:pat_param| $decode:expr, |$value:ident| $encode:expr;)*) => {$(
-        impl Value for $type {
-            const CELLS: u8 = <$form>::CELLS;
-
-            #[inline(always)]
-            fn pop(vm: &mut Vm) -> Result<Self> {
-                let $from = <$form>::pop(vm)?;
-                let $vm = vm;
-                $decode
-            }
-
-            #[inline(always)]
-            fn push(self, vm: &mut Vm) -> Result {
-                let $value = self;
-                <$form>::push($encode, vm)
-            }
-        }
-    )*};
-}
-
-values! {
-    bool: Cell, |_, x| Ok(x != 0), |condition| flag(condition);
-    i128: (Cell, Cell), |_, (low, high)| Ok(arith::join(low, high)), |d| arith::split(d);
-    Text: (Cell, Cell), |_, (address, len)| Text::at(address, len), |text| (text.address, text.len() as Cell);
-    Buffer: (Cell, Cell), |_, (address, len)| Ok(Buffer(address, len)), |buffer| (buffer.0, buffer.1);
-    Xt: Cell, |vm, x| vm.words.check(x), |xt| xt.cell();
-    Option<Xt>: Cell, |vm, x| (x != 0).then(|| vm.words.check(x)).transpose(), |xt| xt.map_or(0, Xt::cell);
-    Wid: Cell, |vm, x| vm.dictionary.check(x), |wid| wid.cell();
-    Result: Cell, |_, x| Ok(if x == 0 { Ok(()) } else { Err(forthlift_runtime::Throw(x)) }), |ior| ior.map_or_else(|throw| throw.0, |()| 0);
-}
-
-impl Value for Cell {
-    const CELLS: u8 = 1;
 
     #[inline(always)]
-    fn pop(vm: &mut Vm) -> Result<Cell> {
-        vm.registers.data.pop()
+    pub fn run_on<In: Value, Out: Value>(
+        vm: &mut Vm,
+        cells: &mut impl Cells,
+        body: impl FnOnce(&mut Vm, In) -> Result<Out>,
+    ) -> Result {
+        let parameters = In::pop(vm, cells)?;
+        body(vm, parameters)?.push(vm, cells)
     }
 
+    /// # Safety
+    /// Native code of the task with these registers is calling.
     #[inline(always)]
-    fn push(self, vm: &mut Vm) -> Result {
-        vm.registers.data.push(self)
+    pub unsafe fn run_directly<In: Value, Out: Value>(
+        registers: &Registers,
+        [a, b, c, d, e]: [Cell; Direct::MAX_ARGUMENTS],
+        body: impl FnOnce(&mut Vm, In) -> Result<Out>,
+    ) -> Returned {
+        // SAFETY: each entry into Forth names its machine.
+        let vm = unsafe { &mut *registers.machine.get().cast::<Vm>() };
+        let mut passed = Passed { cells: [a, b, c, d, e, 0], len: In::CELLS.into() };
+        registers.hold();
+        let outcome = vm.guarded(|vm| Builtin::run_on(vm, &mut passed, body));
+        registers.let_go();
+        let last = usize::from(Out::CELLS.saturating_sub(1));
+        registers.results.iter().zip(&passed.cells[..last]).for_each(|(slot, &x)| slot.set(x));
+        Returned { code: outcome.map_or_else(|throw| throw.0, |()| 0), last: passed.cells[last] }
     }
 }
-
-impl Value for f64 {
-    const CELLS: u8 = 0;
-    const FLOATS: u8 = 1;
-
-    fn pop(vm: &mut Vm) -> Result<f64> {
-        vm.registers.fpop()
-    }
-
-    fn push(self, vm: &mut Vm) -> Result {
-        vm.registers.fpush(self)
-    }
-}
-
-macro_rules! tuples {
-    ($([$($item:ident)*] [$($reversed:ident)*])*) => {$(
-        #[allow(non_snake_case, unused_variables)]
-        impl<$($item: Value),*> Value for ($($item,)*) {
-            const CELLS: u8 = 0 $(+ $item::CELLS)*;
-            const FLOATS: u8 = 0 $(+ $item::FLOATS)*;
-
-            #[inline(always)]
-            fn pop(vm: &mut Vm) -> Result<Self> {
-                // An underflow comes before any complaint about an item, as in native code.
-                if Self::CELLS > 2 {
-                    vm.registers.data.with_top(Self::CELLS.into(), |_| ())?;
-                }
-                $(let $reversed = $reversed::pop(vm)?;)*
-                Ok(($($item,)*))
-            }
-
-            #[inline(always)]
-            fn push(self, vm: &mut Vm) -> Result {
-                let ($($item,)*) = self;
-                $($item.push(vm)?;)*
-                Ok(())
-            }
-        }
-    )*};
-}
-
-tuples!([] [] [A] [A] [A B] [B A] [A B C] [C B A] [A B C D] [D C B A] [A B C D E F] [F E D C B A]);

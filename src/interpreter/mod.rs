@@ -22,11 +22,12 @@ mod state;
 mod system;
 mod targets;
 mod transcript;
+mod value;
 mod vm;
 mod watchers;
 
 pub use crate::task::{Config, Leaving, Location};
-pub use builtin::{Buffer, Builtin, Flavour, Routine, Text, Value};
+pub use builtin::{Builtin, Flavour, Routine};
 pub(crate) use builtin::{builtins, part};
 pub use bundle::Bundle;
 pub use closures::{Closure, Home};
@@ -40,6 +41,7 @@ pub use recognizers::{Known, MAX_RECOGNIZERS, Slot};
 pub use system::SystemWords;
 pub use targets::{Access, Target};
 pub use transcript::Keep;
+pub use value::{Buffer, DataStack, Text, Value};
 pub use vm::Vm;
 pub use watchers::Watchers;
 

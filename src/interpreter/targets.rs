@@ -1,5 +1,6 @@
 //! What `to`, `+to`, `is`, `action-of` and `addr` work on: values, deferred words, fields and locals.
 
+use super::value::Cells;
 use super::LocalType;
 use super::{Value, Vm};
 use crate::dictionary::{Contents, Role};
@@ -37,8 +38,8 @@ const LOCAL_TYPES: [LocalType; 6] = [
 impl Value for Target {
     const CELLS: u8 = 1;
 
-    fn pop(vm: &mut Vm) -> Result<Target> {
-        let x = match vm.pop()? {
+    fn pop(vm: &mut Vm, cells: &mut impl Cells) -> Result<Target> {
+        let x = match cells.take(vm)? {
             x @ 0.. => return vm.target_of(vm.words.check(x)?).ok_or(Throw::BAD_NAME),
             x => !x,
         };
@@ -54,22 +55,22 @@ impl Value for Target {
         if (0..cells + floats).all(exists) { Ok(target) } else { Err(Throw::BAD_NAME) }
     }
 
-    fn push(self, vm: &mut Vm) -> Result {
-        vm.push(self.cell())
+    fn push(self, vm: &mut Vm, cells: &mut impl Cells) -> Result {
+        cells.give(vm, self.cell())
     }
 }
 
 impl Value for Access {
     const CELLS: u8 = 1;
 
-    fn pop(vm: &mut Vm) -> Result<Access> {
-        let index: Cell = vm.pop()?;
+    fn pop(vm: &mut Vm, cells: &mut impl Cells) -> Result<Access> {
+        let index = cells.take(vm)?;
         let all = [Access::Store, Access::Add, Access::Fetch, Access::Address];
         all.get(index as usize).copied().ok_or(Throw::BAD_NUMBER)
     }
 
-    fn push(self, vm: &mut Vm) -> Result {
-        vm.push(self as Cell)
+    fn push(self, vm: &mut Vm, cells: &mut impl Cells) -> Result {
+        cells.give(vm, self as Cell)
     }
 }
 

@@ -4,13 +4,14 @@ use super::closures::Closures;
 use super::forget::History;
 use super::redirect::Deferrables;
 use super::state::States;
-use super::{Compiler, Input, Known, Loader, Routine, SystemWords, Value};
+use super::{Compiler, DataStack, Input, Known, Loader, Routine, SystemWords, Value};
 use crate::dictionary::{Dictionary, Header};
 use crate::ir::{Words, Xt};
 use crate::jit::{Jit, Program};
 use crate::task::{self, Config, Owner, Shared, Task};
 use forthlift_runtime::foreign::keeping_errno;
 use forthlift_runtime::{Cell, Result, Throw, panic_text, platform};
+use std::any::Any;
 use std::ops::{Deref, DerefMut};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -59,12 +60,10 @@ impl DerefMut for Vm {
 impl Owner for Vm {
     #[inline(always)]
     fn call_routine(&mut self, index: u32) -> Result {
-        self.registers.check_headroom()?;
-        let call = AssertUnwindSafe(|| match &self.routines[index as usize] {
-            &Routine::Function(function) => function(self),
-            Routine::Closure(closure) => std::rc::Rc::clone(closure)(self),
-        });
-        catch_unwind(call).unwrap_or_else(|panic| Err(self.fail(Throw::INTERNAL, panic_text(&*panic))))
+        self.guarded(|vm| match &vm.routines[index as usize] {
+            &Routine::Function(function) => function(vm),
+            Routine::Closure(closure) => std::rc::Rc::clone(closure)(vm),
+        })
     }
 
     fn with_jit<T>(&mut self, action: impl FnOnce(&mut Jit, &mut Program) -> T) -> T {
@@ -138,14 +137,27 @@ impl Vm {
         platform::run_guarded(self.registers, || action(self))
     }
 
+    /// Runs a built-in word, with room on the processor stack. A panic becomes a throw.
+    #[inline(always)]
+    pub(super) fn guarded(&mut self, word: impl FnOnce(&mut Vm) -> Result) -> Result {
+        self.registers.check_headroom()?;
+        catch_unwind(AssertUnwindSafe(|| word(self))).unwrap_or_else(|panic| Err(self.panicked(panic)))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn panicked(&mut self, panic: Box<dyn Any + Send>) -> Throw {
+        self.fail(Throw::INTERNAL, panic_text(&*panic))
+    }
+
     #[inline(always)]
     pub fn push<T: Value>(&mut self, value: T) -> Result {
-        value.push(self)
+        value.push(self, &mut DataStack)
     }
 
     #[inline(always)]
     pub fn pop<T: Value>(&mut self) -> Result<T> {
-        T::pop(self)
+        T::pop(self, &mut DataStack)
     }
 
     /// Pops a count and then that many cells, which it gives top first.

@@ -1,6 +1,7 @@
 //! The intermediate representation: operations, primitives, words and stack effects.
 
 mod definition;
+mod direct;
 mod effect;
 mod intrinsic;
 mod op;
@@ -9,6 +10,7 @@ mod table;
 mod word;
 
 pub use definition::{Definition, Emitter, Place, plain};
+pub use direct::{Direct, Returned};
 pub use effect::{Effect, Shape};
 pub use intrinsic::Intrinsic;
 pub use op::{Op, Step};

@@ -1,6 +1,6 @@
 //! The table of words as the engines see them. Names live in the dictionary.
 
-use super::{Definition, Effect, Intrinsic, Op, Shape};
+use super::{Definition, Direct, Effect, Intrinsic, Op, Shape};
 use forthlift_runtime::platform::{Pages, prefault, release};
 use forthlift_runtime::{Cell, Result, Throw};
 use std::cell::Cell as Shared;
@@ -111,6 +111,8 @@ pub struct Words {
     definitions: Vec<Option<Rc<Definition>>>,
     /// By the index of a built-in word's routine, in rising order.
     intrinsics: Vec<(u32, Intrinsic)>,
+    /// By the index of the routine.
+    pub directs: Vec<Option<Direct>>,
 }
 
 impl Words {
@@ -124,7 +126,7 @@ impl Words {
         let mut definitions = Vec::with_capacity(2 * Self::AT_START);
         // Index 0 stays vacant, so that it can stand for no word.
         definitions.push(None);
-        Ok(Words { table, definitions, intrinsics: Vec::new() })
+        Ok(Words { table, definitions, intrinsics: Vec::new(), directs: Vec::new() })
     }
 
     pub fn intrinsic(&self, routine: u32) -> Option<Intrinsic> {

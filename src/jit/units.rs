@@ -113,7 +113,7 @@ impl Units {
     ) -> io::Result<()> {
         let adapter = |adapter| self.adapter(adapter).ok_or(io::ErrorKind::OutOfMemory);
         for action in plan.graph.actions() {
-            if let Action::Call { xt, effect, builtin: false, .. } = action
+            if let Action::Call { xt, effect, .. } = action
                 && !xt.native.get()
             {
                 xt.direct.set(adapter(Adapter::Outward(effect))?);

@@ -32,7 +32,7 @@ impl Compiler {
         let start = Instant::now();
         let plan = &job.plan;
         let called = plan.graph.actions().flat_map(|action| match action {
-            Action::Call { effect, builtin: false, .. } => vec![Adapter::Outward(effect)],
+            Action::Call { effect, .. } => vec![Adapter::Outward(effect)],
             Action::CallXt(shape) => Adapter::all_for(shape.effect).collect(),
             _ => Vec::new(),
         });

@@ -19,8 +19,6 @@ pub struct Helpers {
     /// `(handover, sp)`: rebuilds threaded frames from the cells on top of the stack. It finishes a word
     /// there; for a loop it leaves the instruction to go on at in `ip`.
     pub hand_over: usize,
-    /// `(xt, sp)`: runs a built-in word that has a fixed effect, and gives its throw code or 0.
-    pub fixed: usize,
     /// `(handler, registers)`: puts the machine back after a throw to a native handler, and gives the code.
     pub landed: usize,
 }
@@ -50,6 +48,7 @@ pub struct Addresses {
     pub handler: usize,
     pub interrupted: usize,
     pub polling: usize,
+    pub results: usize,
     /// Where the C function that is running is named.
     pub c_function: usize,
     pub word_table: usize,
@@ -84,6 +83,7 @@ impl Addresses {
             handler: registers.handler_address(),
             interrupted: registers.interrupted_address(),
             polling: registers.polling.as_ptr() as usize,
+            results: registers.results.as_ptr() as usize,
             c_function: registers.foreign.running_address(),
             word_table,
             heap: 0,

@@ -12,7 +12,7 @@ use crate::optimiser::Helpers;
 use crate::threaded::{self, Floor, Handover, Host, Miss};
 use forthlift_runtime::unwind::{self, NativeHandler};
 use forthlift_runtime::{
-    CELL, Cell, Crossing, NativeFrame, Registers, Result, Throw, bulk::peek, platform, with_caller_frame,
+    CELL, Cell, Crossing, NativeFrame, Registers, Result, bulk::peek, platform, with_caller_frame,
 };
 
 pub(super) fn helpers<M: Owner>() -> Helpers {
@@ -21,7 +21,6 @@ pub(super) fn helpers<M: Owner>() -> Helpers {
         interpret: interpret::<M> as *const () as usize,
         hand_over: hand_over::<M> as *const () as usize,
         landed: landed::<M> as *const () as usize,
-        fixed: fixed::<M> as *const () as usize,
     }
 }
 
@@ -91,17 +90,6 @@ unsafe extern "C" fn builtin<M: Owner>(xt: usize, sp: usize, caller: NativeFrame
         Kind::Builtin(index, _) => vm.call_builtin(index),
         _ => from_forth(vm, |vm| execute(vm, xt)),
     })
-}
-
-/// Runs no Forth code and leaves the throw to its caller, so it needs no crossing.
-unsafe extern "C" fn fixed<M: Owner>(xt: usize, sp: usize) -> usize {
-    let (xt, vm) = (Xt::at(xt), machine::<M>());
-    vm.registers.data.set_pointer(sp);
-    let result = match xt.kind.get() {
-        Kind::Builtin(index, _) => vm.call_builtin(index),
-        _ => Err(Throw::INTERNAL),
-    };
-    result.map_or_else(|throw| throw.0 as usize, |()| 0)
 }
 
 with_caller_frame!(enter_catch<M: Owner> => catch::<M>);

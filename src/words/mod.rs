@@ -124,6 +124,8 @@ fn add(vm: &mut Vm, name: &'static str, help: &str, kind: Kind) -> Result<Xt> {
 
 fn add_builtin(vm: &mut Vm, word: &Builtin) -> Result {
     let index = vm.add_routine(Routine::Function(word.run));
+    vm.words.directs.resize(index as usize, None);
+    vm.words.directs.push(word.direct);
     let kind = match word.flavour {
         Flavour::Reflective => Kind::Reflective(index),
         flavour => Kind::Builtin(index, (flavour == Flavour::Fixed).then_some(word.effect)),

@@ -107,10 +107,11 @@ impl Graph {
     pub fn needs_memory(&self, action: Action, cached: Layout) -> bool {
         match action {
             Action::Prim(prim) => self.exposed && prim.info().class == Class::Memory,
-            Action::Call { effect, builtin, .. } => {
+            Action::Call { effect, .. } => {
                 let [(takes, _), (float_takes, _)] = effect.per_stack();
-                self.exposed || !builtin && (cached[0] < takes || cached[1] < float_takes)
+                self.exposed || cached[0] < takes || cached[1] < float_takes
             }
+            Action::Builtin { .. } => self.exposed,
             Action::CallXt(Shape { effect, .. }) => {
                 self.exposed || cached[0] <= effect.takes.into() || cached[1] < effect.float_takes.into()
             }

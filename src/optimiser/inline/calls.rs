@@ -84,11 +84,9 @@ impl Builder<'_> {
             Kind::Builtin(index, _) | Kind::Reflective(index)
                 if let Some(intrinsic) = self.words.intrinsic(index) =>
             {
-                self.intrinsic(xt, intrinsic)
+                self.intrinsic(index, intrinsic)
             }
-            Kind::Builtin(_, Some(effect)) => {
-                self.emit(Action::Call { xt, effect, builtin: true, throws: false })
-            }
+            Kind::Builtin(index, Some(effect)) => self.call_builtin(index, effect),
             Kind::Builtin(_, None) => self.open_call(Some(xt)),
             Kind::Reflective(_) => Err(Obstacle::Reflective),
             Kind::Created => self.emit(body),
@@ -103,7 +101,12 @@ impl Builder<'_> {
         }
     }
 
-    fn intrinsic(&mut self, xt: Xt, intrinsic: Intrinsic) -> Result<Flow, Obstacle> {
+    fn call_builtin(&mut self, routine: u32, effect: Effect) -> Result<Flow, Obstacle> {
+        let direct = self.words.directs.get(routine as usize).copied().flatten().ok_or(Obstacle::Compiler)?;
+        self.emit(Action::Builtin { function: direct.address(), effect })
+    }
+
+    fn intrinsic(&mut self, routine: u32, intrinsic: Intrinsic) -> Result<Flow, Obstacle> {
         self.graph.counts_items |= matches!(intrinsic, Intrinsic::Depth(_));
         match intrinsic {
             Intrinsic::SaveCounted => self.save_counted(),
@@ -116,12 +119,7 @@ impl Builder<'_> {
                         self.graph.uses.push(deferred);
                         self.emit(Action::Literal(deferred.body.get()))
                     }
-                    None => self.emit(Action::Call {
-                        xt,
-                        effect: Effect::cells(1, 1),
-                        builtin: true,
-                        throws: false,
-                    }),
+                    None => self.call_builtin(routine, Effect::cells(1, 1)),
                 }
             }
             Intrinsic::FrameAddress => Err(Obstacle::Reflective),
@@ -239,7 +237,7 @@ impl Builder<'_> {
             Err(_) => self.open_call(Some(xt)),
             Ok(summary) if nesting < MAX_NESTING && self.worth_inlining(xt, &summary) => self.inline(xt),
             Ok(Summary { behaviour: Behaviour::Fixed { effect, returns }, throws, recursive, .. }) => {
-                let call = Action::Call { xt, effect, builtin: false, throws };
+                let call = Action::Call { xt, effect, throws };
                 let recursing = recursive
                     && returns
                     && xt == self.request.xt

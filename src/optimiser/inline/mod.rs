@@ -84,9 +84,13 @@ pub enum Action {
     Call {
         xt: Xt,
         effect: Effect,
-        builtin: bool,
         /// It may reach a `throw`, for which the data stack must be in memory too.
         throws: bool,
+    },
+    /// Calls a built-in word through its [`crate::ir::Direct`] function.
+    Builtin {
+        function: usize,
+        effect: Effect,
     },
     /// Calls the xt on top of the stack in registers, once it is known to have the shape.
     CallXt(Shape),
@@ -197,7 +201,7 @@ impl Action {
             Action::Landed(held) => Effect::cells(held, held + 1),
             Action::Intrinsic(intrinsic) => return intrinsic.effect(),
             Action::DupNonzero => Effect::cells(1, 2),
-            Action::Call { effect, .. } => effect,
+            Action::Call { effect, .. } | Action::Builtin { effect, .. } => effect,
             Action::OpenCall { .. } | Action::Pick | Action::Pointer(_) => return None,
         })
     }

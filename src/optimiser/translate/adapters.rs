@@ -8,7 +8,6 @@ use crate::ir::{Effect, Kind, Op, Word};
 use crate::optimiser::ssa::{Function, Value, Values, Way};
 use crate::optimiser::{Adapter, Addresses};
 use cranelift_codegen::ir::{Opcode::Iadd, condcodes::IntCC, types::I64};
-use forthlift_runtime::Cell;
 use smallvec::smallvec;
 use std::mem::offset_of;
 
@@ -19,7 +18,7 @@ pub fn adapter(adapter: Adapter, addresses: &Addresses) -> Function {
     let body = e.read_field(xt, offset_of!(Word, body));
     let results = match adapter {
         Adapter::Inward(effect) => smallvec![e.call_inward(effect, xt, parameters[1])],
-        Adapter::Outward(effect) => e.call_through_memory(effect, &parameters, false),
+        Adapter::Outward(effect) => e.call_through_memory(effect, &parameters),
         Adapter::Child(effect) => {
             let mut arguments = parameters;
             arguments[0] = e.read_field(xt, Kind::action_offset());
@@ -70,13 +69,8 @@ impl Emitter<'_> {
         stacks[DATA].pointer(self)
     }
 
-    /// Passes the arguments of a direct call on the stacks, to a `builtin` word or to a memory entry.
-    pub(super) fn call_through_memory(
-        &mut self,
-        effect: Effect,
-        arguments: &[Value],
-        builtin: bool,
-    ) -> Values {
+    /// Passes the arguments of a direct call to the memory entry.
+    fn call_through_memory(&mut self, effect: Effect, arguments: &[Value]) -> Values {
         let (addresses, xt) = (self.addresses, arguments[0]);
         let mut stacks = self.stacks_in_memory();
         let start = stacks[DATA].pointer(self);
@@ -84,13 +78,7 @@ impl Emitter<'_> {
         push_all(&mut stacks, &arguments[1..], effect.takes);
         stacks.iter_mut().for_each(|stack| stack.settle(self, 0));
         let sp = stacks[DATA].pointer(self);
-        let sp = if builtin {
-            let code = self.call_helper(addresses.helpers.fixed, xt, sp);
-            self.throw_unless_zero(code);
-            self.with(Iadd, start, Cell::from(effect.gives) * -8)
-        } else {
-            self.call_memory_entry(xt, sp)
-        };
+        let sp = self.call_memory_entry(xt, sp);
         stacks[DATA].set_pointer(self, sp);
         let results = pop_all(&mut stacks, self, effect.gives, effect.float_gives);
         stacks[FLOATS].settle(self, 0);

@@ -1,8 +1,8 @@
 //! Calls to other words.
 
 use super::emitter::Emitter;
-use super::{Convention, DATA, Translation, pop_all, push_all};
-use crate::ir::{Effect, Shape, Word, Words, Xt};
+use super::{Convention, DATA, FLOATS, Translation, pop_all, push_all};
+use crate::ir::{Direct, Effect, Shape, Word, Words, Xt};
 use crate::optimiser::inline::Site;
 use crate::optimiser::ssa::{Access, Area, Callee, Touch, Value, Values};
 use cranelift_codegen::ir::Opcode::*;
@@ -35,7 +35,7 @@ impl Emitter<'_> {
 
 impl Translation<'_> {
     /// Calls `xt`, or else the xt on top of the stack.
-    pub(super) fn call_direct(&mut self, xt: Option<Xt>, Shape { effect, throws }: Shape, builtin: bool) {
+    pub(super) fn call_direct(&mut self, xt: Option<Xt>, Shape { effect, throws }: Shape) {
         let popped = xt.is_none().then(|| self.stacks[DATA].pop(&mut self.e));
         let own =
             xt == Some(self.plan.graph.frames[0].xt) && self.plan.convention == Convention::Direct(effect);
@@ -54,12 +54,31 @@ impl Translation<'_> {
         }
         let results = if own {
             self.e.call(Callee::Own, effect, Touch::Writes, &arguments)
-        } else if builtin {
-            self.e.call_through_memory(effect, &arguments, true)
         } else {
             self.e.call_direct_entry(effect, &arguments)
         };
         pointer.into_iter().for_each(|pointer| self.e.write_register(register, pointer));
+        push_all(&mut self.stacks, &results, effect.gives);
+    }
+
+    pub(super) fn call_builtin(&mut self, function: usize, effect: Effect) {
+        let (addresses, mut memory) = (self.e.addresses, self.e.stacks_in_memory());
+        let mut arguments = pop_all(&mut self.stacks, &mut self.e, effect.takes, effect.float_takes);
+        let (e, floats) = (&mut self.e, &mut memory[FLOATS]);
+        arguments.drain(usize::from(effect.takes)..).for_each(|r| floats.push(r));
+        floats.settle(e, 0);
+        // Looking up a name may run the system's own source.
+        self.stacks[DATA].publish(e, addresses.pointers[DATA]);
+        arguments.resize(Direct::MAX_ARGUMENTS, self.zero);
+        arguments.insert(0, e.registers(addresses));
+        let returned = e.call_c(function, Effect::cells(arguments.len() as u8, 2), Touch::Writes, &arguments);
+        e.throw_unless_zero(returned[0]);
+        let stored = 0..usize::from(effect.gives.saturating_sub(1));
+        let mut results: Values =
+            stored.map(|index| e.read_register(addresses.results + index * size_of::<Cell>())).collect();
+        results.extend((effect.gives > 0).then_some(returned[1]));
+        results.extend(floats.take(e, effect.float_gives.into()));
+        floats.settle(e, 0);
         push_all(&mut self.stacks, &results, effect.gives);
     }
 

@@ -211,11 +211,10 @@ impl Translation<'_> {
                 self.set(var, value);
             }
             Action::Call { xt, .. } if in_memory => self.call_in_memory(xt),
-            Action::Call { xt, effect, throws, builtin } => {
-                self.call_direct(Some(xt), Shape { effect, throws }, builtin)
-            }
+            Action::Call { xt, effect, throws } => self.call_direct(Some(xt), Shape { effect, throws }),
+            Action::Builtin { function, effect } => self.call_builtin(function, effect),
             Action::CallXt(_) if in_memory => self.call_xt_in_memory(),
-            Action::CallXt(shape) => self.call_direct(None, shape, false),
+            Action::CallXt(shape) => self.call_direct(None, shape),
             Action::Fits(shape) => self.test_shape(shape),
             Action::Enough(counts) => self.enough(counts),
             Action::OpenCall { xt, snapshot, redefines } => self.open_call(xt, snapshot, site, redefines),
