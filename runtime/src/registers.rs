@@ -37,6 +37,10 @@ pub struct Registers {
     pub polling: Shared<usize>,
     /// The cells that a built-in word has given to native code, deepest first, but for the last.
     pub results: [Shared<Cell>; Registers::RESULTS],
+    /// Where its part of the return stack ends, when code that uses that stack is entered or hands over.
+    pub floor: Shared<usize>,
+    /// The checkpoints of the `try`s that native code is in when it hands over.
+    pub checkpoints: Shared<usize>,
     pub foreign: crate::foreign::State,
     /// The address of these registers, for native code that any task may run.
     pub own: usize,
@@ -190,6 +194,8 @@ impl Storage {
             in_host: Shared::new(false),
             polling: Shared::new(0),
             results: Default::default(),
+            floor: Shared::new(0),
+            checkpoints: Shared::new(0),
             foreign: Default::default(),
             own: registers.range().start,
             user_shift,

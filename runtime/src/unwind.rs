@@ -45,6 +45,8 @@ impl NativeHandler {
     pub const LINK: usize = offset_of!(NativeHandler, handler);
     pub const OUTER: usize = offset_of!(NativeHandler, handler.outer);
     pub const CHOICE: usize = offset_of!(NativeHandler, choice);
+    /// The offset of the byte that a function clears if it can take a [`Jump::Resume`].
+    pub const OPAQUE: usize = offset_of!(NativeHandler, handler.opaque);
 
     /// # Safety
     /// `this` is writable, and only [`arm`] calls it.
@@ -64,16 +66,24 @@ impl NativeHandler {
         platform::Outcome { value: 0, jumped: 0 }
     }
 
-    /// Puts back what callees may have moved, and gives the throw that has come.
-    pub fn land(&self, registers: &Registers) -> Throw {
+    /// Gives the throw that has come, and puts back what callees may have moved. After a [`Jump::Resume`]
+    /// the stacks stay as they are, and [`Registers::ip`] says where to go on.
+    pub fn land(&self, registers: &Registers) -> Option<Throw> {
         registers.crossing.set(self.crossing);
+        let throw = match self.handler.jump.get() {
+            Jump::Throw(throw) => throw,
+            Jump::Resume(ip) => {
+                registers.ip.set(ip);
+                return None;
+            }
+        };
         // SAFETY: the stacks have had these pointers.
         unsafe {
             registers.returns.set_pointer(self.pointers[0]);
             registers.locals.set_pointer(self.pointers[1]);
         }
         registers.ip.set(0);
-        if let Jump::Throw(throw) = self.handler.jump.get() { throw } else { Throw::UNSUPPORTED }
+        Some(throw)
     }
 
     /// Sends a throw that nothing may catch to the handler around this one.

@@ -1,7 +1,7 @@
 //! What `to`, `+to`, `is`, `action-of` and `addr` work on: values, deferred words, fields and locals.
 
-use super::value::Cells;
 use super::LocalType;
+use super::value::Cells;
 use super::{Value, Vm};
 use crate::dictionary::{Contents, Role};
 use crate::ir::{Op, Prim, Xt};

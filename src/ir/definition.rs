@@ -31,6 +31,8 @@ pub struct Definition {
     /// Whether its use of the return stack is plain: the same depth on every path, nothing below
     /// its own items, and none left at an exit.
     pub regular: bool,
+    /// It is not regular, though its depth is the same on every path: it works on its caller's items.
+    pub reaches_caller: bool,
     outline: OnceCell<Box<Outline>>,
 }
 
@@ -165,9 +167,11 @@ impl Emitter {
         if self.ops.len() > HUGE {
             self.insert(&[], |pc, _| if pc % STRETCH == 1 { &[Op::Split] } else { &[] });
         }
+        let stays_within = stays_within_frame(&self.ops);
         Definition {
             outline: OnceCell::new(),
-            regular: is_regular(&self.ops),
+            regular: stays_within == Some(true),
+            reaches_caller: stays_within == Some(false),
             ops: self.ops.as_slice().into(),
             places: self.places.as_slice().into(),
             locals: self.locals.into(),
@@ -197,36 +201,34 @@ impl Xt {
     }
 }
 
-fn is_regular(ops: &[Op]) -> bool {
+/// Whether the operations use only their own return-stack items, and leave none. `None` if that depends on the path.
+fn stays_within_frame(ops: &[Op]) -> Option<bool> {
     let reflects = |op| match op {
         Op::Call(xt) => matches!(xt.resolved().kind.get(), Kind::Reflective(_)),
         _ => op == Op::Unnested,
     };
     if ops.iter().any(|&op| reflects(op)) {
-        return false;
+        return None;
     }
     if ops.iter().all(|&op| plain(op).return_effect() == (0, 0)) {
-        return true;
+        return Some(true);
     }
     let mut depths = vec![None; ops.len()];
-    let mut work = vec![(0, 0u32)];
+    let (mut work, mut within) = (vec![(0, 0i32)], true);
     while let Some((pc, depth)) = work.pop() {
         match depths[pc].replace(depth) {
             Some(seen) if seen == depth => continue,
-            Some(_) => return false,
+            Some(_) => return None,
             None => {}
         }
         let op = plain(ops[pc]);
         let (takes, gives) = op.return_effect();
-        let Some(depth) = depth.checked_sub(takes.into()).map(|rest| rest + u32::from(gives)) else {
-            return false;
-        };
+        within &= depth >= takes.into() && (op != Op::Exit || depth == 0);
+        let depth = depth - i32::from(takes) + i32::from(gives);
         work.extend(op.target().map(|target| (target as usize, depth)));
-        match op {
-            Op::Exit if depth > 0 => return false,
-            Op::Exit | Op::Branch(_) => {}
-            _ => work.push((pc + 1, depth)),
+        if !matches!(op, Op::Exit | Op::Branch(_)) {
+            work.push((pc + 1, depth));
         }
     }
-    true
+    Some(within)
 }

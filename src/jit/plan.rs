@@ -2,10 +2,10 @@
 
 use super::{Jit, Key, Mode, Program};
 use crate::ir::{Kind, Op, Targets, Words, Xt, plain};
-use crate::optimiser::inline::{MAX_INHERITED, Obstacle, Profile, Request, flatten};
+use crate::optimiser::inline::{Graph, MAX_INHERITED, Obstacle, Profile, Request, Returns, flatten};
 use crate::optimiser::{Convention, Plan};
 use crate::threaded::Code;
-use forthlift_runtime::{Cell, memory::fetch, panic_text};
+use forthlift_runtime::{Cell, Stack, memory::fetch, panic_text};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
@@ -14,6 +14,8 @@ const HOT_FRACTION: u32 = 8;
 /// The compiler hurries once it has had this many jobs, while they have taken more than this fraction of the run.
 const LEISURE: u64 = 24;
 const BUSY_FRACTION: u32 = 4;
+/// How many of the top items of a stack are searched for return addresses.
+const SEARCHED: usize = 32;
 
 struct Observed<'a> {
     words: &'a Words,
@@ -89,6 +91,49 @@ impl Jit {
         plan
     }
 
+    /// For code that has met an `obstacle` on the return stack. Also gives [`Plan::resumes`].
+    fn flatten_irregular(
+        &mut self,
+        program: &Program,
+        key: Key,
+        request: Request,
+        obstacle: Obstacle,
+    ) -> Result<(Graph, Vec<(usize, Cell)>), Obstacle> {
+        let (words, registers) = (program.words, self.registers);
+        if key.start.is_none() && self.summaries.reaches_caller(words, key.xt) {
+            return Err(Obstacle::ReachesCaller);
+        }
+        let mut places = Vec::new();
+        if let Some((_, available)) = self.policy.running.filter(|running| running.0 == key) {
+            let top = |stack: &'static Stack, count| (0..count).map_while(|depth| stack.peek(depth).ok());
+            let place = |x: Cell| place_at(program.code, x as usize);
+            let items = top(&registers.returns, available.min(MAX_INHERITED));
+            let suspended: Vec<_> = items.clone().map(place).collect();
+            let followed = Request { returns: Returns::Followed(&suspended), ..request.clone() };
+            if obstacle != Obstacle::ReturnDepth
+                && let Ok(graph) = flatten(words, &mut self.summaries, &followed)
+            {
+                let resumes = items.enumerate().take(graph.inherited);
+                return Ok((graph, resumes.filter(|&(depth, _)| suspended[depth].is_some()).collect()));
+            }
+            if self.summaries.reaches_caller(words, key.xt) || obstacle == Obstacle::ReturnAddress {
+                let items =
+                    top(&registers.returns, available.min(SEARCHED)).chain(top(&registers.data, SEARCHED));
+                places.extend(items.filter_map(place));
+            }
+        }
+        let mut stored = |places| {
+            flatten(
+                words,
+                &mut self.summaries,
+                &Request { returns: Returns::Stored(places), ..request.clone() },
+            )
+        };
+        let graph =
+            stored(&places).or_else(|error| if places.is_empty() { Err(error) } else { stored(&[]) })?;
+        Ok((graph, Vec::new()))
+    }
+
     fn gather(&mut self, program: &mut Program, key: Key) -> Result<Plan, Obstacle> {
         let (xt, words, registers, record) = (key.xt, program.words, self.registers, self.policy.record(key));
         let definition = words.definition(xt).ok_or(Obstacle::Unfinished)?;
@@ -109,26 +154,16 @@ impl Jit {
             return_cells: registers.returns.capacity() as Cell,
             hurried,
         };
-        let request = Request { xt, region, profile: Some(&profile), suspended: &[] };
-        let mut resumes = Vec::new();
-        let graph = match (flatten(words, &mut self.summaries, &request), self.policy.running) {
-            (Err(Obstacle::ReturnAddress | Obstacle::ReachesCaller), Some((running, available)))
-                if running == key && record.may_guess() =>
-            {
-                let items =
-                    (0..available.min(MAX_INHERITED)).map_while(|depth| registers.returns.peek(depth).ok());
-                let suspended: Vec<_> = items.clone().map(|x| place_at(program.code, x as usize)).collect();
-                let graph =
-                    flatten(words, &mut self.summaries, &Request { suspended: &suspended, ..request })?;
-                resumes.extend(
-                    items.enumerate().take(graph.inherited).filter(|&(depth, _)| suspended[depth].is_some()),
-                );
-                graph
-            }
-            (graph, _) => graph?,
-        };
+        let request = Request { xt, region, profile: Some(&profile), returns: Returns::Followed(&[]) };
+        let (graph, resumes) =
+            match flatten(words, &mut self.summaries, &request) {
+                Err(
+                    obstacle @ (Obstacle::ReturnAddress | Obstacle::ReachesCaller | Obstacle::ReturnDepth),
+                ) if record.may_guess() => self.flatten_irregular(program, key, request, obstacle)?,
+                graph => (graph?, Vec::new()),
+            };
         let convention = match key.start {
-            Some(_) if !record.may_guess() && record.runs_short => Convention::Loop([0, 0]),
+            Some(_) if graph.stored || !record.may_guess() && record.runs_short => Convention::Loop([0, 0]),
             Some(_) => {
                 let (reach, depths) =
                     (graph.reach(), [program.registers.data.depth(), program.registers.floats.depth()]);
@@ -147,6 +182,7 @@ impl Jit {
             graph,
             convention,
             handovers,
+            code,
             resumes,
             epoch: registers.epoch.get(),
             careful: self.careful,

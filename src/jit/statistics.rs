@@ -92,6 +92,7 @@ impl Jit {
         for (miss, count) in retries {
             let cause = match miss {
                 Miss::Target => "a defer, an execute or a catch changed its target",
+                Miss::Return => "a word returned to a new place, or reached into its caller",
                 Miss::Depth => "a stack held fewer items than a path may take",
             };
             say(format_args!("{count} compiled again after {cause}"));

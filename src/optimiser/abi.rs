@@ -20,7 +20,13 @@ pub struct Helpers {
     /// there; for a loop it leaves the instruction to go on at in `ip`.
     pub hand_over: usize,
     /// `(handler, registers)`: puts the machine back after a throw to a native handler, and gives the code.
+    /// It gives 0 if the native frames have been given up instead.
     pub landed: usize,
+    /// `(place, sp)`: notes what a throw puts back, in `checkpoint_size` bytes.
+    pub checkpoint: usize,
+    /// `(checkpoint, _)`: puts that back, and gives the stack pointer.
+    pub roll_back: usize,
+    pub checkpoint_size: usize,
 }
 
 /// One machine's fixed addresses.
@@ -49,6 +55,8 @@ pub struct Addresses {
     pub interrupted: usize,
     pub polling: usize,
     pub results: usize,
+    pub floor: usize,
+    pub checkpoints: usize,
     /// Where the C function that is running is named.
     pub c_function: usize,
     pub word_table: usize,
@@ -84,6 +92,8 @@ impl Addresses {
             interrupted: registers.interrupted_address(),
             polling: registers.polling.as_ptr() as usize,
             results: registers.results.as_ptr() as usize,
+            floor: registers.floor.as_ptr() as usize,
+            checkpoints: registers.checkpoints.as_ptr() as usize,
             c_function: registers.foreign.running_address(),
             word_table,
             heap: 0,

@@ -8,6 +8,7 @@
 use super::execute::{execute, run, run_protected};
 use super::{Leaving, Owner, PATIENCE, Task};
 use crate::ir::Kind;
+use crate::threaded::TryFrame;
 use forthlift_runtime::{CELL, Cell, Registers, Result, Stack, Throw};
 use std::mem::MaybeUninit;
 
@@ -19,57 +20,62 @@ fn stacks(registers: &Registers) -> [&Stack; 5] {
 }
 
 /// The top of a stack.
-struct Saved<'a> {
-    items: &'a mut [MaybeUninit<Cell>; RESTORED],
+struct Saved {
+    items: [MaybeUninit<Cell>; RESTORED],
     count: usize,
 }
 
-impl Saved<'_> {
+impl Saved {
     #[inline(always)]
-    fn copy(&mut self, stack: &Stack) -> Result {
+    fn copy(&mut self, stack: &Stack) {
         self.count = stack.depth().min(RESTORED);
-        // Volatile, as a call of `memcpy` costs more than the few items that there usually are.
-        let save = |(x, slot): (&Cell, &mut MaybeUninit<Cell>)| {
-            // SAFETY: `x` is a reference.
-            slot.write(unsafe { std::ptr::read_volatile(x) });
-        };
-        stack.with_top(self.count, |items| items.iter().zip(&mut *self.items).for_each(save))
+        for (index, slot) in self.items[..self.count].iter_mut().enumerate() {
+            // SAFETY: the item is on the stack. The read is volatile, as a call of `memcpy` costs more
+            // than the few items that there usually are.
+            slot.write(unsafe { (stack.pointer() as *const Cell).add(index).read_volatile() });
+        }
     }
 
     /// Puts back at most `count` items.
     fn restore(&self, stack: &Stack, count: usize) -> Result {
         // SAFETY: `copy` has written the first `self.count` items.
         let restore = |(x, slot): (&mut Cell, &MaybeUninit<Cell>)| *x = unsafe { slot.assume_init() };
-        stack.with_top(self.count.min(count), |items| items.iter_mut().zip(&*self.items).for_each(restore))
+        stack.with_top(self.count.min(count), |items| items.iter_mut().zip(&self.items).for_each(restore))
     }
 }
 
 /// What a throw puts back.
-struct Checkpoint<'a> {
+pub(super) struct Checkpoint {
     pointers: [usize; 5],
     ip: usize,
     definitions: usize,
     state: Cell,
-    tops: [Saved<'a>; 2],
+    tops: [Saved; 2],
 }
 
-/// Runs `action` with a checkpoint, which is too large to move about.
-#[inline(always)]
-fn with_checkpoint<M: Owner, T>(
-    vm: &mut M,
-    action: impl FnOnce(&mut M, &Checkpoint) -> Result<T>,
-) -> Result<T> {
-    let mut room = [[MaybeUninit::uninit(); RESTORED]; 2];
-    let mut checkpoint = Checkpoint {
-        pointers: stacks(vm.registers).map(Stack::pointer),
-        ip: vm.registers.ip.get(),
-        definitions: vm.open_definitions(),
-        state: vm.variables.state.get(),
-        tops: room.each_mut().map(|items| Saved { items, count: 0 }),
-    };
-    checkpoint.tops[0].copy(&vm.registers.data)?;
-    checkpoint.tops[1].copy(&vm.registers.floats)?;
-    action(vm, &checkpoint)
+impl Checkpoint {
+    /// Takes one in `place`, as it is too large to move about.
+    #[inline(always)]
+    pub(super) fn take<'a, M: Owner>(vm: &M, place: &'a mut MaybeUninit<Checkpoint>) -> &'a Checkpoint {
+        let (registers, this) = (vm.registers, place.as_mut_ptr());
+        // SAFETY: each field is written that has to be.
+        let this = unsafe {
+            (&raw mut (*this).pointers).write(stacks(registers).map(Stack::pointer));
+            (&raw mut (*this).ip).write(registers.ip.get());
+            (&raw mut (*this).definitions).write(vm.open_definitions());
+            (&raw mut (*this).state).write(vm.variables.state.get());
+            (0..2).for_each(|stack| (&raw mut (*this).tops[stack].count).write(0));
+            place.assume_init_mut()
+        };
+        this.tops[0].copy(&registers.data);
+        this.tops[1].copy(&registers.floats);
+        this
+    }
+
+    /// The pointers of the return stack and the locals stack.
+    pub(super) fn floors(&self) -> [usize; 2] {
+        [self.pointers[2], self.pointers[3]]
+    }
 }
 
 /// Runs `action` as a `catch` frame. The outer error is one that nothing may catch.
@@ -92,7 +98,7 @@ fn catching<M: Owner, T>(
     Ok(result)
 }
 
-fn restore<M: Owner>(vm: &mut M, checkpoint: &Checkpoint) -> Result {
+pub(super) fn restore<M: Owner>(vm: &mut M, checkpoint: &Checkpoint) -> Result {
     let registers = vm.registers;
     stacks(registers)
         .iter()
@@ -125,7 +131,9 @@ pub fn catch<M: Owner>(vm: &mut M) -> Result {
         xt if xt.kind.get() == Kind::Colon => run(vm, xt),
         xt => registers.locked(|| execute(vm, xt)),
     };
-    let outcome = with_checkpoint(vm, |vm, checkpoint| catching(vm, checkpoint, work))?;
+    let mut place = MaybeUninit::uninit();
+    let checkpoint = Checkpoint::take(vm, &mut place);
+    let outcome = catching(vm, checkpoint, work)?;
     vm.registers.data.push(outcome.map_or_else(|throw| throw.0, |()| 0))
 }
 
@@ -134,20 +142,48 @@ pub(super) fn try_region<M: Owner>(vm: &mut M, body: usize, handler: usize) -> R
     vm.registers.check_headroom()?;
     // The handler's address on the return stack keeps a marker from freeing this code.
     vm.registers.returns.push(handler as Cell)?;
-    let (floor, mut ip) = (vm.registers.returns.pointer(), body);
-    with_checkpoint(vm, |vm, checkpoint| {
-        loop {
-            match catching(vm, checkpoint, |vm| run_protected(vm, ip, floor))? {
-                Ok(_) if vm.registers.returns.pointer() != floor => return Err(Throw::RETURN_IMBALANCE),
-                Ok(end) => return vm.registers.returns.move_to(floor + CELL).map(|()| end),
-                Err(throw) => {
-                    vm.registers.poll_interrupt()?;
-                    vm.registers.data.push(throw.0)?;
-                    ip = handler;
-                }
+    let mut place = MaybeUninit::uninit();
+    let checkpoint = Checkpoint::take(vm, &mut place);
+    run_region(vm, checkpoint, handler, |_| Ok(body))
+}
+
+/// Runs a `try` whose frame is in place, from the instruction that `start` gives.
+#[inline(always)]
+fn run_region<M: Owner>(
+    vm: &mut M,
+    checkpoint: &Checkpoint,
+    handler: usize,
+    start: impl FnOnce(&mut M) -> Result<usize>,
+) -> Result<usize> {
+    let ([floor, _], mut start) = (checkpoint.floors(), Some(start));
+    loop {
+        let work = |vm: &mut M| {
+            let ip = start.take().map_or(Ok(handler), |start| start(vm))?;
+            run_protected(vm, ip, floor)
+        };
+        match catching(vm, checkpoint, work)? {
+            Ok(_) if vm.registers.returns.pointer() != floor => return Err(Throw::RETURN_IMBALANCE),
+            Ok(end) => return vm.registers.returns.move_to(floor + CELL).map(|()| end),
+            Err(throw) => {
+                vm.registers.poll_interrupt()?;
+                vm.registers.data.push(throw.0)?;
             }
         }
-    })
+    }
+}
+
+/// Runs on from `ip` to the end of the `try`s that native code has begun, and whose frames have been
+/// rebuilt. Both lists start with the outermost.
+pub(super) fn finish_tries<M: Owner>(
+    vm: &mut M,
+    tries: &[TryFrame],
+    checkpoints: &mut [Checkpoint],
+    ip: usize,
+) -> Result<usize> {
+    let ([frame, inner @ ..], [checkpoint, others @ ..]) = (tries, checkpoints) else { return Ok(ip) };
+    checkpoint.pointers[2] -= frame.height * CELL;
+    checkpoint.pointers[3] -= frame.locals * CELL;
+    run_region(vm, checkpoint, frame.handler, |vm| finish_tries(vm, inner, others, ip))
 }
 
 impl Task {

@@ -6,14 +6,16 @@
 #![allow(unsafe_op_in_unsafe_fn)]
 
 use super::Owner;
+use super::catch::{Checkpoint, finish_tries, restore};
 use super::execute::{execute, from_forth, prepare};
 use crate::ir::{Kind, Op, Xt};
 use crate::optimiser::Helpers;
-use crate::threaded::{self, Floor, Handover, Host, Miss};
+use crate::threaded::{self, Floor, Handover, Host, Miss, Reason};
 use forthlift_runtime::unwind::{self, NativeHandler};
 use forthlift_runtime::{
     CELL, Cell, Crossing, NativeFrame, Registers, Result, bulk::peek, platform, with_caller_frame,
 };
+use std::mem::MaybeUninit;
 
 pub(super) fn helpers<M: Owner>() -> Helpers {
     Helpers {
@@ -21,6 +23,9 @@ pub(super) fn helpers<M: Owner>() -> Helpers {
         interpret: interpret::<M> as *const () as usize,
         hand_over: hand_over::<M> as *const () as usize,
         landed: landed::<M> as *const () as usize,
+        checkpoint: checkpoint::<M> as *const () as usize,
+        roll_back: roll_back::<M> as *const () as usize,
+        checkpoint_size: size_of::<Checkpoint>(),
     }
 }
 
@@ -120,20 +125,55 @@ unsafe extern "C" fn threaded_always<M: Owner>(xt: usize, sp: usize, caller: Nat
 
 with_caller_frame!(hand_over<M: Owner> => threaded_rest::<M>);
 unsafe extern "C" fn threaded_rest<M: Owner>(tagged: usize, sp: usize, caller: NativeFrame) -> usize {
-    let (handover, missed) = Handover::untagged(tagged);
+    let (handover, reason) = Handover::untagged(tagged);
     cross::<M>(handover.xt.address(), sp, caller, |vm, xt| {
-        let floors = floors(vm.registers);
-        vm.registers.check_headroom()?;
-        handover.rebuild(vm.registers)?;
-        missed.into_iter().for_each(|miss| from_forth(vm, |vm| vm.jit.missed(xt, handover.running, miss)));
-        vm.registers.ip.set(handover.ip);
-        if handover.running.is_some() { Ok(()) } else { run_from(vm, handover.ip, floors) }
+        let (registers, mut floors) = (vm.registers, floors(vm.registers));
+        let checkpoints = match handover.tries.len() {
+            0 => &mut [],
+            count => std::slice::from_raw_parts_mut(registers.checkpoints.get() as *mut Checkpoint, count),
+        };
+        checkpoints.first().into_iter().for_each(|outermost| floors = outermost.floors());
+        if handover.stored {
+            floors[0] = registers.floor.get();
+        }
+        registers.check_headroom()?;
+        let mut ip = handover.ip;
+        if reason == Reason::Resumed {
+            ip = registers.ip.replace(0);
+        } else {
+            handover.rebuild(registers, floors[0])?;
+        }
+        if let Reason::Missed(miss) = reason {
+            from_forth(vm, |vm| vm.jit.missed(xt, handover.running, miss));
+        }
+        if !checkpoints.is_empty() {
+            let end = finish_tries(vm, &handover.tries, checkpoints, ip);
+            registers.let_go();
+            ip = end?;
+        }
+        registers.ip.set(ip);
+        if handover.running.is_some() { Ok(()) } else { run_from(vm, ip, floors) }
     })
+}
+
+unsafe extern "C" fn checkpoint<M: Owner>(place: usize, sp: usize) -> usize {
+    let vm = machine::<M>();
+    vm.registers.data.set_pointer(sp);
+    Checkpoint::take(vm, &mut *(place as *mut MaybeUninit<Checkpoint>));
+    sp
+}
+
+unsafe extern "C" fn roll_back<M: Owner>(checkpoint: usize, _: usize) -> usize {
+    let vm = machine::<M>();
+    // It cannot fail, as the stacks have had these pointers.
+    let _ = restore(vm, &*(checkpoint as *const Checkpoint));
+    vm.registers.data.pointer()
 }
 
 unsafe extern "C" fn landed<M: Owner>(handler: usize, registers: usize) -> usize {
     let (handler, registers) = (&*(handler as *const NativeHandler), &*(registers as *const Registers));
-    let (throw, vm) = (handler.land(registers), &mut *registers.machine.get().cast::<M>());
+    let Some(throw) = handler.land(registers) else { return 0 };
+    let vm = &mut *registers.machine.get().cast::<M>();
     registers.let_go();
     if vm.way_out(throw).is_some() {
         handler.pass_on(registers, throw);

@@ -40,10 +40,18 @@ impl<H: Host> Engine<'_, H> {
         branch.count = turns;
         if let Some(entry) = entry {
             self.registers.ip.set(0);
+            self.registers.floor.set(self.floor.min(self.innermost_frame()));
             self.sp = std::mem::transmute::<usize, Entry>(entry.code)(entry.xt, self.sp);
             self.ip = self.registers.ip.get() as *mut Instruction;
         }
         Ok(())
+    }
+
+    /// Where the return address lies of the innermost word that has locals. Only this engine exits there.
+    #[inline(always)]
+    unsafe fn innermost_frame(&self) -> usize {
+        let locals = &self.registers.locals;
+        if locals.depth() > 0 { (locals.pointer() as *const usize).add(1).read() } else { usize::MAX }
     }
 
     /// Whether a reflective word may look below the floor. A native caller keeps no frame there for a

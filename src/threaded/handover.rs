@@ -11,6 +11,26 @@ pub enum Miss {
     Target,
     /// That a stack holds all the items which some path may take.
     Depth,
+    /// That a word returns to a place that it knows, and keeps to its own part of the return stack.
+    Return,
+}
+
+/// Why native code hands over.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reason {
+    /// Its part is over, or a word has changed its meaning.
+    Done,
+    Missed(Miss),
+    /// A callee has reached into the copy of its frames, so that the copy is all that counts.
+    Resumed,
+}
+
+/// A `try` that native code has begun.
+pub struct TryFrame {
+    pub handler: usize,
+    /// How many of the cells that are rebuilt on the return stack and on the locals stack lie outside its work.
+    pub height: usize,
+    pub locals: usize,
 }
 
 pub struct LocalsFrame {
@@ -34,28 +54,40 @@ pub struct Handover {
     /// Each return-stack item, deepest first: a return address, or `None` for a cell.
     pub returns: Vec<Option<usize>>,
     pub frames: Vec<LocalsFrame>,
+    /// Outermost first. Their checkpoints are at [`Registers::checkpoints`].
+    pub tries: Vec<TryFrame>,
+    /// The code has items on the return stack already, from [`Registers::floor`] on.
+    pub stored: bool,
 }
 
 impl Handover {
-    const MISSES: [Option<Miss>; 3] = [None, Some(Miss::Target), Some(Miss::Depth)];
+    const REASONS: [Reason; 5] = [
+        Reason::Done,
+        Reason::Missed(Miss::Target),
+        Reason::Missed(Miss::Depth),
+        Reason::Missed(Miss::Return),
+        Reason::Resumed,
+    ];
 
     /// Its address, with the reason in the low bits.
-    pub fn tagged(&self, missed: Option<Miss>) -> usize {
-        std::ptr::from_ref(self) as usize | missed.map_or(0, |miss| miss as usize + 1)
+    pub fn tagged(&self, reason: Reason) -> usize {
+        std::ptr::from_ref(self) as usize
+            | Handover::REASONS.iter().take_while(|&&other| other != reason).count()
     }
 
     /// # Safety
     /// `tagged` comes from [`Self::tagged`] of a handover that is still there.
-    pub unsafe fn untagged<'a>(tagged: usize) -> (&'a Handover, Option<Miss>) {
+    pub unsafe fn untagged<'a>(tagged: usize) -> (&'a Handover, Reason) {
         // SAFETY: passed on to the caller.
-        (unsafe { &*((tagged & !3) as *const Handover) }, Handover::MISSES[tagged & 3])
+        (unsafe { &*((tagged & !7) as *const Handover) }, Handover::REASONS[tagged & 7])
     }
 
-    pub fn rebuild(&self, registers: &Registers) -> Result {
+    /// `entry` is the pointer that the return stack had when the code was entered.
+    pub fn rebuild(&self, registers: &Registers, entry: usize) -> Result {
         let (data, floor) = (&registers.data, registers.returns.pointer());
         let cells = self.returns.iter().filter(|slot| slot.is_none()).count();
         let count = cells + self.frames.iter().map(|frame| frame.count).sum::<usize>();
-        let (mut left, outermost) = (count, registers.returns.peek(0).unwrap_or(0) as usize);
+        let (mut left, outermost) = (count, registers.returns.peek(entry.saturating_sub(floor) / CELL));
         let mut next = || {
             left -= 1;
             data.peek(left)
@@ -68,7 +100,10 @@ impl Handover {
             if !frame.exists {
                 registers.locals.move_to(outer - size * CELL)?;
             }
-            let header = [outer, floor - frame.height * CELL, frame.caller.unwrap_or(outermost), frame.owner];
+            let header = match frame.caller {
+                Some(caller) => [outer, floor - frame.height * CELL, caller, frame.owner],
+                None => [outer, entry, outermost.unwrap_or(0) as usize, frame.owner],
+            };
             registers.locals.with_top(size, |slots| {
                 let (start, locals) = slots.split_at_mut(LOCALS_HEADER);
                 if !frame.exists {

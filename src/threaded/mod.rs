@@ -15,5 +15,5 @@ mod translate;
 mod uses;
 
 pub use engine::{Floor, Host, LoopEntry, run};
-pub use handover::{Handover, LocalsFrame, Miss};
+pub use handover::{Handover, LocalsFrame, Miss, Reason, TryFrame};
 pub use store::{Code, LOCALS_HEADER};

@@ -129,6 +129,11 @@ fn awkward_styles_go_native() {
         ": digits 0 -rot bounds ?do 10 * i c@ digit? 0= if -24 throw then + loop ;
             : t 900 0 do s\" 123\" try digits 0 0 restore endtry 2drop drop loop ; t",
         ": t 900 0 do 1 2 2 n>r nr> drop 2drop loop ; t",
+        ": t 900 0 do 1 2 i 1 and if 2 else drop 1 then n>r nr> 0 do drop loop loop ; t",
+        ": t 900 0 do 0 >r i 7 and begin dup while dup >r 1- repeat begin r> ?dup while + repeat drop loop ; t",
+        "defer d ' dup is d : t 900 0 do i try d 7 = throw 0 restore 2drop endtry loop ; t",
+        ": enter >r ; : upto r> swap 0 do i swap dup >r enter r> loop drop ; variable v
+            : t 30 upto drop 30 upto v +! 9 0 do loop ; t",
         ": ?? 0= if rdrop then ; : u 1 and ?? ; : t 900 0 do i u loop ; t",
         ": co r> r> swap >r >r ; variable v : gen 900 begin dup v ! co 1- dup 0= until v ! ;
             : t gen begin v @ 1 > while co repeat co ; t",

@@ -4,11 +4,13 @@ use super::base_cases::BaseCases;
 use super::calls::{Pending, Target};
 use super::protection::{Lessons, Protection};
 use super::recursion::Looping;
+use super::stored::StoredWords;
 use super::{
-    Action, Block, BlockId, End, Frame, Graph, Miss, Node, Obstacle, Profile, Site, Slot, Snapshot,
+    Action, Block, BlockId, End, Frame, Graph, Miss, Node, Obstacle, OpenTry, Profile, Site, Slot, Snapshot,
     Summaries, Var,
 };
 use crate::ir::{Definition, Effect, Op, Prim, Step, Words, Xt};
+use crate::threaded::Reason;
 use hashbrown::HashMap;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
@@ -24,23 +26,45 @@ const MAX_LESSONS: usize = 6;
 /// The largest constant index of `pick` or `roll` that is worked out in registers.
 const MAX_INDEX: i64 = 15;
 
+/// How the return stack is to be treated.
+#[derive(Clone, Copy)]
+pub enum Returns<'a> {
+    /// Its items become variables. A loop that switches to coroutines is given the top ones, top first,
+    /// with the word and the operation of each that is a return address.
+    Followed(&'a [Option<(Xt, u32)>]),
+    /// It is used as it is. A loop is given the places that it may return to, and if there are any, it
+    /// goes on beyond its own end.
+    Stored(&'a [(Xt, u32)]),
+}
+
+#[derive(Clone)]
 pub struct Request<'a> {
     pub xt: Xt,
     /// The operations of one loop, or `None` for the whole word.
     pub region: Option<RangeInclusive<u32>>,
     /// Without a profile, only what effect inference needs is inlined.
     pub profile: Option<&'a dyn Profile>,
-    /// For a loop that switches to coroutines: the top items of the return stack, top first, with
-    /// the word and the operation of each that is a return address.
-    pub suspended: &'a [Option<(Xt, u32)>],
+    pub returns: Returns<'a>,
+}
+
+impl Request<'_> {
+    pub(super) fn suspended(&self) -> &[Option<(Xt, u32)>] {
+        if let Returns::Followed(items) = self.returns { items } else { &[] }
+    }
+
+    /// Whether the operation of the outermost word is left to the threaded engine.
+    fn excludes(&self, pc: u32) -> bool {
+        !matches!(self.returns, Returns::Stored([_, ..]))
+            && self.region.as_ref().is_some_and(|region| !region.contains(&pc))
+    }
 }
 
 pub fn flatten(words: &Words, summaries: &mut Summaries, request: &Request) -> Result<Graph, Obstacle> {
     let exposure = summaries.exposures.of(words, request.xt);
-    if exposure.frames && request.region.is_some() {
+    if exposure.frames && (request.region.is_some() || matches!(request.returns, Returns::Stored(_))) {
         return Err(Obstacle::Reflective);
     }
-    let mut inherited = request.suspended.iter().position(Option::is_some).map_or(0, |depth| depth + 1);
+    let mut inherited = request.suspended().iter().position(Option::is_some).map_or(0, |depth| depth + 1);
     let (mut lessons, mut rounds) = (Lessons::default(), 0);
     loop {
         let mut builder = Builder::new(words, summaries, request, inherited, lessons);
@@ -48,7 +72,9 @@ pub fn flatten(words: &Words, summaries: &mut Summaries, request: &Request) -> R
         let outcome = builder.build();
         let learnt = outcome.is_err() && builder.blame_catch() || builder.lessons.fresh;
         match outcome {
-            Err(Obstacle::ReachesCaller) if request.region.is_some() && inherited < MAX_INHERITED => {
+            Err(Obstacle::ReachesCaller)
+                if request.region.is_some() && !builder.graph.stored && inherited < MAX_INHERITED =>
+            {
                 inherited += 1
             }
             _ if learnt && rounds < 2 * MAX_LESSONS => rounds += 1,
@@ -77,8 +103,11 @@ pub(super) struct Path {
     pub carried: Vec<Slot>,
     /// A word to run first, in place of the operation at the site.
     pub pending: Option<Pending>,
-    /// Outermost first.
+    /// Outermost first. All that are open lie outside the others.
+    pub tries: Vec<OpenTry>,
     pub protections: Vec<Protection>,
+    /// How many items are known to be on the real return stack.
+    pub present: u8,
 }
 
 /// Whether the path goes on in the same block.
@@ -103,6 +132,7 @@ pub(super) struct Builder<'a> {
     pub lessons: Lessons,
     /// Some return address has been put back on the return stack.
     pub resumed: bool,
+    pub stored: StoredWords,
     /// The paths that start at each site.
     labels: HashMap<Site, Vec<Path>>,
     /// The number of variables that are not return-stack items.
@@ -128,6 +158,7 @@ impl<'a> Builder<'a> {
             nodes: 0,
             lessons,
             resumed: false,
+            stored: StoredWords::default(),
             labels: HashMap::new(),
             locals: 0,
         }
@@ -138,16 +169,27 @@ impl<'a> Builder<'a> {
         self.new_block();
         self.inherit_addresses()?;
         self.graph.keeps_locals = self.request.region.is_some() && self.sources[0].definition.outline().tries;
-        if self.request.region.is_none() {
-            self.begin_looping(0)?;
+        match self.request.returns {
+            Returns::Stored(suspended) => self.begin_stored(suspended)?,
+            _ if self.request.region.is_none() => self.begin_looping(0)?,
+            _ => {}
         }
         let start = self.request.region.as_ref().map_or(0, |region| *region.start());
         self.jump(Site { frame: 0, pc: start })?;
+        // A path that takes its caller's items may be one that never runs, if the depth varies.
+        let mut outcome = Ok(());
         while let Some(path) = self.work.pop() {
             self.path = path;
-            self.follow()?;
+            match self.follow() {
+                Err(Obstacle::ReachesCaller) if self.request.region.is_none() => {
+                    outcome = Err(Obstacle::ReachesCaller)
+                }
+                other => other?,
+            }
         }
         self.path.protections.clear();
+        outcome?;
+        self.finish_stored_exits()?;
         // The threaded engine keeps locals on a stack, which a coroutine switch does not follow.
         if self.resumed && self.graph.frames.iter().any(|frame| !frame.locals.is_empty()) {
             self.lessons.fresh |= !std::mem::replace(&mut self.lessons.spare_locals, true);
@@ -179,14 +221,16 @@ impl<'a> Builder<'a> {
         self.graph.blocks.len() - 1
     }
 
+    pub(super) fn grow(&mut self, nodes: usize) -> Result<(), Obstacle> {
+        self.nodes += nodes;
+        if self.nodes > MAX_NODES { Err(Obstacle::TooLarge) } else { Ok(()) }
+    }
+
     /// Fills the path's block.
     fn follow(&mut self) -> Result<(), Obstacle> {
         loop {
             let Site { frame, pc } = self.path.site;
-            self.nodes += 1;
-            if self.nodes > MAX_NODES {
-                return Err(Obstacle::TooLarge);
-            }
+            self.grow(1)?;
             if self.leave_base_cases()?.is_some() {
                 return Ok(());
             }
@@ -196,11 +240,7 @@ impl<'a> Builder<'a> {
                     Flow::Next => self.jump(self.next_site())?,
                     flow => flow,
                 },
-                None if frame == 0
-                    && self.request.region.as_ref().is_some_and(|region| !region.contains(&pc)) =>
-                {
-                    self.leave(None)?
-                }
+                None if frame == 0 && self.request.excludes(pc) => self.leave(None)?,
                 None => self.operation(self.sources[frame as usize].definition.ops[pc as usize], true)?,
             };
             match flow {
@@ -220,6 +260,11 @@ impl<'a> Builder<'a> {
 
     /// `fresh` says that the stacks are as the threaded engine would have them at the site.
     pub(super) fn operation(&mut self, op: Op, fresh: bool) -> Result<Flow, Obstacle> {
+        if self.is_stored()
+            && let Some(flow) = self.stored_operation(op, fresh)?
+        {
+            return Ok(flow);
+        }
         let frame = self.path.site.frame;
         let at = |pc| Site { frame, pc };
         match op {
@@ -227,6 +272,7 @@ impl<'a> Builder<'a> {
             Op::Float(r) => self.emit(Action::Float(r)),
             Op::Text(address, len) => self.emit_all([Action::Literal(address), Action::Literal(len.into())]),
             Op::Prim(Prim::Throw) if !self.path.protections.is_empty() => self.throw(),
+            Op::Prim(Prim::Throw) if let Some(&open) = self.path.tries.last() => self.throw_to_open_try(open),
             Op::Catch(general) => self.catch(general, fresh),
             Op::Prim(prim) => self.emit(Action::Prim(prim)),
             Op::Call(xt) => self.invoke(xt, fresh),
@@ -266,7 +312,9 @@ impl<'a> Builder<'a> {
                 self.branch(self.next_site(), at(target))
             }
             Op::Loop(step, target) => {
-                self.step_loop(step)?;
+                let index = self.return_cell(0)?;
+                let limit = if step == Step::Next { index } else { self.return_cell(1)? };
+                self.step_loop(step, [index, limit].map(Action::Get), Action::Set(index))?;
                 self.branch(at(target), self.next_site())
             }
             Op::Exit => self.exit(fresh),
@@ -279,6 +327,7 @@ impl<'a> Builder<'a> {
                 )
             }
             Op::Try(handler) => self.begin_try(at(handler)),
+            Op::EndTry if self.path.protections.is_empty() => self.end_open_try(),
             Op::EndTry => self.end_try(),
             Op::Unnested => Err(Obstacle::ReturnAddress),
         }
@@ -340,12 +389,13 @@ impl<'a> Builder<'a> {
 
     /// The block that starts at `site` for the path's shape. Copying blocks by shape is what turns
     /// `if rdrop then`, and words that swap return addresses, into plain jumps.
-    fn label(&mut self, site: Site) -> Result<BlockId, Obstacle> {
+    pub(super) fn label(&mut self, site: Site) -> Result<BlockId, Obstacle> {
         let (path, known) = (&self.path, self.labels.entry(site).or_default());
         let same = |other: &&Path| {
             other.returns == path.returns
                 && other.carried == path.carried
                 && other.protections == path.protections
+                && other.tries == path.tries
         };
         if let Some(other) = known.iter().find(same) {
             return Ok(other.block);
@@ -353,7 +403,9 @@ impl<'a> Builder<'a> {
         if known.len() == MAX_SHAPES {
             return Err(if path.protections.is_empty() { Obstacle::ReturnDepth } else { Obstacle::Try });
         }
-        self.work.push(known.push_mut(Path { block: self.graph.blocks.len(), site, ..path.clone() }).clone());
+        self.work.push(
+            known.push_mut(Path { block: self.graph.blocks.len(), site, present: 0, ..path.clone() }).clone(),
+        );
         Ok(self.new_block())
     }
 
@@ -400,7 +452,7 @@ impl<'a> Builder<'a> {
         self.end(End::Jump(block))
     }
 
-    fn branch(&mut self, nonzero: Site, zero: Site) -> Result<Flow, Obstacle> {
+    pub(super) fn branch(&mut self, nonzero: Site, zero: Site) -> Result<Flow, Obstacle> {
         self.take_flag()?;
         match self.block().take_known_flag() {
             Some(flag) => self.jump(if flag { nonzero } else { zero }),
@@ -431,18 +483,21 @@ impl<'a> Builder<'a> {
     }
 
     /// Moves the index on, and leaves a flag that is true if the loop goes on.
-    fn step_loop(&mut self, step: Step) -> Result<Flow, Obstacle> {
-        use Action::{Get, Prim as Run, Set};
-        let index = self.return_cell(0)?;
+    pub(super) fn step_loop(
+        &mut self,
+        step: Step,
+        [index, limit]: [Action; 2],
+        set: Action,
+    ) -> Result<Flow, Obstacle> {
+        use Action::Prim as Run;
         if step == Step::Next {
-            return self.emit_all([Get(index), Get(index), Run(Prim::OneMinus), Set(index)]);
+            return self.emit_all([index, index, Run(Prim::OneMinus), set]);
         }
-        let limit = self.return_cell(1)?;
         if step == Step::One {
             self.emit(Action::Literal(1))?;
         }
         let prim = if step == Step::Down { Prim::StepDown } else { Prim::StepUp };
-        self.emit_all([Get(index), Get(limit), Run(prim), Run(Prim::Swap), Set(index)])
+        self.emit_all([index, limit, Run(prim), Run(Prim::Swap), set])
     }
 
     fn exit(&mut self, fresh: bool) -> Result<Flow, Obstacle> {
@@ -450,8 +505,7 @@ impl<'a> Builder<'a> {
         if let Some(Looping { sum: Some(sum), .. }) = self.sources[frame].looping {
             self.emit_all([Action::Get(sum), Action::Prim(Prim::Add)])?;
         }
-        let is_walled = |protection: &Protection| protection.floor() >= self.path.returns.len();
-        let walled = self.path.protections.last().is_some_and(is_walled);
+        let walled = self.wall().is_some_and(|wall| wall >= self.path.returns.len());
         match self.path.returns.last() {
             Some(&Slot::Address(site)) => {
                 self.path.returns.pop();
@@ -477,12 +531,17 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn snapshot(&mut self, site: Site) -> usize {
-        self.graph.snapshots.push(Snapshot { site, returns: self.path.returns.clone() });
+        let (returns, tries) = (self.path.returns.clone(), self.path.tries.clone());
+        self.graph.snapshots.push(Snapshot { site, returns, tries });
         self.graph.snapshots.len() - 1
     }
 
     pub(super) fn leave(&mut self, missed: Option<Miss>) -> Result<Flow, Obstacle> {
+        self.hand_over(missed.map_or(Reason::Done, Reason::Missed))
+    }
+
+    pub(super) fn hand_over(&mut self, reason: Reason) -> Result<Flow, Obstacle> {
         let snapshot = self.snapshot(self.path.site);
-        self.end(End::Leave { snapshot, missed })
+        self.end(End::Leave { snapshot, reason })
     }
 }

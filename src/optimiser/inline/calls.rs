@@ -84,7 +84,7 @@ impl Builder<'_> {
             Kind::Builtin(index, _) | Kind::Reflective(index)
                 if let Some(intrinsic) = self.words.intrinsic(index) =>
             {
-                self.intrinsic(index, intrinsic)
+                self.intrinsic(index, intrinsic, fresh)
             }
             Kind::Builtin(index, Some(effect)) => self.call_builtin(index, effect),
             Kind::Builtin(_, None) => self.open_call(Some(xt)),
@@ -106,9 +106,11 @@ impl Builder<'_> {
         self.emit(Action::Builtin { function: direct.address(), effect })
     }
 
-    fn intrinsic(&mut self, routine: u32, intrinsic: Intrinsic) -> Result<Flow, Obstacle> {
+    fn intrinsic(&mut self, routine: u32, intrinsic: Intrinsic, fresh: bool) -> Result<Flow, Obstacle> {
         self.graph.counts_items |= matches!(intrinsic, Intrinsic::Depth(_));
         match intrinsic {
+            Intrinsic::SaveCounted if self.is_stored() => self.save_stored(fresh),
+            Intrinsic::RestoreCounted if self.is_stored() => self.restore_stored(fresh),
             Intrinsic::SaveCounted => self.save_counted(),
             Intrinsic::RestoreCounted => self.restore_counted(),
             Intrinsic::DeferredBody => {
@@ -232,8 +234,18 @@ impl Builder<'_> {
         }
         let nesting = Graph::chain(&self.graph.frames, self.path.site).count();
         match self.summaries.of(self.words, xt) {
+            Err(Obstacle::ReachesCaller) if self.is_stored() => {
+                self.call_stored(xt)?.ok_or(Obstacle::ReturnAddress)
+            }
             Err(Obstacle::ReachesCaller) if nesting < MAX_NESTING => self.inline(xt),
             Err(Obstacle::ReachesCaller) => Err(Obstacle::ReturnAddress),
+            // It may be a generator that is built from others.
+            Err(Obstacle::ReturnAddress | Obstacle::ReturnDepth)
+                if self.is_stored()
+                    && let Some(flow) = self.call_stored(xt)? =>
+            {
+                Ok(flow)
+            }
             Err(_) => self.open_call(Some(xt)),
             Ok(summary) if nesting < MAX_NESTING && self.worth_inlining(xt, &summary) => self.inline(xt),
             Ok(Summary { behaviour: Behaviour::Fixed { effect, returns }, throws, recursive, .. }) => {

@@ -1,7 +1,7 @@
 //! A word with its callees inlined, as a graph of basic blocks.
 //!
-//! Nothing here uses the return stack: its items and the locals have become variables, and the
-//! return addresses of inlined words have become jumps.
+//! The items of the return stack and the locals have become variables, and the return addresses of
+//! inlined words have become jumps. Only `stored` uses the real return stack, where that cannot be done.
 
 mod analysis;
 mod base_cases;
@@ -9,19 +9,21 @@ mod builder;
 mod calls;
 mod exposure;
 mod fold;
+mod open_try;
 mod protection;
 mod recursion;
 mod return_stack;
 mod simplify;
+mod stored;
 mod summary;
 
 pub use analysis::Layout;
-pub use builder::{MAX_INHERITED, Request, flatten};
+pub use builder::{MAX_INHERITED, Request, Returns, flatten};
 pub use calls::{FEW_TARGETS, Profile};
 pub use summary::{Obstacle, Summaries};
 
 use crate::ir::{Class, Effect, Intrinsic, Prim, Shape, Xt};
-use crate::threaded::Miss;
+use crate::threaded::{Miss, Reason};
 use forthlift_runtime::Cell;
 
 pub type BlockId = usize;
@@ -65,6 +67,35 @@ pub enum Slot {
 pub struct Snapshot {
     pub site: Site,
     pub returns: Vec<Slot>,
+    /// Outermost first.
+    pub tries: Vec<OpenTry>,
+}
+
+/// A `try` whose work may have any effect on the stacks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OpenTry {
+    pub id: u32,
+    pub handler: Site,
+    /// The number of return-stack items up to and including the handler's address.
+    pub height: usize,
+    code: Var,
+}
+
+/// An operation on the real return stack.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stored {
+    Push,
+    /// Reads and writes the item that has so many above it.
+    Peek(u8),
+    Poke(u8),
+    Drop(u8),
+    /// Gives the stack's pointer, and takes it back.
+    Pointer,
+    Reset,
+    /// Gives the pointer at which this code's part of the stack is empty.
+    Floor,
+    /// Gives the return address that leads to the site.
+    Address(Site),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -116,6 +147,16 @@ pub enum Action {
     /// Starts a handler: refreshes this many cells as a `throw` has left them, and gives the code.
     Landed(u8),
     Unprotect(u32),
+    /// Notes what a throw puts back, for an open `try` that lies within so many others.
+    Checkpoint(u8),
+    /// Starts the handler of an open `try`: gives the code, or 0 if the native frames have been given up.
+    Caught,
+    /// Goes back to a checkpoint. After a `throw` in sight, the cells that are still there keep their values.
+    RollBack {
+        level: u8,
+        in_sight: bool,
+    },
+    Stored(Stored),
     Pick,
     /// The address of the top of the data stack (0) or the float stack (1).
     Pointer(usize),
@@ -140,10 +181,10 @@ pub enum End {
     /// Goes to the first block. A throw that is no branch comes to the second, until [`Action::Unprotect`].
     Protect(u32, [BlockId; 2]),
     Return,
-    /// Hands the rest of the work to the threaded engine, as a guess has `missed` or a loop is over.
+    /// Hands the rest of the work to the threaded engine.
     Leave {
         snapshot: usize,
-        missed: Option<Miss>,
+        reason: Reason,
     },
     /// The last node does not return.
     #[default]
@@ -174,6 +215,10 @@ pub struct Graph {
     pub keeps_locals: bool,
     /// How many `catch`es and `try`s are inlined.
     pub protections: u32,
+    /// How deeply open `try`s are nested.
+    pub checkpoints: usize,
+    /// Some words keep their items on the real return stack.
+    pub stored: bool,
     /// Some return address has been dropped or moved.
     pub rerouted: bool,
     /// Every word whose meaning the graph relies on.
@@ -199,6 +244,11 @@ impl Action {
             Action::ResetBuffers => Effect::cells(1, 0),
             Action::Keep(_) | Action::Recall(_) | Action::Unprotect(_) => Effect::default(),
             Action::Landed(held) => Effect::cells(held, held + 1),
+            Action::Caught => Effect::cells(0, 1),
+            Action::Stored(Stored::Push | Stored::Poke(_) | Stored::Reset) => Effect::cells(1, 0),
+            Action::Stored(Stored::Drop(_)) => Effect::default(),
+            Action::Stored(_) => Effect::cells(0, 1),
+            Action::Checkpoint(_) | Action::RollBack { .. } => return None,
             Action::Intrinsic(intrinsic) => return intrinsic.effect(),
             Action::DupNonzero => Effect::cells(1, 2),
             Action::Call { effect, .. } | Action::Builtin { effect, .. } => effect,

@@ -6,7 +6,7 @@
 use super::builder::{Builder, Flow, Path};
 use super::calls::Target;
 use super::summary::Behaviour;
-use super::{Action, End, Miss, Obstacle, Site, Var};
+use super::{Action, End, Miss, Obstacle, Site, Stored, Var};
 use crate::ir::{Effect, Op, Prim, Shape, Xt};
 use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
@@ -23,7 +23,7 @@ type Origin = (Xt, u32);
 #[derive(Default)]
 pub(super) struct Lessons {
     reaches: HashMap<Origin, [usize; 2]>,
-    /// The `catch`es that cannot be inlined.
+    /// The `catch`es that cannot be inlined, and the `try`s that must be open.
     general: HashSet<Origin>,
     pub give_up_all: bool,
     /// Words with locals are to be called, as a return address is put back.
@@ -53,6 +53,8 @@ struct Guarded {
     held: [Vec<Var>; 2],
     code: Var,
     buffers: Var,
+    /// The pointer of the real return stack, if that is used.
+    returns: Option<Var>,
 }
 
 /// A `catch` or a `try` that the path is inside of.
@@ -89,7 +91,7 @@ impl Builder<'_> {
         }
     }
 
-    /// Puts an obstacle down to what protected work has inlined, or else to the innermost `catch`.
+    /// Puts an obstacle down to what protected work has inlined, or else to the innermost `catch` or `try`.
     /// Says whether there is anything new to try.
     pub(super) fn blame_catch(&mut self) -> bool {
         let may_spare = self.request.profile.is_some() && !self.path.protections.is_empty();
@@ -97,14 +99,18 @@ impl Builder<'_> {
             self.lessons.reaches.clear();
             return true;
         }
-        let catch = self.path.protections.iter().rfind(|protection| protection.guarded.form == Form::Catch);
-        catch.is_some_and(|catch| self.lessons.general.insert(catch.guarded.origin))
+        self.path
+            .protections
+            .last()
+            .is_some_and(|innermost| self.lessons.general.insert(innermost.guarded.origin))
     }
 
     fn may_protect(&self) -> bool {
         let reach = self.lessons.reaches.get(&self.origin()).copied().unwrap_or_default();
         // A store through a stack's address may change any item, and only a real handler has them all.
         !self.graph.exposed
+            && !self.lessons.give_up_all
+            && !self.lessons.general.contains(&self.origin())
             && self.request.profile.is_none_or(|profile| profile.may_guess())
             && reach.iter().all(|&count| count <= MAX_HELD)
     }
@@ -147,9 +153,13 @@ impl Builder<'_> {
                 .into_iter()
                 .chain(changing.iter().map(|&var| Action::Keep(var))),
         )?;
+        let returns = self.graph.stored.then(|| self.new_variable(false));
+        self.emit_all(
+            returns.into_iter().flat_map(|var| [Action::Stored(Stored::Pointer), Action::Set(var)]),
+        )?;
         let blocks = [self.new_block(), self.new_block()];
         self.end(End::Protect(id, blocks))?;
-        let guarded = Rc::new(Guarded { id, form, origin, handler, height, held, code, buffers });
+        let guarded = Rc::new(Guarded { id, form, origin, handler, height, held, code, buffers, returns });
         self.path.protections.push(Protection { guarded, depths: [0, 0] });
         let body = Path { block: blocks[0], ..self.path.clone() };
         self.path.block = blocks[1];
@@ -162,7 +172,7 @@ impl Builder<'_> {
     }
 
     /// The frame's locals that are set after the site.
-    fn changing_locals(&self) -> Vec<Var> {
+    pub(super) fn changing_locals(&self) -> Vec<Var> {
         let frame = self.path.site.frame as usize;
         let (ops, locals) = (
             &self.sources[frame].definition.ops[self.path.site.pc as usize..],
@@ -180,6 +190,7 @@ impl Builder<'_> {
     pub(super) fn is_trying(&self) -> bool {
         let frame = self.path.site.frame;
         frame == 0 && self.graph.keeps_locals
+            || self.path.tries.iter().any(|open| open.handler.frame == frame)
             || self
                 .path
                 .protections
@@ -198,6 +209,12 @@ impl Builder<'_> {
         self.emit_all(
             [Action::Get(guarded.buffers), Action::ResetBuffers]
                 .into_iter()
+                .chain(
+                    guarded
+                        .returns
+                        .into_iter()
+                        .flat_map(|var| [Action::Get(var), Action::Stored(Stored::Reset)]),
+                )
                 .chain(known.map(Action::Literal)),
         )?;
         self.path.returns.truncate(guarded.height);
@@ -244,13 +261,7 @@ impl Builder<'_> {
 
     /// Inlines a `catch` for each word that it is expected to run, or else calls the `general` one.
     pub(super) fn catch(&mut self, general: Xt, fresh: bool) -> Result<Flow, Obstacle> {
-        let refused = self.lessons.give_up_all || self.lessons.general.contains(&self.origin());
-        if !fresh
-            || refused
-            || !self.may_protect()
-            || !self.path.carried.is_empty()
-            || !self.has_room_to_catch()
-        {
+        if !fresh || !self.may_protect() || !self.path.carried.is_empty() || !self.has_room_to_catch() {
             return self.invoke(general, false);
         }
         match self.last_literal().and_then(|x| self.words.check(x).ok()) {
@@ -311,8 +322,9 @@ impl Builder<'_> {
     }
 
     pub(super) fn begin_try(&mut self, handler: Site) -> Result<Flow, Obstacle> {
-        if !self.may_protect() || !self.path.carried.is_empty() {
-            return Err(Obstacle::Try);
+        self.require_nothing_carried()?;
+        if !self.may_protect() {
+            return self.begin_open_try(handler);
         }
         self.protect(Form::Try, handler, Effect::default(), None).map(|()| Flow::Next)
     }

@@ -2,6 +2,7 @@
 //! symbols, even while a word shuffles them on the data stack.
 
 use super::builder::{Builder, Flow};
+use super::protection::Protection;
 use super::{Action, Obstacle, Site, Slot, Var};
 use crate::ir::{Class, Prim};
 
@@ -11,19 +12,22 @@ const MAX_HEIGHT: usize = 100;
 const MAX_SAVED: i64 = 16;
 
 impl Builder<'_> {
+    /// The items below this are out of reach, as they lie outside a `catch` or a `try`.
+    pub(super) fn wall(&self) -> Option<usize> {
+        self.path.protections.last().map(Protection::floor).or(self.path.tries.last().map(|open| open.height))
+    }
+
     fn position(&self, depth: u8) -> Result<usize, Obstacle> {
         let position = self.path.returns.len().checked_sub(usize::from(depth) + 1);
-        match self.path.protections.last() {
-            Some(protection) => {
-                position.filter(|&position| position >= protection.floor()).ok_or(Obstacle::Try)
-            }
+        match self.wall() {
+            Some(wall) => position.filter(|&position| position >= wall).ok_or(Obstacle::Try),
             None => position.ok_or(Obstacle::ReachesCaller),
         }
     }
 
     /// Gives each suspended word that the loop can reach a frame of its own.
     pub(super) fn inherit_addresses(&mut self) -> Result<(), Obstacle> {
-        for (position, place) in (0..self.graph.inherited).rev().zip(self.request.suspended) {
+        for (position, place) in (0..self.graph.inherited).rev().zip(self.request.suspended()) {
             let Some((xt, pc)) = *place else { continue };
             let exposure = self.summaries.exposures.of(self.words, xt);
             if exposure.frames || exposure.stacks {
@@ -37,7 +41,7 @@ impl Builder<'_> {
 
     /// Whether the path has used up the return addresses that its loop took over.
     pub(super) fn has_run_out_of_coroutines(&self) -> bool {
-        !self.request.suspended.is_empty()
+        !self.request.suspended().is_empty()
             && !self.path.returns.iter().any(|slot| matches!(slot, Slot::Address(_)))
     }
 
@@ -51,8 +55,9 @@ impl Builder<'_> {
     }
 
     pub(super) fn push_returns(&mut self, count: u8) -> Result<Flow, Obstacle> {
-        let start =
-            Some(self.path.returns.len()).filter(|&height| height < MAX_HEIGHT).ok_or(Obstacle::TooLarge)?;
+        let start = Some(self.path.returns.len())
+            .filter(|&height| height < MAX_HEIGHT)
+            .ok_or(Obstacle::ReturnDepth)?;
         self.path.returns.resize(start + usize::from(count), Slot::Cell);
         for position in (start..self.path.returns.len()).rev() {
             let slot = self.path.carried.last().copied().unwrap_or(Slot::Cell);
@@ -94,7 +99,7 @@ impl Builder<'_> {
         self.require_nothing_carried()?;
         let count = self
             .take_literal(|x| (0..=MAX_SAVED).contains(&x).then_some(x as u8))
-            .ok_or(Obstacle::Reflective)?;
+            .ok_or(Obstacle::ReturnDepth)?;
         (0..count).try_for_each(|_| self.push_returns(1).map(drop))?;
         self.emit(Action::Literal(count.into()))?;
         self.push_returns(1)?;
@@ -105,7 +110,7 @@ impl Builder<'_> {
 
     /// `nr>` of what [`Self::save_counted`] has saved.
     pub(super) fn restore_counted(&mut self) -> Result<Flow, Obstacle> {
-        let Some(&Slot::Count(count)) = self.path.returns.last() else { return Err(Obstacle::Reflective) };
+        let Some(&Slot::Count(count)) = self.path.returns.last() else { return Err(Obstacle::ReturnDepth) };
         self.drop_returns(1)?;
         (0..count).try_for_each(|_| self.peek_returns(0, 1).and_then(|_| self.drop_returns(1)).map(drop))?;
         self.emit(Action::Literal(count.into()))

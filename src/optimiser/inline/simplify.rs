@@ -96,7 +96,10 @@ impl Graph {
         let End::Jump(next) = self.blocks[id].end else { return };
         let test = &self.blocks[next];
         let plain = |node: &Node| {
-            !matches!(node.action, Action::Call { .. } | Action::Builtin { .. } | Action::CallXt(_) | Action::OpenCall { .. })
+            !matches!(
+                node.action,
+                Action::Call { .. } | Action::Builtin { .. } | Action::CallXt(_) | Action::OpenCall { .. }
+            )
         };
         let limit = if rotate { MAX_ROTATED } else { MAX_THREADED };
         if !matches!(test.end, End::Branch(_)) || test.nodes.len() > limit || !test.nodes.iter().all(plain) {

@@ -1,7 +1,7 @@
 //! What a caller needs to know of a word, inferred from its operations and remembered.
 
 use super::exposure::Exposures;
-use super::{Action, Request, flatten};
+use super::{Action, Request, Returns, flatten};
 use crate::ir::{Effect, Kind, Op, Prim, Shape, Words, Xt};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -32,8 +32,8 @@ impl fmt::Display for Obstacle {
             }
             Obstacle::ReturnAddress => "it, or a word that it calls, works on a return address",
             Obstacle::ReturnDepth => "the depth of its return stack varies",
-            Obstacle::Reflective => "it uses a word such as rp@, or n>r with a computed count",
-            Obstacle::Try => "its try holds work whose stack effect is not known",
+            Obstacle::Reflective => "it uses a word such as rp@",
+            Obstacle::Try => "a path leaves its try without endtry",
             Obstacle::TooLarge => "it is too large",
             Obstacle::Unfinished => "its definition is not finished",
             Obstacle::Compiler => "the code generator could not compile it",
@@ -89,6 +89,11 @@ impl Summaries {
         }
     }
 
+    /// Whether the word works on its caller's part of the return stack.
+    pub fn reaches_caller(&mut self, words: &Words, xt: Xt) -> bool {
+        matches!(self.of(words, xt), Err(Obstacle::ReachesCaller))
+    }
+
     /// How a word can be called in registers.
     pub fn shape(&mut self, words: &Words, xt: Xt) -> Option<Shape> {
         let effect = match xt.kind.get() {
@@ -134,11 +139,17 @@ impl Summaries {
         if let Some(&known) = self.known.get(&xt) {
             return known;
         }
-        if words.definition(xt).ok_or(Obstacle::Unfinished)?.is_split() {
+        let definition = words.definition(xt).ok_or(Obstacle::Unfinished)?;
+        if definition.is_split() {
             return Err(Obstacle::TooLarge);
         }
         self.active.push(xt);
-        let summary = self.infer(words, xt);
+        let summary = self.infer(words, xt).map_err(|obstacle| match obstacle {
+            Obstacle::ReturnAddress | Obstacle::ReturnDepth if definition.reaches_caller => {
+                Obstacle::ReachesCaller
+            }
+            other => other,
+        });
         self.active.pop();
         self.known.insert(xt, summary);
         summary
@@ -162,7 +173,11 @@ impl Summaries {
                 redefines: false,
             };
             self.known.insert(xt, Ok(guess));
-            let graph = flatten(words, self, &Request { xt, region: None, profile: None, suspended: &[] })?;
+            let graph = flatten(
+                words,
+                self,
+                &Request { xt, region: None, profile: None, returns: Returns::Followed(&[]) },
+            )?;
             let calls_itself = |action: &Action| match *action {
                 Action::Call { xt: callee, .. } | Action::OpenCall { xt: Some(callee), .. } => callee == xt,
                 _ => false,

@@ -194,6 +194,9 @@ pub fn install(function: &mut Function, context: &mut Context) -> bool {
     let mut b = function.at(place);
     let landed = b.call_c(arm as *const () as usize, Effect::cells(2, 2), Touch::Writes, &args)[1];
     let zero = b.int(0);
+    if b.resumable {
+        b.store(Access { ty: I8, ..field(NativeHandler::OPAQUE) }, frame, zero);
+    }
     let landed = b.append(Op::Compare(IntCC::NotEqual), I8, &[landed, zero]);
     b.branch(landed, dispatch, rest);
     let args = [address(function, dispatch, 0), function.at(dispatch).registers(addresses)];

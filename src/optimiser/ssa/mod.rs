@@ -208,6 +208,8 @@ pub struct Function {
     /// Other tasks may use the program's memory meanwhile. So no store is added, not even of what is there
     /// already, and a loop that may be waiting makes each of its accesses at each turn.
     pub concurrent: bool,
+    /// Its handlers can let the threaded engine go on from the copy of its frames.
+    pub resumable: bool,
     /// The size of [`Op::Frame`].
     pub frame_bytes: u32,
     /// The origin of the nodes that are made next.
@@ -241,6 +243,7 @@ impl Function {
             clearances: vec![Vec::new(), vec![data_space.clone()]],
             data_space,
             concurrent: false,
+            resumable: false,
             frame_bytes: 0,
             origin: 0,
         }

@@ -5,6 +5,7 @@ use super::{Convention, DATA, FLOATS, Translation, pop_all, push_all};
 use crate::ir::{Direct, Effect, Shape, Word, Words, Xt};
 use crate::optimiser::inline::Site;
 use crate::optimiser::ssa::{Access, Area, Callee, Touch, Value, Values};
+use crate::threaded::Reason;
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I16, I64};
@@ -158,7 +159,7 @@ impl Translation<'_> {
             let (leaves, rest) = (self.e.new_block(true), self.e.sibling());
             self.e.branch(stale, leaves, rest);
             self.e.block = leaves;
-            self.leave(snapshot, None);
+            self.leave(snapshot, Reason::Done);
             (self.e.block, self.stacks) = (rest, stacks);
         }
     }

@@ -3,7 +3,7 @@
 use super::{Convention, DATA, Translation, type_of};
 use crate::optimiser::inline::{Graph, Site, Slot, Var};
 use crate::optimiser::ssa::{Value, Way};
-use crate::threaded::{Code, Handover, LOCALS_HEADER, LocalsFrame, Miss};
+use crate::threaded::{Code, Handover, LOCALS_HEADER, LocalsFrame, Reason, TryFrame};
 use cranelift_codegen::ir::Opcode::Iadd;
 use cranelift_codegen::ir::types::I64;
 use forthlift_runtime::Cell;
@@ -34,6 +34,13 @@ impl Graph {
                 owner: code[index],
             }
         });
+        let tries = self.snapshots[snapshot].tries.iter().map(|open| {
+            let outside = Graph::chain(&self.frames, open.handler).map(|site| site.frame as usize);
+            let rebuilt = outside.filter(|&frame| running.is_none() || frame != 0);
+            let counts = rebuilt.map(|frame| self.frames[frame].locals.len()).filter(|&count| count > 0);
+            let locals = counts.map(|count| LOCALS_HEADER + count).sum();
+            TryFrame { handler: address(open.handler), height: open.height, locals }
+        });
         Handover {
             xt: self.frames[0].xt,
             running,
@@ -42,6 +49,8 @@ impl Graph {
                 .map(|&slot| if let Slot::Address(site) = slot { Some(address(site)) } else { None })
                 .collect(),
             frames: frames.collect(),
+            tries: tries.collect(),
+            stored: self.stored,
         }
     }
 }
@@ -95,13 +104,11 @@ impl Translation<'_> {
             let lp = self.e.read_register(addresses.locals_pointer);
             if !frame.exists {
                 let e = &mut self.e;
-                let (outer, height) = (
-                    e.with(Iadd, lp, Cell::from(spill.locals) * -8),
-                    e.with(Iadd, rp, frame.height as Cell * -8),
-                );
-                let caller = match frame.caller {
-                    Some(address) => e.address(address),
-                    None => e.read_slot(I64, rp, 0),
+                let (outer, entry) =
+                    (e.with(Iadd, lp, Cell::from(spill.locals) * -8), self.floor.unwrap_or(rp));
+                let (height, caller) = match frame.caller {
+                    Some(address) => (e.with(Iadd, rp, frame.height as Cell * -8), e.address(address)),
+                    None => (entry, e.read_slot(I64, entry, 0)),
                 };
                 spill.locals += (LOCALS_HEADER + frame.count) as i32;
                 for (value, slot) in
@@ -127,7 +134,7 @@ impl Translation<'_> {
     }
 
     /// Hands over to the threaded engine. Only the values go on the data stack; the rest is in the plan.
-    pub(super) fn leave(&mut self, snapshot: usize, missed: Option<Miss>) {
+    pub(super) fn leave(&mut self, snapshot: usize, reason: Reason) {
         let (graph, handover) = (&self.plan.graph, &self.plan.handovers[snapshot]);
         let cells = (0..)
             .zip(&handover.returns)
@@ -137,12 +144,19 @@ impl Translation<'_> {
             .frames_with_locals(snapshot)
             .into_iter()
             .flat_map(|frame| graph.frames[frame].locals.iter().copied());
-        for var in cells.chain(locals) {
-            let value = self.get(var);
-            self.stacks[DATA].push(value);
-        }
-        self.flush();
-        let arguments = [self.e.address(handover.tagged(missed)), self.stacks[DATA].pointer(&mut self.e)];
+        let addresses = self.e.addresses;
+        let sp = if reason == Reason::Resumed {
+            self.e.read_register(addresses.pointers[DATA])
+        } else {
+            for var in cells.chain(locals) {
+                let value = self.get(var);
+                self.stacks[DATA].push(value);
+            }
+            self.flush();
+            self.stacks[DATA].pointer(&mut self.e)
+        };
+        graph.snapshots[snapshot].tries.iter().rev().for_each(|open| self.unprotect(open.id));
+        let arguments = [self.e.address(handover.tagged(reason)), sp];
         let block = *self.leaving.get_or_insert_with(|| self.e.new_block(true));
         self.e.meet(block, &arguments);
     }
@@ -154,6 +168,12 @@ impl Translation<'_> {
         self.mark(Site::default(), true);
         let ([handover, sp], helper): ([Value; 2], _) =
             ([0, 1].map(|index| self.e.blocks[block].params[index]), self.e.addresses.helpers.hand_over);
+        let addresses = self.e.addresses;
+        self.floor.into_iter().for_each(|floor| self.e.write_register(addresses.floor, floor));
+        if self.plan.graph.checkpoints > 0 {
+            let first = self.checkpoint_address(0);
+            self.e.write_register(addresses.checkpoints, first);
+        }
         let sp = self.e.call_helper(helper, handover, sp);
         if let Convention::Loop(_) = self.plan.convention {
             return self.e.finish(Way::Return, &[sp], []);

@@ -10,6 +10,7 @@ mod intrinsics;
 mod primitives;
 mod protection;
 mod stack;
+mod stored;
 
 pub use adapters::adapter;
 
@@ -17,7 +18,7 @@ use super::inline::{Action, BlockId, End, Graph, Layout, Node, Site, Var};
 use super::ssa::{self, Edge, Function, Op, Value, Values, Variable, Way};
 use super::{Addresses, Convention};
 use crate::ir::{Class, Effect, Prim, Shape};
-use crate::threaded::Handover;
+use crate::threaded::{Handover, Reason};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Opcode, Type};
 use emitter::Emitter;
@@ -36,6 +37,8 @@ pub struct Plan {
     pub convention: Convention,
     /// One for each snapshot, if the graph may hand over. The code refers to them, so they stay with it.
     pub handovers: Box<[Handover]>,
+    /// The threaded code of each frame, in that case too.
+    pub code: Vec<usize>,
     /// The return addresses that a loop relies on, each with its depth on the return stack.
     pub resumes: Vec<(usize, forthlift_runtime::Cell)>,
     /// How often meanings had changed when the graph was made.
@@ -71,6 +74,10 @@ struct Translation<'a> {
     recent: HashMap<Var, Value>,
     /// The threaded frame of a running loop's locals.
     locals_frame: Value,
+    /// Where the code's part of the return stack ends, if it uses that stack.
+    floor: Option<Value>,
+    /// Where in the frame the checkpoints of open `try`s start.
+    checkpoints: Cell,
     /// The slots of the locals that handlers read, and the stack pointers for each handler's block.
     kept: HashMap<Var, Cell>,
     protected: HashMap<BlockId, [Value; 2]>,
@@ -93,7 +100,12 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
     } else {
         stacks[DATA] = VirtualStack::with_pointer(&mut e, parameters[1]);
     }
-    let zero = e.int(0);
+    let (zero, checkpoints) =
+        (e.int(0), e.reserve((graph.checkpoints * addresses.helpers.checkpoint_size) as u32));
+    let is_loop = matches!(plan.convention, Convention::Loop(_));
+    let floor = graph
+        .stored
+        .then(|| e.read_register(if is_loop { addresses.floor } else { addresses.return_pointer }));
     let mut translation = Translation {
         e,
         plan,
@@ -105,6 +117,8 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
         variables: HashMap::new(),
         recent: HashMap::new(),
         locals_frame: zero,
+        floor,
+        checkpoints,
         kept: HashMap::new(),
         protected: HashMap::new(),
         leaving: None,
@@ -227,9 +241,11 @@ impl Translation<'_> {
             Action::Keep(var) => self.keep(var),
             Action::Recall(var) => self.recall(var),
             Action::Landed(held) => self.land(block, held),
-            Action::Unprotect(id) => {
-                _ = e.append(Op::Unprotect(id), cranelift_codegen::ir::types::INVALID, &[])
-            }
+            Action::Unprotect(id) => self.unprotect(id),
+            Action::Checkpoint(level) => self.checkpoint(level),
+            Action::Caught => data.push(e.append(Op::Landed, I64, &[])),
+            Action::RollBack { level, in_sight } => self.roll_back(level, in_sight),
+            Action::Stored(operation) => self.stored(operation),
             Action::Pick => self.pick(),
             Action::Pointer(stack) => {
                 let pointer = self.stacks[stack].pointer(&mut self.e);
@@ -277,7 +293,7 @@ impl Translation<'_> {
             }
             End::Protect(id, blocks) => self.protect(id, blocks),
             End::Return => self.return_(),
-            End::Leave { snapshot, missed } => self.leave(snapshot, missed),
+            End::Leave { snapshot, reason } => self.leave(snapshot, reason),
             End::Never => {}
         }
     }
@@ -285,7 +301,8 @@ impl Translation<'_> {
     /// The edge that hands the stacks on to `next`. Where paths meet, the cached items are its arguments.
     fn edge(&mut self, next: BlockId) -> Edge {
         let (block, layout) = (&self.plan.graph.blocks[next], self.layouts[next]);
-        let cold = block.cold || matches!(block.end, End::Never | End::Leave { missed: Some(_), .. });
+        let cold =
+            block.cold || matches!(block.end, End::Never | End::Leave { reason: Reason::Missed(_), .. });
         if self.predecessors[next] == 1 {
             let start = self.e.new_block(cold);
             self.starts[next] = Some((start, self.stacks.clone()));

@@ -6,7 +6,7 @@ use crate::optimiser::ssa::{Access, Area, Op, Value, Way};
 use crate::threaded::LOCALS_HEADER;
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I64, INVALID};
 use forthlift_runtime::Cell;
 
 impl Translation<'_> {
@@ -17,6 +17,33 @@ impl Translation<'_> {
         self.protected.insert(blocks[1], pointers);
         let edges = blocks.map(|block| self.edge(block));
         self.e.finish(Way::Protect(id), &[], edges);
+    }
+
+    pub(super) fn unprotect(&mut self, id: u32) {
+        self.e.append(Op::Unprotect(id), INVALID, &[]);
+    }
+
+    pub(super) fn checkpoint_address(&mut self, level: u8) -> Value {
+        let offset = usize::from(level) * self.e.addresses.helpers.checkpoint_size;
+        let frame = self.e.intern(Op::Frame, I64, &[]);
+        self.e.with(Iadd, frame, self.checkpoints + offset as Cell)
+    }
+
+    pub(super) fn checkpoint(&mut self, level: u8) {
+        let (place, sp) = (self.checkpoint_address(level), self.stacks[DATA].pointer(&mut self.e));
+        let helper = self.e.addresses.helpers.checkpoint;
+        self.e.call_helper(helper, place, sp);
+    }
+
+    pub(super) fn roll_back(&mut self, level: u8, in_sight: bool) {
+        let (checkpoint, e) = (self.checkpoint_address(level), &mut self.e);
+        if in_sight {
+            let top = self.stacks[DATA].pointer(e);
+            e.write_register(e.addresses.thrown_at, top);
+        }
+        let helper = e.addresses.helpers.roll_back;
+        let sp = e.call_helper(helper, checkpoint, self.zero);
+        self.stacks[DATA].set_pointer(e, sp);
     }
 
     /// Puts the stack pointers back. Of the top `held` cells, those that a callee's `throw` has left on

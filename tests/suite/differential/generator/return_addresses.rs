@@ -20,10 +20,38 @@ impl Generator<'_> {
         self.apply("nr>", [0, count + 1, 0, 0]);
     }
 
+    /// Piles a computed number of cells on the return stack, for the length of a block.
+    fn piled_items(&mut self) {
+        let (push, pop) = self.choices.among(&[
+            (
+                "dup 3 and 0 >r begin dup while 2dup xor 1 or >r 1- repeat drop",
+                "begin r> ?dup while + repeat",
+            ),
+            ("dup 1 and if dup >r -1 else 0 then >r", "r> if r> xor then"),
+            ("dup dup dup 1 and if 2 else drop 1 then pile", "unpile begin ?dup while swap v +! 1- repeat"),
+            (
+                "0 >r 3 0 do i + dup 1 and if r> r> rot dup 1 or >r -rot >r >r then loop",
+                "begin r> ?dup while xor repeat",
+            ),
+        ]);
+        self.apply(push, [1, 1, 0, 0]);
+        self.sealed(0);
+        self.apply(pop, [1, 1, 0, 0]);
+    }
+
+    /// A `try` whose work reaches into the frames around it, through words that the compiler cannot see.
+    fn reaching_try(&mut self) {
+        let list = "try dup 1 and skipping 0 restore w +! endtry \
+            | try try dup 2 and skipping dup 4 and throw 0 restore endtry throw 0 restore w +! endtry \
+            | try bracketed dup 1 and throw 0 restore w +! endtry \
+            | try 7 >r 8 >r dup 1 and if ['] lift else ['] lift-too then execute r> + xor 0 restore w +! endtry";
+        self.apply_one(list, [1, 1, 0, 0]);
+    }
+
     pub(super) fn return_address_trick(&mut self) {
         let [_, gives, _, float_gives] = self.current.effect;
         let may_return = self.place.unwind.as_deref() == Some("");
-        match self.choices.below(6) {
+        match self.choices.below(9) {
             0..3 if may_return => {
                 self.reach(gives + 1, float_gives);
                 let word = self.early_return();
@@ -32,6 +60,8 @@ impl Generator<'_> {
             3 if may_return && self.place.nesting == 0 => self.say("bracket"),
             _ if !self.may_nest() => self.apply("stash unstash", [1, 1, 0, 0]),
             0 | 4 => self.counted_items(),
+            6 | 7 => self.piled_items(),
+            8 => self.reaching_try(),
             _ => {
                 self.apply("stash", [1, 0, 0, 0]);
                 self.holding(1, "unstash drop ", Self::statements);
@@ -59,7 +89,7 @@ impl Generator<'_> {
         self.begin(&format!(": {name}"), 0, 0);
         self.place.bars_locals = true;
         for _ in 0..1 + self.choices.below(3) {
-            self.apply_one("either | three-ways | countdown", [0; 4]);
+            self.apply_one("either | three-ways | countdown | upwards | odd-ones", [0; 4]);
             self.place.turns *= 3;
             if self.choices.one_in(2) {
                 let word = self.early_return();

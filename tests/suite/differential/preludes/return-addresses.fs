@@ -10,9 +10,20 @@ defer ?away ( flag -- )  ' ?return is ?away
 : unstash ( -- x ) ( R: x -- ) r> r> swap >r ;
 : co ( -- ) r> r> swap >r >r ;
 : bracket ( -- ) 1 v +! co 2 w +! ;
+: pile ( x1 ... xn n -- ) ( R: -- xn ... x1 n )
+  dup begin dup while rot r> swap >r >r 1- repeat drop r> swap >r >r ;
+: unpile ( -- x1 ... xn n ) ( R: xn ... x1 n -- )
+  r> r> swap >r dup begin dup while r> r> swap >r -rot 1- repeat drop ;
+: lift ( -- x ) ( R: x -- ) r> r> swap >r ;
+: lift-too ( -- x ) ( R: x -- ) r> r> swap >r 1+ ;
+: skipping ( x flag -- x' ) ?away 3 + ;
+defer opening ( -- )  ' bracket is opening
+: bracketed ( x -- x' ) opening 1+ ;
 
 \ Backtracking: each of these runs the rest of its caller once for each value that it gives.
 : enter ( return-address -- ) >r ;
 : either ( -- x ) 1 r@ enter  v @ ;
 : three-ways ( -- x ) -4 r@ enter  w @ r@ enter  9 r@ enter rdrop ;
 : countdown ( -- n ) r> 3 begin dup while 2dup 2>r swap enter 2r> 1- repeat 2drop ;
+: upwards ( -- n ) r> 2 0 do i swap dup >r enter r> loop drop ;
+: odd-ones ( -- n ) r> 4 begin dup while dup 1 and if 2dup 2>r swap enter 2r> then 1- repeat 2drop ;
