@@ -48,6 +48,8 @@ pub struct Registers {
     pub user_shift: Cell,
     pub(crate) sharing: Sharing,
     pub crossing: Shared<*const Crossing>,
+    /// Some Forth frame lies under no crossing.
+    pub(crate) is_unlinked: Shared<bool>,
     pub(crate) handler: Shared<*const Handler>,
     /// Set while Ctrl-C or an order to end has not been thrown yet. The second stays set.
     pub(crate) interrupted: AtomicBool,
@@ -201,6 +203,7 @@ impl Storage {
             user_shift,
             sharing: Sharing::default(),
             crossing: Shared::new(ptr::null()),
+            is_unlinked: Shared::new(false),
             handler: Shared::new(ptr::null()),
             interrupted: AtomicBool::new(false),
             trace: Trace::default(),

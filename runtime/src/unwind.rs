@@ -7,6 +7,7 @@ pub use crate::platform::arm;
 use crate::{Cell, Crossing, NativeFrame, Registers, Throw, platform};
 use std::cell::Cell as Shared;
 use std::mem::offset_of;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// Why protected code did not return.
@@ -229,13 +230,52 @@ pub fn pin_native_frames(registers: &Registers) {
     }
 }
 
-/// Every value on the processor stack and the return stack: all return addresses, and much else.
-pub fn stack_contents(registers: &Registers) -> impl Iterator<Item = usize> {
+/// The parts of the processor stack that may hold frames of Forth code. Under each entry from Rust, that is
+/// what lies outside the innermost crossing. The rest is left out, as the gaps in Rust's frames are full of
+/// the addresses of code that has long returned.
+fn forth_frames(registers: &Registers) -> Vec<Range<usize>> {
     let here = platform::stack_pointer();
-    let calls = if registers.call_stack.contains(&here) { here..registers.call_stack.end } else { 0..0 };
-    [calls, registers.returns.pointer()..registers.returns.base()]
+    if !registers.call_stack.contains(&here) {
+        return Vec::new();
+    }
+    if registers.is_unlinked.get() {
+        return std::iter::once(here..registers.call_stack.end).collect();
+    }
+    let (mut handler, mut crossing, mut parts) =
+        (registers.handler.get(), registers.crossing.get(), Vec::new());
+    // SAFETY: both lists link live frames, in rising order of address. Only fields that have been written are read.
+    unsafe {
+        while !handler.is_null() {
+            let (start, end) = (crossing as usize, (*handler).stack_pointer.get());
+            if !(*handler).native && (1..end).contains(&start) {
+                parts.push(start..end);
+                while (1..end).contains(&(crossing as usize)) {
+                    crossing = (*crossing).outer;
+                }
+            }
+            handler = (*handler).outer;
+        }
+    }
+    parts
+}
+
+/// All the return addresses into Forth code that are on the processor stack or the return stack, and much else.
+pub fn stack_contents(registers: &Registers) -> impl Iterator<Item = usize> {
+    forth_frames(registers)
         .into_iter()
+        .chain(std::iter::once(registers.returns.pointer()..registers.returns.base()))
         .flat_map(|range| range.step_by(size_of::<usize>()))
-        // SAFETY: both ranges are mapped and aligned.
+        // SAFETY: the ranges are mapped and aligned.
         .map(|slot| unsafe { (slot as *const usize).read_volatile() })
+}
+
+impl Registers {
+    /// Runs Rust code that Forth code has called without a [`Crossing`], and that may free code.
+    #[inline(always)]
+    pub fn unlinked<T>(&self, action: impl FnOnce() -> T) -> T {
+        let outer = self.is_unlinked.replace(true);
+        let result = action();
+        self.is_unlinked.set(outer);
+        result
+    }
 }

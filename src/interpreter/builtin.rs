@@ -142,7 +142,7 @@ impl Builtin {
         let vm = unsafe { &mut *registers.machine.get().cast::<Vm>() };
         let mut passed = Passed { cells: [a, b, c, d, e, 0], len: In::CELLS.into() };
         registers.hold();
-        let outcome = vm.guarded(|vm| Builtin::run_on(vm, &mut passed, body));
+        let outcome = registers.unlinked(|| vm.guarded(|vm| Builtin::run_on(vm, &mut passed, body)));
         registers.let_go();
         let last = usize::from(Out::CELLS.saturating_sub(1));
         registers.results.iter().zip(&passed.cells[..last]).for_each(|(slot, &x)| slot.set(x));

@@ -166,7 +166,7 @@ unsafe extern "C" fn checkpoint<M: Owner>(place: usize, sp: usize) -> usize {
 unsafe extern "C" fn roll_back<M: Owner>(checkpoint: usize, _: usize) -> usize {
     let vm = machine::<M>();
     // It cannot fail, as the stacks have had these pointers.
-    let _ = restore(vm, &*(checkpoint as *const Checkpoint));
+    let _ = vm.registers.unlinked(|| restore(vm, &*(checkpoint as *const Checkpoint)));
     vm.registers.data.pointer()
 }
 

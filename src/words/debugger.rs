@@ -208,7 +208,7 @@ builtins! {
     Open "(break)" "" "" |vm| { begin(vm)? }
     Reflective "(step)" "" "" |vm, index: Cell| -> bool {
         let stop = *vm.state::<Debugger>().stops.get(index as usize).ok_or(Throw::BAD_NUMBER)?;
-        step(vm, stop)?
+        vm.registers.unlinked(|| step(vm, stop))?
     }
     Open "(nest)" "" "" |vm| {
         if let Some(Callee { bodies, xt }) = vm.own_state::<Session>().nested.take() {

@@ -43,17 +43,13 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Locals are a stack of their own, which only the threaded engine keeps in step with such exits.
+    /// Only the outermost word may have locals. They are a stack too, which such exits would not keep in step.
     fn stored_frame(&mut self, xt: Xt) -> Result<Option<u32>, Obstacle> {
         let exposure = self.summaries.exposures.of(self.words, xt);
         let is_plain = self.words.definition(xt).is_some_and(|definition| {
             definition.locals.is_empty() && !definition.is_split() && definition.ops[0] != Op::Unnested
         });
-        if !is_plain
-            || !self.graph.frames[0].locals.is_empty()
-            || exposure.frames
-            || exposure.stacks && !self.graph.exposed
-        {
+        if !is_plain || exposure.frames || exposure.stacks && !self.graph.exposed {
             return Ok(None);
         }
         if !self.stored.frames.contains_key(&xt) {
@@ -140,6 +136,9 @@ impl Builder<'_> {
             self.path.block = none;
             if self.request.region.is_some() { self.leave(None) } else { self.end(End::Return) }?;
             self.path.block = more;
+        }
+        if !self.graph.frames[self.path.site.frame as usize].locals.is_empty() {
+            return self.leave(Some(Miss::Return));
         }
         let address = self.new_variable(false);
         self.emit_all([Real(Stored::Peek(0)), Set(address)])?;

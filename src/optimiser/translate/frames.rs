@@ -9,10 +9,13 @@ use cranelift_codegen::ir::types::I64;
 use forthlift_runtime::Cell;
 
 impl Graph {
-    /// The frames that have locals at a snapshot, outermost first.
-    fn frames_with_locals(&self, snapshot: usize) -> Vec<usize> {
-        let chain = Graph::chain(&self.frames, self.snapshots[snapshot].site).map(|site| site.frame as usize);
-        let mut frames: Vec<usize> = chain.filter(|&frame| !self.frames[frame].locals.is_empty()).collect();
+    /// The frames that have locals at a site, outermost first. A word that uses the real return stack names no caller.
+    fn frames_with_locals(&self, site: Site) -> Vec<usize> {
+        let chain = Graph::chain(&self.frames, site).map(|site| site.frame as usize);
+        let outermost = self.stored.then_some(0);
+        let mut frames: Vec<usize> =
+            chain.chain(outermost).filter(|&frame| !self.frames[frame].locals.is_empty()).collect();
+        frames.dedup();
         frames.reverse();
         frames
     }
@@ -22,7 +25,7 @@ impl Graph {
     pub fn handover(&self, snapshot: usize, code: &[usize], running: Option<u32>) -> Handover {
         let address = |site: Site| code[site.frame as usize] + site.pc as usize * Code::STRIDE;
         let slots = self.snapshots[snapshot].returns.iter();
-        let frames = self.frames_with_locals(snapshot).into_iter().map(|index| {
+        let frames = self.frames_with_locals(self.snapshots[snapshot].site).into_iter().map(|index| {
             let frame = &self.frames[index];
             let caller = frame.caller.map(|caller| address(Site { pc: caller.pc + 1, ..caller }));
             let exists = running.is_some() && index == 0;
@@ -35,10 +38,9 @@ impl Graph {
             }
         });
         let tries = self.snapshots[snapshot].tries.iter().map(|open| {
-            let outside = Graph::chain(&self.frames, open.handler).map(|site| site.frame as usize);
+            let outside = self.frames_with_locals(open.handler).into_iter();
             let rebuilt = outside.filter(|&frame| running.is_none() || frame != 0);
-            let counts = rebuilt.map(|frame| self.frames[frame].locals.len()).filter(|&count| count > 0);
-            let locals = counts.map(|count| LOCALS_HEADER + count).sum();
+            let locals = rebuilt.map(|frame| LOCALS_HEADER + self.frames[frame].locals.len()).sum();
             TryFrame { handler: address(open.handler), height: open.height, locals }
         });
         Handover {
@@ -100,7 +102,9 @@ impl Translation<'_> {
             spill.returns += 1;
             self.e.write_slot(value, rp, -spill.returns);
         }
-        for (frame, index) in handover.frames.iter().zip(graph.frames_with_locals(snapshot)) {
+        for (frame, index) in
+            handover.frames.iter().zip(graph.frames_with_locals(graph.snapshots[snapshot].site))
+        {
             let lp = self.e.read_register(addresses.locals_pointer);
             if !frame.exists {
                 let e = &mut self.e;
@@ -141,7 +145,7 @@ impl Translation<'_> {
             .filter(|(_, slot)| slot.is_none())
             .map(|(position, _)| Var::Return(position));
         let locals = graph
-            .frames_with_locals(snapshot)
+            .frames_with_locals(graph.snapshots[snapshot].site)
             .into_iter()
             .flat_map(|frame| graph.frames[frame].locals.iter().copied());
         let addresses = self.e.addresses;

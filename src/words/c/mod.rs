@@ -20,12 +20,13 @@ unsafe fn caller<'a>(registers: &Registers) -> &'a mut Vm {
 extern "C" fn show_output(registers: &Registers) -> Cell {
     // SAFETY: only a call of C runs this.
     let vm = unsafe { caller(registers) };
-    keeping_errno(|| registers.locked(|| vm.show_output())).map_or_else(|throw| throw.0, |()| 0)
+    keeping_errno(|| registers.unlinked(|| registers.locked(|| vm.show_output())))
+        .map_or_else(|throw| throw.0, |()| 0)
 }
 
 fn run_callback(registers: &Registers, xt: Cell) -> Result {
     // SAFETY: a callback is refused outside a call of C.
-    registers.locked(|| unsafe { caller(registers) }.execute_cell(xt))
+    registers.unlinked(|| registers.locked(|| unsafe { caller(registers) }.execute_cell(xt)))
 }
 
 fn function(name: String, signature: Signature, address: Option<usize>) -> Result<&'static Function> {
