@@ -78,8 +78,9 @@ fn index() -> String {
     )
 }
 
-/// Links the binary at the address where Linux would put it if it did not choose one at random.
-/// The loader then has no pointers to relocate, which saves a tenth of each start.
+/// Links the binary at the address where x86-64 Linux would put it if it did not choose one at random.
+/// The loader then has no pointers to relocate, which saves a tenth of each start. ARM has no such address,
+/// as its kernels differ in the size of the address space.
 const FIXED_ADDRESS: [&str; 2] =
     ["-Wl,-no-pie,--image-base=0x555555554000", "-Wl,-no-pie,-Ttext-segment=0x555555554000"];
 
@@ -93,7 +94,9 @@ fn links_with(argument: &str, folder: &Path) -> bool {
     rustc.args(std::env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
     rustc.arg(format!("-Clink-arg={argument}")).arg(source).arg("-o").arg(&program);
     let succeeds = |command: &mut Command| command.output().is_ok_and(|output| output.status.success());
-    setting("HOST") == setting("TARGET") && succeeds(&mut rustc) && succeeds(&mut Command::new(program))
+    let is_for_this_x86 =
+        setting("CARGO_CFG_TARGET_ARCH") == "x86_64" && setting("HOST") == setting("TARGET");
+    is_for_this_x86 && succeeds(&mut rustc) && succeeds(&mut Command::new(program))
 }
 
 fn main() {

@@ -145,7 +145,7 @@ impl Storage {
 
     /// Gives the main task's machine its lock, which the caller then holds.
     pub fn share(&mut self) {
-        platform::probe_atomically();
+        platform::expect_tasks();
         self.use_lock(Lock::new()).attach();
     }
 

@@ -1,6 +1,6 @@
 //! How much address space each part of a machine gets.
 
-use crate::CELL;
+use crate::{CELL, platform::page_size};
 
 /// The least that the system needs to start, in bytes.
 const SMALLEST: usize = 4096;
@@ -58,8 +58,9 @@ impl Sizes {
         (256 << 20) >> self.halvings
     }
 
+    /// It counts in pages, as each function has its own while several tasks run.
     pub(crate) fn native_code(&self) -> usize {
-        (128 << 20) >> self.halvings
+        ((32 << 10) * page_size()) >> self.halvings
     }
 
     /// The address space that must be left over for the heap and the compiler. Defaults that have

@@ -50,7 +50,7 @@ codes! {
     -20: "write to a read-only location",
     -21 UNSUPPORTED: "unsupported operation",
     -22 CONTROL_MISMATCH: "control structure mismatch",
-    -23: "address alignment exception",
+    -23 MISALIGNED: "address alignment exception",
     -24 BAD_NUMBER: "invalid numeric argument",
     -25 RETURN_IMBALANCE: "return stack imbalance",
     -26: "loop parameters unavailable",

@@ -266,7 +266,7 @@ pub fn stack_contents(registers: &Registers) -> impl Iterator<Item = usize> {
         .chain(std::iter::once(registers.returns.pointer()..registers.returns.base()))
         .flat_map(|range| range.step_by(size_of::<usize>()))
         // SAFETY: the ranges are mapped and aligned.
-        .map(|slot| unsafe { (slot as *const usize).read_volatile() })
+        .map(|slot| platform::without_signature(unsafe { (slot as *const usize).read_volatile() }))
 }
 
 impl Registers {

@@ -33,7 +33,7 @@ impl Cache {
         let folder = chosen
             .or_else(|| Some(env::home_dir()?.join(".cache")))
             .ok_or("there is no home folder")?
-            .join(FOLDER);
+            .join([FOLDER, platform::CACHE_SUFFIX].concat());
         let made = fs::DirBuilder::new()
             .recursive(true)
             .mode(0o700)

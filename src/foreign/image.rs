@@ -4,10 +4,10 @@
 //! first call. So each symbol that the library needs is marked as weak, which lets the loader leave
 //! a null in the table of calls, and each such null is then replaced by a function that throws.
 
-use elf::abi::{R_X86_64_JUMP_SLOT, SHT_DYNSYM, SHT_RELA, STB_WEAK};
+use elf::abi::{SHT_DYNSYM, SHT_RELA, STB_WEAK};
 use elf::{ElfBytes, endian::LittleEndian};
 use forthlift_runtime::foreign::{Library, trap_missing};
-use forthlift_runtime::{Cell, memory};
+use forthlift_runtime::{Cell, memory, platform::CALL_RELOCATION};
 
 /// Where in a symbol's entry its binding and its type are.
 const INFO: u64 = 4;
@@ -26,9 +26,7 @@ fn weaken(image: &[u8]) -> Option<Weakened> {
     }
     let mut calls = Vec::new();
     for section in sections.iter().filter(|section| section.sh_type == SHT_RELA) {
-        for slot in
-            file.section_data_as_relas(&section).ok()?.filter(|slot| slot.r_type == R_X86_64_JUMP_SLOT)
-        {
+        for slot in file.section_data_as_relas(&section).ok()?.filter(|slot| slot.r_type == CALL_RELOCATION) {
             let name = names.get(symbols.get(slot.r_sym as usize).ok()?.st_name as usize).ok()?;
             calls.push((name.to_owned(), slot.r_offset as usize));
         }

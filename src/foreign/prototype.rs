@@ -1,6 +1,6 @@
 //! Reads one C declaration.
 
-use forthlift_runtime::foreign::{Signature, Type};
+use forthlift_runtime::foreign::{Signature, Type, WCHAR_IS_SIGNED};
 use hashbrown::HashMap;
 
 type Result<T> = std::result::Result<T, String>;
@@ -44,7 +44,8 @@ fn standard_type(name: &str) -> Option<Type> {
             "bool" | "_Bool" => Type::Bool,
             "char8_t" => integer(8, false),
             "char16_t" => integer(16, false),
-            "wchar_t" | "pid_t" | "clockid_t" => integer(32, true),
+            "wchar_t" => integer(32, WCHAR_IS_SIGNED),
+            "pid_t" | "clockid_t" => integer(32, true),
             "char32_t" | "wint_t" | "mode_t" | "uid_t" | "gid_t" | "socklen_t" | "useconds_t" => {
                 integer(32, false)
             }
@@ -78,7 +79,8 @@ fn arithmetic(words: &[&str]) -> Result<Declared> {
         (0, ["void"]) => Type::Void,
         (0, ["float"]) => Type::Float,
         (0, ["double"]) => Type::Double,
-        (..2, ["char"]) => integer(8, signed),
+        (0, ["char"]) => integer(8, std::ffi::c_char::MIN != 0),
+        (1, ["char"]) => integer(8, signed),
         (..2, ["short"] | ["int", "short"]) => integer(16, signed),
         (..2, [] | ["int"]) => integer(32, signed),
         (..2, ["long"] | ["long", "long"] | ["int", "long"] | ["int", "long", "long"]) => integer(64, signed),

@@ -48,6 +48,8 @@ impl Target {
             ("enable_verifier", if verify { "true" } else { "false" }),
             ("machine_code_cfg_info", "true"),
             ("unwind_info", "false"),
+            // On ARM only six cells come back in registers.
+            ("enable_multi_ret_implicit_sret", "true"),
             // Backtraces follow the frame pointers.
             ("preserve_frame_pointers", "true"),
             // A large frame must not step over the guard.

@@ -6,10 +6,11 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule};
 use cranelift_module::{Linkage, Module, ModuleResult, default_libcall_names};
 use forthlift_runtime::Arena;
-use forthlift_runtime::platform::{PAGE, write_code};
+use forthlift_runtime::platform::{page_size, write_code};
 use std::{io, ops::Range};
 
-/// Room for the veneer that the linker may add for each relocation.
+/// Room for the veneer that the linker sets aside for each relocation. It uses none: a function's only
+/// relocations are its calls of itself, and all other calls go through a register, which reaches anywhere.
 const VENEER: usize = 24;
 
 /// Gives a module the one piece that has been set aside for it.
@@ -26,6 +27,7 @@ impl JITMemoryProvider for Piece {
 
     unsafe fn free_memory(&mut self) {}
 
+    /// [`write_code`] protects the pages and flushes the caches.
     fn finalize(&mut self, _: BranchProtection) -> ModuleResult<()> {
         Ok(())
     }
@@ -47,9 +49,10 @@ impl CodeMemory {
         if !self.crowded {
             return self.arena.allocate(size);
         }
-        let len = size.next_multiple_of(PAGE);
-        let wide = self.arena.allocate(len + PAGE)?;
-        let start = wide.start.next_multiple_of(PAGE);
+        let page = page_size();
+        let len = size.next_multiple_of(page);
+        let wide = self.arena.allocate(len + page)?;
+        let start = wide.start.next_multiple_of(page);
         let spare = [wide.start..start, start + len..wide.end];
         spare.into_iter().filter(|part| !part.is_empty()).for_each(|part| self.arena.free(part));
         Some(start..start + len)

@@ -235,7 +235,7 @@ impl Jit {
             word.bound.set(true);
         }
         // Another task may call by the shape as soon as it sees it.
-        std::sync::atomic::fence(std::sync::atomic::Ordering::Release);
+        forthlift_runtime::platform::publish();
         xt.shape.set(shape.map_or(Shape::NONE, Shape::tag));
         self.shaped.insert(xt);
         if shape.is_some() {

@@ -8,10 +8,9 @@ use crate::optimiser::inline::{Action, Frame, Graph, Layout};
 use crate::optimiser::{Adapter, Convention, Marker, Plan};
 use crate::threaded::Handover;
 use cranelift_codegen::isa::OwnedTargetIsa;
-use forthlift_runtime::{Cell, Registers, unwind::stack_contents};
+use forthlift_runtime::{Cell, Registers, platform::publish, unwind::stack_contents};
 use hashbrown::{HashMap, HashSet};
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::atomic::{Ordering::Release, fence};
 use std::{io, ops::Range};
 
 struct Unit {
@@ -129,9 +128,9 @@ impl Units {
         let (xt, code, newest, convention) = (key.xt, range.start, plan.graph.newest(), plan.convention);
         if key.start.is_none() {
             inward.into_iter().for_each(|_| xt.direct.set(code));
-            fence(Release);
+            publish();
             xt.entry.set(inward.unwrap_or(code));
-            fence(Release);
+            publish();
             xt.native.set(true);
             xt.fuel.set(0);
         }
@@ -159,9 +158,9 @@ impl Units {
         // Another task may call the word between these stores. In this order, no two entries call each other.
         if key.start.is_none() {
             key.xt.native.set(false);
-            fence(Release);
+            publish();
             key.xt.entry.set(self.enter_threaded);
-            fence(Release);
+            publish();
         }
         if let Convention::Direct(effect) = unit.convention {
             key.xt.direct.set(self.adapters[&Adapter::Outward(effect)]);

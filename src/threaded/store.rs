@@ -5,7 +5,10 @@ use super::targets::Sightings;
 use super::translate::{LONGEST_RUN, translate, with};
 use super::uses::Uses;
 use crate::ir::{Targets, Words, Xt};
-use forthlift_runtime::{Arena, Registers, Result, Throw, platform::release};
+use forthlift_runtime::{
+    Arena, Registers, Result, Throw,
+    platform::{publish, release},
+};
 use std::{collections::BTreeMap, ops::Range, ptr};
 
 /// A frame of locals starts with the outer frame's address, the height and value of the word's
@@ -61,6 +64,8 @@ impl Code {
             self.owners.insert(piece.start, (xt, len));
             xt.code.set(piece.start);
             self.write(words, xt, 0..len / SIZE);
+            // Another task may run the word as soon as it sees that it has fuel.
+            publish();
             self.uses.iter_mut().for_each(|uses| uses.add(xt, definition));
         }
         Ok(xt.code.get())

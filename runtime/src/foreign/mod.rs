@@ -11,7 +11,7 @@ pub(crate) mod stdio;
 
 pub use callback::{Callback, Received};
 pub use library::{Library, trap_missing};
-pub use signature::{Signature, Type};
+pub use signature::{Signature, Type, WCHAR_IS_SIGNED};
 
 use crate::platform::{self, Arguments};
 use crate::{Cell, Registers, Result, Throw, unwind};
@@ -152,8 +152,8 @@ impl Function {
         Ok(Box::leak(Box::new(self)))
     }
 
-    /// Whether Cranelift can make the call. It cannot set `al` for a variadic function, which only
-    /// one that has an address has a thunk for.
+    /// Whether Cranelift can make the call. It knows nothing of variadic functions, and only one that
+    /// has an address has a thunk to make up for that.
     pub fn suits_native_code(&self) -> bool {
         self.address.is_some() || !self.signature.variadic
     }

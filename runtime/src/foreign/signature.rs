@@ -2,6 +2,8 @@
 
 use crate::Cell;
 
+pub const WCHAR_IS_SIGNED: bool = libc::wchar_t::MIN != 0;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Type {
     Void,

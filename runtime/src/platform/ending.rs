@@ -8,7 +8,7 @@ use super::interrupts::RETRY;
 use super::signals::{raise_default, running};
 use super::terminal::restore_terminal;
 use super::ticker::{TICK, now, tick_after};
-use libc::{REG_RIP, REG_RSP, c_int, ucontext_t};
+use libc::{c_int, ucontext_t};
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64};
@@ -174,10 +174,7 @@ extern "C" fn rescue() -> ! {
 pub(super) fn rescue_on_return(state: &mut ucontext_t) {
     static STACK: [AtomicU64; RESCUE_STACK_CELLS] = [const { AtomicU64::new(0) }; _];
     FLUSHING.store(true, SeqCst);
-    let saved = &mut state.uc_mcontext.gregs;
-    // A function expects its return address just below a multiple of 16.
-    saved[REG_RSP as usize] = (STACK.as_ptr_range().end as i64 & -16) - 8;
-    saved[REG_RIP as usize] = rescue as *const () as i64;
+    super::cpu::restart(state, rescue, STACK.as_ptr_range().end as usize & !15);
 }
 
 /// Flushes, reports and exits, if the command has left a rescue.

@@ -4,11 +4,11 @@
 //! see, and a timer tries again until one of the two has happened. The timer also wakes a system
 //! call that began just after the flag was last looked at.
 
-use super::ending;
 use super::signals::{action_of, install, running, throw_on_return};
 use super::ticker::{TICK, tick_after};
+use super::{cpu, ending};
 use crate::{Registers, Result, Throw};
-use libc::{REG_RIP, c_int, c_void, siginfo_t, ucontext_t};
+use libc::{c_int, c_void, siginfo_t, ucontext_t};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::time::Duration;
 use std::{mem, ptr};
@@ -47,8 +47,9 @@ pub fn interrupt_again(registers: &Registers) {
     tick_after(RETRY);
 }
 
-/// Whether the code at `pc` may be left at once, by a throw from the signal handler.
-pub(super) fn may_throw_from(registers: &Registers, pc: usize) -> bool {
+/// Whether the interrupted code may be left at once, by a throw from the signal handler.
+pub(super) fn may_throw_from(registers: &Registers, state: &ucontext_t) -> bool {
+    let [pc, ..] = cpu::interrupted(state);
     registers.native_code.contains(&pc) && registers.polling.get() == 0
 }
 
@@ -95,7 +96,7 @@ unsafe fn respond(signal: c_int, state: &mut ucontext_t) {
     if signal == TICK && !ends && !registers.interrupted.load(Ordering::Relaxed) {
         return;
     }
-    let at_once = may_throw_from(registers, state.uc_mcontext.gregs[REG_RIP as usize] as usize);
+    let at_once = may_throw_from(registers, state);
     registers.interrupted.store(ends || !at_once, Ordering::Relaxed);
     if ends || !at_once {
         tick_after(RETRY);

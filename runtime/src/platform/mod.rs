@@ -1,7 +1,12 @@
-//! Everything that is specific to the processor or the operating system: x86-64 Linux.
+//! Everything that is specific to the processor or the operating system. The system is Linux, and
+//! `cpu/` has a file for each processor.
 
-#[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]
-compile_error!("Forthlift runs on x86-64 Linux only");
+#[cfg(not(all(
+    any(target_arch = "x86_64", target_arch = "aarch64"),
+    target_endian = "little",
+    target_os = "linux"
+)))]
+compile_error!("Forthlift runs on x86-64 and 64-bit ARM Linux only");
 
 mod allocator;
 mod c_calls;
@@ -21,11 +26,14 @@ mod ticker;
 mod waiting;
 
 pub use allocator::{Allocator, try_extend};
-pub(crate) use c_calls::{Arguments, Incoming, Receiver, call_c, receive_c, thunk};
+pub(crate) use c_calls::{Arguments, Incoming, Receiver, thunk};
 pub(crate) use c_faults::prepare_for_c;
 pub use clock::{cpu_microseconds, local_time};
-pub(crate) use cpu::{Outcome, Saved, enter, leave, probe, probe_atomically};
-pub use cpu::{arm, atomic, divide_wide, stack_pointer};
+pub use cpu::{
+    CACHE_SUFFIX, CALL_RELOCATION, arm, atomic, divide_wide, page_size, publish, stack_pointer,
+    without_signature,
+};
+pub(crate) use cpu::{Outcome, Saved, call_c, enter, expect_tasks, leave, probe, receive_c};
 pub use descriptor::{close, make_folder, os_bytes, os_str, permits, shell};
 pub(crate) use descriptor::{has_bytes_waiting, standard_file};
 pub use interrupts::{catch_interrupts, had_ctrl_c, interrupt_again, without_interrupts};

@@ -1,9 +1,11 @@
 //! Reserved address ranges, which cost nothing until they are touched.
 
+use super::cpu::{self, page_size};
 use std::{io, ops::Range, ptr};
 
+/// The smallest page of any system, so that access never changes within one. [`page_size`] has this system's.
 pub const PAGE: usize = 4096;
-/// The size of the inaccessible region on each side of [`Pages`].
+/// The size of the inaccessible region on each side of [`Pages`], which is whole pages on any system.
 pub const GUARD: usize = 16 * PAGE;
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -15,19 +17,19 @@ pub struct Pages {
 impl Pages {
     /// Zeroed, writable memory between two guards.
     pub fn guarded(bytes: usize) -> io::Result<Pages> {
-        Pages::map(bytes, 0)
+        Pages::map(bytes, (0, 0))
     }
 
-    /// The same, below 2 GB while there is room: such addresses fit in an instruction.
+    /// The same, below 2 GB while there is room: such addresses take less code.
     pub fn low(bytes: usize) -> io::Result<Pages> {
-        Pages::map(bytes, libc::MAP_32BIT).or_else(|_| Pages::guarded(bytes))
+        Pages::map(bytes, cpu::low_placement(bytes)).or_else(|_| Pages::guarded(bytes))
     }
 
     /// The same as [`Self::guarded`], from a multiple of `alignment` on.
     pub(crate) fn aligned(bytes: usize, alignment: usize) -> io::Result<Pages> {
         let wide = std::mem::ManuallyDrop::new(Pages::guarded(bytes + alignment)?);
         let pages =
-            Pages { start: wide.start.next_multiple_of(alignment), len: bytes.next_multiple_of(PAGE) };
+            Pages { start: wide.start.next_multiple_of(alignment), len: bytes.next_multiple_of(page_size()) };
         let (start, end) = (pages.start, pages.range().end);
         // SAFETY: all four ranges are parts of the new mapping, outside the pages that stay.
         unsafe {
@@ -41,20 +43,20 @@ impl Pages {
 
     /// Puts a guard into pages that are not in use yet, and gives what lies after it.
     pub(crate) fn guard_at(&self, offset: usize) -> io::Result<Range<usize>> {
-        let end = self.start + offset + GUARD;
+        let end = self.start + offset.next_multiple_of(page_size()) + GUARD;
         assert!(end < self.range().end);
         // SAFETY: the range is ours.
         unsafe { protect(end - GUARD..end, libc::PROT_NONE) }.map(|()| end..self.range().end)
     }
 
-    fn map(bytes: usize, placement: i32) -> io::Result<Pages> {
+    fn map(bytes: usize, (hint, placement): (usize, i32)) -> io::Result<Pages> {
         if bytes > isize::MAX as usize / 2 {
             return Err(io::Error::from_raw_os_error(libc::ENOMEM));
         }
-        let len = bytes.max(1).next_multiple_of(PAGE);
+        let len = bytes.max(1).next_multiple_of(page_size());
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE | placement;
         // SAFETY: a fresh anonymous mapping aliases nothing.
-        let mapping = unsafe { libc::mmap(ptr::null_mut(), len + 2 * GUARD, libc::PROT_NONE, flags, -1, 0) };
+        let mapping = unsafe { libc::mmap(hint as *mut _, len + 2 * GUARD, libc::PROT_NONE, flags, -1, 0) };
         if mapping == libc::MAP_FAILED {
             return Err(io::Error::last_os_error());
         }
@@ -150,17 +152,20 @@ unsafe fn protect(range: Range<usize>, access: i32) -> io::Result<()> {
     }
 }
 
-/// Makes the pages around `range` writable for the time of `write`, and executable afterwards.
+/// Makes the pages around `range` writable for the time of `write`, and executable afterwards. Any
+/// thread may then run what has been written.
 ///
 /// # Safety
 /// The pages hold only code, and no other thread runs it.
 pub unsafe fn write_code<T>(range: Range<usize>, write: impl FnOnce() -> T) -> io::Result<T> {
-    let pages = range.start / PAGE * PAGE..range.end.next_multiple_of(PAGE);
+    let pages = range.start / page_size() * page_size()..range.end.next_multiple_of(page_size());
     // SAFETY: passed on to the caller.
     unsafe {
         protect(pages.clone(), libc::PROT_READ | libc::PROT_WRITE)?;
         let result = write();
+        cpu::flush_code(range);
         protect(pages, libc::PROT_READ | libc::PROT_EXEC)?;
+        cpu::publish();
         Ok(result)
     }
 }
@@ -168,7 +173,7 @@ pub unsafe fn write_code<T>(range: Range<usize>, write: impl FnOnce() -> T) -> i
 /// Maps memory that is about to be written, all at once, which costs less than a fault for each page.
 pub fn prefault(start: usize, bytes: usize) {
     // SAFETY: the advice does not change the contents, and an older kernel just refuses it.
-    unsafe { libc::madvise((start / PAGE * PAGE) as *mut _, bytes, libc::MADV_POPULATE_WRITE) };
+    unsafe { libc::madvise((start / page_size() * page_size()) as *mut _, bytes, libc::MADV_POPULATE_WRITE) };
 }
 
 /// Zeroes `range`, giving its whole pages back to the system.
@@ -176,7 +181,7 @@ pub fn prefault(start: usize, bytes: usize) {
 /// # Safety
 /// The range is writable, lies in [`Pages`], and nothing refers to it.
 pub unsafe fn release(range: Range<usize>) {
-    let whole = range.start.next_multiple_of(PAGE)..range.end / PAGE * PAGE;
+    let whole = range.start.next_multiple_of(page_size())..range.end / page_size() * page_size();
     // SAFETY: passed on to the caller.
     unsafe {
         if whole.len() < 16 * PAGE {

@@ -1,8 +1,8 @@
 //! Notes which Forth code is running, at even steps of a thread's processor time.
 
-use super::signals::running;
+use super::{cpu, signals::running};
 use crate::{CELL, NativeFrame, Registers};
-use libc::{REG_RBP, REG_RIP, REG_RSP, c_int, c_void, siginfo_t, ucontext_t};
+use libc::{c_int, c_void, siginfo_t, ucontext_t};
 use std::sync::Mutex;
 use std::time::Duration;
 use std::{io, mem, ptr};
@@ -101,8 +101,8 @@ unsafe extern "C" fn on_tick(_: c_int, info: *mut siginfo_t, context: *mut c_voi
     // SAFETY: the reference does not outlive the handler.
     let Some(registers) = (unsafe { running() }) else { return };
     // SAFETY: the kernel passes valid pointers. A timer's count of missed ticks lies where a sender's uid would.
-    let (state, missed) = unsafe { (&(*context.cast::<ucontext_t>()).uc_mcontext.gregs, (*info).si_uid()) };
-    let [pc, frame, stack] = [REG_RIP, REG_RBP, REG_RSP].map(|index| state[index as usize] as usize);
+    let (state, missed) = unsafe { (&*context.cast::<ucontext_t>(), (*info).si_uid()) };
+    let [pc, frame, stack] = cpu::interrupted(state);
     let mut walk = Walk { registers, addresses: [0; MAX_FRAMES], len: 0 };
     walk.all(NativeFrame { frame, pc: pc + 1 }, stack);
     // Another task may have had its tick at the same moment, but this thread may also hold the lock itself.
@@ -115,10 +115,9 @@ unsafe extern "C" fn on_tick(_: c_int, info: *mut siginfo_t, context: *mut c_voi
 }
 
 /// The frame of native code that has called the Rust or C code which is running, if there is one. Such
-/// code keeps no frame pointers, but has unwinding tables, and those end where native code begins.
+/// code need not keep frame pointers, but has unwinding tables, and those end where native code begins.
 fn native_caller(native: std::ops::Range<usize>) -> Option<NativeFrame> {
     extern "C" fn visit(context: *mut c_void, last: *mut c_void) -> c_int {
-        const RBP: c_int = 6;
         const GO_ON: c_int = 0;
         const STOP: c_int = 4;
         // SAFETY: the unwinder passes its context, and the state below.
@@ -126,7 +125,9 @@ fn native_caller(native: std::ops::Range<usize>) -> Option<NativeFrame> {
             let (native, found, count) =
                 &mut *last.cast::<(std::ops::Range<usize>, Option<NativeFrame>, usize)>();
             let pc = _Unwind_GetIP(context);
-            *found = native.contains(&pc).then(|| NativeFrame { pc, frame: _Unwind_GetGR(context, RBP) });
+            *found = native
+                .contains(&pc)
+                .then(|| NativeFrame { pc, frame: _Unwind_GetGR(context, cpu::FRAME_REGISTER) });
             *count += 1;
             if found.is_some() || *count > MAX_RUST_FRAMES { STOP } else { GO_ON }
         }

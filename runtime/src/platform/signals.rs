@@ -3,7 +3,7 @@
 use super::{Pages, cpu, ending};
 use crate::unwind::Jump;
 use crate::{NativeFrame, Registers, Throw};
-use libc::{REG_RBP, REG_RDI, REG_RIP, REG_RSP, c_int, c_void, sigaction, siginfo_t, ucontext_t};
+use libc::{c_int, c_void, sigaction, siginfo_t, ucontext_t};
 use std::cell::{Cell, OnceCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::OnceLock;
@@ -118,17 +118,17 @@ unsafe extern "C" fn on_fault(signal: c_int, info: *mut siginfo_t, context: *mut
     // SAFETY: the kernel passes valid pointers, and `RUNNING` is set only while its machine lives.
     unsafe {
         let state = &mut *context.cast::<ucontext_t>();
-        let pc = &mut state.uc_mcontext.gregs[REG_RIP as usize];
-        if [cpu::probe_read, cpu::probe_write, cpu::probe_write_locked]
-            .iter()
-            .any(|&probe| probe as usize == *pc as usize)
-        {
-            *pc = cpu::probe_failed as *const () as i64;
-            return;
+        let [pc, ..] = cpu::interrupted(state);
+        if cpu::is_in_probe(pc) {
+            return cpu::redirect(state, cpu::probe_failed as *const () as usize, 0);
         }
         match RUNNING.get().as_ref() {
             Some(registers) if !registers.in_host.get() && !registers.handler.get().is_null() => {
-                throw_on_return(registers, state, registers.fault_at((*info).si_addr() as usize));
+                let throw = match (signal, (*info).si_code) {
+                    (libc::SIGBUS, libc::BUS_ADRALN) => Throw::MISALIGNED,
+                    _ => registers.fault_at((*info).si_addr() as usize),
+                };
+                throw_on_return(registers, state, throw);
             }
             _ if ending::can_rescue() => {
                 ending::request(signal);
@@ -158,21 +158,21 @@ unsafe fn pass_to_host(signal: c_int, info: *mut siginfo_t, context: *mut c_void
 
 /// Makes the interrupted thread go on in the innermost handler, which must exist.
 pub(super) unsafe fn throw_on_return(registers: &Registers, state: &mut ucontext_t, throw: Throw) {
-    let saved = &mut state.uc_mcontext.gregs;
-    let [pc, frame, stack] = [REG_RIP, REG_RBP, REG_RSP].map(|index| saved[index as usize] as usize);
-    // A fault in a helper such as `memmove` has the native caller's address near the top.
-    let callers = (stack..stack + 256)
-        .step_by(size_of::<usize>())
-        .filter(|slot| registers.ip.get() == 0 && registers.call_stack.contains(slot))
+    /// A fault in a helper such as `memmove` has the native caller's address this near the top.
+    const NEAR: usize = 256;
+    let [pc, frame, stack] = cpu::interrupted(state);
+    let read = |slot: usize| {
+        let is_near = slot.wrapping_sub(stack) < NEAR && slot.is_multiple_of(size_of::<usize>());
         // SAFETY: the slot lies on the call stack.
-        .map(|slot| unsafe { (slot as *const usize).read() });
-    let native = [pc + 1].into_iter().chain(callers).find(|pc| registers.native_code.contains(pc));
-    registers.record_trace(native.map(|pc| NativeFrame { frame, pc }));
+        (is_near && registers.call_stack.contains(&slot)).then(|| unsafe { (slot as *const usize).read() })
+    };
+    let callers = cpu::callers(state, read).take_while(|_| registers.ip.get() == 0);
+    let is_native = |place: &NativeFrame| registers.native_code.contains(&place.pc);
+    registers.record_trace([NativeFrame { frame, pc: pc + 1 }].into_iter().chain(callers).find(is_native));
     // SAFETY: the caller has checked that there is a handler.
     let handler = unsafe { &*registers.handler.get() };
     handler.jump.set(Jump::Throw(registers.foreign.abandon(throw)));
-    saved[REG_RDI as usize] = handler.stack_pointer.get() as i64;
-    saved[REG_RIP as usize] = cpu::leave as *const () as i64;
+    cpu::redirect(state, cpu::leave as *const () as usize, handler.stack_pointer.get());
 }
 
 /// A stack for the handlers, which cannot run on one that has overflowed.

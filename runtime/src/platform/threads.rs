@@ -5,7 +5,7 @@ use super::ending;
 use super::interrupts::may_throw_from;
 use super::signals::{install, running, throw_on_return};
 use crate::Throw;
-use libc::{REG_RIP, c_int, c_void, siginfo_t, ucontext_t};
+use libc::{c_int, c_void, siginfo_t, ucontext_t};
 use std::sync::Once;
 use std::{ptr, time::Duration};
 
@@ -49,7 +49,7 @@ unsafe extern "C" fn on_prod(_: c_int, _: *mut siginfo_t, context: *mut c_void) 
         let Some((registers, status)) = running().and_then(|own| Some((own, own.stop_status()?))) else {
             return;
         };
-        if may_throw_from(registers, state.uc_mcontext.gregs[REG_RIP as usize] as usize) {
+        if may_throw_from(registers, state) {
             throw_on_return(registers, state, Throw::BYE);
         } else {
             ending::exit_if_idle(status, state);
