@@ -20,6 +20,11 @@ pub fn setting(name: &str) -> Option<String> {
     std::env::var(name).ok().filter(|value| !value.is_empty())
 }
 
+/// The binary under test, which [`Folder::command`] runs in place of [`BINARY`].
+pub fn binary() -> PathBuf {
+    std::path::absolute(setting("FORTHLIFT_BINARY").unwrap_or(BINARY.into())).unwrap()
+}
+
 /// A seeded run of `cases` cases.
 pub fn seeded(cases: u32) -> Config {
     let seed = setting("FORTHLIFT_SEED").map_or(2012, |seed| seed.parse().unwrap());
@@ -99,7 +104,8 @@ impl Folder {
     }
 
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
-        let mut command = Command::new(program);
+        let mut command =
+            if program.as_ref() == BINARY { Command::new(binary()) } else { Command::new(program) };
         command.current_dir(self.0.path()).env("FORTHLIFT_VERIFY", "1").env_remove("FORTHLIFT_PATH");
         command.env("XDG_CACHE_HOME", self.path(".cache"));
         // A program that never ends fails its test.
@@ -119,7 +125,7 @@ impl Folder {
 
     /// Runs a shell line, in which `$0` is the binary.
     pub fn shell(&self, line: &str) -> Outcome {
-        finish(self.command("sh").args(["-c", line, BINARY]), b"")
+        finish(self.command("sh").args(["-c", line]).arg(binary()), b"")
     }
 
     /// Runs in each mode, and requires the same outcome of all.

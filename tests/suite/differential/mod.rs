@@ -7,7 +7,7 @@ mod generator;
 mod shrink;
 mod statistics;
 
-use crate::support::{BINARY, Folder, Outcome, finish, setting};
+use crate::support::{Folder, Outcome, binary, finish, setting};
 use choices::random;
 use generator::{Dialect, Program, Recipe, program};
 use statistics::{Reach, complaints};
@@ -33,8 +33,7 @@ struct Run {
 
 impl Run {
     fn forthlift(options: &'static [&'static str]) -> Run {
-        let binary = setting("FORTHLIFT_BINARY").unwrap_or(BINARY.into());
-        let binary = std::path::absolute(binary).unwrap().display().to_string();
+        let binary = binary().display().to_string();
         Run { settings: vec![("FORTHLIFT_VERIFY", "1".into())], binary, options }
     }
 
