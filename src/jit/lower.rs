@@ -3,7 +3,7 @@
 use crate::ir::Effect;
 use crate::optimiser::ssa::{self, Access, Area, Callee, Edge, Op, Way};
 use crate::optimiser::{Addresses, Convention};
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
 use cranelift_codegen::ir::types::{F32, F64, I8, I8X16, I16, I32, I64};
 use cranelift_codegen::ir::{
@@ -13,7 +13,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use forthlift_runtime::Registers;
+use forthlift_runtime::{Registers, platform::HAS_UNORDERED_VECTOR_TESTS};
 use smallvec::SmallVec;
 
 type Values = SmallVec<[Value; 4]>;
@@ -255,6 +255,17 @@ impl Lowering<'_> {
         dfg.first_result(inst)
     }
 
+    fn compare_floats(&mut self, test: FloatCC, ty: Type, a: Value, b: Value) -> Value {
+        use FloatCC::{GreaterThan, GreaterThanOrEqual, LessThan, LessThanOrEqual};
+        let opposite = test.complement();
+        let is_unordered = matches!(opposite, LessThan | LessThanOrEqual | GreaterThan | GreaterThanOrEqual);
+        if HAS_UNORDERED_VECTOR_TESTS || !ty.is_vector() || !is_unordered {
+            return self.builder.ins().fcmp(test, a, b);
+        }
+        let fails = self.builder.ins().fcmp(opposite, a, b);
+        self.builder.ins().bnot(fails)
+    }
+
     fn operation(&mut self, value: ssa::Value) -> Option<Value> {
         let node = &self.source[value];
         let (op, ty) = (node.op, node.ty);
@@ -274,7 +285,7 @@ impl Lowering<'_> {
             Op::Frame => self.builder.ins().stack_addr(I64, self.frame?, 0),
             Op::Pure(opcode) => self.pure(opcode, ty, &args),
             Op::Compare(test) => self.builder.ins().icmp(test, args[0], args[1]),
-            Op::FloatCompare(test) => self.builder.ins().fcmp(test, args[0], args[1]),
+            Op::FloatCompare(test) => self.compare_floats(test, ty, args[0], args[1]),
             Op::Part(lane) if self.source[node.args[0]].ty.is_vector() => {
                 self.builder.ins().extractlane(args[0], lane)
             }

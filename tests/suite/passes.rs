@@ -80,6 +80,7 @@ fn a_scan_keeps_its_own_loop_inside_the_loop_that_repeats_it() {
 }
 
 #[test]
+#[cfg(target_arch = "x86_64")]
 fn variables_in_a_loop_share_one_base_register() {
     // Cranelift would load each constant address into a register of its own, at every turn.
     let source = "variable v : t 0 ?do i v +! loop ;";

@@ -17,10 +17,16 @@ T{ $1ffffffff narrowed -> -1 $ff -1 $ffff -1 $ffffffff $1ffffffff }T
 T{ $100007f7f narrowed -> $7f $7f $7f7f $7f7f $7f7f $7f7f $100007f7f }T
 
 \ So are narrow arguments.
-extern-as: from-char long labs(char);
+extern-as: from-char long labs(signed char);
 extern-as: from-bool long labs(bool);
 : widened ( n -- n1 n2 ) dup from-char swap from-bool ;
 T{ $1fe widened $100 widened 0 widened -> 2 1 0 1 0 0 }T
+
+\ A plain char has the range that the C library reports, which differs between processors.
+extern: long sysconf(int);
+extern-as: as-plain char labs(long);
+102 constant _sc_char_max
+T{ $ff as-plain $7f as-plain max -> _sc_char_max sysconf }T
 
 extern: float fmaf(float, float, float);
 extern: double ldexp(double x, /* a comment; with a semicolon */

@@ -20,6 +20,8 @@ use std::sync::atomic::{AtomicUsize, fence};
 pub const CALL_RELOCATION: u32 = 1026;
 /// Keeps compiled libraries apart in a home folder that other processors use too.
 pub const CACHE_SUFFIX: &str = "-aarch64";
+/// Whether one instruction tests vectors of floats for an order or a NaN, as "not less" does.
+pub const HAS_UNORDERED_VECTOR_TESTS: bool = false;
 /// The signals by which C's `__builtin_trap` and an unknown instruction arrive.
 pub(crate) const TRAP_SIGNALS: [c_int; 2] = [libc::SIGTRAP, libc::SIGILL];
 

@@ -14,6 +14,8 @@ use std::sync::atomic::{Ordering::Release, fence};
 pub const CALL_RELOCATION: u32 = 7;
 /// Keeps compiled libraries apart in a home folder that other processors use too.
 pub const CACHE_SUFFIX: &str = "";
+/// Whether one instruction tests vectors of floats for an order or a NaN, as "not less" does.
+pub const HAS_UNORDERED_VECTOR_TESTS: bool = true;
 /// The signals by which C's `__builtin_trap` and an unknown instruction arrive.
 pub(crate) const TRAP_SIGNALS: [c_int; 1] = [libc::SIGILL];
 

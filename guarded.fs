@@ -1,0 +1,2 @@
+1 true [if] ;s [then] 2
+3
