@@ -1,2 +1,0 @@
-1 true [if] ;s [then] 2
-3
