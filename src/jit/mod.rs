@@ -171,7 +171,9 @@ impl Jit {
         match (key, code) {
             (Some(key), Ok(artifact)) if outcome.is_ok() => {
                 self.statistics.count(program, key, &job.plan, &artifact);
+                self.statistics.improved += usize::from(self.units.entry(key).is_some());
                 outcome = self.units.install(isa, key, &(program.name)(key.xt), job.plan, artifact);
+                self.units.recount(key, self.settings.runs());
             }
             (Some(key), Err(error)) => {
                 self.notice = self
@@ -262,10 +264,10 @@ impl Jit {
         self.units.locate(address)
     }
 
-    /// Compiles the word as it would be compiled now, to look at and not to run.
+    /// Compiles the word as it would be compiled now without hurry, to look at and not to run.
     pub fn list(&mut self, program: &mut Program, xt: Xt) -> Result<(Listing, Vec<Frame>), Obstacle> {
-        let mut plan = self.plan(program, Key::word(xt))?;
-        plan.hurried = false;
+        self.policy.prove(Key::word(xt));
+        let plan = self.plan(program, Key::word(xt))?;
         let target = Target::host(self.settings.verify).ok_or(Obstacle::Compiler)?;
         let listing =
             Backend::new(target, self.addresses.clone()).list(&plan).map_err(|_| Obstacle::Compiler)?;

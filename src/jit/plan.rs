@@ -141,10 +141,12 @@ impl Jit {
         // The effect comes first: a recursive word's calls to itself depend on it.
         let effect = self.summaries.effect(words, xt);
         let spent = self.statistics.compiling;
-        let hurried = self.settings.is_background()
+        let busy = self.settings.is_background()
             && self.policy.next_job > LEISURE
             && spent * BUSY_FRACTION > self.policy.start.elapsed()
             || self.settings.jitter(2, (words.index(xt), key.start)) == 1;
+        // Only a whole word can be replaced while the program runs, and only with one task can it count.
+        let hurried = busy && key.start.is_none() && !self.addresses.concurrent && !record.proven;
         let profile = Observed {
             words,
             code: program.code,
@@ -179,6 +181,7 @@ impl Jit {
         let handovers =
             (0..graph.snapshots.len()).map(|snapshot| graph.handover(snapshot, &code, key.start)).collect();
         Ok(Plan {
+            counter: (hurried && (graph.stinted || graph.has_loop())).then(Box::default),
             graph,
             convention,
             handovers,

@@ -1,9 +1,11 @@
 //! When to compile a word or a loop, and when to compile it again.
 
+use super::units::Units;
 use super::{Jit, Key, Mode, Program, Settings};
 use crate::ir::Xt;
 use crate::optimiser::Plan;
 use crate::threaded::{LoopEntry, Miss};
+use forthlift_runtime::Cell;
 use hashbrown::HashMap;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -13,8 +15,15 @@ use std::time::Instant;
 const HOT_CALLS: u32 = 60;
 const HOT_OPERATIONS: u32 = 4000;
 const HOT_TURNS: u16 = 250;
+/// After this many calls a word has cost about as much as compiling it would. In a crowd, it must wait for that.
+const REPAYING_CALLS: u32 = 6000;
 /// A word with a hot loop is compiled whole once it has been called this often.
 const REPEATED: u32 = 3;
+/// Code that was made in a hurry is made again after this many calls and turns, and asks after so many more.
+const HOT_RUNS: Cell = 600_000;
+const WAITING_RUNS: Cell = 5000;
+/// What each asking counts for, beside a threaded word's size.
+const HURRIED_DEMAND: u32 = 20;
 /// Calls or turns between looks at the worker's results, and between looks for Ctrl-C.
 const WAITING: u16 = 50;
 const IDLE: u16 = 20_000;
@@ -39,6 +48,8 @@ pub(super) struct Record {
     tries: u32,
     /// It has been entered with fewer items on a stack than some path takes.
     pub runs_short: bool,
+    /// It has stayed hot as native code, so it is worth the compiler's time.
+    pub proven: bool,
 }
 
 impl Record {
@@ -88,6 +99,10 @@ impl Policy {
         self.jobs.retain(|&(_, key, newest)| !unwanted(key, newest));
     }
 
+    pub fn prove(&mut self, key: Key) {
+        self.records.entry(key).or_default().proven = true;
+    }
+
     pub fn refuse(&mut self, key: Key) {
         self.records.entry(key).or_default().refused = true;
     }
@@ -111,6 +126,10 @@ impl Policy {
         }
     }
 
+    fn crowds(&self) -> usize {
+        (self.demands.len() / CROWD).saturating_sub(2).min(MAX_CROWDS)
+    }
+
     fn take_neediest(&mut self, count: usize) -> Vec<Key> {
         let mut ranked: Vec<_> = self.demands.iter().map(|(&key, &demand)| Reverse((demand, key))).collect();
         if count < ranked.len() {
@@ -128,6 +147,11 @@ impl Policy {
 }
 
 impl Settings {
+    /// How often hurried code runs before it is made again.
+    pub(super) fn runs(&self) -> Cell {
+        self.threshold.map_or(HOT_RUNS, |threshold| 3 * Cell::from(threshold))
+    }
+
     /// How often a loop runs before the policy first hears of it.
     pub fn turns(&self) -> u16 {
         match self.mode {
@@ -147,6 +171,7 @@ impl Jit {
             return xt.fuel.set(IDLE.into());
         };
         let (key, size) = (Key::word(xt), definition.ops.len() as u32);
+        let is_crowded = self.policy.crowds() > 0;
         let record = self.policy.records.entry(key).or_default();
         if record.granted == 0 && self.settings.mode == Mode::Auto {
             record.granted = self
@@ -155,10 +180,27 @@ impl Jit {
                 .map_or(HOT_CALLS + HOT_OPERATIONS / size, |calls| u32::from(calls) + 1);
             return xt.fuel.set(record.granted - 1);
         }
+        if is_crowded && record.requests == 0 && record.granted < REPAYING_CALLS {
+            return xt.fuel.set(REPAYING_CALLS - std::mem::replace(&mut record.granted, REPAYING_CALLS));
+        }
         let fuel = self.want(program, key, size);
         let record = self.policy.records.entry(key).or_default();
         record.granted = record.granted.saturating_add(fuel.into());
         xt.fuel.set(fuel.into());
+    }
+
+    /// Whether the word's hurried code has run out of counts, and has turned its entries to the threaded engine.
+    #[inline]
+    pub fn has_run_out(&self, xt: Xt) -> bool {
+        xt.native.get() && xt.entry.get() == self.addresses.helpers.enter_threaded
+    }
+
+    /// Asks for better code for such a word, and puts what it has back in use meanwhile.
+    pub fn count_is_due(&mut self, program: &mut Program, xt: Xt) {
+        let key = Key::word(xt);
+        self.policy.prove(key);
+        let count = if self.want(program, key, HURRIED_DEMAND) == IDLE { Cell::MAX } else { WAITING_RUNS };
+        self.units.recount(key, count);
     }
 
     /// Gives the loop or the stretch that starts at an operation more turns, or its native code, which
@@ -222,10 +264,12 @@ impl Jit {
     /// Asks for the key's code, and says how many calls or turns to let pass before asking again.
     fn want(&mut self, program: &mut Program, key: Key, size: u32) -> u16 {
         self.poll(program);
-        let crowds = (self.policy.demands.len() / CROWD).saturating_sub(2).min(MAX_CROWDS);
+        let crowds = self.policy.crowds();
         let queued = self.policy.jobs.iter().any(|job| job.1 == key);
         let record = self.policy.records.entry(key).or_default();
-        if !record.refused && !queued && self.units.entry(key).is_none() {
+        let is_served =
+            |units: &Units, proven: bool| units.entry(key).is_some() && (!proven || units.is_final(key));
+        if !record.refused && !queued && !is_served(&self.units, record.proven) {
             record.requests = record.requests.wrapping_add(1);
             let facts = (program.words.index(key.xt), key.start, record.requests);
             if let delay @ 1.. = self.settings.jitter(3, facts) {
@@ -239,11 +283,11 @@ impl Jit {
                 self.poll(program);
             }
         }
-        match self.units.entry(key) {
-            Some(_) => 0,
-            None if self.policy.record(key).refused => IDLE,
+        match self.policy.record(key) {
+            record if is_served(&self.units, record.proven) => 0,
+            record if record.refused => IDLE,
             // Words that are called in step must not all ask at once, and leave the worker idle between.
-            None => (WAITING + program.words.index(key.xt) as u16 % WAITING) * (1 + crowds as u16),
+            _ => (WAITING + program.words.index(key.xt) as u16 % WAITING) * (1 + crowds as u16),
         }
     }
 

@@ -22,6 +22,9 @@ pub(super) struct Statistics {
     partly: usize,
     compilations: usize,
     bytes: usize,
+    /// How many compilations were hurried, and how many replaced such code.
+    hurried: usize,
+    pub improved: usize,
     pub planning: Duration,
     pub compiling: Duration,
     /// How often native code has left work to the threaded engine, and how often it was made anew for that.
@@ -43,6 +46,7 @@ impl Statistics {
         self.partly = self.partly + usize::from(!whole && before.is_none())
             - usize::from(whole && before == Some(false));
         (self.compilations, self.bytes) = (self.compilations + 1, self.bytes + artifact.bytes.len());
+        self.hurried += usize::from(plan.hurried);
         for &(site, verdict) in artifact.verdicts.iter().take(MAX_LINES.saturating_sub(self.verdicts.len())) {
             self.verdicts.insert((
                 (program.name)(plan.graph.frames[site.frame as usize].xt),
@@ -86,6 +90,11 @@ impl Jit {
             "{:.1} ms compiling: {planning:.1} ms inlining, {compiling:.1} ms in the optimiser and Cranelift",
             planning + compiling
         ));
+        if let Statistics { hurried: hurried @ 1.., improved, .. } = self.statistics {
+            say(format_args!(
+                "{hurried} were compiled in a hurry, and {improved} of them again as they stayed hot"
+            ));
+        }
         if *misses > 0 {
             say(format_args!("{misses} times a guess missed, and the threaded engine did the work"));
         }

@@ -5,7 +5,7 @@ use super::backend::Artifact;
 use super::memory::CodeMemory;
 use crate::ir::Xt;
 use crate::optimiser::inline::{Action, Frame, Graph, Layout};
-use crate::optimiser::{Adapter, Convention, Marker, Plan};
+use crate::optimiser::{Adapter, Convention, Counter, Marker, Plan};
 use crate::threaded::Handover;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use forthlift_runtime::{Cell, Registers, platform::publish, unwind::stack_contents};
@@ -22,6 +22,7 @@ struct Unit {
     newest: Xt,
     /// The code refers to these.
     _handovers: Box<[Handover]>,
+    counter: Option<Box<Counter>>,
 }
 
 /// A loop is entered only with `needs` on the stacks and `inherited` on the return stack.
@@ -118,21 +119,15 @@ impl Units {
                 xt.direct.set(adapter(Adapter::Outward(effect))?);
             }
         }
-        let inward = match plan.convention {
-            Convention::Direct(effect) => {
-                Some(adapter(Adapter::Outward(effect)).and(adapter(Adapter::Inward(effect)))?)
-            }
-            _ => None,
-        };
+        if let Convention::Direct(effect) = plan.convention {
+            let outward = adapter(Adapter::Inward(effect)).and(adapter(Adapter::Outward(effect)))?;
+            plan.counter.iter().for_each(|counter| counter.outward.set(outward));
+        }
         let range = self.memory.install(isa, name, &artifact)?;
-        let (xt, code, newest, convention) = (key.xt, range.start, plan.graph.newest(), plan.convention);
+        let (code, newest, convention) = (range.start, plan.graph.newest(), plan.convention);
+        self.retire(key);
         if key.start.is_none() {
-            inward.into_iter().for_each(|_| xt.direct.set(code));
-            publish();
-            xt.entry.set(inward.unwrap_or(code));
-            publish();
-            xt.native.set(true);
-            xt.fuel.set(0);
+            self.point(key.xt, code, convention);
         }
         let needs = if let Convention::Loop(known) = convention { known } else { [0, 0] };
         self.entries
@@ -147,14 +142,45 @@ impl Units {
                 frames: plan.graph.frames,
                 newest,
                 _handovers: plan.handovers,
+                counter: plan.counter,
             },
         );
         Ok(())
     }
 
+    /// Makes the word's entries lead to its code.
+    fn point(&self, xt: Xt, code: usize, convention: Convention) {
+        let mut entry = code;
+        if let Convention::Direct(effect) = convention {
+            xt.direct.set(code);
+            entry = self.adapters[&Adapter::Inward(effect)];
+        }
+        publish();
+        xt.entry.set(entry);
+        publish();
+        xt.native.set(true);
+        xt.fuel.set(0);
+    }
+
+    /// Whether the key has code that is not waiting to be replaced by better.
+    pub fn is_final(&self, key: Key) -> bool {
+        self.entry(key).is_some_and(|entry| self.all[&entry.code].counter.is_none())
+    }
+
+    /// Puts hurried code back in use, for `count` more runs.
+    pub fn recount(&self, key: Key, count: Cell) {
+        if let Some(entry) = self.entry(key)
+            && let Unit { counter: Some(counter), convention, .. } = &self.all[&entry.code]
+        {
+            counter.left.set(count);
+            self.point(key.xt, entry.code, *convention);
+        }
+    }
+
     pub fn retire(&mut self, key: Key) {
         let Some(Entry { code, .. }) = self.entries.remove(&key) else { return };
         let unit = &self.all[&code];
+        unit.counter.iter().for_each(|counter| counter.left.set(Cell::MAX));
         // Another task may call the word between these stores. In this order, no two entries call each other.
         if key.start.is_none() {
             key.xt.native.set(false);

@@ -3,7 +3,7 @@
 use super::backend::{Artifact, Backend, Target};
 use crate::optimiser::inline::Action;
 use crate::optimiser::{Adapter, Addresses, Convention, Plan};
-use forthlift_runtime::platform::without_interrupts;
+use forthlift_runtime::platform::{Recycling, without_interrupts};
 use hashbrown::HashSet;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, JoinHandle};
@@ -27,9 +27,15 @@ struct Compiler {
     adapters: HashSet<Adapter>,
 }
 
+impl Drop for Compiler {
+    fn drop(&mut self) {
+        Recycling::release();
+    }
+}
+
 impl Compiler {
     fn run(&mut self, job: Job) -> Finished {
-        let start = Instant::now();
+        let (start, _recycling) = (Instant::now(), Recycling::begin());
         let plan = &job.plan;
         let called = plan.graph.actions().flat_map(|action| match action {
             Action::Call { effect, .. } => vec![Adapter::Outward(effect)],

@@ -12,7 +12,7 @@ mod translate;
 
 pub use abi::{Adapter, Addresses, Convention, Helpers};
 pub use passes::Verdict;
-pub use translate::{Marker, Plan};
+pub use translate::{Counter, Marker, Plan};
 
 use ssa::Function;
 

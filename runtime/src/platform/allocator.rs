@@ -1,6 +1,6 @@
 //! The command's allocator, which flushes the program's files where Rust's would abort.
 
-use super::ending;
+use super::{ending, recycling};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
@@ -19,30 +19,53 @@ fn checked(block: *mut u8) -> *mut u8 {
     block
 }
 
-// SAFETY: each method passes its call on to the system's allocator, and none unwinds.
+// SAFETY: each block comes from the system's allocator and goes back to it, and none unwinds.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: passed on to the caller.
-        checked(unsafe { System.alloc(layout) })
+        checked(recycling::take(layout).unwrap_or_else(|| unsafe { System.alloc(layout) }))
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: passed on to the caller.
-        checked(unsafe { System.alloc_zeroed(layout) })
+        unsafe {
+            let Some(block) = recycling::take(layout) else { return checked(System.alloc_zeroed(layout)) };
+            if !checked(block).is_null() {
+                block.write_bytes(0, layout.size());
+            }
+            block
+        }
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: passed on to the caller.
-        checked(unsafe { System.realloc(block, layout, size) })
+        unsafe {
+            match recycling::capacity(block, layout) {
+                Some(capacity) if size <= capacity => block,
+                Some(_) => {
+                    let larger = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+                    if !larger.is_null() {
+                        larger.copy_from_nonoverlapping(block, layout.size());
+                        self.dealloc(block, layout);
+                    }
+                    larger
+                }
+                None => checked(System.realloc(block, layout, size)),
+            }
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: passed on to the caller.
-        unsafe { System.dealloc(block, layout) }
+        unsafe {
+            if !recycling::keep(block, layout) {
+                System.dealloc(block, layout)
+            }
+        }
     }
 }
 

@@ -87,7 +87,8 @@ impl Builder<'_> {
     /// Inlines the base cases of `xt`, if it has any, and leaves the rest to `call`.
     pub(super) fn inline_base_cases(&mut self, xt: Xt, call: Action) -> Result<Option<Flow>, Obstacle> {
         let [(cells, _), (floats, _)] = call.effect().ok_or(Obstacle::Compiler)?.per_stack();
-        let definition = self.words.definition(xt).filter(|_| self.has_room(MAX_OPERATIONS));
+        let definition =
+            self.words.definition(xt).filter(|_| self.has_room(MAX_OPERATIONS, self.is_hurried()));
         let Some(beyond) =
             definition.and_then(|definition| frontier(self.words, definition, [cells, floats]))
         else {

@@ -15,8 +15,6 @@ const WARM: usize = 50;
 const HOT: usize = 250;
 /// A larger word is inlined like a warm one if only this much of it becomes instructions.
 const WARM_WORK: usize = 36;
-/// In a loop, a word with this little is inlined even in a hurry.
-const SLIGHT_WORK: usize = 16;
 /// A word whose paths leave different depths is inlined up to this size, as its caller's test
 /// usually tells the paths apart.
 const UNEVEN: usize = 120;
@@ -154,8 +152,9 @@ impl Builder<'_> {
             builder.leave(Some(Miss::Target))
         };
         let crowded = targets.len() > FEW_TARGETS;
-        let affordable = self.has_room(0) && (self.is_in_loop() || !self.is_hurried());
-        let tested = if crowded && (!affordable || caught || targets.len() > MAX_TESTED) {
+        let affordable =
+            !crowded || self.unless_hurried(|builder, hurried| builder.has_room(0, hurried) && !hurried);
+        let tested = if !affordable || crowded && (caught || targets.len() > MAX_TESTED) {
             0
         } else {
             targets.len().min(MAX_TESTED)
@@ -193,15 +192,23 @@ impl Builder<'_> {
         })?
     }
 
-    pub(super) fn has_room(&self, size: usize) -> bool {
-        self.nodes + size <= if self.is_hurried() { HURRIED_BUDGET } else { BUDGET }
+    pub(super) fn has_room(&self, size: usize, hurried: bool) -> bool {
+        self.nodes + size <= if hurried { HURRIED_BUDGET } else { BUDGET }
+    }
+
+    /// Decides by `rule`, and notes if the hurry has made the difference.
+    fn unless_hurried(&mut self, rule: impl Fn(&Self, bool) -> bool) -> bool {
+        let hurried = self.is_hurried();
+        let verdict = rule(self, hurried);
+        self.graph.stinted = self.graph.stinted || hurried && !verdict && rule(self, false);
+        verdict
     }
 
     pub(super) fn has_room_to_catch(&self) -> bool {
         self.nodes + CATCH_SIZE <= HARD_BUDGET
     }
 
-    fn is_hurried(&self) -> bool {
+    pub(super) fn is_hurried(&self) -> bool {
         self.request.profile.is_some_and(|profile| profile.is_hurried())
     }
 
@@ -247,7 +254,13 @@ impl Builder<'_> {
                 Ok(flow)
             }
             Err(_) => self.open_call(Some(xt)),
-            Ok(summary) if nesting < MAX_NESTING && self.worth_inlining(xt, &summary) => self.inline(xt),
+            Ok(summary)
+                if nesting < MAX_NESTING
+                    && self
+                        .unless_hurried(|builder, hurried| builder.worth_inlining(xt, &summary, hurried)) =>
+            {
+                self.inline(xt)
+            }
             Ok(Summary { behaviour: Behaviour::Fixed { effect, returns }, throws, recursive, .. }) => {
                 let call = Action::Call { xt, effect, throws };
                 let recursing = recursive
@@ -279,7 +292,7 @@ impl Builder<'_> {
         Ok(frame)
     }
 
-    fn worth_inlining(&self, xt: Xt, summary: &Summary) -> bool {
+    fn worth_inlining(&self, xt: Xt, summary: &Summary, hurried: bool) -> bool {
         let size = summary.size;
         let has_locals = || self.words.definition(xt).is_some_and(|definition| !definition.locals.is_empty());
         if self.nodes + size > HARD_BUDGET || self.lessons.spare_locals && has_locals() {
@@ -301,8 +314,7 @@ impl Builder<'_> {
         let is_straight =
             self.words.definition(xt).is_some_and(|definition| !definition.outline().looping.contains(&true));
         let work = if is_straight { summary.work } else { usize::MAX };
-        let slight = work <= SLIGHT_WORK && self.nodes + size <= BUDGET && self.is_in_loop();
-        if !(self.has_room(size) || slight) || !chain().all(|site| usage(site).0) {
+        if !self.has_room(size, hurried) || !chain().all(|site| usage(site).0) {
             return false;
         }
         if summary.recursive {
@@ -320,10 +332,14 @@ impl Builder<'_> {
         let in_loop = self.is_in_loop();
         // One of many targets is seldom the one that runs.
         let Site { frame, pc } = self.path.site;
-        if (profile.is_hurried() || !in_loop)
-            && profile.targets(frames[frame as usize].xt, pc).len() > FEW_TARGETS
-        {
+        if (hurried || !in_loop) && profile.targets(frames[frame as usize].xt, pc).len() > FEW_TARGETS {
             return false;
+        }
+        if hurried {
+            return size <= WARM
+                || 1 == 1
+                    && (size <= HOT && work <= WARM_WORK
+                        || size <= HOT && in_loop && chain().all(|site| usage(site).1));
         }
         size <= WARM
             || (size <= HOT && work <= WARM_WORK)

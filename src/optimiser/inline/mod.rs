@@ -221,6 +221,8 @@ pub struct Graph {
     pub stored: bool,
     /// Some return address has been dropped or moved.
     pub rerouted: bool,
+    /// Some call would have been inlined but for the hurry.
+    pub stinted: bool,
     /// Every word whose meaning the graph relies on.
     pub uses: Vec<Xt>,
 }
@@ -304,6 +306,13 @@ impl Graph {
             block.nodes.iter().filter(works).count() + usize::from(block.end.successors().len() > 1)
         };
         self.blocks.iter().filter(|block| !block.cold).map(work).sum()
+    }
+
+    pub fn has_loop(&self) -> bool {
+        self.blocks
+            .iter()
+            .enumerate()
+            .any(|(id, block)| block.end.successors().iter().any(|&next| next <= id))
     }
 
     /// The newest word that the graph relies on.

@@ -228,7 +228,7 @@ fn split_edges(function: &mut Function) {
 pub fn run(function: &mut Function, _: &mut Context) -> bool {
     split_edges(function);
     let flow = Flow::of_loops(function);
-    let mut wanted = vec![Blocks::new(); function.node_count()];
+    let mut wanted: Vec<_> = function.values().map(|_| Blocks::new()).collect();
     let want = |blocks: &mut Blocks, block| blocks.extend((blocks.last() != Some(&block)).then_some(block));
     flow.order
         .iter()
@@ -238,7 +238,7 @@ pub fn run(function: &mut Function, _: &mut Context) -> bool {
         homes: Homes::default(),
         counts: function.use_counts(&flow.order),
         calls: (0..flow.loops.len()).map(|id| flow.calls_often(function, id)).collect(),
-        copies: vec![SmallVec::new(); function.node_count()],
+        copies: function.values().map(|_| SmallVec::new()).collect(),
         eager: vec![Vec::new(); function.blocks.len()],
         flow: &flow,
         function,

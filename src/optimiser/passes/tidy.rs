@@ -27,8 +27,8 @@ pub fn tidy_with(function: &mut Function, mut substitution: Substitution) {
 
 /// Replaces each parameter that is only ever given one other value.
 fn drop_constant_parameters(function: &Function, flow: &Flow, substitution: &mut Substitution) {
-    let mut aliases: Vec<Option<Value>> = vec![None; function.node_count()];
     let mut changed = flow.order.iter().any(|&block| flow.closes_cycle(block));
+    let mut aliases: Vec<Option<Value>> = vec![None; if changed { function.node_count() } else { 0 }];
     while std::mem::take(&mut changed) {
         for &block in &flow.order {
             for (index, &param) in function.blocks[block].params.iter().enumerate() {
@@ -76,7 +76,9 @@ fn decided(function: &Function, end: &End) -> Option<usize> {
 fn fold(function: &mut Function, substitution: &mut Substitution) -> bool {
     let flow = Flow::of(function);
     drop_constant_parameters(function, &flow, substitution);
-    let (mut arriving, mut again) = (vec![smallvec::SmallVec::<[_; 2]>::new(); function.blocks.len()], false);
+    let mut arriving: Vec<smallvec::SmallVec<[_; 2]>> =
+        function.blocks.iter().map(|_| Default::default()).collect();
+    let mut again = false;
     for &block in &flow.order {
         let tangled = flow.closes_cycle(block) && flow.loop_at(block).is_none();
         if block != 0 && arriving[block].is_empty() && !tangled {

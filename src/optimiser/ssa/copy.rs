@@ -119,13 +119,22 @@ impl Function {
 
     /// The number of operations in these blocks, with the floating ones that vary in them.
     pub fn size(&self, blocks: &[BlockId]) -> usize {
-        let counts = self.use_counts(blocks);
-        let mut varies = vec![false; counts.len()];
-        for (index, node) in self.nodes.iter().enumerate().filter(|&(index, _)| counts[index] > 0) {
-            let by_operands = || node.args.iter().any(|arg| varies[arg.index()]);
-            varies[index] = node.block.map_or_else(by_operands, |block| blocks.contains(&block));
+        let (mut used, mut floating) = (vec![false; self.node_count()], Vec::new());
+        let mut work: Vec<Value> = blocks.iter().flat_map(|&block| self.uses(block)).collect();
+        while let Some(value) = work.pop() {
+            if self[value].block.is_none() && !std::mem::replace(&mut used[value.index()], true) {
+                floating.push(value);
+                work.extend_from_slice(&self[value].args);
+            }
         }
-        let floating = self.values().filter(|&value| varies[value.index()] && self[value].block.is_none());
-        floating.count() + blocks.iter().map(|&block| self.blocks[block].body.len() + 1).sum::<usize>()
+        floating.sort_unstable();
+        // From here on, a mark says that the value varies in the blocks.
+        floating.retain(|&value| {
+            let varies =
+                |&arg: &Value| self[arg].block.map_or(used[arg.index()], |block| blocks.contains(&block));
+            used[value.index()] = self[value].args.iter().any(varies);
+            used[value.index()]
+        });
+        floating.len() + blocks.iter().map(|&block| self.blocks[block].body.len() + 1).sum::<usize>()
     }
 }

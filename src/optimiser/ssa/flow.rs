@@ -2,6 +2,7 @@
 
 use super::{BlockId, Edge, End, Function, Op, Value, Way};
 use smallvec::SmallVec;
+use std::num::NonZeroU32;
 
 /// How many turns a loop is taken to make, and how seldom a cold block to run.
 const TURNS: f32 = 8.0;
@@ -40,7 +41,8 @@ impl Function {
     /// See [`Flow::order`].
     pub fn order(&self) -> Vec<BlockId> {
         let (mut order, mut seen) = (Vec::with_capacity(self.blocks.len()), vec![false; self.blocks.len()]);
-        let mut stack = vec![(0, self.blocks[0].end.edges.len())];
+        let mut stack = Vec::with_capacity(self.blocks.len());
+        stack.push((0, self.blocks[0].end.edges.len()));
         while let Some((block, left)) = stack.last_mut() {
             let Some(index) = left.checked_sub(1) else {
                 order.push(*block);
@@ -66,7 +68,7 @@ impl Function {
     }
 
     pub fn incoming(&self, order: &[BlockId]) -> Vec<SmallVec<[EdgeId; 2]>> {
-        let mut incoming = vec![SmallVec::new(); self.blocks.len()];
+        let mut incoming: Vec<_> = self.blocks.iter().map(|_| SmallVec::new()).collect();
         for &block in order {
             let edges = self.blocks[block].end.edges.iter().enumerate();
             edges.for_each(|(index, edge)| incoming[edge.block].push((block, index)));
@@ -259,18 +261,39 @@ impl Flow {
 
 /// For each value, the first block in which all that it is computed from exists.
 #[derive(Default)]
-pub struct Homes(Vec<BlockId>);
+pub struct Homes(Vec<Option<NonZeroU32>>);
 
 impl Homes {
+    fn known(&self, value: Value) -> Option<BlockId> {
+        self.0[value.index()].map(|number| number.get() as usize - 1)
+    }
+
     pub fn of(&mut self, function: &Function, flow: &Flow, value: Value) -> BlockId {
         // A block that is newer than the flow lies on the way into a loop, and counts as the entry.
-        let rank = |block: BlockId| flow.rank.get(block).copied().unwrap_or(0);
-        for node in function.nodes.iter().take(value.index() + 1).skip(self.0.len()) {
-            let operands =
-                || node.args.iter().map(|arg| self.0[arg.index()]).max_by_key(|&block| rank(block));
-            let home = node.block.or_else(operands).filter(|&block| block < flow.rank.len());
-            self.0.push(home.unwrap_or(0));
+        let settled = |block: BlockId| if block < flow.rank.len() { block } else { 0 };
+        if self.0.len() <= value.index() {
+            self.0.resize(function.node_count(), None);
         }
-        self.0[value.index()]
+        let mut work = SmallVec::<[Value; 16]>::new();
+        let mut top = value;
+        loop {
+            let node = &function[top];
+            let home = match self.known(top).or(node.block.map(settled)) {
+                Some(home) => home,
+                None if let Some(&operand) = node.args.iter().find(|&&arg| self.known(arg).is_none()) => {
+                    work.push(std::mem::replace(&mut top, operand));
+                    continue;
+                }
+                None => node
+                    .args
+                    .iter()
+                    .filter_map(|&arg| self.known(arg))
+                    .max_by_key(|&block| flow.rank[block])
+                    .unwrap_or(0),
+            };
+            self.0[top.index()] = NonZeroU32::new(home as u32 + 1);
+            let Some(user) = work.pop() else { return home };
+            top = user;
+        }
     }
 }

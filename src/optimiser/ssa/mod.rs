@@ -266,7 +266,7 @@ impl Function {
     /// Makes a node, which the caller puts in its block.
     pub fn add_node(&mut self, op: Op, ty: Type, args: &[Value], block: Option<BlockId>) -> Value {
         let facts = self.infer(op, ty, args);
-        self.nodes.push(Node { op, ty, args: args.into(), block, origin: self.origin, facts });
+        self.nodes.push(Node { op, ty, args: Values::from_slice(args), block, origin: self.origin, facts });
         Value(self.nodes.len() as u32 - 1)
     }
 

@@ -53,10 +53,13 @@ impl Substitution {
         .unwrap_or_default()
     }
 
+    #[inline]
     fn put(&mut self, value: Value, entry: Entry) {
         match &mut self.table {
             Table::Dense(entries) => {
-                entries.resize(entries.len().max(value.index() + 1), Entry::Unseen);
+                if entries.len() <= value.index() {
+                    entries.resize(2 * value.index() + 1, Entry::Unseen);
+                }
                 entries[value.index()] = entry;
             }
             Table::Sparse(entries) => _ = entries.insert(value, entry),
@@ -75,7 +78,10 @@ impl Substitution {
 
     #[inline]
     pub fn get(&mut self, function: &mut Function, value: Value) -> Value {
-        self.get_with(function, value, &mut |_, _| None)
+        match self.entry(value) {
+            Entry::Settled(known) => known,
+            _ => self.get_with(function, value, &mut |_, _| None),
+        }
     }
 
     /// `special` is asked first about each value that has no replacement yet.
@@ -88,38 +94,38 @@ impl Substitution {
         let mut next = Some(root);
         let mut result = root;
         while let Some(value) = next.take().or_else(|| self.work.pop()) {
-            let entry = self.entry(value);
-            let operands: Values = match entry {
-                Entry::Settled(known) => {
-                    result = known;
-                    continue;
-                }
-                Entry::Alias(new) => [new][..].into(),
-                Entry::Unseen if let Some(new) = special(function, value) => {
-                    self.set(value, new);
-                    result = new;
-                    continue;
-                }
-                Entry::Unseen if function[value].block.is_some() => Values::new(),
-                Entry::Unseen => function[value].args.clone(),
-            };
-            let mut args = Values::new();
-            for &operand in &operands {
-                let Entry::Settled(new) = self.entry(operand) else {
+            result = match self.entry(value) {
+                Entry::Settled(known) => known,
+                Entry::Alias(new) if let Entry::Settled(known) = self.entry(new) => known,
+                Entry::Alias(new) => {
                     self.work.push(value);
-                    next = Some(operand);
-                    break;
-                };
-                args.push(new);
-            }
-            if next.is_none() {
-                result = match entry {
-                    Entry::Alias(_) => args[0],
-                    _ if args.is_empty() || args == operands && !self.refolds => value,
-                    _ => function.remake(value, &args),
-                };
-                self.set(value, result);
-            }
+                    next = Some(new);
+                    continue;
+                }
+                Entry::Unseen if let Some(new) = special(function, value) => new,
+                Entry::Unseen if function[value].block.is_some() => value,
+                Entry::Unseen => {
+                    let (mut args, mut changed) = (Values::new(), false);
+                    for &operand in &function[value].args[..] {
+                        let Entry::Settled(new) = self.entry(operand) else {
+                            next = Some(operand);
+                            break;
+                        };
+                        changed |= new != operand;
+                        args.push(new);
+                    }
+                    if next.is_some() {
+                        self.work.push(value);
+                        continue;
+                    }
+                    if changed || self.refolds && !args.is_empty() {
+                        function.remake(value, &args)
+                    } else {
+                        value
+                    }
+                }
+            };
+            self.set(value, result);
         }
         result
     }
@@ -165,9 +171,14 @@ impl Function {
     }
 
     pub fn map_end(&mut self, block: BlockId, map: &mut impl FnMut(&mut Function, Value) -> Value) {
-        let mut end = std::mem::take(&mut self.blocks[block].end);
-        end.uses_mut().for_each(|value| *value = map(self, *value));
-        self.blocks[block].end = end;
+        for index in 0..self.blocks[block].end.args.len() {
+            self.blocks[block].end.args[index] = map(self, self.blocks[block].end.args[index]);
+        }
+        for edge in (0..self.blocks[block].end.edges.len()).map(|index| (block, index)) {
+            for index in 0..self.edge(edge).args.len() {
+                self.edge_mut(edge).args[index] = map(self, self.edge(edge).args[index]);
+            }
+        }
     }
 
     pub fn map_uses(&mut self, block: BlockId, map: &mut impl FnMut(&mut Function, Value) -> Value) {
