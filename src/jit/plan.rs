@@ -103,24 +103,28 @@ impl Jit {
         if key.start.is_none() && self.summaries.reaches_caller(words, key.xt) {
             return Err(Obstacle::ReachesCaller);
         }
-        let mut places = Vec::new();
-        if let Some((_, available)) = self.policy.running.filter(|running| running.0 == key) {
-            let top = |stack: &'static Stack, count| (0..count).map_while(|depth| stack.peek(depth).ok());
-            let place = |x: Cell| place_at(program.code, x as usize);
-            let items = top(&registers.returns, available.min(MAX_INHERITED));
-            let suspended: Vec<_> = items.clone().map(place).collect();
-            let followed = Request { returns: Returns::Followed(&suspended), ..request.clone() };
-            if obstacle != Obstacle::ReturnDepth
-                && let Ok(graph) = flatten(words, &mut self.summaries, &followed)
-            {
+        let available = self.policy.running.filter(|running| running.0 == key).map_or(0, |running| running.1);
+        let top = |stack: &'static Stack, count| (0..count).map_while(|depth| stack.peek(depth).ok());
+        let place = |x: Cell| place_at(program.code, x as usize);
+        let items = top(&registers.returns, available.min(MAX_INHERITED));
+        let suspended: Vec<_> = items.clone().map(place).collect();
+        let ways = [
+            (available > 0).then_some(Returns::Followed(&suspended)),
+            (!self.policy.record(key).strays).then_some(Returns::Hoped(&suspended)),
+        ];
+        for returns in ways.into_iter().flatten().filter(|_| obstacle != Obstacle::ReturnDepth) {
+            if let Ok(graph) = flatten(words, &mut self.summaries, &Request { returns, ..request.clone() }) {
                 let resumes = items.enumerate().take(graph.inherited);
                 return Ok((graph, resumes.filter(|&(depth, _)| suspended[depth].is_some()).collect()));
             }
-            if self.summaries.reaches_caller(words, key.xt) || obstacle == Obstacle::ReturnAddress {
-                let items =
-                    top(&registers.returns, available.min(SEARCHED)).chain(top(&registers.data, SEARCHED));
-                places.extend(items.filter_map(place));
-            }
+        }
+        let mut places = Vec::new();
+        if available > 0
+            && (self.summaries.reaches_caller(words, key.xt) || obstacle == Obstacle::ReturnAddress)
+        {
+            let items =
+                top(&registers.returns, available.min(SEARCHED)).chain(top(&registers.data, SEARCHED));
+            places.extend(items.filter_map(place));
         }
         let mut stored = |places| {
             flatten(
@@ -178,8 +182,9 @@ impl Jit {
             .map(|frame| program.code.ensure(words, frame.xt))
             .collect::<Result<_, _>>()
             .or(Err(Obstacle::TooLarge))?;
-        let handovers =
-            (0..graph.snapshots.len()).map(|snapshot| graph.handover(snapshot, &code, key.start)).collect();
+        let handovers = (0..graph.snapshots.len())
+            .map(|snapshot| graph.handover(snapshot, &code, program.code.halt(), key.start))
+            .collect();
         Ok(Plan {
             counter: (hurried && (graph.stinted || graph.has_loop())).then(Box::default),
             graph,

@@ -48,6 +48,8 @@ pub(super) struct Record {
     tries: u32,
     /// It has been entered with fewer items on a stack than some path takes.
     pub runs_short: bool,
+    /// It has taken a path on which the return stack could not be followed.
+    pub strays: bool,
     /// It has stayed hot as native code, so it is worth the compiler's time.
     pub proven: bool,
 }
@@ -306,6 +308,7 @@ impl Jit {
             record.refused = !record.may_guess() && record.runs_short;
             (record.misses, record.tries) = (0, record.tries + 1);
             record.runs_short |= miss == Miss::Depth;
+            record.strays |= miss == Miss::Return;
             *self.statistics.retries.entry(miss).or_default() += 1;
             self.discard(key);
         }

@@ -22,9 +22,9 @@ pub struct Helpers {
     /// `(handler, registers)`: puts the machine back after a throw to a native handler, and gives the code.
     /// It gives 0 if the native frames have been given up instead.
     pub landed: usize,
-    /// `(place, sp)`: notes what a throw puts back, in `checkpoint_size` bytes.
+    /// `(place, registers)`: notes what a throw puts back, in `checkpoint_size` bytes.
     pub checkpoint: usize,
-    /// `(checkpoint, _)`: puts that back, and gives the stack pointer.
+    /// `(checkpoint, registers)`: puts that back, and gives the stack pointer.
     pub roll_back: usize,
     pub checkpoint_size: usize,
 }

@@ -14,6 +14,8 @@ use std::mem::MaybeUninit;
 
 /// How many of the top cells and floats can get their values back.
 const RESTORED: usize = 32;
+/// So many are copied faster one by one.
+const FEW: usize = 6;
 
 fn stacks(registers: &Registers) -> [&Stack; 5] {
     [&registers.data, &registers.floats, &registers.returns, &registers.locals, &registers.buffers]
@@ -29,18 +31,24 @@ impl Saved {
     #[inline(always)]
     fn copy(&mut self, stack: &Stack) {
         self.count = stack.depth().min(RESTORED);
+        if self.count > FEW {
+            let items = stack.pointer() as *const MaybeUninit<Cell>;
+            // SAFETY: the items are on the stack.
+            return unsafe { items.copy_to_nonoverlapping(self.items.as_mut_ptr(), self.count) };
+        }
         for (index, slot) in self.items[..self.count].iter_mut().enumerate() {
-            // SAFETY: the item is on the stack. The read is volatile, as a call of `memcpy` costs more
-            // than the few items that there usually are.
+            // SAFETY: the item is on the stack. The read is volatile, so that the loop becomes no call.
             slot.write(unsafe { (stack.pointer() as *const Cell).add(index).read_volatile() });
         }
     }
 
-    /// Puts back at most `count` items.
-    fn restore(&self, stack: &Stack, count: usize) -> Result {
-        // SAFETY: `copy` has written the first `self.count` items.
-        let restore = |(x, slot): (&mut Cell, &MaybeUninit<Cell>)| *x = unsafe { slot.assume_init() };
-        stack.with_top(self.count.min(count), |items| items.iter_mut().zip(&self.items).for_each(restore))
+    /// Puts back at most `count` items, once the stack has its pointer again.
+    #[inline(always)]
+    fn restore(&self, stack: &Stack, count: usize) {
+        for (index, slot) in self.items[..self.count.min(count)].iter().enumerate() {
+            // SAFETY: `copy` has read this item from here.
+            unsafe { (stack.pointer() as *mut Cell).add(index).write_volatile(slot.assume_init()) };
+        }
     }
 }
 
@@ -56,8 +64,12 @@ pub(super) struct Checkpoint {
 impl Checkpoint {
     /// Takes one in `place`, as it is too large to move about.
     #[inline(always)]
-    pub(super) fn take<'a, M: Owner>(vm: &M, place: &'a mut MaybeUninit<Checkpoint>) -> &'a Checkpoint {
-        let (registers, this) = (vm.registers, place.as_mut_ptr());
+    pub(super) fn take<'a, M: Owner>(
+        vm: &M,
+        registers: &Registers,
+        place: &'a mut MaybeUninit<Checkpoint>,
+    ) -> &'a Checkpoint {
+        let this = place.as_mut_ptr();
         // SAFETY: each field is written that has to be.
         let this = unsafe {
             (&raw mut (*this).pointers).write(stacks(registers).map(Stack::pointer));
@@ -93,30 +105,28 @@ fn catching<M: Owner, T>(
         if vm.way_out(throw).is_some() {
             return Err(throw);
         }
-        restore(vm, checkpoint)?;
+        restore(vm, vm.registers, checkpoint);
     }
     Ok(result)
 }
 
-pub(super) fn restore<M: Owner>(vm: &mut M, checkpoint: &Checkpoint) -> Result {
-    let registers = vm.registers;
-    stacks(registers)
-        .iter()
-        .zip(checkpoint.pointers)
-        .try_for_each(|(stack, pointer)| stack.move_to(pointer))?;
+pub(super) fn restore<M: Owner>(vm: &mut M, registers: &Registers, checkpoint: &Checkpoint) {
+    for (stack, pointer) in stacks(registers).into_iter().zip(checkpoint.pointers) {
+        // SAFETY: the stack has had this pointer.
+        unsafe { stack.set_pointer(pointer) };
+    }
     let gone = match registers.thrown_at.replace(0) {
         0 => RESTORED,
         top => top.saturating_sub(registers.data.pointer()) / CELL,
     };
-    checkpoint.tops[0].restore(&registers.data, gone)?;
-    checkpoint.tops[1].restore(&registers.floats, RESTORED)?;
+    checkpoint.tops[0].restore(&registers.data, gone);
+    checkpoint.tops[1].restore(&registers.floats, RESTORED);
     registers.ip.set(checkpoint.ip);
     if vm.open_definitions() > checkpoint.definitions {
         registers.locked(|| vm.abandon_definitions(checkpoint.definitions));
         vm.variables.state.set(checkpoint.state);
     }
     vm.faults.catch();
-    Ok(())
 }
 
 /// The word `catch`.
@@ -132,7 +142,7 @@ pub fn catch<M: Owner>(vm: &mut M) -> Result {
         xt => registers.locked(|| execute(vm, xt)),
     };
     let mut place = MaybeUninit::uninit();
-    let checkpoint = Checkpoint::take(vm, &mut place);
+    let checkpoint = Checkpoint::take(vm, vm.registers, &mut place);
     let outcome = catching(vm, checkpoint, work)?;
     vm.registers.data.push(outcome.map_or_else(|throw| throw.0, |()| 0))
 }
@@ -143,7 +153,7 @@ pub(super) fn try_region<M: Owner>(vm: &mut M, body: usize, handler: usize) -> R
     // The handler's address on the return stack keeps a marker from freeing this code.
     vm.registers.returns.push(handler as Cell)?;
     let mut place = MaybeUninit::uninit();
-    let checkpoint = Checkpoint::take(vm, &mut place);
+    let checkpoint = Checkpoint::take(vm, vm.registers, &mut place);
     run_region(vm, checkpoint, handler, |_| Ok(body))
 }
 
@@ -183,7 +193,16 @@ pub(super) fn finish_tries<M: Owner>(
     let ([frame, inner @ ..], [checkpoint, others @ ..]) = (tries, checkpoints) else { return Ok(ip) };
     checkpoint.pointers[2] -= frame.height * CELL;
     checkpoint.pointers[3] -= frame.locals * CELL;
-    run_region(vm, checkpoint, frame.handler, |vm| finish_tries(vm, inner, others, ip))
+    if !frame.is_catch {
+        return run_region(vm, checkpoint, frame.handler, |vm| finish_tries(vm, inner, others, ip));
+    }
+    let (registers, [floor, _]) = (vm.registers, checkpoint.floors());
+    let outcome = catching(vm, checkpoint, |vm| {
+        run_protected(vm, ip, floor)?;
+        if registers.returns.pointer() == floor { Ok(()) } else { Err(Throw::RETURN_IMBALANCE) }
+    })?;
+    registers.returns.move_to(floor + CELL)?;
+    registers.data.push(outcome.map_or_else(|throw| throw.0, |()| 0)).map(|()| frame.handler)
 }
 
 impl Task {

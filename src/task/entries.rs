@@ -47,8 +47,8 @@ pub fn catch_entry<M: Owner>() -> usize {
 
 type Entry = unsafe extern "C" fn(usize, usize) -> usize;
 
-unsafe fn machine<'a, M>() -> &'a mut M {
-    &mut *platform::current().machine.get().cast()
+unsafe fn machine<'a, M>(registers: &Registers) -> &'a mut M {
+    &mut *registers.machine.get().cast()
 }
 
 /// Runs Rust code for a native caller, and gives the stack pointer that it leaves.
@@ -59,8 +59,10 @@ unsafe fn cross<M: Owner>(
     caller: NativeFrame,
     action: impl FnOnce(&mut M, Xt) -> Result,
 ) -> usize {
-    let (xt, vm) = (Xt::at(xt), machine::<M>());
-    let registers = vm.registers;
+    let registers = platform::current();
+    let (xt, vm) = (Xt::at(xt), machine::<M>(registers));
+    // This spares the code that is inlined here a chain of loads.
+    std::hint::assert_unchecked(std::ptr::eq(vm.registers, registers));
     let crossing =
         Crossing { caller, return_stack: registers.returns.pointer(), outer: registers.crossing.get() };
     registers.crossing.set(&crossing);
@@ -160,24 +162,23 @@ unsafe extern "C" fn threaded_rest<M: Owner>(tagged: usize, sp: usize, caller: N
     })
 }
 
-unsafe extern "C" fn checkpoint<M: Owner>(place: usize, sp: usize) -> usize {
-    let vm = machine::<M>();
-    vm.registers.data.set_pointer(sp);
-    Checkpoint::take(vm, &mut *(place as *mut MaybeUninit<Checkpoint>));
-    sp
+unsafe extern "C" fn checkpoint<M: Owner>(
+    place: &mut MaybeUninit<Checkpoint>,
+    registers: &Registers,
+) -> usize {
+    Checkpoint::take(machine::<M>(registers), registers, place);
+    0
 }
 
-unsafe extern "C" fn roll_back<M: Owner>(checkpoint: usize, _: usize) -> usize {
-    let vm = machine::<M>();
-    // It cannot fail, as the stacks have had these pointers.
-    let _ = vm.registers.unlinked(|| restore(vm, &*(checkpoint as *const Checkpoint)));
-    vm.registers.data.pointer()
+unsafe extern "C" fn roll_back<M: Owner>(checkpoint: &Checkpoint, registers: &Registers) -> usize {
+    registers.unlinked(|| restore(machine::<M>(registers), registers, checkpoint));
+    registers.data.pointer()
 }
 
 unsafe extern "C" fn landed<M: Owner>(handler: usize, registers: usize) -> usize {
     let (handler, registers) = (&*(handler as *const NativeHandler), &*(registers as *const Registers));
     let Some(throw) = handler.land(registers) else { return 0 };
-    let vm = &mut *registers.machine.get().cast::<M>();
+    let vm = machine::<M>(registers);
     registers.let_go();
     if vm.way_out(throw).is_some() {
         handler.pass_on(registers, throw);
@@ -206,7 +207,7 @@ unsafe extern "C" fn enter_data(xt: usize, sp: usize) -> usize {
 }
 
 unsafe extern "C" fn enter_indirect<M: Owner>(xt: usize, mut sp: usize) -> usize {
-    let mut xt = Xt::at(xt);
+    let (mut xt, registers) = (Xt::at(xt), platform::current());
     loop {
         xt = match xt.kind.get() {
             Kind::Does(action) => {
@@ -215,9 +216,8 @@ unsafe extern "C" fn enter_indirect<M: Owner>(xt: usize, mut sp: usize) -> usize
             }
             Kind::Alias(target) => target,
             Kind::Defer => {
-                let vm = machine::<M>();
-                let target = vm.registers.poll_interrupt().and(vm.words.check(peek(xt.body.get())));
-                target.unwrap_or_else(|throw| unwind::throw(vm.registers, throw))
+                let target = machine::<M>(registers).words.check(peek(xt.body.get()));
+                registers.poll_interrupt().and(target).unwrap_or_else(|throw| unwind::throw(registers, throw))
             }
             _ => return call_entry(xt, sp),
         };

@@ -25,8 +25,10 @@ pub enum Reason {
     Resumed,
 }
 
-/// A `try` that native code has begun.
+/// A `try` or a `catch` that native code has begun.
 pub struct TryFrame {
+    pub is_catch: bool,
+    /// Where a throw leads. A `catch` goes on there in any case.
     pub handler: usize,
     /// How many of the cells that are rebuilt on the return stack and on the locals stack lie outside its work.
     pub height: usize,

@@ -32,6 +32,8 @@ pub enum Returns<'a> {
     /// Its items become variables. A loop that switches to coroutines is given the top ones, top first,
     /// with the word and the operation of each that is a return address.
     Followed(&'a [Option<(Xt, u32)>]),
+    /// The same, in the hope that a path on which they cannot be followed never runs. It hands over.
+    Hoped(&'a [Option<(Xt, u32)>]),
     /// It is used as it is. A loop is given the places that it may return to, and if there are any, it
     /// goes on beyond its own end.
     Stored(&'a [(Xt, u32)]),
@@ -49,7 +51,7 @@ pub struct Request<'a> {
 
 impl Request<'_> {
     pub(super) fn suspended(&self) -> &[Option<(Xt, u32)>] {
-        if let Returns::Followed(items) = self.returns { items } else { &[] }
+        if let Returns::Followed(items) | Returns::Hoped(items) = self.returns { items } else { &[] }
     }
 
     /// Whether the operation of the outermost word is left to the threaded engine.
@@ -129,6 +131,8 @@ pub(super) struct Builder<'a> {
     pub path: Path,
     pub work: Vec<Path>,
     pub nodes: usize,
+    /// Counts the changes to blocks.
+    pub edits: usize,
     pub lessons: Lessons,
     /// Some return address has been put back on the return stack.
     pub resumed: bool,
@@ -156,6 +160,7 @@ impl<'a> Builder<'a> {
             path: Path { returns: vec![Slot::Cell; inherited], ..Path::default() },
             work: Vec::new(),
             nodes: 0,
+            edits: 0,
             lessons,
             resumed: false,
             stored: StoredWords::default(),
@@ -241,7 +246,14 @@ impl<'a> Builder<'a> {
                     flow => flow,
                 },
                 None if frame == 0 && self.request.excludes(pc) => self.leave(None)?,
-                None => self.operation(self.sources[frame as usize].definition.ops[pc as usize], true)?,
+                None => {
+                    let op = self.sources[frame as usize].definition.ops[pc as usize];
+                    if let Returns::Hoped(_) = self.request.returns {
+                        self.operation_or_leave(op)
+                    } else {
+                        self.operation(op, true)
+                    }?
+                }
             };
             match flow {
                 Flow::Ended => return Ok(()),
@@ -352,6 +364,7 @@ impl<'a> Builder<'a> {
             None if !self.path.protections.is_empty() => return Err(Obstacle::Try),
             None => {}
         }
+        self.edits += 1;
         let node = Node { action, site: self.path.site };
         Ok(if self.block().append(node) { Flow::Next } else { Flow::Ended })
     }
@@ -374,6 +387,7 @@ impl<'a> Builder<'a> {
     pub(super) fn take_literal<T>(&mut self, accept: impl FnOnce(i64) -> Option<T>) -> Option<T> {
         let taken = self.last_literal().and_then(accept)?;
         self.block().nodes.pop();
+        self.edits += 1;
         self.count(Effect::cells(1, 0));
         Some(taken)
     }
@@ -415,6 +429,7 @@ impl<'a> Builder<'a> {
             self.path.protections.is_empty().then_some(()).ok_or(Obstacle::Try)?;
         }
         self.block().end = end;
+        self.edits += 1;
         Ok(Flow::Ended)
     }
 

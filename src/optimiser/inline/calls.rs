@@ -138,7 +138,7 @@ impl Builder<'_> {
             .unwrap_or_default();
         let caught = matches!(target, Target::Caught(_));
         let general = |builder: &mut Self| match target {
-            Target::Caught(general) => builder.invoke(general, false),
+            Target::Caught(general) => builder.general_catch(general),
             _ => builder.open_call(None),
         };
         // A word that works on its caller's return stack is left to the threaded engine.
@@ -334,12 +334,6 @@ impl Builder<'_> {
         let Site { frame, pc } = self.path.site;
         if (hurried || !in_loop) && profile.targets(frames[frame as usize].xt, pc).len() > FEW_TARGETS {
             return false;
-        }
-        if hurried {
-            return size <= WARM
-                || 1 == 1
-                    && (size <= HOT && work <= WARM_WORK
-                        || size <= HOT && in_loop && chain().all(|site| usage(site).1));
         }
         size <= WARM
             || (size <= HOT && work <= WARM_WORK)

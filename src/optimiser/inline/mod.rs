@@ -51,6 +51,8 @@ pub enum Var {
     Return(u32),
     Local(u32),
     FloatLocal(u32),
+    /// A copy of the real return stack's pointer, which every call leaves as it was.
+    ReturnPointer,
 }
 
 /// What a return-stack item is.
@@ -71,10 +73,12 @@ pub struct Snapshot {
     pub tries: Vec<OpenTry>,
 }
 
-/// A `try` whose work may have any effect on the stacks.
+/// A `try` or a `catch` whose work may have any effect on the stacks.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OpenTry {
     pub id: u32,
+    /// The work of a `catch` is one call, which returns to the end of a threaded run.
+    pub is_catch: bool,
     pub handler: Site,
     /// The number of return-stack items up to and including the handler's address.
     pub height: usize,
@@ -94,7 +98,7 @@ pub enum Stored {
     Reset,
     /// Gives the pointer at which this code's part of the stack is empty.
     Floor,
-    /// Gives the return address that leads to the site.
+    /// Gives the return address that leads to the site. A graph that has this also has a snapshot.
     Address(Site),
 }
 

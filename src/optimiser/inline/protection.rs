@@ -190,7 +190,7 @@ impl Builder<'_> {
     pub(super) fn is_trying(&self) -> bool {
         let frame = self.path.site.frame;
         frame == 0 && self.graph.keeps_locals
-            || self.path.tries.iter().any(|open| open.handler.frame == frame)
+            || self.path.tries.iter().any(|open| !open.is_catch && open.handler.frame == frame)
             || self
                 .path
                 .protections
@@ -261,17 +261,24 @@ impl Builder<'_> {
 
     /// Inlines a `catch` for each word that it is expected to run, or else calls the `general` one.
     pub(super) fn catch(&mut self, general: Xt, fresh: bool) -> Result<Flow, Obstacle> {
-        if !fresh || !self.may_protect() || !self.path.carried.is_empty() || !self.has_room_to_catch() {
+        if !fresh {
             return self.invoke(general, false);
+        }
+        if !self.may_protect() || !self.path.carried.is_empty() || !self.has_room_to_catch() {
+            return self.general_catch(general);
         }
         match self.last_literal().and_then(|x| self.words.check(x).ok()) {
             Some(xt) if self.is_catchable(xt) => {
                 self.take_literal(Some);
                 self.catch_word(xt)
             }
-            Some(_) => self.invoke(general, false),
+            Some(_) => self.general_catch(general),
             None => self.dispatch(Target::Caught(general)),
         }
+    }
+
+    pub(super) fn general_catch(&mut self, general: Xt) -> Result<Flow, Obstacle> {
+        if self.may_open_catch() { self.open_catch() } else { self.invoke(general, false) }
     }
 
     pub(super) fn is_catchable(&mut self, xt: Xt) -> bool {
@@ -324,7 +331,7 @@ impl Builder<'_> {
     pub(super) fn begin_try(&mut self, handler: Site) -> Result<Flow, Obstacle> {
         self.require_nothing_carried()?;
         if !self.may_protect() {
-            return self.begin_open_try(handler);
+            return self.begin_open_try(handler, false);
         }
         self.protect(Form::Try, handler, Effect::default(), None).map(|()| Flow::Next)
     }

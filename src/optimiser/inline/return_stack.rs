@@ -3,8 +3,8 @@
 
 use super::builder::{Builder, Flow};
 use super::protection::Protection;
-use super::{Action, Obstacle, Site, Slot, Var};
-use crate::ir::{Class, Prim};
+use super::{Action, Miss, Obstacle, Site, Slot, Stored, Var};
+use crate::ir::{Class, Op, Prim};
 
 /// The most items that are followed. More would crowd the registers for no gain.
 const MAX_HEIGHT: usize = 100;
@@ -137,6 +137,40 @@ impl Builder<'_> {
             carried.clear();
         }
         Ok(())
+    }
+
+    /// Leaves an operation to the threaded engine if the return stack cannot be followed through it.
+    pub(super) fn operation_or_leave(&mut self, op: Op) -> Result<Flow, Obstacle> {
+        let (before, edits) = (self.path.clone(), self.edits);
+        match self.operation(op, true) {
+            // A loop takes over more items for its own operations.
+            Err(Obstacle::ReachesCaller)
+                if before.site.frame == 0 && self.graph.inherited < self.request.suspended().len() =>
+            {
+                Err(Obstacle::ReachesCaller)
+            }
+            Err(Obstacle::ReachesCaller | Obstacle::ReturnAddress)
+                if self.edits == edits && before.protections.is_empty() =>
+            {
+                self.path = before;
+                self.drop_carried()?;
+                self.leave(Some(Miss::Return))
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Turns the return addresses on the data stack into plain cells.
+    fn drop_carried(&mut self) -> Result<Flow, Obstacle> {
+        let items: Vec<_> = std::mem::take(&mut self.path.carried)
+            .into_iter()
+            .map(|slot| (slot, self.new_variable(false)))
+            .collect();
+        self.emit_all(items.iter().rev().map(|&(_, var)| Action::Set(var)))?;
+        self.emit_all(items.into_iter().map(|(slot, var)| match slot {
+            Slot::Address(site) => Action::Stored(Stored::Address(site)),
+            _ => Action::Get(var),
+        }))
     }
 
     pub(super) fn require_nothing_carried(&self) -> Result<(), Obstacle> {

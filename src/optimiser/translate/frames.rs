@@ -22,7 +22,7 @@ impl Graph {
 
     /// What the threaded engine needs at a snapshot. `code` has the threaded code of each frame, and
     /// `running` is the operation at which the first has been entered, if it was running threaded.
-    pub fn handover(&self, snapshot: usize, code: &[usize], running: Option<u32>) -> Handover {
+    pub fn handover(&self, snapshot: usize, code: &[usize], halt: usize, running: Option<u32>) -> Handover {
         let address = |site: Site| code[site.frame as usize] + site.pc as usize * Code::STRIDE;
         let slots = self.snapshots[snapshot].returns.iter();
         let frames = self.frames_with_locals(self.snapshots[snapshot].site).into_iter().map(|index| {
@@ -41,12 +41,15 @@ impl Graph {
             let outside = self.frames_with_locals(open.handler).into_iter();
             let rebuilt = outside.filter(|&frame| running.is_none() || frame != 0);
             let locals = rebuilt.map(|frame| LOCALS_HEADER + self.frames[frame].locals.len()).sum();
-            TryFrame { handler: address(open.handler), height: open.height, locals }
+            TryFrame { is_catch: open.is_catch, handler: address(open.handler), height: open.height, locals }
         });
         Handover {
             xt: self.frames[0].xt,
             running,
-            ip: address(self.snapshots[snapshot].site),
+            ip: match self.snapshots[snapshot].tries.last() {
+                Some(open) if open.is_catch => halt,
+                _ => address(self.snapshots[snapshot].site),
+            },
             returns: slots
                 .map(|&slot| if let Slot::Address(site) = slot { Some(address(site)) } else { None })
                 .collect(),

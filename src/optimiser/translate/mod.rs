@@ -133,6 +133,10 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
         translation.take_over_frame();
         (0..2).for_each(|stack| translation.stacks[stack].need(&mut translation.e, known[stack]));
     }
+    if graph.stored {
+        let pointer = translation.e.read_register(addresses.return_pointer);
+        translation.set(Var::ReturnPointer, pointer);
+    }
     translation.all_blocks();
     let markers = translation.markers;
     function.name_variables();

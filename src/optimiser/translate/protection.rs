@@ -30,9 +30,10 @@ impl Translation<'_> {
     }
 
     pub(super) fn checkpoint(&mut self, level: u8) {
-        let (place, sp) = (self.checkpoint_address(level), self.stacks[DATA].pointer(&mut self.e));
-        let helper = self.e.addresses.helpers.checkpoint;
-        self.e.call_helper(helper, place, sp);
+        let (place, addresses) = (self.checkpoint_address(level), self.e.addresses);
+        self.stacks[DATA].publish(&mut self.e, addresses.pointers[DATA]);
+        let registers = self.e.registers(addresses);
+        self.e.call_helper(addresses.helpers.checkpoint, place, registers);
     }
 
     pub(super) fn roll_back(&mut self, level: u8, in_sight: bool) {
@@ -41,8 +42,9 @@ impl Translation<'_> {
             let top = self.stacks[DATA].pointer(e);
             e.write_register(e.addresses.thrown_at, top);
         }
-        let helper = e.addresses.helpers.roll_back;
-        let sp = e.call_helper(helper, checkpoint, self.zero);
+        let addresses = e.addresses;
+        let registers = e.registers(addresses);
+        let sp = e.call_helper(addresses.helpers.roll_back, checkpoint, registers);
         self.stacks[DATA].set_pointer(e, sp);
     }
 

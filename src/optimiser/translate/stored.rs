@@ -1,16 +1,15 @@
 //! Operations on the real return stack.
 
 use super::{DATA, Translation};
-use crate::optimiser::inline::Stored;
+use crate::optimiser::inline::{Stored, Var};
 use crate::threaded::Code;
 use cranelift_codegen::ir::{Opcode::Iadd, types::I64};
 use forthlift_runtime::{CELL, Cell};
 
 impl Translation<'_> {
     pub(super) fn stored(&mut self, operation: Stored) {
+        let mut pointer = self.get(Var::ReturnPointer);
         let (e, data) = (&mut self.e, &mut self.stacks[DATA]);
-        let register = e.addresses.return_pointer;
-        let mut pointer = e.read_register(register);
         match operation {
             Stored::Pointer => return data.push(pointer),
             Stored::Floor => return data.push(self.floor.unwrap_or(pointer)),
@@ -32,6 +31,7 @@ impl Translation<'_> {
             Stored::Drop(count) => pointer = e.with(Iadd, pointer, Cell::from(count) * CELL as Cell),
             Stored::Reset => pointer = data.pop(e),
         }
-        e.write_register(register, pointer);
+        e.write_register(e.addresses.return_pointer, pointer);
+        self.set(Var::ReturnPointer, pointer);
     }
 }
