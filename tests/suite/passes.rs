@@ -38,6 +38,27 @@ fn a_short_constant_loop_is_unrolled() {
 }
 
 #[test]
+fn a_search_tests_its_count_once_for_four_turns() {
+    let code = after("interleave", ": t bounds ?do i c@ 0= if i unloop exit then loop 0 ;");
+    assert_eq!(code.matches("load.i8").count(), 5, "{code}");
+}
+
+#[test]
+fn hurried_code_that_stays_hot_is_compiled_again() {
+    let words: String = (0..16).map(|n| format!(": w{n} 3 and 1+ 0 do {n} + loop ; ")).collect();
+    let calls: String = (0..16).map(|n| format!("i w{n} rp@ drop ")).collect();
+    let source = format!("{words} : t 0 900 0 do {calls} loop . ; t");
+    let folder = Folder::new();
+    let mut command = folder.command(BINARY);
+    command.env("FORTHLIFT_JIT_THRESHOLD", "20").env("FORTHLIFT_JIT_JITTER", "1");
+    let outcome = finish(command.args(["--jit-stats", "-e", &source]), b"");
+    let line = outcome.err.lines().find(|line| line.contains("in a hurry")).expect(&outcome.err);
+    let counts: Vec<u32> = line.split(' ').filter_map(|word| word.parse().ok()).collect();
+    assert!(counts[0] > 0 && counts[0] == counts[1], "{line}");
+    assert_eq!(outcome.out, "270000 ");
+}
+
+#[test]
 fn masked_shifts_become_a_32_bit_rotation() {
     let source = ": t $ffffffff and dup 7 rshift swap 25 lshift or $ffffffff and ;";
     assert_has(&after("schedule", source), &["rotr.i32"]);

@@ -1,11 +1,11 @@
 //! Runs several turns of a short counted loop for each test of its count, so that the processor has
-//! their independent work side by side.
+//! their independent work side by side. A search, which may also end early, loses most of its tests.
 //!
 //! The turns keep their order and all their accesses. The original loop runs those that are left over.
 
 use super::{Context, loops};
 use crate::optimiser::ssa::{
-    BlockId, Edge, End, Flow, Function, Homes, LoopView, Op, Region, Substitution, Trips, Value,
+    BlockId, Edge, End, Flow, Function, Homes, LoopView, Op, Region, Substitution, Trips, Value, Values,
 };
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
@@ -14,6 +14,8 @@ use forthlift_runtime::Cell;
 /// The most operations in all the turns of one round, and the most turns.
 const MAX_SIZE: usize = 64;
 const MAX_TURNS: usize = 4;
+/// A search is copied only if a turn is so short that counting is much of its work.
+const MAX_SEARCH_SIZE: usize = 12;
 
 /// A loop that runs whole rounds of an original's turns, ahead of it.
 pub struct Rounds {
@@ -125,6 +127,48 @@ fn interleave(function: &mut Function, context: &mut Context, flow: &Flow, id: u
     true
 }
 
+/// For a loop that is one path, with ways out beside that of its count.
+fn interleave_search(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) -> bool {
+    let (this, mut homes, turns) = (&flow.loops[id], Homes::default(), MAX_TURNS as Cell);
+    let slow = |value: &Value| matches!(function[*value].op, Op::Call(..) | Op::Divide(_) | Op::Math(_));
+    if context.hurried
+        || this.blocks.len() < 2
+        || this.blocks.iter().any(|&block| !flow.dominates(block, this.latch.0))
+        || loops::operations(function, &this.blocks).iter().any(slow)
+        || !loops::can_copy(function, &this.blocks)
+        || function.size(&this.blocks) > MAX_SEARCH_SIZE
+    {
+        return false;
+    }
+    let mut view = LoopView::new(flow, &mut homes, id);
+    let trips =
+        view.trips(function).filter(|trips| function[trips.last].facts.unsigned().1 >= 4 * turns as u64);
+    let Some((trips, (counter, step))) = trips.zip(steady_counter(function, &mut view)) else { return false };
+    let position = |block: BlockId| this.blocks.iter().position(|&other| other == block).unwrap_or(0);
+    let region = function.seal_loop(flow, id);
+    let (rounds, entry) = Rounds::begin(function, region, this.preheader, trips, turns, 1);
+    let (firsts, [wide, end, after]) = (rounds.firsts(function), [(); 3].map(|()| function.new_block(false)));
+    let values = function.at(entry).meet(wide, &firsts);
+    function.at(wide).jump(end, &values);
+    let mut back = (wide, 0);
+    for _ in 0..turns {
+        let copies = function.copy_blocks(&rounds.region.blocks, &mut Substitution::small());
+        function.edge_mut(back).block = copies[0];
+        let counting = &mut function.blocks[copies[position(trips.exit.0)]].end;
+        *counting = End { origin: counting.origin, ..End::jump(counting.edges[1 - trips.exit.1].clone()) };
+        back = (copies[position(this.latch.0)], if trips.exit.0 == this.latch.0 { 0 } else { this.latch.1 });
+    }
+    function.edge_mut(back).block = end;
+    let nexts: Values = values.iter().map(|&value| function.add_parameter(end, function[value].ty)).collect();
+    function.origin = function.blocks[this.latch.0].end.origin;
+    let again = rounds.goes_on(function, firsts[counter], step, nexts[counter]);
+    function.at(end).branch(again, Edge { block: wide, args: nexts.clone() }, after);
+    rounds.finish(function, after, trips, &nexts, None);
+    true
+}
+
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
-    loops::each_loop(function, context, interleave)
+    loops::each_loop(function, context, |function, context, flow, id| {
+        interleave(function, context, flow, id) || interleave_search(function, context, flow, id)
+    })
 }

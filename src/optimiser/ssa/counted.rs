@@ -72,6 +72,8 @@ pub struct Trips {
     pub valid: Value,
     /// The latch's test is the only way out, so the last turn is always reached and runs whole.
     pub exact: bool,
+    /// The way out that the count decides.
+    pub exit: super::EdgeId,
 }
 
 /// One loop of a flow from [`Flow::of_loops`].
@@ -175,7 +177,7 @@ impl<'a> LoopView<'a> {
                     ((bound, 0), (first, step)) => last_turn(function, test.swap_args(), first, step, bound)?,
                     _ => return None,
                 };
-                Some(Trips { last, valid, exact: exits.len() == 1 && block == latch })
+                Some(Trips { last, valid, exact: exits.len() == 1 && block == latch, exit: (block, index) })
             })
     }
 }

@@ -144,7 +144,7 @@ fn check(name: &str, dialects: &[Dialect], run: impl Fn(usize) -> Run) -> BTreeM
 #[test]
 fn the_three_modes_agree() {
     let reaches = check("modes", &[Dialect::Extended, Dialect::ReturnAddresses], Run::native);
-    for (dialect, least) in [(Dialect::Extended, 88), (Dialect::ReturnAddresses, 62)] {
+    for (dialect, least) in [(Dialect::Extended, 95), (Dialect::ReturnAddresses, 78)] {
         let Reach { native, vectorised } = &reaches[&dialect];
         assert!(
             vectorised.percent() >= 30,

@@ -130,4 +130,18 @@ impl Generator<'_> {
             _ => self.conditional(),
         }
     }
+
+    /// A short counted loop that may end early.
+    pub(super) fn search(&mut self) {
+        let searches = "-1 length @ 0 ?do over 63 and buf i + c@ = if drop i leave then loop + \
+            | length @ 0 ?do buf i + c@ 250 > if i + leave then 1+ loop \
+            | 0 length @ -do buf i + c@ 9 < if i xor leave then 1 -loop \
+            | buf length @ + buf ?do dup 31 and i c@ = if i buf - + leave then 2 +loop \
+            | 0 begin dup length @ < while dup buf + c@ 7 > while 1+ repeat 100 + then + \
+            | length @ begin 2dup buf + c@ 15 and <> while dup while 1- repeat 100 + then + \
+            | length @ 0 ?do i w ! buf i + c@ 253 > 17 and throw loop";
+        self.current.cost += 70 * self.place.turns;
+        let list = if self.is_standard() { searches.split(" | ").next().unwrap() } else { searches };
+        self.apply_one(list, [1, 1, 0, 0]);
+    }
 }

@@ -216,10 +216,13 @@ impl Generator<'_> {
             // Most of what the optimiser does, it does to loops.
             _ if self.place.turns == 1 && self.may_nest() && self.choices.one_in(5) => self.any_loop(),
             Theme::Arithmetic => self.operation(ARITHMETIC),
-            Theme::Variables => self.operation(VARIABLES),
             Theme::BuiltIn if !self.place.bars_locals && self.choices.one_in(2) => self.operation(GFORTH),
             Theme::BuiltIn => self.operation(BUILT_IN),
+            Theme::Arrays | Theme::Variables if self.place.turns <= 5 && self.choices.one_in(6) => {
+                self.search()
+            }
             Theme::Arrays if self.place.turns <= 5 => self.array_loop(),
+            Theme::Variables => self.operation(VARIABLES),
             Theme::Try => self.exception(),
             Theme::Catch if self.choices.one_in(2) => self.maybe_throw(),
             Theme::Catch => self.caught_call(),

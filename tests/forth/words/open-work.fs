@@ -1,0 +1,42 @@
+\ catch and try around work whose effect is not known, and words whose return stack cannot be followed.
+require test/ttester.fs
+
+: spread dup 0 ?do i swap loop ;   : gather 0 swap 0 ?do + loop ;
+defer job
+
+\ The threaded engine finishes two nested trys after a guess has missed, and still takes their throws.
+: doubled 2* ;   : refused spread gather 1+ throw ;
+: nested { n } 7 n try try job 0 restore n 1+ to n endtry throw 0 restore endtry n ;
+: jobs 0 900 0 do i 850 = if ['] refused is job then 3 nested + + + + loop ;
+T{ ' doubled is job  jobs -> 15350 }T
+
+\ A word that changes its meaning inside a try is seen at once.
+: one 1 ;   : two 2 ;   : change ['] two ['] one (becomes) ;
+: changing 0 900 0 do i 799 = if ['] change else ['] noop then try execute one + 0 restore drop endtry loop ;
+T{ changing -> 1001 }T
+
+\ A callee may reach into the frames between itself and the catch or the try.
+: ?return if rdrop then ;   defer ?away   ' ?return is ?away
+: skipping spread gather dup 1 and ?away dup 6 = throw 100 + ;
+: caught 0 900 0 do i 7 and ['] skipping catch + + loop ;
+: tried 0 900 0 do i 7 and try skipping 0 restore endtry + + loop ;
+T{ caught -> 39964 }T
+T{ tried -> 39964 }T
+: escaping 0 900 0 do i 899 = ['] ?away catch ?dup if nip + then loop ;
+T{ escaping -> -6 }T
+
+\ A depth that varies, with and without locals.
+: backwards -1 >r begin 10 /mod swap >r dup 0= until 1 begin r> dup 0< 0= while over * rot + swap 10 * repeat 2drop ;
+: reversed 0 2000 1000 do i backwards + loop ;
+T{ reversed -> 4996000 }T
+: under { x } n>r x nr> ;
+: saved 0 900 0 do i 7 and spread i under gather + + loop ;
+T{ saved -> 410826 }T
+: short 900 0 do 1 i 899 = 1000 and 1+ n>r nr> 2drop loop ;
+T{ ' short catch -> -4 }T
+
+\ A search that runs once, and whose generators carry a return address round a loop.
+: enter >r ;   : range r> -rot swap ?do i swap dup >r enter r> loop drop ;
+variable a   variable b   variable found
+: triples 1 60 range a !  a @ 60 range b !  b @ 60 range dup *  a @ dup * b @ dup * + <> ?return  1 found +! ;
+T{ triples found @ -> 25 }T
