@@ -57,6 +57,10 @@ impl NativeHandler {
     ) -> platform::Outcome {
         // SAFETY: passed on to the caller. `jump` and `choice` are written before they are read.
         unsafe {
+            // A handler that overflowed the processor stack itself would be entered for ever.
+            if let Err(overflow) = registers.check_headroom() {
+                throw(registers, overflow);
+            }
             (&raw mut (*this).handler.stack_pointer).write(Shared::new(this as usize));
             (&raw mut (*this).handler.opaque).write(Shared::new(true));
             (&raw mut (*this).handler.native).write(true);

@@ -15,8 +15,10 @@ use std::time::Instant;
 const HOT_CALLS: u32 = 60;
 const HOT_OPERATIONS: u32 = 4000;
 const HOT_TURNS: u16 = 250;
-/// After this many calls a word has cost about as much as compiling it would. In a crowd, it must wait for that.
+/// After this many calls a word has cost about as much as compiling it would. In a crowd, or if it has
+/// no more than this many operations, it must wait for that.
 const REPAYING_CALLS: u32 = 6000;
+const SLIGHT_SIZE: u32 = 12;
 /// A word with a hot loop is compiled whole once it has been called this often.
 const REPEATED: u32 = 3;
 /// Code that was made in a hurry is made again after this many calls and turns, and asks after so many more.
@@ -173,7 +175,9 @@ impl Jit {
             return xt.fuel.set(IDLE.into());
         };
         let (key, size) = (Key::word(xt), definition.ops.len() as u32);
-        let is_crowded = self.policy.crowds() > 0;
+        // A short word gains little while its caller is threaded, and is inlined once that is not.
+        let is_slight = size <= SLIGHT_SIZE && program.registers.ip.get() != 0;
+        let can_wait = self.settings.is_background() && (is_slight || self.policy.crowds() > 0);
         let record = self.policy.records.entry(key).or_default();
         if record.granted == 0 && self.settings.mode == Mode::Auto {
             record.granted = self
@@ -182,7 +186,7 @@ impl Jit {
                 .map_or(HOT_CALLS + HOT_OPERATIONS / size, |calls| u32::from(calls) + 1);
             return xt.fuel.set(record.granted - 1);
         }
-        if is_crowded && record.requests == 0 && record.granted < REPAYING_CALLS {
+        if can_wait && record.requests == 0 && record.granted < REPAYING_CALLS {
             return xt.fuel.set(REPAYING_CALLS - std::mem::replace(&mut record.granted, REPAYING_CALLS));
         }
         let fuel = self.want(program, key, size);
@@ -201,7 +205,11 @@ impl Jit {
     pub fn count_is_due(&mut self, program: &mut Program, xt: Xt) {
         let key = Key::word(xt);
         self.policy.prove(key);
-        let count = if self.want(program, key, HURRIED_DEMAND) == IDLE { Cell::MAX } else { WAITING_RUNS };
+        let count = if self.want(program, key, HURRIED_DEMAND) == IDLE {
+            Cell::MAX
+        } else {
+            WAITING_RUNS.min(self.settings.runs())
+        };
         self.units.recount(key, count);
     }
 
