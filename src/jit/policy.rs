@@ -195,10 +195,10 @@ impl Jit {
         xt.fuel.set(fuel.into());
     }
 
-    /// Whether the word's hurried code has run out of counts, and has turned its entries to the threaded engine.
+    /// Whether a native word's code has run out of counts, and has turned its entries to the threaded engine.
     #[inline]
     pub fn has_run_out(&self, xt: Xt) -> bool {
-        xt.native.get() && xt.entry.get() == self.addresses.helpers.enter_threaded
+        xt.entry.get() == self.addresses.helpers.enter_threaded
     }
 
     /// Asks for better code for such a word, and puts what it has back in use meanwhile.

@@ -27,15 +27,9 @@ struct Compiler {
     adapters: HashSet<Adapter>,
 }
 
-impl Drop for Compiler {
-    fn drop(&mut self) {
-        Recycling::release();
-    }
-}
-
 impl Compiler {
     fn run(&mut self, job: Job) -> Finished {
-        let (start, _recycling) = (Instant::now(), Recycling::begin());
+        let start = Instant::now();
         let plan = &job.plan;
         let called = plan.graph.actions().flat_map(|action| match action {
             Action::Call { effect, .. } => vec![Adapter::Outward(effect)],
@@ -60,6 +54,7 @@ impl Compiler {
     }
 
     fn serve(mut self, jobs: &Receiver<Job>, results: &Sender<Finished>) -> Option<()> {
+        let _recycling = Recycling::begin();
         jobs.iter().try_for_each(|job| results.send(self.run(job)).ok())
     }
 }
@@ -99,7 +94,10 @@ impl Worker {
         self.pending += 1;
         // The other end of a channel goes only when this worker does.
         match &mut self.place {
-            Place::Here(compiler, done) => _ = done.send(compiler.run(job)),
+            Place::Here(compiler, done) => {
+                let _recycling = Recycling::begin();
+                _ = done.send(compiler.run(job))
+            }
             Place::Thread(jobs, _) => _ = jobs.send(job),
             Place::Stopped => {}
         }

@@ -108,7 +108,7 @@ with_caller_frame!(enter_threaded<M: Owner> => threaded_unless_hot::<M>);
 unsafe extern "C" fn threaded_unless_hot<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
     cross::<M>(xt, sp, caller, |vm, xt| {
         prepare(vm, xt)?;
-        if vm.jit.has_run_out(xt) {
+        if xt.native.get() && !vm.registers.is_shared() && vm.jit.has_run_out(xt) {
             vm.registers.check_headroom()?;
             from_forth(vm, |vm| vm.with_jit(|jit, program| jit.count_is_due(program, xt)));
         }

@@ -4,6 +4,7 @@
 
 use std::alloc::Layout;
 use std::cell::Cell;
+use std::marker::PhantomData;
 use std::ptr::null_mut;
 
 /// The sizes are 24, 40, 72 and so on: each power of two, and the cell that the C library adds anyway.
@@ -25,33 +26,27 @@ thread_local! {
 }
 
 /// The thread recycles blocks while this lives. Blocks are rounded up meanwhile, so it is for work that keeps few.
-pub struct Recycling {
-    outer: bool,
-}
+pub struct Recycling(PhantomData<*const ()>);
 
 impl Recycling {
     pub fn begin() -> Recycling {
         LISTS.with(|lists| {
-            let unused = lists.iter().enumerate().filter(|(_, list)| list.first.get().is_null());
-            unused.for_each(|(class, list)| list.room.set(KEPT / (SMALLEST << class) + 2));
+            lists.iter().enumerate().for_each(|(class, list)| list.room.set(KEPT / (SMALLEST << class) + 2))
         });
-        Recycling { outer: ACTIVE.replace(true) }
+        ACTIVE.set(true);
+        Recycling(PhantomData)
     }
+}
 
-    /// Gives back all that the thread has kept, as it must before it ends.
-    pub fn release() {
+impl Drop for Recycling {
+    fn drop(&mut self) {
+        ACTIVE.set(false);
         LISTS.with(|lists| {
             for block in lists.iter().flat_map(|list| std::iter::from_fn(|| list.pop())) {
                 // SAFETY: the block is the C library's, and nothing uses it.
                 unsafe { libc::free(block.cast()) }
             }
         })
-    }
-}
-
-impl Drop for Recycling {
-    fn drop(&mut self) {
-        ACTIVE.set(self.outer);
     }
 }
 

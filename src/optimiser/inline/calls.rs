@@ -153,7 +153,7 @@ impl Builder<'_> {
         };
         let crowded = targets.len() > FEW_TARGETS;
         let affordable =
-            !crowded || self.unless_hurried(|builder, hurried| builder.has_room(0, hurried) && !hurried);
+            !crowded || self.unless_hurried(|builder, hurried| !hurried && builder.has_room(0, false));
         let tested = if !affordable || crowded && (caught || targets.len() > MAX_TESTED) {
             0
         } else {

@@ -3,7 +3,7 @@
 //! When the count runs out, the code points its word's entries at the threaded engine, which asks the
 //! compiler at the next call. So counting adds no call to the code.
 
-use super::Translation;
+use super::{Convention, Translation};
 use crate::ir::Word;
 use crate::optimiser::inline::{Action, BlockId, Graph};
 use crate::optimiser::ssa::{Access, Area};
@@ -49,13 +49,15 @@ impl Translation<'_> {
         let left = e.with(Isub, left, weight);
         e.write(Area::Heap, counter.left.as_ptr() as usize, left);
         let due = e.compare_with(IntCC::SignedLessThan, left, 0);
+        let has_direct = matches!(self.plan.convention, Convention::Direct(_));
         e.rarely(due, |e| {
-            let (threaded, zero) = (e.addresses.helpers.enter_threaded, e.int(0));
-            let entries = [e.address(threaded), e.read(Area::Heap, counter.outward.as_ptr() as usize)];
-            for (entry, offset) in
-                entries.into_iter().zip([offset_of!(Word, entry), offset_of!(Word, direct)])
-            {
-                e.store(Access::cell(Area::Signals, (xt + offset) as Cell), zero, entry);
+            let field = |offset: usize| Access::cell(Area::Signals, (xt + offset) as Cell);
+            let threaded = e.addresses.helpers.enter_threaded;
+            let (threaded, zero) = (e.address(threaded), e.int(0));
+            e.store(field(offset_of!(Word, entry)), zero, threaded);
+            if has_direct {
+                let outward = e.read(Area::Heap, counter.outward.as_ptr() as usize);
+                e.store(field(offset_of!(Word, direct)), zero, outward);
             }
             true
         });
