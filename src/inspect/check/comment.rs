@@ -3,7 +3,8 @@
 //! Comments follow conventions and no grammar, so one may have several readings. Code that fits
 //! any of them is right.
 
-use super::items::{self, CELL, FLOAT, Habits, PAIR, Setting, Size};
+use super::habits::Habits;
+use super::items::{self, CELL, FLOAT, PAIR, Setting, Size};
 
 /// A comment with more readings than this says too little.
 const MAX_READINGS: usize = 1024;
@@ -47,7 +48,10 @@ fn names(text: &str) -> Vec<String> {
     while !rest.is_empty() {
         let quoted = rest.strip_prefix('"').and_then(|inner| inner.find('"')).map_or(0, |len| len + 2);
         let len = rest[quoted..].find(char::is_whitespace).map_or(rest.len(), |len| quoted + len);
-        let name = rest[..len].to_lowercase();
+        let mut name = rest[..len].to_lowercase();
+        if name.split_once('/').is_some_and(|(one, other)| is_outcome(one) || is_outcome(other)) {
+            name = name.replace('/', "|");
+        }
         if matches!(&*name, "=" | "\\" | ":" | "//") {
             break;
         }
@@ -60,6 +64,11 @@ fn names(text: &str) -> Vec<String> {
     names
 }
 
+/// Whether a `/` beside this name parts outcomes, and is no division.
+fn is_outcome(name: &str) -> bool {
+    name != "1" && items::truth(name).is_some()
+}
+
 fn is_dashes(name: &str) -> bool {
     matches!(name, "--" | "---" | "-->")
 }
@@ -67,6 +76,10 @@ fn is_dashes(name: &str) -> bool {
 /// What follows the token `open`, if `text` starts with that.
 fn after<'a>(text: &'a str, open: &str) -> Option<&'a str> {
     text.trim_start().strip_prefix(open).filter(|rest| rest.starts_with(char::is_whitespace))
+}
+
+fn is_alternative(text: &str) -> bool {
+    after(text, "|").or(after(text, "or")).is_some()
 }
 
 impl Comment {
@@ -91,20 +104,28 @@ impl Comment {
                         comment.add(inside);
                         line = rest;
                     }
+                } else {
+                    // It may give another outcome.
+                    comment.obscure |= line.contains('(') && line.contains(" -- ") || is_alternative(line);
                 }
                 text = later;
             } else {
                 break;
             }
         }
-        if let Some(list) = after(text, "{:").or_else(|| after(text, "{")).filter(|_| comment.data.is_none())
-        {
-            comment.add_locals(list);
+        match (after(text, "{:").or_else(|| after(text, "{")), &comment.data) {
+            (Some(list), None) => comment.add_locals(list),
+            // The list may be all that names the inputs.
+            (Some(list), Some(data)) => {
+                comment.obscure |= data.inputs.is_empty() && after(list, "|").is_none()
+            }
+            (None, _) => {}
         }
         comment
     }
 
     fn add(&mut self, text: &str) {
+        self.obscure |= is_alternative(text);
         for part in names(text).split(|name| name == ";") {
             let Some(dashes) = part.iter().position(|name| is_dashes(name)) else {
                 self.obscure |= part.iter().any(|name| name.contains("--") || name == "f:");
@@ -155,11 +176,27 @@ impl Comment {
 
     /// Whether the top input is plainly a number, and so no address to return to.
     pub fn takes_number(&self) -> bool {
-        self.data.as_ref().and_then(|data| data.inputs.last()).is_some_and(|name| items::is_number(name))
+        self.inputs().last().is_some_and(|name| items::is_number(name))
     }
 
     pub fn takes_code(&self) -> bool {
-        self.data.iter().flat_map(|data| &data.inputs).any(|name| name.contains("xt") || name.contains("cfa"))
+        self.inputs().iter().any(|name| name.contains("xt") || name.contains("cfa"))
+    }
+
+    pub fn inputs(&self) -> &[String] {
+        self.data.as_ref().map_or(&[], |data| &data.inputs)
+    }
+
+    pub fn outputs(&self) -> &[String] {
+        self.data.as_ref().map_or(&[], |data| &data.outputs)
+    }
+
+    pub fn quotes(&self) -> bool {
+        self.inputs().iter().any(|name| name.starts_with('"'))
+    }
+
+    pub fn names_floats(&self) -> bool {
+        self.floats.as_ref().is_some_and(|floats| !floats.inputs.is_empty() || !floats.outputs.is_empty())
     }
 
     /// Each name that the program has made up, and how many more of it the word leaves than it takes.
@@ -177,12 +214,17 @@ impl Comment {
 
     /// All that it may mean, the conventional reading first; nothing if it promises no depths.
     pub fn readings(&self, code: Habits) -> Vec<Reading> {
-        if self.obscure || !self.exists() {
+        // In `( -- x? flag )`, the `x` may be there or not.
+        let optional = matches!(self.outputs(), [.., item, flag] if item.contains('?') && !flag.contains('|'))
+            && !self.outputs().iter().any(|name| name == "|");
+        if self.obscure || optional || !self.exists() {
             return Vec::new();
         }
         let (data, floats) = (self.data.clone().unwrap_or_default(), self.floats.clone().unwrap_or_default());
         let letters = data.inputs.iter().chain(&data.outputs).any(|name| items::is_letter(items::stem(name)));
-        let setting = Setting { letters, code, floats_apart: self.floats.is_some() };
+        let lengths = data.inputs.iter().chain(&data.outputs).any(|name| items::is_length(name));
+        let setting =
+            Setting { letters, lengths, quotes: self.quotes(), code, floats_apart: self.floats.is_some() };
         let mut readings = Vec::new();
         for data in [data.split_bars(false), data.split_bars(true)] {
             let on_data = data.readings(|name, input| items::sizes(name, input, setting));
@@ -217,7 +259,9 @@ impl Picture {
     fn split_bars(&self, apart: bool) -> Picture {
         let split = |names: &[String], apart: bool| {
             let spaced = |name: &String| match name.split_once('|') {
-                Some((before, after)) if apart || before.is_empty() || after.is_empty() => {
+                Some((before, after))
+                    if apart && !after.contains('|') || before.is_empty() || after.is_empty() =>
+                {
                     name.replace('|', " | ")
                 }
                 _ => name.replace(' ', "_"),
@@ -269,13 +313,17 @@ impl Picture {
             readings.push(Reading { takes, outcomes: outcomes.collect() });
             // In `addr n | 0 flag`, the bar may part only its two neighbours.
             if let [(first, flag), .., (last, failure)] = &sides[1][..]
-                && let [_, rest @ ..] = &last[..]
-                && !first.is_empty()
+                && let ([start @ .., one], [other, rest @ ..]) = (&first[..], &last[..])
                 && flag.is_none()
                 && (failure.is_none() || !rest.is_empty())
             {
-                let gives = sum([total(first), total(rest)]);
-                readings.push(Reading { takes, outcomes: vec![Outcome { gives, top: None }] });
+                let with = |item: usize| Outcome {
+                    gives: sum([total(start), picked[item], total(rest)]),
+                    top: None,
+                };
+                let mut outcomes = vec![with(*one), with(*other)];
+                outcomes.dedup();
+                readings.push(Reading { takes, outcomes });
             }
         }
         readings

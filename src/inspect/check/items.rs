@@ -1,5 +1,7 @@
 //! What one name in a stack comment stands for.
 
+use super::habits::Habits;
+
 /// Cells and floats.
 pub type Size = [i32; 2];
 
@@ -12,7 +14,7 @@ const PARSED: Size = [0, 0];
 /// Names that are always one cell.
 const CELLS: &[&str] = &[
     "n", "+n", "u", "addr", "adr", "flag", "true", "false", "char", "xchar", "xt", "nt", "ior", "wid",
-    "fileid", "fid", "len", "fam",
+    "fileid", "fid", "len", "fam", "ca",
 ];
 /// Names that some use for one cell, and others for a string's two.
 const STRINGS: &[&str] = &["s", "str", "string", "text", "filename", "line", "path", "msg", "$", "sd"];
@@ -53,20 +55,15 @@ const VAGUE: &[&str] = &[
     "that",
 ];
 
-/// What a definition's code works with, besides single cells.
-#[derive(Clone, Copy, Default)]
-pub struct Habits {
-    pub floats: bool,
-    /// It calls a word whose name starts with `z`, as those for complex numbers do.
-    pub complex: bool,
-    pub pairs: bool,
-}
-
 /// What the rest of the comment, and the code, tell about a name.
 #[derive(Clone, Copy, Default)]
 pub struct Setting {
     /// The comment runs through the alphabet, as `( a b c d -- )` does.
     pub letters: bool,
+    /// It puts what is parsed in quotes.
+    pub quotes: bool,
+    /// It names a length.
+    pub lengths: bool,
     pub code: Habits,
     /// A comment with `F:` has the floats.
     pub floats_apart: bool,
@@ -86,7 +83,40 @@ pub fn is_letter(name: &str) -> bool {
 /// Whether the program may have made up the name for a record of several cells.
 pub fn is_invented(name: &str) -> bool {
     let stem = stem(name);
-    stem.len() > 2 && !CELLS.contains(&stem) && !stem.ends_with("addr") && !stem.starts_with('"')
+    let conventional = is_cell(stem) || is_double(stem);
+    // A series such as `v1 v2` is of one type, where `a b` are just any two items.
+    let is_series = stem != name && is_letter(stem) && !matches!(stem, "a" | "c" | "w" | "y");
+    (stem.len() > 1 || is_series)
+        && stem.contains(char::is_alphabetic)
+        && !conventional
+        && !stem.contains(['"', '$'])
+}
+
+/// Whether the name is that of a cell, or has one for its last part, as `path-len` has.
+fn is_cell(stem: &str) -> bool {
+    let last = stem.split_once('-').is_some_and(|(_, last)| CELLS.contains(&last) || last == "a");
+    CELLS.contains(&stem)
+        || stem.ends_with("addr")
+        || stem.trim_start_matches("c-").starts_with("addr-")
+        || last
+}
+
+pub fn is_english(name: &str) -> bool {
+    name.len() > 3 && name.chars().all(char::is_alphabetic) && is_invented(name)
+}
+
+/// Whether the name is for a string's length, which shows that the comment names both of a string's cells.
+pub fn is_length(name: &str) -> bool {
+    matches!(stem(name), "u" | "n" | "len" | "count")
+}
+
+fn is_double(name: &str) -> bool {
+    matches!(stem(name), "d" | "ud" | "du" | "+d" | "xd" | "double")
+}
+
+/// Whether the name may be for a list of items, as `digits` and `n*c` are.
+pub fn is_plural(name: &str) -> bool {
+    name.contains('*') || is_invented(name) && name.ends_with('s') && !name.ends_with("ss")
 }
 
 pub fn is_number(name: &str) -> bool {
@@ -125,7 +155,8 @@ fn is_vague(name: &str) -> bool {
 pub fn float_sizes(name: &str, setting: Setting) -> Option<Vec<Size>> {
     match stem(name) {
         _ if is_vague(name) => None,
-        "n" | "char" | "flag" | "addr" | "c-addr" => None,
+        "n" | "char" | "flag" => None,
+        stem if stem.contains("addr") => None,
         stem if stem == "z" || stem.contains("+i") => Some(vec![COMPLEX, FLOAT]),
         stem if setting.code.complex && stem != "r" => Some(vec![FLOAT, COMPLEX]),
         _ => Some(vec![FLOAT]),
@@ -134,8 +165,9 @@ pub fn float_sizes(name: &str, setting: Setting) -> Option<Vec<Size>> {
 
 /// The same for an item of a comment with no label; `None` if it may be any number of items.
 pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
+    let reads_names = setting.code.parses || setting.code.defines;
     if name.starts_with('"') && input {
-        return Some(vec![PARSED]);
+        return Some(if reads_names { vec![PARSED] } else { vec![PARSED, CELL, PAIR] });
     }
     if is_vague(name) {
         return None;
@@ -149,7 +181,10 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
     let (stem, may_float) = (stem(name), setting.code.floats && !setting.floats_apart);
     let mut parts = stem.split(['-', '_', '.', ':']);
     let (first, last) = (parts.next().unwrap_or(""), parts.next_back());
-    let is_double = |part: &str| matches!(self::stem(part), "d" | "ud" | "+d" | "xd" | "double");
+    let is_text = |part: &str| STRINGS.contains(&part) || NAMES.contains(&part);
+    let is_span = stem
+        .split_once(['/', '-', '_'])
+        .is_some_and(|(start, length)| matches!(start, "a" | "ca" | "adr" | "addr") && is_length(length));
     let mut sizes = match stem {
         _ if CELLS.contains(&stem) || stem.ends_with("addr") => return Some(vec![CELL]),
         "d" if setting.letters => vec![CELL, PAIR],
@@ -164,11 +199,17 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
         {
             vec![CELL, PARSED, PAIR]
         }
-        _ if STRINGS.contains(&stem) || NAMES.contains(&stem) || stem.ends_with('$') || stem == "q" => {
+        _ if is_text(last.unwrap_or(stem)) || is_span || stem.contains('$') || stem == "q" => {
             vec![CELL, PAIR]
         }
+        _ if is_letter(stem) && stem != "a" && setting.code.strings && !setting.lengths => vec![CELL, PAIR],
+        _ if setting.code.pairs && stem.contains('/') => vec![CELL, PAIR],
         _ => vec![CELL],
     };
+    let unmarked = setting.code.parses && !setting.quotes && input && is_invented(name);
+    if (unmarked || reads_names && name.contains('<')) && !sizes.contains(&PARSED) {
+        sizes.push(PARSED);
+    }
     if may_float && !sizes.contains(&FLOAT) {
         sizes.push(FLOAT);
     }

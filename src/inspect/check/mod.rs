@@ -5,6 +5,8 @@
 //! the program the benefit of a doubt.
 
 mod comment;
+mod doubts;
+mod habits;
 mod items;
 mod paths;
 mod records;

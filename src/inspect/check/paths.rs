@@ -4,6 +4,7 @@
 //! with what it knows of its flags, so that `?dup if` and `( -- x true | false )` come out right.
 //! To leave out a path can only hide a finding, never make one.
 
+use super::doubts;
 use super::items::Size;
 use super::state::{Held, Key, Pass, State, Value, Values};
 use super::summary::{Summary, Way};
@@ -35,6 +36,8 @@ pub struct Turn {
     pub start: u32,
     pub end: u32,
     pub change: Size,
+    /// It may be using up a list that the word has put on the stack.
+    pub takes_list: bool,
     pub state: State,
 }
 
@@ -45,6 +48,9 @@ pub struct Survey {
     pub turns: Vec<Turn>,
     /// The operations whose effect is unknown.
     pub unknown: Vec<u32>,
+    /// It calls a word that has a finding, or one that is known only by its comment.
+    pub suspects: bool,
+    pub trusts: bool,
     pub compiles: bool,
     /// It works on its caller's part of the return stack.
     pub reaches: bool,
@@ -111,7 +117,7 @@ impl Walk<'_> {
             Op::DupIfNonzero => {
                 let ways = [false, true].map(|truth| {
                     let cells = vec![Value { truth: Some(truth), ..Value::input(0) }; 1 + usize::from(truth)];
-                    Way { takes: [1, 0], cells, floats: 0, doubtful: false }
+                    Way { takes: [1, 0], cells, ..Way::default() }
                 });
                 return self.call(pc, state, Summary::Ways(ways.into()));
             }
@@ -139,9 +145,12 @@ impl Walk<'_> {
             Op::BranchIfZero(target) => {
                 let (flag, mut other) = (state.pop(), state.clone());
                 if other.test(flag, false) && self.has_other_case(pc, &mut other) {
-                    other.doubtful |= self.may_never_branch(pc, target, &other);
+                    other.failed_tests =
+                        doubts::comparison(self.definition, pc).map_or(0, |_| other.failed_tests + 1);
+                    other.doubtful |= doubts::may_never_branch(self.definition, pc, target, &other);
                     self.go(pc, target, other);
                 }
+                state.failed_tests = 0;
                 if !state.test(flag, true) {
                     return;
                 }
@@ -163,7 +172,8 @@ impl Walk<'_> {
         let info = prim.info();
         let inputs = state.take(info.effect.takes.into());
         state.move_floats(info.effect.float_takes.into(), info.effect.float_gives.into());
-        let literals: Option<Vec<Cell>> = inputs.iter().map(|input| input.literal).collect();
+        let literals: Option<Vec<Cell>> =
+            inputs.iter().map(|input| input.literal.or((input.truth == Some(false)).then_some(0))).collect();
         match (prim, &inputs[..]) {
             _ if let Class::Shuffle(order) = info.class => {
                 state.cells.extend(order.iter().map(|&index| inputs[usize::from(index)]))
@@ -185,19 +195,6 @@ impl Walk<'_> {
                 state.cells.push(self.fresh.with_truth(settled));
             }
             _ => state.cells.extend((0..info.effect.gives).map(|_| self.fresh.unknown())),
-        }
-    }
-
-    /// Whether a branch is one that programs often know not to be taken: past an `abort"` that comes straight
-    /// after an `if`, `else` or `endof`, or past the last `of` of a `case` that has no default and whose selector is no input.
-    fn may_never_branch(&self, pc: u32, target: u32, state: &State) -> bool {
-        let ops = &self.definition.ops;
-        match (&ops[..pc as usize], &ops[..target as usize], ops[target as usize]) {
-            ([.., Op::BranchIfZero(_) | Op::Branch(_)], [.., Op::Prim(Prim::Throw)], _) => true,
-            ([.., Op::Prim(Prim::Over), Op::Prim(Prim::Eq)], _, Op::Prim(Prim::Drop)) => {
-                state.cells.last().is_some_and(|selector| selector.input_index().is_none())
-            }
-            _ => false,
         }
     }
 
@@ -248,7 +245,7 @@ impl Walk<'_> {
         if let (Summary::Ways(ways), true) = (&mut summary, catching) {
             let code = |truth| Value::new(0, Some(truth));
             ways.iter_mut().for_each(|way| way.cells.push(code(false)));
-            ways.push(Way { takes: [0, 0], cells: vec![code(true)], floats: 0, doubtful: false });
+            ways.push(Way { cells: vec![code(true)], ..Way::default() });
             summary = Summary::of(std::mem::take(ways));
         }
         self.call(pc, state, summary);
@@ -263,12 +260,16 @@ impl Walk<'_> {
                     if way.follow(&mut state, &mut self.fresh) {
                         let flag = state.cells.last().filter(|_| varies && !way.doubtful);
                         state.untested.extend(flag.map(|flag| flag.identity));
+                        self.survey.trusts |= way.trusted;
+                        state.doubtful |=
+                            way.trusted && way.cells.is_empty() && doubts::ends_arm(self.definition, pc);
                         self.go(pc, pc + 1, state);
                     }
                 }
             }
             Summary::Reaches => self.survey.reaches = true,
-            Summary::Unknown | Summary::Compiles => {
+            Summary::Unknown | Summary::Suspect | Summary::Compiles => {
+                self.survey.suspects |= matches!(summary, Summary::Suspect);
                 self.survey.compiles |= matches!(summary, Summary::Compiles);
                 self.survey.unknown.push(pc);
                 state.lose();
@@ -372,10 +373,19 @@ impl Walk<'_> {
         }
         let counted = matches!(self.definition.ops[from as usize], Op::Loop(..));
         let earlier = state.passes.iter().find(|pass| pass.start == start && (counted || pass.top == top));
-        match earlier.map(|pass| difference(depths, pass.depths)) {
-            None => state.passes.push(Pass { start, top, depths }),
-            Some(change) if change != [0, 0] && !state.lost => {
-                self.survey.turns.push(Turn { start, end: from, change, state: state.clone() });
+        match earlier.map(|pass| (difference(depths, pass.depths), pass.has_list)) {
+            None => {
+                let had_list = state.passes.iter().any(|pass| pass.start == start && pass.has_list);
+                state.passes.push(Pass {
+                    start,
+                    top,
+                    depths,
+                    has_list: had_list || doubts::holds_list(state),
+                })
+            }
+            Some((change, has_list)) if change != [0, 0] && !state.lost => {
+                let takes_list = has_list && change[0] < 0;
+                self.survey.turns.push(Turn { start, end: from, change, takes_list, state: state.clone() });
                 // One more turn, with nothing known, may show that a later loop takes what this one leaves.
                 state
                     .passes

@@ -77,6 +77,8 @@ pub struct Pass {
     pub start: u32,
     pub top: Option<bool>,
     pub depths: Size,
+    /// The loop may be there to use up what lies on the stack.
+    pub has_list: bool,
 }
 
 /// Paths that agree in this are followed as one.
@@ -98,6 +100,10 @@ pub struct State {
     pub doubtful: bool,
     /// Flags that tell which outcome a word had, and that the path has not tested.
     pub untested: Vec<u32>,
+    /// The inputs that it has found to be zero, or not to be.
+    pub conditions: Vec<(usize, bool)>,
+    /// How many comparisons in a row have failed.
+    pub failed_tests: u32,
     pub passes: Vec<Pass>,
     /// The end of a loop of known length that has changed the depths, and by how much at each turn.
     pub repeated: Option<(u32, Size)>,
@@ -160,6 +166,10 @@ impl State {
         for copy in self.values().filter(|copy| copy.identity == value.identity) {
             copy.truth = Some(truth != (copy.negated != value.negated));
         }
+        let condition = value.input_index().map(|index| (index, truth != value.negated));
+        if let Some(condition) = condition.filter(|condition| !self.conditions.contains(condition)) {
+            self.conditions.push(condition);
+        }
         value.truth != Some(!truth)
     }
 
@@ -179,6 +189,9 @@ impl State {
     pub fn merge(&mut self, mut other: State, fresh: &mut Values) -> bool {
         let mut changed = other.reach[1] > self.reach[1];
         self.reach[1] = self.reach[1].max(other.reach[1]);
+        self.failed_tests = self.failed_tests.min(other.failed_tests);
+        changed |= self.conditions.iter().any(|condition| !other.conditions.contains(condition));
+        self.conditions.retain(|condition| other.conditions.contains(condition));
         if self.lost {
             let shared = self.cells.len().min(other.cells.len());
             changed |= shared < self.cells.len();

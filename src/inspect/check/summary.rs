@@ -9,13 +9,17 @@ use crate::ir::Effect;
 const MAX_WAYS: usize = 8;
 
 /// One way in which a word returns.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Way {
     pub takes: Size,
     /// Deepest first. An identity is that of an input, or else means nothing outside the word.
     pub cells: Vec<Value>,
     pub floats: i32,
     pub doubtful: bool,
+    /// Only a comment tells of it.
+    pub trusted: bool,
+    /// The inputs that must be zero, or must not be, for the word to return this way.
+    pub conditions: Vec<(usize, bool)>,
 }
 
 #[derive(Clone)]
@@ -24,6 +28,8 @@ pub enum Summary {
     Ways(Vec<Way>),
     /// It may do anything to the data and float stacks.
     Unknown,
+    /// The same, and its callers' comments may be as wrong as it is.
+    Suspect,
     /// It compiles code, so the comment of its caller may be about that code.
     Compiles,
     /// It works on its caller's part of the return stack.
@@ -35,12 +41,13 @@ impl Way {
         let mut values = Values::default();
         let cells =
             (1..=gives[0]).map(|count| values.with_truth(top.filter(|_| count == gives[0]))).collect();
-        Way { takes, cells, floats: gives[1], doubtful: false }
+        Way { takes, cells, floats: gives[1], ..Way::default() }
     }
 
     pub fn of(state: &State) -> Way {
         let floats = state.floats + state.reach[1];
-        Way { takes: state.reach, cells: state.cells.clone(), floats, doubtful: state.is_doubtful() }
+        let (cells, conditions) = (state.cells.clone(), state.conditions.clone());
+        Way { takes: state.reach, cells, floats, doubtful: state.is_doubtful(), trusted: false, conditions }
     }
 
     pub fn change(&self) -> Size {
@@ -56,6 +63,11 @@ impl Way {
         let (inputs, mut renamed) = (state.take(self.takes[0] as usize), Vec::<(u32, u32)>::new());
         state.move_floats(self.takes[1], self.floats);
         state.doubtful |= self.doubtful;
+        for &(index, truth) in &self.conditions {
+            if inputs.iter().rev().nth(index).is_some_and(|&input| !state.assume(input, truth)) {
+                return false;
+            }
+        }
         for &cell in &self.cells {
             let value = match cell.input_index().and_then(|index| inputs.iter().rev().nth(index)) {
                 Some(&input) => {
@@ -103,16 +115,12 @@ impl Summary {
     /// Takes a comment at its word.
     pub fn promised(reading: &Reading) -> Summary {
         let outcomes = &reading.outcomes;
+        let way = |gives, top| Way { trusted: true, ..Way::new(reading.takes, gives, top) };
         if reading.is_single() {
-            return Summary::Ways(vec![Way::new(reading.takes, outcomes[0].gives, None)]);
+            return Summary::Ways(vec![way(outcomes[0].gives, None)]);
         }
         // In `x xt | 0`, the other outcome's top is not zero.
         let failure = outcomes.iter().any(|outcome| outcome.top == Some(false)).then_some(true);
-        Summary::of(
-            outcomes
-                .iter()
-                .map(|outcome| Way::new(reading.takes, outcome.gives, outcome.top.or(failure)))
-                .collect(),
-        )
+        Summary::of(outcomes.iter().map(|outcome| way(outcome.gives, outcome.top.or(failure))).collect())
     }
 }

@@ -1,10 +1,11 @@
 //! Holds the paths through a definition against its comment.
 
 use super::comment::{Comment, Reading};
+use super::doubts;
 use super::items::Size;
 use super::paths::{Survey, difference};
 use super::state::{State, Value};
-use crate::ir::{Definition, Op};
+use crate::ir::{Definition, Op, plain};
 
 const VAGUE: &str = "its comment promises no depths";
 const CANCELS: &str = "its changes of depth may cancel";
@@ -68,8 +69,9 @@ fn left_on_return_stack<'a>(
     survey.exits.iter().filter(|(_, path)| !path.doubtful).find_map(|&(exit, ref path)| {
         let by = path.returns.last()?.by;
         let in_loop = matches!(definition.ops[by as usize], Op::Do | Op::DoIf(..));
-        // `>r ;` goes to an address.
-        let jumps = by + 1 == exit && path.returns.len() == 1 && !comment.takes_number();
+        // `>r ;` goes to an address, and `>r >r ;` to two.
+        let last_moves = &definition.ops[(exit as usize).saturating_sub(path.returns.len())..exit as usize];
+        let jumps = last_moves.iter().all(|&op| plain(op) == Op::ToReturn(1)) && !comment.takes_number();
         (in_loop || !jumps && !comment.returns).then_some(Finding::Held { exit, by })
     })
 }
@@ -82,6 +84,9 @@ fn under<'a>(
 ) -> Result<Option<Finding<'a>>, &'static str> {
     if cancel(&survey.turns.iter().map(|turn| turn.change).collect::<Vec<_>>()) {
         return Err(CANCELS);
+    }
+    if survey.turns.iter().any(|turn| turn.takes_list) {
+        return Err("its loop may use up the literals before it");
     }
     if let Some(turn) = survey.turns.iter().find(|turn| !turn.state.is_doubtful()) {
         if survey.unknown.iter().any(|&pc| pc > turn.end) {
@@ -100,9 +105,15 @@ fn under<'a>(
     let exits = || survey.exits.iter().filter(|(_, path)| !path.lost);
     let fitting = exits().find(|(_, path)| has_depths(reading, path));
     let excused = fitting.is_some() || exits().count() < survey.exits.len();
-    let wrong = || exits().filter(|(_, path)| !(has_depths(reading, path) || excused && path.is_doubtful()));
+    let finds = |end| reading.outcomes[0].gives != [0, 0] && fitting.is_some_and(|&(exit, _)| exit < end);
+    let may_never_run = |exit, path: &State| {
+        excused && path.is_doubtful() || finds(exit) && doubts::ends_search(definition, exit)
+    };
+    let wrong = || exits().filter(|(exit, path)| !has_depths(reading, path) && !may_never_run(*exit, path));
     let Some(&(exit, ref path)) = wrong().next() else {
-        let reaching = exits().find(|(_, path)| !path.is_doubtful() && !passes_through(reading, path));
+        // A callee's comment does not tell which of its inputs it gives back.
+        let reaching =
+            exits().find(|(_, path)| !survey.trusts && !path.is_doubtful() && !passes_through(reading, path));
         return Ok(reaching.map(|&(exit, ref path)| Finding::Reach { exit, path }));
     };
     // Two branches on one condition give paths that never run, some too deep and some too shallow.
@@ -134,6 +145,7 @@ pub fn verdict<'a>(
     let reason = match () {
         _ if !comment.exists() => "it has no stack comment",
         _ if readings.is_empty() => VAGUE,
+        _ if survey.suspects => "it calls a word that has a warning",
         _ if survey.too_long => "it has too many paths",
         _ if survey.compiles => "its comment may be about the code that it compiles",
         _ if survey.exits.is_empty() && survey.turns.is_empty() => "it never returns",
@@ -150,7 +162,6 @@ pub fn verdict<'a>(
         match under(reading, definition, survey) {
             Ok(None) if survey.unknown.is_empty() => return Verdict::Agrees(reading),
             Ok(None) => return Verdict::Unchecked("it calls a word of unknown effect"),
-
             Ok(Some(finding)) => _ = nearest.get_or_insert(Verdict::Wrong(finding, Some(reading))),
             Err(reason) => unsure = Some(Verdict::Unchecked(reason)),
         }

@@ -1,16 +1,16 @@
 //! What is known of each word: from its code where that tells, and else from its comment.
 
 use super::comment::{Comment, Reading};
-use super::items::Habits;
+use super::habits::Habits;
 use super::paths::{Callees, Survey, survey};
 use super::records::Records;
 use super::state::{State, Values};
 use super::summary::{Summary, Way};
-use super::verdict::{Verdict, has_depths, verdict};
+use super::verdict::{Finding, Verdict, has_depths, verdict};
 use crate::inspect::source::Sources;
 use crate::interpreter::Vm;
-use crate::ir::{Definition, Effect, Kind, Op, Xt};
-use forthlift_runtime::Cell;
+use crate::ir::{Definition, Effect, Kind, Op, Xt, plain};
+use forthlift_runtime::{Cell, memory};
 use hashbrown::HashMap;
 use std::rc::Rc;
 
@@ -21,13 +21,14 @@ const HEAD_LINES: u32 = 20;
 const MAX_TRUSTED: usize = 4;
 /// In a comment within a definition, it silences that one.
 const SILENCER: &str = "no-check";
+const PROLOGUE: &str = "its defining word has added code to it";
 
 /// The built-in words whose effect is fixed, although they may run Forth code or look at the stacks.
 #[rustfmt::skip]
 const FIXED: &[(&[&str], u8, u8)] = &[
     (&[":", "synonym", "help", "see", "locate", "(break)"], 0, 0),
     (&["'", "(')", ":noname"], 0, 1),
-    (&["compile,", "set-does>", "(.s)", "(f.s)"], 1, 0),
+    (&["set-does>", "(.s)", "(f.s)"], 1, 0),
     (&["(deferred)"], 1, 1),
     (&["find"], 1, 2),
     (&["(~~)", "(becomes)"], 2, 0),
@@ -39,7 +40,7 @@ const FIXED: &[(&[&str], u8, u8)] = &[
 #[derive(Default)]
 pub struct Learnt {
     /// A marker may give an xt a new definition, so each summary has the one that it is of.
-    summaries: HashMap<Xt, (Rc<Definition>, Summary)>,
+    summaries: HashMap<Xt, (Rc<Definition>, Summary, Habits)>,
     records: Records,
 }
 
@@ -57,7 +58,34 @@ pub struct Examination {
     pub comment: Comment,
     pub readings: Vec<Reading>,
     silenced: bool,
+    /// The word that has begun it has compiled code of its own, as one for methods does.
+    has_prologue: bool,
     habits: Habits,
+}
+
+impl Examination {
+    /// Why the comment may be about something else than the definition's own effect, if it may.
+    fn other_subject(&self) -> Option<&'static str> {
+        let Examination { survey, comment, habits, .. } = self;
+        let leaves_stacks_alone = survey.turns.is_empty()
+            && survey.exits.iter().all(|(_, path)| path.depths() == [0, 0] && path.reach == [0, 0]);
+        match () {
+            _ if self.has_prologue => Some(PROLOGUE),
+            _ if habits.defines
+                && !comment.quotes()
+                && (!comment.outputs().is_empty() || comment.names_floats() || leaves_stacks_alone) =>
+            {
+                Some("its comment may be about the words that it defines")
+            }
+            _ if habits.lays_down && leaves_stacks_alone => {
+                Some("its comment may be about the code that it lays down")
+            }
+            _ if comment.names_floats() && !habits.floats && habits.stores => {
+                Some("its floats may be on a stack of the program's own")
+            }
+            _ => None,
+        }
+    }
 }
 
 /// Ways of which one, but not each, is right.
@@ -121,18 +149,17 @@ impl<'a> Knowledge<'a> {
     }
 
     fn is_builtin(&self, op: Op, name: &str) -> bool {
-        matches!(op, Op::Call(xt) if matches!(xt.kind.get(), Kind::Builtin(..)) && *self.vm.header(xt).name == *name.as_bytes())
+        matches!(op, Op::Call(xt) if self.vm.history.is_sealed(self.vm.words.index(xt)) && *self.vm.header(xt).name == *name.as_bytes())
     }
 
     pub fn examine(&mut self, xt: Xt, definition: &Definition) -> Examination {
         self.open.push(xt);
-        let mut survey = survey(definition, self);
+        let survey = survey(definition, self);
         self.open.pop();
-        let postpones =
-            |pair: &[Op]| matches!(pair[0], Op::Literal(_)) && self.is_builtin(pair[1], "compile,");
-        survey.compiles |= definition.ops.windows(2).any(postpones);
         let comment = self.comment(xt);
-        let habits = self.habits(definition, &survey);
+        let habits = Habits::of(self.vm, definition, survey.uses_floats, |callee| {
+            self.learnt.summaries.get(&callee).map(|&(.., habits)| habits).unwrap_or_default()
+        });
         let mut readings = comment.readings(habits);
         if self.opening(xt).is_some_and(|token| token == "does>") {
             // The comment after `does>` may or may not name the address of the body.
@@ -146,30 +173,28 @@ impl<'a> Knowledge<'a> {
                 .chain(readings.iter().filter(|reading| reading.takes[0] > 0).cloned())
                 .collect();
         }
-        Examination { survey, comment, readings, habits, silenced: self.is_silenced(xt) }
-    }
-
-    fn habits(&self, definition: &Definition, survey: &Survey) -> Habits {
-        let callees =
-            || definition.ops.iter().filter_map(|&op| if let Op::Call(xt) = op { Some(xt) } else { None });
-        let is_for = |xt, prefixes: &[&str]| {
-            prefixes.iter().any(|prefix| self.vm.name(xt).to_lowercase().starts_with(prefix))
-        };
-        let pairs =
-            ["2dup", "2drop", "2over", "2swap", "2@", "2!", "d+", "d-", "dnegate", "um*", "m*", "sd*"];
-        Habits {
-            floats: survey.uses_floats,
-            complex: callees().any(|xt| is_for(xt, &["z", "|z"])),
-            pairs: callees().any(|xt| is_for(xt, &pairs)),
-        }
+        let start = self.vm.header(xt).place;
+        let has_prologue = definition
+            .ops
+            .iter()
+            .zip(&definition.places)
+            .any(|(op, &place)| place == start && !matches!(op, Op::Frame(_)));
+        Examination { survey, comment, readings, habits, has_prologue, silenced: self.is_silenced(xt) }
     }
 
     pub fn judge<'e>(&mut self, definition: &Definition, examination: &'e Examination) -> Verdict<'e> {
-        let Examination { survey, comment, readings, silenced, habits } = examination;
+        let Examination { survey, comment, readings, silenced, habits, .. } = examination;
         if *silenced {
             return Verdict::Unchecked("it is marked no-check");
         }
-        self.learnt.records.review(verdict(definition, survey, comment, readings), comment, habits.pairs)
+        let verdict = verdict(definition, survey, comment, readings);
+        match examination.other_subject() {
+            Some(reason) if matches!(verdict, Verdict::Wrong(_, Some(_))) => Verdict::Unchecked(reason),
+            _ if examination.has_prologue && matches!(verdict, Verdict::Wrong(Finding::Held { .. }, _)) => {
+                Verdict::Unchecked(PROLOGUE)
+            }
+            _ => self.learnt.records.review(verdict, comment, habits.pairs),
+        }
     }
 
     /// Notes what callers may assume of a definition.
@@ -180,21 +205,26 @@ impl<'a> Knowledge<'a> {
         examination: &Examination,
         verdict: &Verdict,
     ) -> Summary {
-        let Examination { survey, comment, readings, silenced, .. } = examination;
+        let Examination { survey, comment, readings, silenced, habits, .. } = examination;
         let paths = || survey.exits.iter().map(|(_, path)| path);
         let followed = survey.unknown.is_empty() && survey.turns.is_empty() && !survey.too_long;
         let from_code =
             || if followed { Summary::of(paths().map(Way::of).collect()) } else { Summary::Unknown };
         // What an xt or a string does is seldom in the comment of a word that runs it.
-        let runs_input = !survey.unknown.is_empty()
-            && (comment.takes_code() || definition.ops.iter().any(|&op| self.is_builtin(op, "evaluate")));
+        let runs = |op| {
+            plain(op) == Op::Execute || self.is_builtin(op, "evaluate") || self.is_builtin(op, "perform")
+        };
+        let runs_input =
+            !survey.unknown.is_empty() && (comment.takes_code() || definition.ops.iter().copied().any(runs));
         let summary = match verdict {
             _ if survey.reaches || paths().any(|path| !path.returns.is_empty()) => Summary::Reaches,
             _ if survey.compiles => Summary::Compiles,
             _ if *silenced => trust(readings),
-            Verdict::Wrong(_, reading) => {
-                any_of([from_code()].into_iter().chain(reading.map(Summary::promised)))
+            Verdict::Wrong(..) => Summary::Suspect,
+            _ if survey.exits.is_empty() && survey.turns.is_empty() && !survey.too_long => {
+                Summary::Ways(Vec::new())
             }
+            _ if survey.suspects => Summary::Suspect,
             Verdict::Agrees(reading) => {
                 let ways = paths()
                     .filter(|path| has_depths(reading, path))
@@ -205,18 +235,43 @@ impl<'a> Knowledge<'a> {
                 }
             }
             Verdict::Unchecked(_) => match from_code() {
-                Summary::Unknown if !runs_input && !self.learnt.records.is_named_in(comment) => {
+                Summary::Unknown
+                    if !runs_input
+                        && examination.other_subject().is_none()
+                        && !self.learnt.records.is_named_in(comment) =>
+                {
                     trust(readings)
                 }
                 summary => summary,
             },
         };
-        self.learnt.summaries.insert(xt, (Rc::clone(definition), summary.clone()));
+        self.learnt.summaries.insert(xt, (Rc::clone(definition), summary.clone(), *habits));
         summary
     }
 
     fn of_comment(&self, xt: Xt) -> Summary {
-        trust(&self.comment(xt).readings(Habits::default()))
+        let comment = self.comment(xt);
+        // `defer hook ( -- xt )` may say what the word holds, and not what it does.
+        if comment.inputs().is_empty() && comment.outputs() == ["xt"] {
+            return Summary::Unknown;
+        }
+        trust(&comment.readings(Habits { parses: comment.quotes(), ..Habits::default() }))
+    }
+
+    /// Its comment is trusted, unless the word that it holds does something else.
+    fn of_deferred(&mut self, xt: Xt) -> Summary {
+        let held = memory::fetch(xt.body.get()).ok().and_then(|x| self.word(x)).map(Xt::resolved);
+        let action = held.filter(|held| held.kind.get() != Kind::Defer && self.vm.name(*held) != "noop");
+        match (self.of_comment(xt), action.map(|action| self.summary(action))) {
+            (Summary::Ways(said), Some(Summary::Ways(done)))
+                if done
+                    .iter()
+                    .any(|way| !way.doubtful && said.iter().all(|other| other.change() != way.change())) =>
+            {
+                Summary::Unknown
+            }
+            (promised, _) => promised,
+        }
     }
 
     fn of_colon(&mut self, xt: Xt) -> Summary {
@@ -227,7 +282,7 @@ impl<'a> Knowledge<'a> {
             return self.of_comment(xt);
         };
         match self.learnt.summaries.get(&xt) {
-            Some((known, summary)) if Rc::ptr_eq(known, definition) => summary.clone(),
+            Some((known, summary, _)) if Rc::ptr_eq(known, definition) => summary.clone(),
             _ => {
                 let examination = self.examine(xt, definition);
                 let verdict = self.judge(definition, &examination);
@@ -246,7 +301,8 @@ impl<'a> Knowledge<'a> {
                 Way::new([3, 0], [1, 0], Some(false)),
                 Way::new([3, 0], [2, 0], Some(true)),
             ]),
-            "rp!" => Summary::Reaches,
+            "compile," => Summary::Compiles,
+            "rp!" | "nr>" => Summary::Reaches,
             // A word that counts its items may know better which of its paths can run.
             "depth" | "fdepth" => any_of([Summary::fixed(Effect::cells(0, 1), None)]),
             _ => match effect.or(listed.map(|&(_, takes, gives)| Effect::cells(takes, gives))) {
@@ -277,7 +333,7 @@ impl Callees for Knowledge<'_> {
     fn summary(&mut self, xt: Xt) -> Summary {
         let xt = xt.resolved();
         match xt.kind.get() {
-            _ if self.vm.header(xt).immediate => Summary::Compiles,
+            _ if self.vm.header(xt).immediate || self.is_builtin(Op::Call(xt), "lit,") => Summary::Compiles,
             Kind::Colon => self.of_colon(xt),
             Kind::Builtin(routine, effect) => {
                 self.of_builtin(xt, effect.or_else(|| self.vm.words.intrinsic(routine)?.effect()))
@@ -291,7 +347,7 @@ impl Callees for Knowledge<'_> {
             Kind::Op(op) if op.return_effect() != (0, 0) || op == Op::Exit => Summary::Reaches,
             Kind::Op(_) | Kind::Alias(_) => Summary::Unknown,
             Kind::Does(action) => self.of_child(xt, action),
-            Kind::Defer => self.of_comment(xt),
+            Kind::Defer => self.of_deferred(xt),
         }
     }
 
