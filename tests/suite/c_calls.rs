@@ -35,6 +35,8 @@ fn a_fault_names_the_function() {
     for (code, parts) in [
         ("extern: size_t strlen(char *); : f 8 strlen ; f", ["invalid memory address", "C function strlen"]),
         ("indirect: int jump(void); : f 0 jump ; f", ["invalid memory address", "C function jump"]),
+        // ARM's division does not trap.
+        #[cfg(target_arch = "x86_64")]
         (
             "extern: long div(int, int); : f 1 0 div ; : g ['] f catch throw ; g",
             ["division by zero", "C function div"],
