@@ -25,6 +25,14 @@ pub fn binary() -> PathBuf {
     std::path::absolute(setting("FORTHLIFT_BINARY").unwrap_or(BINARY.into())).unwrap()
 }
 
+/// Ends the command after this much processor time, or after a multiple of it under an emulator.
+pub fn limit_time(command: &mut Command, seconds: u64) {
+    let seconds = seconds * setting("FORTHLIFT_SLOWDOWN").map_or(1, |factor| factor.parse::<u64>().unwrap());
+    let limit = libc::rlimit { rlim_cur: seconds, rlim_max: seconds };
+    // SAFETY: `setrlimit` is async-signal-safe.
+    unsafe { command.pre_exec(move || Ok(_ = libc::setrlimit(libc::RLIMIT_CPU, &limit))) };
+}
+
 /// A seeded run of `cases` cases.
 pub fn seeded(cases: u32) -> Config {
     let seed = setting("FORTHLIFT_SEED").map_or(2012, |seed| seed.parse().unwrap());
@@ -109,9 +117,7 @@ impl Folder {
         command.current_dir(self.0.path()).env("FORTHLIFT_VERIFY", "1").env_remove("FORTHLIFT_PATH");
         command.env("XDG_CACHE_HOME", self.path(".cache"));
         // A program that never ends fails its test.
-        let limit = libc::rlimit { rlim_cur: MAX_SECONDS, rlim_max: MAX_SECONDS };
-        // SAFETY: `setrlimit` is async-signal-safe.
-        unsafe { command.pre_exec(move || Ok(_ = libc::setrlimit(libc::RLIMIT_CPU, &limit))) };
+        limit_time(&mut command, MAX_SECONDS);
         command
     }
 

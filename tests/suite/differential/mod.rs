@@ -7,12 +7,11 @@ mod generator;
 mod shrink;
 mod statistics;
 
-use crate::support::{Folder, Outcome, binary, finish, setting};
+use crate::support::{Folder, Outcome, binary, finish, limit_time, setting};
 use choices::random;
 use generator::{Dialect, Program, Recipe, program};
 use statistics::{Reach, complaints};
 use std::collections::BTreeMap;
-use std::os::unix::process::CommandExt;
 use std::path::Path;
 
 /// Programs that share a process.
@@ -55,10 +54,7 @@ impl Run {
         let mut command = folder.command(&self.binary);
         command.envs(self.settings.iter().cloned()).args(self.options).arg("programs.fs");
         // A program that hangs is run many times while it shrinks.
-        let seconds = 4 + programs as u64 / 2;
-        let limit = libc::rlimit { rlim_cur: seconds, rlim_max: seconds };
-        // SAFETY: `setrlimit` is async-signal-safe.
-        unsafe { command.pre_exec(move || Ok(_ = libc::setrlimit(libc::RLIMIT_CPU, &limit))) };
+        limit_time(&mut command, 4 + programs as u64 / 2);
         finish(&mut command, b"")
     }
 
