@@ -21,6 +21,7 @@ struct Observed<'a> {
     words: &'a Words,
     code: &'a Code,
     guess: bool,
+    by_caller: bool,
     /// Nothing has run yet, so the counts mean nothing.
     blind: bool,
     has_inputs: bool,
@@ -37,11 +38,11 @@ impl Profile for Observed<'_> {
         (true, count * HOT_FRACTION >= Code::busiest_call(self.words, xt, pc))
     }
 
-    fn targets(&self, xt: Xt, pc: u32) -> Targets {
+    fn targets(&self, xt: Xt, pc: u32, caller: Option<(Xt, u32)>) -> Targets {
         let Some(definition) = self.words.definition(xt).filter(|_| self.guess) else {
             return Default::default();
         };
-        let mut targets = self.code.targets(self.words, xt, pc);
+        let mut targets = self.code.targets(self.words, xt, pc, caller.filter(|_| self.by_caller));
         if let Op::Call(callee) = plain(definition.ops[pc as usize])
             && callee.resolved().kind.get() == Kind::Defer
             && let Ok(current) = fetch(callee.resolved().body.get()).and_then(|x| self.words.check(x))
@@ -155,6 +156,7 @@ impl Jit {
             words,
             code: program.code,
             guess: record.may_guess(),
+            by_caller: record.may_guess_by_caller(),
             blind: xt.code.get() == 0 || self.settings.mode == Mode::Eager,
             has_inputs: key.start.is_none() && !record.runs_short,
             return_cells: registers.returns.capacity() as Cell,

@@ -60,6 +60,11 @@ impl Record {
     pub fn may_guess(&self) -> bool {
         self.tries < MAX_TRIES
     }
+
+    /// Such guesses rest on fewer runs, so the last try does without them.
+    pub fn may_guess_by_caller(&self) -> bool {
+        self.tries + 1 < MAX_TRIES
+    }
 }
 
 pub(super) struct Policy {

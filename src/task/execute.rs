@@ -168,7 +168,9 @@ impl<M: Owner> Host for M {
         }
         self.registers.locked(|| {
             let task: &mut Task = self;
-            let crowded = task.code.sightings.note(site, task.words.index(xt), first) > FEW_TARGETS;
+            let top = task.registers.returns.peek(0).ok().map(|x| x as usize);
+            let caller = top.filter(|address| task.registers.threaded_code.contains(address));
+            let crowded = task.code.sightings.note(site, task.words.index(xt), first, caller, FEW_TARGETS);
             if crowded && xt.shape.get() == Shape::UNKNOWN {
                 task.jit.adopt(&task.words, xt);
             }

@@ -143,11 +143,13 @@ impl Code {
         calls.map(|(pc, _)| Code::call_count(xt, pc)).max().unwrap_or(0)
     }
 
-    /// The words that the `execute` or `defer` at `pc` has run, commonest first.
-    pub fn targets(&self, words: &Words, xt: Xt, pc: u32) -> Targets {
+    /// The words that the `execute` or `defer` at `pc` has run, commonest first. `caller` is the word's
+    /// place of call, if only the runs from there count.
+    pub fn targets(&self, words: &Words, xt: Xt, pc: u32, caller: Option<(Xt, u32)>) -> Targets {
+        let caller = caller.map(|(xt, pc)| xt.code.get() + (pc as usize + 1) * SIZE);
         match Code::instruction(xt, pc) {
             Some(Instruction { operand: 0, .. }) | None => Targets::new(),
-            Some(_) => self.sightings.of(words, xt.code.get() + pc as usize * SIZE),
+            Some(_) => self.sightings.of(words, xt.code.get() + pc as usize * SIZE, caller),
         }
     }
 }

@@ -1,4 +1,7 @@
 //! The words that each `execute` and `defer` has run, for the compiler to guess by.
+//!
+//! A site with many targets often serves many callers that have few each, as the one `execute` behind all
+//! the methods of an object system does. So such a site also keeps its targets by caller.
 
 use crate::ir::{Targets, Words, Xt};
 use hashbrown::HashMap;
@@ -7,36 +10,65 @@ use smallvec::SmallVec;
 /// How many targets of one site are remembered.
 const REMEMBERED: usize = 24;
 
-/// A target's index, and how often the site has turned to it.
-type Sighting = (u32, u32);
+/// Each target's index, and how often the site has turned to it.
+#[derive(Clone, Default)]
+struct Seen(SmallVec<[(u32, u32); 2]>);
 
-/// By the address of the instruction. An entry stays until other code takes that address.
-#[derive(Default)]
-pub struct Sightings(HashMap<usize, SmallVec<[Sighting; 2]>>);
-
-impl Sightings {
-    /// Notes a target, which may be the site's `first`, and says how many it has now.
-    pub fn note(&mut self, site: usize, index: usize, first: bool) -> usize {
-        let seen = self.0.entry(site).or_default();
-        if first {
-            seen.clear();
-        }
-        match seen.iter_mut().find(|(known, _)| *known as usize == index) {
+impl Seen {
+    fn note(&mut self, index: usize) {
+        match self.0.iter_mut().find(|(known, _)| *known as usize == index) {
             Some((_, count)) => *count = count.saturating_add(1),
             None => {
                 // The newest always gets a place, as it may be why a guess has missed.
-                seen.truncate(REMEMBERED - 1);
-                seen.push((index as u32, 1));
+                self.0.truncate(REMEMBERED - 1);
+                self.0.push((index as u32, 1));
             }
         }
-        seen.len()
+    }
+}
+
+#[derive(Default)]
+struct Site {
+    all: Seen,
+    /// By the return address of the site's word.
+    by_caller: HashMap<usize, Seen>,
+}
+
+/// By the address of the instruction. An entry stays until other code takes that address.
+#[derive(Default)]
+pub struct Sightings(HashMap<usize, Site>);
+
+impl Sightings {
+    /// Notes a target, which may be the site's `first`, and says whether it now has more than `few`. From
+    /// then on the site must tell of each run.
+    pub fn note(
+        &mut self,
+        site: usize,
+        index: usize,
+        first: bool,
+        caller: Option<usize>,
+        few: usize,
+    ) -> bool {
+        let site = self.0.entry(site).or_default();
+        if first {
+            *site = Site::default();
+        }
+        site.all.note(index);
+        let crowded = site.all.0.len() > few;
+        caller
+            .filter(|_| crowded)
+            .into_iter()
+            .for_each(|caller| site.by_caller.entry(caller).or_default().note(index));
+        crowded
     }
 
-    /// The site's targets, commonest first.
-    pub(super) fn of(&self, words: &Words, site: usize) -> Targets {
-        let mut seen = self.0.get(&site).cloned().unwrap_or_default();
+    /// The site's targets, commonest first: those that it has had under `caller`, or else all.
+    pub(super) fn of(&self, words: &Words, site: usize, caller: Option<usize>) -> Targets {
+        let Some(site) = self.0.get(&site) else { return Targets::new() };
+        let Seen(mut seen) =
+            caller.and_then(|caller| site.by_caller.get(&caller)).unwrap_or(&site.all).clone();
         seen.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-        let live = |(index, _): Sighting| -> Option<Xt> {
+        let live = |(index, _): (u32, u32)| -> Option<Xt> {
             (words.len() > index as usize).then(|| words.at(index as usize))
         };
         seen.into_iter().filter_map(live).collect()

@@ -57,8 +57,8 @@ pub(super) enum Pending {
 pub trait Profile {
     /// Whether the call at `pc` has run, and whether on most runs of the definition.
     fn usage(&self, xt: Xt, pc: u32) -> (bool, bool);
-    /// The words that a `defer` or an `execute` has run, likeliest first.
-    fn targets(&self, xt: Xt, pc: u32) -> Targets;
+    /// The words that a `defer` or an `execute` has run, likeliest first, in a word that is called from `caller`.
+    fn targets(&self, xt: Xt, pc: u32, caller: Option<(Xt, u32)>) -> Targets;
     /// Whether code may rely on what can miss. After too many misses it may not.
     fn may_guess(&self) -> bool;
     /// Whether the word is entered with all the items that any of its paths takes.
@@ -129,13 +129,9 @@ impl Builder<'_> {
 
     /// Runs the xt on top of the stack, for the operation at the site.
     pub(super) fn dispatch(&mut self, target: Target) -> Result<Flow, Obstacle> {
-        let Site { frame, pc } = self.path.site;
         let may_miss =
             self.nodes < HARD_BUDGET && self.path.protections.is_empty() && self.path.carried.is_empty();
-        let profile = self.request.profile.filter(|_| may_miss);
-        let targets = profile
-            .map(|profile| profile.targets(self.graph.frames[frame as usize].xt, pc))
-            .unwrap_or_default();
+        let targets = if may_miss { self.expected_targets() } else { Targets::new() };
         let caught = matches!(target, Target::Caught(_));
         let general = |builder: &mut Self| match target {
             Target::Caught(general) => builder.general_catch(general),
@@ -182,6 +178,13 @@ impl Builder<'_> {
             None if tested == targets.len() => miss(self),
             None => general(self),
         }
+    }
+
+    fn expected_targets(&self) -> Targets {
+        let (frames, site) = (&self.graph.frames, self.path.site);
+        let place = |site: Site| (frames[site.frame as usize].xt, site.pc);
+        let ((xt, pc), caller) = (place(site), frames[site.frame as usize].caller.map(place));
+        self.request.profile.map(|profile| profile.targets(xt, pc, caller)).unwrap_or_default()
     }
 
     /// The shape that all of `targets` can be called with.
@@ -331,8 +334,7 @@ impl Builder<'_> {
         }
         let in_loop = self.is_in_loop();
         // One of many targets is seldom the one that runs.
-        let Site { frame, pc } = self.path.site;
-        if (hurried || !in_loop) && profile.targets(frames[frame as usize].xt, pc).len() > FEW_TARGETS {
+        if (hurried || !in_loop) && self.expected_targets().len() > FEW_TARGETS {
             return false;
         }
         size <= WARM
