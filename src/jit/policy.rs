@@ -12,8 +12,8 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 /// A word is hot after this many calls, or more if it is short: enough to run this many operations.
-const HOT_CALLS: u32 = 60;
-const HOT_OPERATIONS: u32 = 4000;
+const HOT_CALLS: u32 = 100;
+const HOT_OPERATIONS: u32 = 6000;
 const HOT_TURNS: u16 = 250;
 /// After this many calls a word has cost about as much as compiling it would. In a crowd, or if it has
 /// no more than this many operations, it must wait for that.
@@ -22,7 +22,7 @@ const SLIGHT_SIZE: u32 = 12;
 /// A word with a hot loop is compiled whole once it has been called this often.
 const REPEATED: u32 = 3;
 /// Code that was made in a hurry is made again after this many calls and turns, and asks after so many more.
-const HOT_RUNS: Cell = 600_000;
+const HOT_RUNS: Cell = 1_000_000;
 const WAITING_RUNS: Cell = 5000;
 /// What each asking counts for, beside a threaded word's size.
 const HURRIED_DEMAND: u32 = 20;

@@ -59,6 +59,16 @@ fn hurried_code_that_stays_hot_is_compiled_again() {
 }
 
 #[test]
+fn a_shared_execute_is_guessed_by_its_caller() {
+    let source = ": apply execute ; : a 1+ ; : b 2* ; : c negate ; : d 3 xor ; : e dup drop ;
+        create xts ' a , ' b , ' c , ' d , ' e ,   variable x  ' d x !
+        : others 5 0 do 1 xts i cells + @ apply drop loop ; others
+        : t x @ apply ; 1 t drop";
+    let code = after("schedule", source);
+    assert!(code.contains("bxor") && code.matches("icmp").count() == 1, "{code}");
+}
+
+#[test]
 fn masked_shifts_become_a_32_bit_rotation() {
     let source = ": t $ffffffff and dup 7 rshift swap 25 lshift or $ffffffff and ;";
     assert_has(&after("schedule", source), &["rotr.i32"]);

@@ -21,7 +21,7 @@ const UNEVEN: usize = 120;
 /// The graph's size beyond which only tiny words are inlined; the same for a compiler that is in a
 /// hurry; and the size beyond which none are.
 const BUDGET: usize = 900;
-const HURRIED_BUDGET: usize = 150;
+const HURRIED_BUDGET: usize = 40;
 const HARD_BUDGET: usize = 4000;
 /// The nodes that copies of a recursive word may add up to.
 const RECURSION_BUDGET: usize = 300;
@@ -148,13 +148,7 @@ impl Builder<'_> {
             builder.leave(Some(Miss::Target))
         };
         let crowded = targets.len() > FEW_TARGETS;
-        let affordable =
-            !crowded || self.unless_hurried(|builder, hurried| !hurried && builder.has_room(0, false));
-        let tested = if !affordable || crowded && (caught || targets.len() > MAX_TESTED) {
-            0
-        } else {
-            targets.len().min(MAX_TESTED)
-        };
+        let tested = if !crowded || !caught && self.is_worth_testing(&targets) { targets.len() } else { 0 };
         self.nodes += tested * TEST_SIZE;
         for &xt in &targets[..tested] {
             self.emit_all([Action::Prim(Prim::Dup), Action::Literal(xt.cell()), Action::Prim(Prim::Eq)])?;
@@ -178,6 +172,15 @@ impl Builder<'_> {
             None if tested == targets.len() => miss(self),
             None => general(self),
         }
+    }
+
+    /// Whether to test for many targets in turn. One with an open effect would gain nothing, and may bring more tests.
+    fn is_worth_testing(&mut self, targets: &[Xt]) -> bool {
+        let mut is_open =
+            |&xt| self.summaries.of(self.words, xt).is_ok_and(|summary| summary.behaviour == Behaviour::Open);
+        targets.len() <= MAX_TESTED
+            && !targets.iter().any(&mut is_open)
+            && self.unless_hurried(|builder, hurried| !hurried && builder.has_room(0, false))
     }
 
     fn expected_targets(&self) -> Targets {

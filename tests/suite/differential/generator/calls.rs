@@ -68,8 +68,11 @@ impl Generator<'_> {
         let first = self.choices.below(size - count + 1);
         let entry = format!("<x> turn + {count} mod {first} + cells {table} +");
         let (list, effect) = match table {
-            "steps" => ("% @ execute | % perform | % @ catch w +! | % @ ['] execute execute", [1, 1, 0, 0]),
-            "sources" => ("% @ execute | % perform", [0, 1, 0, 0]),
+            "steps" => (
+                "% @ execute | % perform | % @ send | % @ catch w +! | % @ ['] execute execute",
+                [1, 1, 0, 0],
+            ),
+            "sources" => ("% @ execute | % perform | % @ send", [0, 1, 0, 0]),
             _ => ("% @ >r depth r> swap >r execute r> fold", [1, 1, 0, 0]),
         };
         self.apply_one(&list.replace('%', &entry), effect);

@@ -6,6 +6,7 @@ variable length  fvariable bits
 : maybe ( x -- x true | false ) dup 1 and if true else drop false then ;
 : pointer ( x -- addr )
   3 and dup 0= if drop v else dup 1 = if drop w else 2 = if ['] val >body else buf then then then ;
+: send ( i*x xt -- j*x ) execute ;
 : array: ( "name" -- ) create buf , does> @ swap 7 and cells + ;  array: array
 : counter ( "name" -- ) create 0 , does> 1 over +! @ ;  counter tick
 
