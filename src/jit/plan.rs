@@ -109,11 +109,13 @@ impl Jit {
         let place = |x: Cell| place_at(program.code, x as usize);
         let items = top(&registers.returns, available.min(MAX_INHERITED));
         let suspended: Vec<_> = items.clone().map(place).collect();
-        let ways = [
-            (available > 0).then_some(Returns::Followed(&suspended)),
-            (!self.policy.record(key).strays).then_some(Returns::Hoped(&suspended)),
-        ];
-        for returns in ways.into_iter().flatten().filter(|_| obstacle != Obstacle::ReturnDepth) {
+        let strays = self.policy.record(key).strays;
+        let ways = [Returns::Followed(&suspended), Returns::Hoped(&suspended)];
+        for returns in ways
+            .into_iter()
+            .skip(usize::from(available == 0))
+            .filter(|_| !strays && obstacle != Obstacle::ReturnDepth)
+        {
             if let Ok(graph) = flatten(words, &mut self.summaries, &Request { returns, ..request.clone() }) {
                 let resumes = items.enumerate().take(graph.inherited);
                 return Ok((graph, resumes.filter(|&(depth, _)| suspended[depth].is_some()).collect()));
@@ -121,7 +123,7 @@ impl Jit {
         }
         let mut places = Vec::new();
         if available > 0
-            && (self.summaries.reaches_caller(words, key.xt) || obstacle == Obstacle::ReturnAddress)
+            && (strays || self.summaries.reaches_caller(words, key.xt) || obstacle == Obstacle::ReturnAddress)
         {
             let items =
                 top(&registers.returns, available.min(SEARCHED)).chain(top(&registers.data, SEARCHED));

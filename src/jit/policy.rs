@@ -9,7 +9,7 @@ use forthlift_runtime::Cell;
 use hashbrown::HashMap;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// A word is hot after this many calls, or more if it is short: enough to run this many operations.
 const HOT_CALLS: u32 = 100;
@@ -38,6 +38,9 @@ const MAX_CROWDS: usize = 12;
 /// Code is compiled again after this many wrong guesses, and without guesses after this many tries.
 const MAX_MISSES: u32 = 40;
 const MAX_TRIES: u32 = 4;
+/// A loop that is entered this often within this time does too little to pay for the crossings.
+const BOUNCES: u32 = 1000;
+const BOUNCING_TIME: Duration = Duration::from_micros(250);
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Record {
@@ -48,9 +51,11 @@ pub(super) struct Record {
     requests: u32,
     misses: u32,
     tries: u32,
+    /// How often its irregular loop has been entered since then.
+    bounces: Option<(u32, Instant)>,
     /// It has been entered with fewer items on a stack than some path takes.
     pub runs_short: bool,
-    /// It has taken a path on which the return stack could not be followed.
+    /// It keeps taking a path on which the return stack could not be followed.
     pub strays: bool,
     /// It has stayed hot as native code, so it is worth the compiler's time.
     pub proven: bool,
@@ -270,10 +275,27 @@ impl Jit {
         {
             Miss::Target
         } else {
-            return (0, Some(LoopEntry { xt, code: entry.code }));
+            let (code, is_irregular) = (entry.code, entry.is_irregular);
+            return (0, (!is_irregular || !self.discard_if_bouncing(key)).then_some(LoopEntry { xt, code }));
         };
         self.missed(xt, key.start, miss);
         (0, None)
+    }
+
+    /// Counts an entry. A loop that is left again at once is compiled so that it can go further, or else not at all.
+    fn discard_if_bouncing(&mut self, key: Key) -> bool {
+        let record = self.policy.records.entry(key).or_default();
+        let (count, since) = record.bounces.get_or_insert_with(|| (0, Instant::now()));
+        *count += 1;
+        let (is_due, since) = (*count >= BOUNCES, *since);
+        record.bounces.take_if(|_| is_due);
+        // A test's run must not depend on the clock.
+        let bouncing = is_due && (self.settings.threshold.is_some() || since.elapsed() < BOUNCING_TIME);
+        if bouncing {
+            record.refused = std::mem::replace(&mut record.strays, true);
+            self.discard(key);
+        }
+        bouncing
     }
 
     /// Asks for the key's code, and says how many calls or turns to let pass before asking again.

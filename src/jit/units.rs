@@ -31,6 +31,8 @@ pub(super) struct Entry {
     pub needs: Layout,
     pub inherited: usize,
     pub resumes: Vec<(usize, Cell)>,
+    /// It works on return addresses, and so may be left and entered again at each turn.
+    pub is_irregular: bool,
 }
 
 pub(super) struct Units {
@@ -130,8 +132,11 @@ impl Units {
             self.point(key.xt, code, convention);
         }
         let needs = if let Convention::Loop(known) = convention { known } else { [0, 0] };
-        self.entries
-            .insert(key, Entry { code, needs, inherited: plan.graph.inherited, resumes: plan.resumes });
+        let Graph { inherited, rerouted, stored, .. } = plan.graph;
+        self.entries.insert(
+            key,
+            Entry { code, needs, inherited, resumes: plan.resumes, is_irregular: rerouted || stored },
+        );
         self.reliance.insert((newest, key));
         self.all.insert(
             code,

@@ -301,7 +301,11 @@ impl Builder<'_> {
     fn worth_inlining(&self, xt: Xt, summary: &Summary, hurried: bool) -> bool {
         let size = summary.size;
         let has_locals = || self.words.definition(xt).is_some_and(|definition| !definition.locals.is_empty());
-        if self.nodes + size > HARD_BUDGET || self.lessons.spare_locals && has_locals() {
+        let has_try = || self.words.definition(xt).is_some_and(|definition| definition.outline().tries);
+        if self.nodes + size > HARD_BUDGET
+            || self.lessons.spare_locals && has_locals()
+            || !self.path.tries.is_empty() && has_try()
+        {
             return false;
         }
         let needed = size <= TINY
@@ -334,6 +338,10 @@ impl Builder<'_> {
             let copies: usize = (0..=level.min(8)).map(|level| calls.saturating_pow(level)).sum();
             let fits = level <= levels && copies.saturating_mul(size) <= RECURSION_BUDGET;
             return fits && (xt == self.request.xt || calls == 0);
+        }
+        // It calls itself through a guess, so its copies would go on until the budget is spent.
+        if chain().filter(|site| frames[site.frame as usize].xt == xt).count() > 1 {
+            return false;
         }
         let in_loop = self.is_in_loop();
         // One of many targets is seldom the one that runs.

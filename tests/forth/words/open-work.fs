@@ -40,3 +40,15 @@ T{ ' short catch -> -4 }T
 variable a   variable b   variable found
 : triples 1 60 range a !  a @ 60 range b !  b @ 60 range dup *  a @ dup * b @ dup * + <> ?return  1 found +! ;
 T{ triples found @ -> 25 }T
+
+\ A search whose loop is left at each leaf, and entered again at the next choice.
+variable level   variable total   variable leaves
+: item 1 level +! r@ enter  level @ total +! r@ enter  level @ negate total +!  -1 level +!  rdrop ;
+: subsets begin level @ 12 < while item repeat  total @ 3 = negate leaves +! ;
+T{ subsets leaves @ -> 2 }T
+
+\ A word with a try that calls itself through a defer.
+defer visit
+:noname try dup 1 > if dup 2/ visit dup 3 / visit then  1 found +! 0 restore endtry 2drop ; is visit
+: visits 0 found !  900 0 do 6 visit loop found @ ;
+T{ visits -> 6300 }T
