@@ -4,89 +4,23 @@ use super::base_cases::BaseCases;
 use super::calls::{Pending, Target};
 use super::protection::{Lessons, Protection};
 use super::recursion::Looping;
+use super::request::{Request, Returns};
 use super::stored::StoredWords;
 use super::{
-    Action, Block, BlockId, End, Frame, Graph, Miss, Node, Obstacle, OpenTry, Profile, Site, Slot, Snapshot,
+    Action, Block, BlockId, End, Frame, Graph, Miss, Node, Obstacle, OpenTry, Site, Slot, Snapshot,
     Summaries, Var,
 };
 use crate::ir::{Definition, Effect, Op, Prim, Step, Words, Xt};
 use crate::threaded::Reason;
 use hashbrown::HashMap;
-use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 /// Larger graphs stay threaded, which bounds the compiler's time and memory.
 const MAX_NODES: usize = 8000;
-/// The most return-stack items that a loop takes over.
-pub const MAX_INHERITED: usize = 16;
 /// A place gets a block for each shape of the return stack that reaches it, up to this many.
 const MAX_SHAPES: usize = 24;
-/// How often a graph is built anew for what its `catch`es have shown.
-const MAX_LESSONS: usize = 6;
 /// The largest constant index of `pick` or `roll` that is worked out in registers.
 const MAX_INDEX: i64 = 15;
-
-/// How the return stack is to be treated.
-#[derive(Clone, Copy)]
-pub enum Returns<'a> {
-    /// Its items become variables. A loop that switches to coroutines is given the top ones, top first,
-    /// with the word and the operation of each that is a return address.
-    Followed(&'a [Option<(Xt, u32)>]),
-    /// The same, in the hope that a path on which they cannot be followed never runs. It hands over.
-    Hoped(&'a [Option<(Xt, u32)>]),
-    /// It is used as it is. A loop is given the places that it may return to, and if there are any, it
-    /// goes on beyond its own end.
-    Stored(&'a [(Xt, u32)]),
-}
-
-#[derive(Clone)]
-pub struct Request<'a> {
-    pub xt: Xt,
-    /// The operations of one loop, or `None` for the whole word.
-    pub region: Option<RangeInclusive<u32>>,
-    /// Without a profile, only what effect inference needs is inlined.
-    pub profile: Option<&'a dyn Profile>,
-    pub returns: Returns<'a>,
-}
-
-impl Request<'_> {
-    pub(super) fn suspended(&self) -> &[Option<(Xt, u32)>] {
-        if let Returns::Followed(items) | Returns::Hoped(items) = self.returns { items } else { &[] }
-    }
-
-    /// Whether the operation of the outermost word is left to the threaded engine.
-    fn excludes(&self, pc: u32) -> bool {
-        !matches!(self.returns, Returns::Stored([_, ..]))
-            && self.region.as_ref().is_some_and(|region| !region.contains(&pc))
-    }
-}
-
-pub fn flatten(words: &Words, summaries: &mut Summaries, request: &Request) -> Result<Graph, Obstacle> {
-    let exposure = summaries.exposures.of(words, request.xt);
-    if exposure.frames && (request.region.is_some() || matches!(request.returns, Returns::Stored(_))) {
-        return Err(Obstacle::Reflective);
-    }
-    let mut inherited = request.suspended().iter().position(Option::is_some).map_or(0, |depth| depth + 1);
-    let (mut lessons, mut rounds) = (Lessons::default(), 0);
-    loop {
-        let mut builder = Builder::new(words, summaries, request, inherited, lessons);
-        builder.graph.exposed = exposure.stacks;
-        let outcome = builder.build();
-        let learnt = outcome.is_err() && builder.blame_catch() || builder.lessons.fresh;
-        match outcome {
-            Err(Obstacle::ReachesCaller)
-                if request.region.is_some() && !builder.graph.stored && inherited < MAX_INHERITED =>
-            {
-                inherited += 1
-            }
-            _ if learnt && rounds < 2 * MAX_LESSONS => rounds += 1,
-            _ if learnt => return Err(Obstacle::Try),
-            _ => return outcome.map(|()| builder.graph),
-        }
-        lessons = builder.lessons;
-        (lessons.fresh, lessons.give_up_all) = (false, rounds >= MAX_LESSONS);
-    }
-}
 
 /// What the builder knows of a frame, beside the graph's [`Frame`].
 pub(super) struct Source {
@@ -144,7 +78,7 @@ pub(super) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(
+    pub(super) fn new(
         words: &'a Words,
         summaries: &'a mut Summaries,
         request: &'a Request,
@@ -169,7 +103,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn build(&mut self) -> Result<(), Obstacle> {
+    pub(super) fn build(&mut self) -> Result<(), Obstacle> {
         self.add_frame(self.request.xt, None)?;
         self.new_block();
         self.inherit_addresses()?;

@@ -12,14 +12,15 @@ mod fold;
 mod open_try;
 mod protection;
 mod recursion;
+mod request;
 mod return_stack;
 mod simplify;
 mod stored;
 mod summary;
 
 pub use analysis::Layout;
-pub use builder::{MAX_INHERITED, Request, Returns, flatten};
 pub use calls::{FEW_TARGETS, Profile};
+pub use request::{MAX_INHERITED, Request, Returns, flatten};
 pub use summary::{Obstacle, Summaries};
 
 use crate::ir::{Class, Effect, Intrinsic, Prim, Shape, Xt};
