@@ -5,6 +5,7 @@
 
 use super::habits::Habits;
 use super::items::{self, CELL, FLOAT, PAIR, Setting, Size};
+use std::collections::BTreeSet;
 
 /// A comment with more readings than this says too little.
 const MAX_READINGS: usize = 1024;
@@ -21,6 +22,13 @@ pub struct Outcome {
 pub struct Reading {
     pub takes: Size,
     pub outcomes: Vec<Outcome>,
+}
+
+/// How often a name, with any number, stands before and after the `--`.
+pub struct Use<'a> {
+    pub kind: &'a str,
+    pub taken: i32,
+    pub given: i32,
 }
 
 /// The names before and after a `--`.
@@ -199,17 +207,10 @@ impl Comment {
         self.floats.as_ref().is_some_and(|floats| !floats.inputs.is_empty() || !floats.outputs.is_empty())
     }
 
-    /// Each name that the program has made up, and how many more of it the word leaves than it takes.
-    pub fn invented_names(&self) -> Vec<(&str, i32)> {
-        let Some(Picture { inputs, outputs }) = &self.data else { return Vec::new() };
-        let stems = inputs
-            .iter()
-            .chain(outputs)
-            .filter(|name| items::is_invented(name))
-            .map(|name| items::stem(name));
-        let count =
-            |names: &[String], stem| names.iter().filter(|name| items::stem(name) == stem).count() as i32;
-        stems.map(|stem| (stem, count(outputs, stem) - count(inputs, stem))).collect()
+    /// The names that the program has made up, for the data stack and for the float stack.
+    pub fn invented_names(&self) -> [Vec<Use<'_>>; 2] {
+        [self.data.as_ref(), self.floats.as_ref().or(self.data.as_ref())]
+            .map(|picture| picture.map_or(Vec::new(), Picture::invented_names))
     }
 
     /// All that it may mean, the conventional reading first; nothing if it promises no depths.
@@ -254,7 +255,23 @@ fn sum(sizes: impl IntoIterator<Item = Size>) -> Size {
     sizes.into_iter().fold([0, 0], |total, size| [total[0] + size[0], total[1] + size[1]])
 }
 
+impl Use<'_> {
+    pub fn gained(&self) -> i32 {
+        self.given - self.taken
+    }
+}
+
 impl Picture {
+    fn invented_names(&self) -> Vec<Use<'_>> {
+        let names = self.inputs.iter().chain(&self.outputs).filter(|name| items::has_unknown_width(name));
+        let kinds: BTreeSet<_> = names.map(|name| items::kind(name)).collect();
+        let count =
+            |names: &[String], kind| names.iter().filter(|name| items::kind(name) == kind).count() as i32;
+        let counted =
+            |kind| Use { kind, taken: count(&self.inputs, kind), given: count(&self.outputs, kind) };
+        kinds.into_iter().map(counted).collect()
+    }
+
     /// Takes a name such as `n|0` as one item, or else as the end of one outcome and the start of another.
     fn split_bars(&self, apart: bool) -> Picture {
         let split = |names: &[String], apart: bool| {

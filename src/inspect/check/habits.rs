@@ -3,16 +3,11 @@
 use crate::interpreter::Vm;
 use crate::ir::{Definition, Op, Xt, plain};
 
-/// The built-in words that read the source, define a word, lay down data, or take two cells as one item.
+/// The built-in words that read the source, define a word, lay down data, or work on a string.
 const PARSING: &[&str] = &["parse-name", "parse", "word", "'", "(')", "char", "refill"];
 const DEFINING: &[&str] =
     &["create", ":", ":noname", "variable", "constant", "value", "defer", "set-does>", "+field"];
 const LAYING: &[&str] = &[",", "c,", "w,", "l,", "allot"];
-#[rustfmt::skip]
-const PAIRING: &[&str] = &[
-    "2dup", "2drop", "2over", "2swap", "2@", "2!", "d+", "d-", "d.", "d<", "d=", "d>s", "s>d", "d2*", "d2/",
-    "dnegate", "um*", "m*", "m*/", "m+", "um/mod", "#>",
-];
 const FOR_STRINGS: &[&str] = &["type", "count", "compare", "search", "/string", "$@", "$!"];
 
 #[derive(Clone, Copy, Default)]
@@ -21,8 +16,6 @@ pub struct Habits {
     /// It calls a word whose name starts with `z`, as those for complex numbers do.
     pub complex: bool,
     pub strings: bool,
-    /// It works with strings, doubles or other pairs.
-    pub pairs: bool,
     /// These hold also if a word that it calls does so.
     pub stores: bool,
     pub parses: bool,
@@ -44,7 +37,6 @@ impl Habits {
             let is_among = |names: &[&str]| names.contains(&&*name);
             habits.complex |= name.trim_start_matches('|').starts_with('z');
             habits.strings |= is_among(FOR_STRINGS) && !prints;
-            habits.pairs |= is_among(PAIRING) || habits.strings;
             habits.stores |= name.ends_with('!') || callee.stores;
             habits.defines |= is_among(DEFINING) || callee.defines;
             habits.parses |= is_among(PARSING) || callee.parses;

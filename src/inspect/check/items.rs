@@ -16,6 +16,14 @@ const CELLS: &[&str] = &[
     "n", "+n", "u", "addr", "adr", "flag", "true", "false", "char", "xchar", "xt", "nt", "ior", "wid",
     "fileid", "fid", "len", "fam", "ca",
 ];
+/// Names for one number or address, which may yet be a float or parsed text.
+#[rustfmt::skip]
+const SCALARS: &[&str] = &[
+    "sum", "product", "quot", "quotient", "rem", "remainder", "diff", "total", "area", "width", "height",
+    "depth", "count", "cnt", "size", "length", "index", "idx", "offset", "limit", "min", "max", "lo", "hi",
+    "row", "col", "column", "bit", "bits", "byte", "cell", "mask", "key", "ch", "bool", "id", "fd", "handle",
+    "address", "ptr", "pointer", "cfa", "pfa", "nfa", "lfa",
+];
 /// Names that some use for one cell, and others for a string's two.
 const STRINGS: &[&str] = &["s", "str", "string", "text", "filename", "line", "path", "msg", "$", "sd"];
 /// The same, where it may also be text that the word parses.
@@ -75,13 +83,18 @@ pub fn stem(name: &str) -> &str {
     if stem.is_empty() || stem == "-" { name } else { stem }
 }
 
+/// What names of one type share: the stem, unless the number is a size, as in `int128`.
+pub fn kind(name: &str) -> &str {
+    if name.matches(|c: char| c.is_ascii_digit()).count() > 1 { name } else { stem(name) }
+}
+
 /// Whether the name is a letter that no convention gives a type.
 pub fn is_letter(name: &str) -> bool {
     matches!(name.as_bytes(), [letter @ b'a'..=b'z'] if !b"nuxdrfz".contains(letter))
 }
 
 /// Whether the program may have made up the name for a record of several cells.
-pub fn is_invented(name: &str) -> bool {
+fn is_invented(name: &str) -> bool {
     let stem = stem(name);
     let conventional = is_cell(stem) || is_double(stem);
     // A series such as `v1 v2` is of one type, where `a b` are just any two items.
@@ -101,8 +114,14 @@ fn is_cell(stem: &str) -> bool {
         || last
 }
 
-pub fn is_english(name: &str) -> bool {
-    name.len() > 3 && name.chars().all(char::is_alphabetic) && is_invented(name)
+/// Whether neither a convention nor its plain meaning makes the name one item.
+pub fn has_unknown_width(name: &str) -> bool {
+    name.split('|').any(|name| {
+        let (first, last) = (name.split(['-', '_']).next(), name.rsplit(['-', '_']).next());
+        let is_one = |part: &str| CELLS.contains(&stem(part)) || SCALARS.contains(&stem(part));
+        let is_marked = name.starts_with(['#', '^', '&']) || stem(name).ends_with(['#', '^', '?']);
+        is_invented(name) && !is_marked && !last.is_some_and(is_one) && !first.is_some_and(is_number)
+    })
 }
 
 /// Whether the name is for a string's length, which shows that the comment names both of a string's cells.
@@ -203,7 +222,6 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
             vec![CELL, PAIR]
         }
         _ if is_letter(stem) && stem != "a" && setting.code.strings && !setting.lengths => vec![CELL, PAIR],
-        _ if setting.code.pairs && stem.contains('/') => vec![CELL, PAIR],
         _ => vec![CELL],
     };
     let unmarked = setting.code.parses && !setting.quotes && input && is_invented(name);

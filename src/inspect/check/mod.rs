@@ -5,15 +5,16 @@
 //! the program the benefit of a doubt.
 
 mod comment;
+mod dialect;
 mod doubts;
 mod habits;
 mod items;
 mod paths;
-mod records;
 mod report;
 mod state;
 mod summary;
 mod verdict;
+mod widths;
 mod words;
 
 use super::source::{Sources, place_text};
@@ -88,6 +89,9 @@ impl Checker {
             }
             _ if self.checking != Checking::Verbose => None,
             Verdict::Agrees(_) => Some(format!("{place}: note: {name} agrees with its comment\n")),
+            Verdict::Fits(_, reason) => Some(format!(
+                "{place}: note: {name} fits its comment, but a slip may not show, as {reason}\n"
+            )),
             Verdict::Unchecked(reason) => {
                 Some(format!("{place}: note: {name} is not checked, as {reason}\n"))
             }

@@ -37,6 +37,8 @@ pub enum Finding<'a> {
 
 pub enum Verdict<'a> {
     Agrees(&'a Reading),
+    /// It agrees, but for this reason a finding might have been withheld.
+    Fits(&'a Reading, &'static str),
     Unchecked(&'static str),
     /// With the reading of the comment that comes nearest.
     Wrong(Finding<'a>, Option<&'a Reading>),

@@ -1,17 +1,18 @@
 //! What is known of each word: from its code where that tells, and else from its comment.
 
 use super::comment::{Comment, Reading};
+use super::dialect;
 use super::habits::Habits;
 use super::paths::{Callees, Survey, survey};
-use super::records::Records;
 use super::state::{State, Values};
 use super::summary::{Summary, Way};
 use super::verdict::{Finding, Verdict, has_depths, verdict};
+use super::widths::{self, Widths};
 use crate::inspect::source::Sources;
 use crate::interpreter::Vm;
 use crate::ir::{Definition, Effect, Kind, Op, Xt, plain};
 use forthlift_runtime::{Cell, memory};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
 
 /// How far down a chain of callees is followed, and how many lines a word's comments may take.
@@ -21,6 +22,7 @@ const HEAD_LINES: u32 = 20;
 const MAX_TRUSTED: usize = 4;
 /// In a comment within a definition, it silences that one.
 const SILENCER: &str = "no-check";
+const UNCONFIRMED: &str = "it rests on a word that may be meant to have another effect";
 const PROLOGUE: &str = "its defining word has added code to it";
 
 /// The built-in words whose effect is fixed, although they may run Forth code or look at the stacks.
@@ -41,7 +43,11 @@ const FIXED: &[(&[&str], u8, u8)] = &[
 pub struct Learnt {
     /// A marker may give an xt a new definition, so each summary has the one that it is of.
     summaries: HashMap<Xt, (Rc<Definition>, Summary, Habits)>,
-    records: Records,
+    widths: Widths,
+    /// The doubtful words that a definition has used in a way that fits its comment.
+    confirmed: HashSet<String>,
+    /// The doubtful words on which the effect of each definition rests.
+    rests_on: HashMap<Xt, Vec<String>>,
 }
 
 pub struct Knowledge<'a> {
@@ -57,7 +63,11 @@ pub struct Examination {
     pub survey: Survey,
     pub comment: Comment,
     pub readings: Vec<Reading>,
-    silenced: bool,
+    /// Why only its comment tells what it does, if that is so.
+    silenced: Option<&'static str>,
+    /// The words that it may have been written to use otherwise than they work here: those of `dialect`,
+    /// and those that fit their comments only if a name has an unknown width.
+    unconfirmed: Vec<String>,
     /// The word that has begun it has compiled code of its own, as one for methods does.
     has_prologue: bool,
     habits: Habits,
@@ -98,14 +108,6 @@ fn any_of(summaries: impl IntoIterator<Item = Summary>) -> Summary {
     Summary::of(all)
 }
 
-fn trust(readings: &[Reading]) -> Summary {
-    match readings {
-        [reading] => Summary::promised(reading),
-        _ if (2..=MAX_TRUSTED).contains(&readings.len()) => any_of(readings.iter().map(Summary::promised)),
-        _ => Summary::Unknown,
-    }
-}
-
 impl<'a> Knowledge<'a> {
     pub fn new(vm: &'a Vm, sources: &'a Sources, learnt: &'a mut Learnt) -> Knowledge<'a> {
         Knowledge { vm, sources, learnt, open: Vec::new() }
@@ -141,11 +143,51 @@ impl<'a> Knowledge<'a> {
         Comment::read(&text)
     }
 
-    fn is_silenced(&self, xt: Xt) -> bool {
-        (self.vm.header(xt).place.line..=self.last_line(xt)).any(|line| {
+    fn silence(&self, xt: Xt) -> Option<&'static str> {
+        let (mut interpreting, mut reason) = (false, None);
+        for line in self.vm.header(xt).place.line..=self.last_line(xt) {
             let line = self.sources.line(self.vm, xt, line);
-            line.split(' ').skip_while(|&token| token != "\\" && token != "(").any(|token| token == SILENCER)
-        })
+            if line
+                .split(' ')
+                .skip_while(|&token| token != "\\" && token != "(")
+                .any(|token| token == SILENCER)
+            {
+                return Some("it is marked no-check");
+            }
+            for token in line.split(' ').take_while(|&token| token != "\\") {
+                interpreting = token == "[" || interpreting && !token.starts_with(']');
+                if interpreting && token.ends_with(',') {
+                    reason = Some("it lays down code of its own");
+                }
+            }
+        }
+        reason
+    }
+
+    fn unconfirmed(&self, xt: Xt, definition: &Definition) -> Vec<String> {
+        let is_sealed = |xt| self.vm.history.is_sealed(self.vm.words.index(xt));
+        if is_sealed(xt) {
+            return Vec::new();
+        }
+        let (mut words, mut pc) = (Vec::new(), 0);
+        for places in definition.places.chunk_by(|one, next| one == next) {
+            let ops: Vec<_> = definition.ops[pc..][..places.len()].iter().map(|&op| plain(op)).collect();
+            pc += places.len();
+            let token = || self.sources.spot(self.vm, xt, places[0]).token;
+            words.extend(dialect::of_literal(&ops, token));
+            for op in ops {
+                let Op::Call(callee) = op else { continue };
+                if is_sealed(callee) {
+                    words.extend(dialect::of_builtin(&self.vm.name(callee), token));
+                } else if let Some(theirs) = self.learnt.rests_on.get(&callee.resolved()) {
+                    words.extend_from_slice(theirs);
+                }
+            }
+        }
+        words.retain(|word| !self.learnt.confirmed.contains(word));
+        words.sort();
+        words.dedup();
+        words
     }
 
     fn is_builtin(&self, op: Op, name: &str) -> bool {
@@ -179,22 +221,30 @@ impl<'a> Knowledge<'a> {
             .iter()
             .zip(&definition.places)
             .any(|(op, &place)| place == start && !matches!(op, Op::Frame(_)));
-        Examination { survey, comment, readings, habits, has_prologue, silenced: self.is_silenced(xt) }
+        let (silenced, unconfirmed) = (self.silence(xt), self.unconfirmed(xt, definition));
+        Examination { survey, comment, readings, habits, has_prologue, silenced, unconfirmed }
     }
 
     pub fn judge<'e>(&mut self, definition: &Definition, examination: &'e Examination) -> Verdict<'e> {
-        let Examination { survey, comment, readings, silenced, habits, .. } = examination;
-        if *silenced {
-            return Verdict::Unchecked("it is marked no-check");
+        let Examination { survey, comment, readings, silenced, unconfirmed, .. } = examination;
+        if let Some(reason) = silenced {
+            return Verdict::Unchecked(reason);
         }
-        let verdict = verdict(definition, survey, comment, readings);
-        match examination.other_subject() {
-            Some(reason) if matches!(verdict, Verdict::Wrong(_, Some(_))) => Verdict::Unchecked(reason),
-            _ if examination.has_prologue && matches!(verdict, Verdict::Wrong(Finding::Held { .. }, _)) => {
+        let verdict = match verdict(definition, survey, comment, readings) {
+            Verdict::Wrong(_, Some(_)) if let Some(reason) = examination.other_subject() => {
+                Verdict::Unchecked(reason)
+            }
+            Verdict::Wrong(Finding::Held { .. }, _) if examination.has_prologue => {
                 Verdict::Unchecked(PROLOGUE)
             }
-            _ => self.learnt.records.review(verdict, comment, habits.pairs),
-        }
+            Verdict::Wrong(_, Some(_)) if !unconfirmed.is_empty() => Verdict::Unchecked(UNCONFIRMED),
+            Verdict::Agrees(reading) if !unconfirmed.is_empty() => {
+                self.learnt.confirmed.extend(unconfirmed.iter().cloned());
+                Verdict::Fits(reading, UNCONFIRMED)
+            }
+            verdict => verdict,
+        };
+        self.learnt.widths.review(verdict, comment)
     }
 
     /// Notes what callers may assume of a definition.
@@ -219,13 +269,13 @@ impl<'a> Knowledge<'a> {
         let summary = match verdict {
             _ if survey.reaches || paths().any(|path| !path.returns.is_empty()) => Summary::Reaches,
             _ if survey.compiles => Summary::Compiles,
-            _ if *silenced => trust(readings),
+            _ if silenced.is_some() => self.trust(comment, readings),
             Verdict::Wrong(..) => Summary::Suspect,
             _ if survey.exits.is_empty() && survey.turns.is_empty() && !survey.too_long => {
                 Summary::Ways(Vec::new())
             }
             _ if survey.suspects => Summary::Suspect,
-            Verdict::Agrees(reading) => {
+            Verdict::Agrees(reading) | Verdict::Fits(reading, _) => {
                 let ways = paths()
                     .filter(|path| has_depths(reading, path))
                     .map(|path| Way { doubtful: false, ..Way::of(path) });
@@ -235,18 +285,30 @@ impl<'a> Knowledge<'a> {
                 }
             }
             Verdict::Unchecked(_) => match from_code() {
-                Summary::Unknown
-                    if !runs_input
-                        && examination.other_subject().is_none()
-                        && !self.learnt.records.is_named_in(comment) =>
-                {
-                    trust(readings)
+                Summary::Unknown if !runs_input && examination.other_subject().is_none() => {
+                    self.trust(comment, readings)
                 }
                 summary => summary,
             },
         };
+        let mut rests_on = examination.unconfirmed.clone();
+        if matches!(verdict, Verdict::Unchecked(widths::UNKNOWN)) {
+            rests_on.push(self.vm.name(xt));
+        }
+        self.learnt.rests_on.insert(xt, rests_on);
         self.learnt.summaries.insert(xt, (Rc::clone(definition), summary.clone(), *habits));
         summary
+    }
+
+    fn trust(&self, comment: &Comment, readings: &[Reading]) -> Summary {
+        match readings {
+            _ if !self.learnt.widths.are_known(comment) => Summary::Unknown,
+            [reading] => Summary::promised(reading),
+            _ if (2..=MAX_TRUSTED).contains(&readings.len()) => {
+                any_of(readings.iter().map(Summary::promised))
+            }
+            _ => Summary::Unknown,
+        }
     }
 
     fn of_comment(&self, xt: Xt) -> Summary {
@@ -255,7 +317,7 @@ impl<'a> Knowledge<'a> {
         if comment.inputs().is_empty() && comment.outputs() == ["xt"] {
             return Summary::Unknown;
         }
-        trust(&comment.readings(Habits { parses: comment.quotes(), ..Habits::default() }))
+        self.trust(&comment, &comment.readings(Habits { parses: comment.quotes(), ..Habits::default() }))
     }
 
     /// Its comment is trusted, unless the word that it holds does something else.

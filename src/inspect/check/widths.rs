@@ -1,0 +1,100 @@
+//! A name that a program has made up may stand for any number of items: `point` for two, or the `start`
+//! of `start address` for none. It counts as one only once a definition has shown that it is.
+
+use super::comment::{Comment, Reading, Use};
+use super::items;
+use super::paths::difference;
+use super::state::State;
+use super::verdict::{Finding, Verdict};
+use hashbrown::HashMap;
+use std::collections::BTreeSet;
+
+pub const UNKNOWN: &str = "a name in its comment may stand for several items or none";
+/// The most items that one name is taken to stand for.
+const WIDEST: i32 = 8;
+/// More unknown names than this may explain anything.
+const MAX_NAMES: usize = 6;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Width {
+    One,
+    Other,
+}
+
+/// What the first definition to tell has told of each name.
+#[derive(Default)]
+pub struct Widths(HashMap<String, Width>);
+
+/// Whether some widths of the names account for `excess` more items, and for at least `deeper` more inputs.
+fn reconcile(names: &[Use], excess: i32, deeper: i32) -> bool {
+    if names.len() > MAX_NAMES {
+        return true;
+    }
+    let mut totals = BTreeSet::from([(0, 0)]);
+    for name in names {
+        let widen = |&(gained, taken): &(i32, i32)| {
+            (-1..WIDEST).map(move |extra| (gained + extra * name.gained(), taken + extra * name.taken))
+        };
+        totals = totals.iter().flat_map(widen).collect();
+    }
+    totals.iter().any(|&(gained, taken)| gained == excess && taken >= deeper)
+}
+
+impl Widths {
+    /// The names of unknown width that may be on the data stack, and those that may be on the float stack.
+    fn unknown<'c>(&self, comment: &'c Comment) -> [Vec<Use<'c>>; 2] {
+        comment.invented_names().map(|mut names| {
+            names.retain(|name| self.0.get(name.kind) != Some(&Width::One));
+            names
+        })
+    }
+
+    /// Whether the change in depth that the comment promises rests on no unknown width.
+    pub fn are_known(&self, comment: &Comment) -> bool {
+        self.unknown(comment).iter().flatten().all(|name| name.gained() == 0)
+    }
+
+    fn explain(&self, comment: &Comment, reading: &Reading, path: &State) -> bool {
+        let excess = difference(path.depths(), difference(reading.outcomes[0].gives, reading.takes));
+        let deeper = difference(path.reach, reading.takes);
+        let names = self.unknown(comment);
+        if excess == [0, 0] {
+            return reconcile(&names[0], 0, deeper[0]);
+        }
+        // The comment may leave out inputs that the word only reads, but a name that it takes is no mere word.
+        (0..2).all(|stack| reconcile(&names[stack], excess[stack], deeper[stack].min(0)))
+    }
+
+    fn may_explain(&self, comment: &Comment, reading: &Reading, finding: &Finding) -> bool {
+        let is_list =
+            |name: &String| items::is_plural(name) && self.0.get(items::kind(name)) != Some(&Width::One);
+        match *finding {
+            _ if !reading.is_single() && !self.are_known(comment) => true,
+            Finding::Depths { .. } if !reading.is_single() => false,
+            Finding::Depths { path, fitting: None, .. } | Finding::Reach { path, .. } => {
+                self.explain(comment, reading, path)
+            }
+            Finding::Turn { change: [cells, _], .. } if cells != 0 => {
+                (if cells < 0 { comment.inputs() } else { comment.outputs() }).iter().any(is_list)
+            }
+            _ => false,
+        }
+    }
+
+    /// Withdraws a finding that unknown widths would explain, and learns from the verdict.
+    pub fn review<'a>(&mut self, verdict: Verdict<'a>, comment: &Comment) -> Verdict<'a> {
+        let (verdict, width) = match verdict {
+            Verdict::Agrees(reading) | Verdict::Fits(reading, _) if !self.are_known(comment) => {
+                (Verdict::Fits(reading, UNKNOWN), Width::One)
+            }
+            Verdict::Wrong(finding, Some(reading)) if self.may_explain(comment, reading, &finding) => {
+                (Verdict::Unchecked(UNKNOWN), Width::Other)
+            }
+            _ => return verdict,
+        };
+        for name in self.unknown(comment).iter().flatten().filter(|name| name.gained() != 0) {
+            self.0.entry_ref(name.kind).or_insert(width);
+        }
+        verdict
+    }
+}
