@@ -161,6 +161,8 @@ pub enum Action {
         level: u8,
         in_sight: bool,
     },
+    /// Hands over at this snapshot if a word has changed its meaning.
+    LeaveIfStale(usize),
     Stored(Stored),
     Pick,
     /// The address of the top of the data stack (0) or the float stack (1).
@@ -253,7 +255,7 @@ impl Action {
             Action::Landed(held) => Effect::cells(held, held + 1),
             Action::Caught => Effect::cells(0, 1),
             Action::Stored(Stored::Push | Stored::Poke(_) | Stored::Reset) => Effect::cells(1, 0),
-            Action::Stored(Stored::Drop(_)) => Effect::default(),
+            Action::Stored(Stored::Drop(_)) | Action::LeaveIfStale(_) => Effect::default(),
             Action::Stored(_) => Effect::cells(0, 1),
             Action::Checkpoint(_) | Action::RollBack { .. } => return None,
             Action::Intrinsic(intrinsic) => return intrinsic.effect(),

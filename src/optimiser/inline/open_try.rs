@@ -100,6 +100,11 @@ impl Builder<'_> {
             self.end_open_try()?;
         }
         self.emit(Action::Get(open.code))?;
+        // The call that has thrown may have changed a word first.
+        if !in_sight {
+            let snapshot = self.snapshot(open.handler);
+            self.emit(Action::LeaveIfStale(snapshot))?;
+        }
         self.jump(open.handler)
     }
 }

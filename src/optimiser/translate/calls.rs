@@ -153,16 +153,20 @@ impl Translation<'_> {
         self.mark(site, false);
         spill.into_iter().for_each(|spill| self.drop_frames(spill));
         if redefines {
-            // Once a word has changed its meaning, what has been inlined here may be out of date.
-            let now = self.e.read_register(self.e.addresses.epoch);
-            let (stale, stacks) =
-                (self.e.compare_with(IntCC::NotEqual, now, self.plan.epoch as Cell), self.stacks.clone());
-            let (leaves, rest) = (self.e.new_block(true), self.e.sibling());
-            self.e.branch(stale, leaves, rest);
-            self.e.block = leaves;
-            self.leave(snapshot, Reason::Done);
-            (self.e.block, self.stacks) = (rest, stacks);
+            self.leave_if_stale(snapshot);
         }
+    }
+
+    /// Once a word has changed its meaning, what has been inlined here may be out of date.
+    pub(super) fn leave_if_stale(&mut self, snapshot: usize) {
+        let now = self.e.read_register(self.e.addresses.epoch);
+        let (stale, stacks) =
+            (self.e.compare_with(IntCC::NotEqual, now, self.plan.epoch as Cell), self.stacks.clone());
+        let (leaves, rest) = (self.e.new_block(true), self.e.sibling());
+        self.e.branch(stale, leaves, rest);
+        self.e.block = leaves;
+        self.leave(snapshot, Reason::Done);
+        (self.e.block, self.stacks) = (rest, stacks);
     }
 
     pub(super) fn pick(&mut self) {

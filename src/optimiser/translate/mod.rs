@@ -257,6 +257,7 @@ impl Translation<'_> {
             Action::Checkpoint(level) => self.checkpoint(level),
             Action::Caught => data.push(e.append(Op::Landed, I64, &[])),
             Action::RollBack { level, in_sight } => self.roll_back(level, in_sight),
+            Action::LeaveIfStale(snapshot) => self.leave_if_stale(snapshot),
             Action::Stored(operation) => self.stored(operation),
             Action::Pick => self.pick(),
             Action::Pointer(stack) => {

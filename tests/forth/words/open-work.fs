@@ -15,6 +15,13 @@ T{ ' doubled is job  jobs -> 15350 }T
 : changing 0 900 0 do i 799 = if ['] change else ['] noop then try execute one + 0 restore drop endtry loop ;
 T{ changing -> 1001 }T
 
+\ So is one that is changed by work which then throws.
+: three 3 ;   : four 4 ;   : five 5 ;
+: change-and-fail dup 799 = if ['] four ['] three (becomes) 1 throw then  899 = if ['] five ['] four (becomes) 1 throw then ;
+: after-catch 0 800 0 do i ['] change-and-fail catch if drop then three + loop ;
+: after-try 0 900 800 do 9 0 do j i 8 = and try change-and-fail iferror 2drop then endtry four + loop loop ;
+T{ after-catch after-try -> 2401 3601 }T
+
 \ A callee may reach into the frames between itself and the catch or the try.
 : ?return if rdrop then ;   defer ?away   ' ?return is ?away
 : skipping spread gather dup 1 and ?away dup 6 = throw 100 + ;
