@@ -16,11 +16,14 @@ T{ ' doubled is job  jobs -> 15350 }T
 T{ changing -> 1001 }T
 
 \ So is one that is changed by work which then throws.
-: three 3 ;   : four 4 ;   : five 5 ;
-: change-and-fail dup 799 = if ['] four ['] three (becomes) 1 throw then  899 = if ['] five ['] four (becomes) 1 throw then ;
-: after-catch 0 800 0 do i ['] change-and-fail catch if drop then three + loop ;
-: after-try 0 900 800 do 9 0 do j i 8 = and try change-and-fail iferror 2drop then endtry four + loop loop ;
-T{ after-catch after-try -> 2401 3601 }T
+: adder create , does> @ + ;   : subtracts does> @ - ;   defer newest
+: change-and-fail 799 = if subtracts 1 throw then ;
+: after-catch 0 800 0 do i ['] change-and-fail catch if drop then newest loop ;
+: after-try 0 800 0 do i try change-and-fail iferror 2drop then endtry newest loop ;
+1 adder first-child   ' first-child is newest
+T{ after-catch -> 798 }T
+2 adder second-child   ' second-child is newest
+T{ after-try -> 1596 }T
 
 \ A callee may reach into the frames between itself and the catch or the try.
 : ?return if rdrop then ;   defer ?away   ' ?return is ?away

@@ -117,7 +117,8 @@ impl Generator<'_> {
         let body = |generator: &mut Self| {
             if generator.choices.below(3) > 0 {
                 let change = generator.choices.phrase(changes);
-                generator.say(&match generator.choices.below(6) {
+                let form = generator.choices.below(6);
+                generator.say(&match form {
                     0 => format!("[: due? if {change} 7 throw then ;] catch w +!"),
                     1 => format!("try [: due? if {change} 7 throw then ;] execute 0 restore w +! endtry"),
                     _ => format!("due? if {change} then"),
