@@ -29,7 +29,7 @@ pub struct Optimised {
 pub fn optimise(plan: &Plan, addresses: &Addresses, watch: Watch) -> Optimised {
     let (mut function, markers) = translate::translate(plan, addresses);
     function.concurrent = addresses.concurrent;
-    function.resumable = plan.careful && plan.graph.checkpoints > 0;
+    function.resumable = plan.graph.checkpoints > 0;
     watch("translate", &function);
     let verdicts = passes::run(&mut function, addresses, plan.hurried, watch);
     Optimised { function, markers, verdicts }

@@ -147,7 +147,9 @@ impl Translation<'_> {
                 x
             }
         };
-        let spill = self.plan.careful.then(|| self.spill_frames(snapshot));
+        // Open work may run a word that was defined after this code, and that takes its own return address.
+        let careful = self.plan.careful || !self.plan.graph.snapshots[snapshot].tries.is_empty();
+        let spill = careful.then(|| self.spill_frames(snapshot));
         self.mark(site, spill.is_some());
         self.call_entry(xt);
         self.mark(site, false);
