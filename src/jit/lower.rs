@@ -1,5 +1,6 @@
 //! From scheduled SSA to Cranelift IR, one instruction for each operation.
 
+use super::zero::Zeroes;
 use crate::ir::Effect;
 use crate::optimiser::ssa::{self, Access, Area, Callee, Edge, Op, Way};
 use crate::optimiser::{Addresses, Convention};
@@ -34,11 +35,18 @@ fn direct_signature(effect: Effect) -> Signature {
     signature(CallConv::Tail, Effect { takes: effect.takes + 1, ..effect })
 }
 
+/// Cranelift would fold a plain constant into each address again.
+fn opaque_zero(builder: &mut FunctionBuilder) -> Value {
+    let zero = builder.ins().iconst(I64, 0);
+    builder.ins().bitcast(I64, MemFlagsData::new(), zero)
+}
+
 struct Lowering<'a> {
     source: &'a ssa::Function,
     addresses: &'a Addresses,
     /// What [`Self::task_shift`] has given in this block.
     shift: Option<Value>,
+    zeroes: Zeroes,
     builder: FunctionBuilder<'a>,
     /// The convention of C functions.
     c: CallConv,
@@ -86,6 +94,7 @@ pub fn lower(
         source,
         addresses,
         shift: None,
+        zeroes: Zeroes::new(source, &order),
         builder,
         c,
         blocks,
@@ -94,13 +103,17 @@ pub fn lower(
         signatures: Vec::new(),
         frame,
     };
+    let incoming = source.incoming(&order);
     for id in order {
+        lowering.zeroes.enter(if source.blocks[id].cold { &[] } else { &incoming[id] });
         lowering.builder.switch_to_block(lowering.block(id));
         lowering.shift = None;
         for &value in &source.blocks[id].body {
             lowering.builder.set_srcloc(SourceLoc::new(source[value].origin));
             lowering.values[value.index()] = lowering.operation(value);
+            lowering.zeroes.count_operation();
         }
+        lowering.zeroes.leave(id);
         lowering.end(&source.blocks[id].end);
     }
     lowering.builder.seal_all_blocks();
@@ -143,6 +156,7 @@ impl Lowering<'_> {
                 self.builder.ins().call(own, args)
             }
         };
+        self.zeroes.give_up();
         self.results = self.builder.func.dfg.inst_results(call).into();
     }
 
@@ -192,10 +206,17 @@ impl Lowering<'_> {
         let base = self.source[value].args[0];
         let safe = access.area != Area::Signals && !self.source.may_fail(value);
         let flags = if safe { MemFlagsData::new().with_notrap() } else { MemFlagsData::new() };
+        let is_absolute = self.source.constant(base) == Some(0);
         match i32::try_from(access.offset) {
-            _ if self.source.constant(base) == Some(0) => {
-                (flags, self.builder.ins().iconst(I64, access.offset), 0)
+            Ok(offset) if self.zeroes.serves(self.source, value) => {
+                let mut sum = self.zeroes.get_or_make(|| opaque_zero(&mut self.builder));
+                if !is_absolute {
+                    let index = self.value(base);
+                    sum = self.builder.ins().iadd(sum, index);
+                }
+                (flags, sum, offset)
             }
+            _ if is_absolute => (flags, self.builder.ins().iconst(I64, access.offset), 0),
             Ok(offset) => (flags, self.value(base), offset),
             Err(_) => {
                 let (base, offset) = (self.value(base), self.builder.ins().iconst(I64, access.offset));
@@ -277,11 +298,7 @@ impl Lowering<'_> {
             Op::Ramp(step) => self.vector(ty, |index| index.wrapping_mul(step)),
             Op::Float(bits) if ty == F32 => self.builder.ins().f32const(Ieee32::with_bits(bits as u32)),
             Op::Float(bits) => self.builder.ins().f64const(Ieee64::with_bits(bits)),
-            // A plain constant would be folded into each address again.
-            Op::Zero => {
-                let ones = self.int(I64, -1);
-                self.builder.ins().bnot(ones)
-            }
+            Op::Zero => opaque_zero(&mut self.builder),
             Op::Frame => self.builder.ins().stack_addr(I64, self.frame?, 0),
             Op::Pure(opcode) => self.pure(opcode, ty, &args),
             Op::Compare(test) => self.builder.ins().icmp(test, args[0], args[1]),

@@ -11,6 +11,7 @@ mod settings;
 mod statistics;
 mod units;
 mod worker;
+mod zero;
 
 pub use backend::Listing;
 pub use settings::{Mode, Settings};

@@ -121,6 +121,16 @@ fn variables_in_a_loop_share_one_base_register() {
 }
 
 #[test]
+#[cfg(target_arch = "x86_64")]
+fn nearby_variables_share_one_base_register_across_a_branch() {
+    let source = "variable u variable v variable w : t u @ if v @ w ! then ;";
+    let code = Folder::new().run(&["-e", source, "-e", "see-code t"]).ok();
+    let based = code.split([' ', ',']).filter_map(|part| part.strip_prefix("0x")?.split_once('('));
+    let bases: Vec<_> = based.filter(|(offset, _)| offset.len() >= 7).map(|(_, base)| &base[..4]).collect();
+    assert!(bases.len() >= 3 && bases[..3].iter().all(|&base| base == bases[0]), "{code}");
+}
+
+#[test]
 fn vectors_are_as_narrow_as_the_values() {
     let cases = [
         (": t bounds ?do i c@ 40 + 255 min i c! loop ;", "umin.i8x16"),

@@ -31,8 +31,8 @@ pub(crate) use c_calls::{Arguments, Incoming, Receiver, thunk};
 pub(crate) use c_faults::prepare_for_c;
 pub use clock::{cpu_microseconds, local_time};
 pub use cpu::{
-    CACHE_SUFFIX, CALL_RELOCATION, HAS_UNORDERED_VECTOR_TESTS, arm, atomic, divide_wide, page_size, publish,
-    stack_pointer, without_signature,
+    CACHE_SUFFIX, CALL_RELOCATION, HAS_UNORDERED_VECTOR_TESTS, HAS_WIDE_OFFSETS, arm, atomic, divide_wide,
+    page_size, publish, stack_pointer, without_signature,
 };
 pub(crate) use cpu::{Outcome, Saved, call_c, enter, expect_tasks, leave, probe, receive_c};
 pub use descriptor::{close, make_folder, os_bytes, os_str, permits, shell};

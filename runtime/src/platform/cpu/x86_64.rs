@@ -16,6 +16,8 @@ pub const CALL_RELOCATION: u32 = 7;
 pub const CACHE_SUFFIX: &str = "";
 /// Whether one instruction tests vectors of floats for an order or a NaN, as "not less" does.
 pub const HAS_UNORDERED_VECTOR_TESTS: bool = true;
+/// Whether a load or a store holds an offset of 32 bits, and so a whole address in data space.
+pub const HAS_WIDE_OFFSETS: bool = true;
 /// The signals by which C's `__builtin_trap` and an unknown instruction arrive.
 pub(crate) const TRAP_SIGNALS: [c_int; 1] = [libc::SIGILL];
 
