@@ -13,6 +13,21 @@ create environment ( -- )  environment-wordlist ,  ' (vocabulary) set-does>
 \G Removes all word lists but the first from the search order.
 : seal ( -- ) context @ 1 set-order ;
 
+\ A visitor may have forgotten words, so the count is taken anew at each step.
+: members-left ( wid u1 -- u2 ) swap (#members) min ;
+: member-name ( wid u -- nt ) (member) 0= if (ready) then ;
+\G Runs xt ( nt -- flag ) on each word of a list, newest first, while it gives true.
+: traverse-wordlist ( i*x xt wid -- j*x )
+  dup (#members) {: xt wid left :}
+  begin left while
+    wid left 1- member-name xt execute while
+    wid left 1- members-left to left
+  repeat then ;
+\G Runs xt on the name token of each word of a list, newest first.
+: map-wordlist ( i*x wid xt -- j*x )
+  over (#members) {: wid xt left :}
+  begin left while  wid left 1- member-name xt execute  wid left 1- members-left to left  repeat ;
+
 \G Is another name for name>interpret.
 ' name>interpret alias name>int ( nt -- xt )
 \G Is like name>interpret, but throws -14 for a compile-only word.

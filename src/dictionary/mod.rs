@@ -141,7 +141,8 @@ impl Dictionary {
         if order.len() > MAX_ORDER {
             return Err(Throw::ORDER_OVERFLOW);
         }
-        self.order = order.iter().rev().copied().collect();
+        self.order.clear();
+        self.order.extend(order.iter().rev());
         self.context.set(order.first().map_or(0, |wid| wid.cell()));
         Ok(())
     }
@@ -272,7 +273,7 @@ impl Dictionary {
     }
 
     /// The indexes of a list's words, newest first.
-    pub fn members(&self, wid: Wid) -> impl Iterator<Item = usize> {
+    pub fn members(&self, wid: Wid) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator {
         self.lists[wid.0 as usize].members.iter().rev().map(|&index| index as usize)
     }
 

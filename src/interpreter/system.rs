@@ -112,6 +112,13 @@ impl Vm {
         Ok(xt)
     }
 
+    /// Whether [`Self::ready`] has nothing to do.
+    pub fn is_ready(&self, xt: Xt) -> bool {
+        let offset = self.words.index(xt).wrapping_sub(self.system.first);
+        self.system.waiting.get(offset).is_none_or(Option::is_none)
+            && self.header(xt).role != Some(Role::Constant)
+    }
+
     /// Compiles all that wait, before a program changes the words that compile them.
     pub fn ready_all(&mut self) -> Result {
         self.reserved().try_for_each(|index| self.ready(self.words.at(index)).map(drop))

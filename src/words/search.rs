@@ -4,10 +4,13 @@ use crate::dictionary::Wid;
 use crate::interpreter::{Text, Vm, builtins};
 use crate::ir::{Kind, Xt};
 use forthlift_runtime::{Cell, Result, Throw, memory};
+use smallvec::SmallVec;
 
 const MAX_LISTS: usize = 1 << 21;
 
-fn change_order(vm: &mut Vm, change: impl FnOnce(&mut Vec<Wid>) -> Option<()>) -> Result {
+type Order = SmallVec<[Wid; 16]>;
+
+fn change_order(vm: &mut Vm, change: impl FnOnce(&mut Order) -> Option<()>) -> Result {
     let mut order = vm.dictionary.order().collect();
     change(&mut order).ok_or(Throw::ORDER_UNDERFLOW)?;
     vm.dictionary.set_order(&order)
@@ -40,11 +43,6 @@ fn create_vocabulary(vm: &mut Vm, case_sensitive: bool) -> Result {
     vm.data.variable(wid.cell()).map(drop)
 }
 
-fn visit_word(vm: &mut Vm, index: usize, visit: Xt) -> Result {
-    let nt = vm.ready(vm.words.at(index))?;
-    vm.push(nt).and_then(|()| vm.execute(visit))
-}
-
 fn list_text(vm: &Vm, wid: Wid) -> String {
     vm.dictionary.list_name(wid).map_or_else(|| format!("<{}> ", wid.cell()), |name| format!("{name} "))
 }
@@ -55,11 +53,11 @@ builtins! {
     Fixed "get-current" "-- wid" "Gives the word list that new words go into." |vm| -> Wid { vm.dictionary.current() }
     Fixed "set-current" "wid --" "Sets the word list that new words go into." |vm, wid: Wid| { vm.dictionary.current.set(wid.cell()) }
     Open "get-order" "-- widn ... wid1 n" "Gives the search order, with the list that is searched first on top." |vm| {
-        vm.push_counted(&vm.dictionary.order().map(Wid::cell).collect::<Vec<_>>())?
+        vm.push_counted(&vm.dictionary.order().map(Wid::cell).collect::<SmallVec<[_; 16]>>())?
     }
     Open "set-order" "widn ... wid1 n --" "Sets the search order; for n of -1, does what only does." |vm| {
-        let order = if vm.registers.data.peek(0)? == -1 {
-            vm.pop().map(|_: Cell| vec![Wid::ROOT; 2])?
+        let order: Order = if vm.registers.data.peek(0)? == -1 {
+            vm.pop().map(|_: Cell| Order::from_elem(Wid::ROOT, 2))?
         } else {
             vm.pop_counted()?.into_iter().map(|x| vm.dictionary.check(x)).collect::<Result<_>>()?
         };
@@ -80,7 +78,7 @@ builtins! {
     Fixed "(named-list)" "" "" |vm, case_sensitive: bool| { create_vocabulary(vm, case_sensitive)? }
     Fixed "(vocabulary)" "" "" |vm, body: Cell| {
         let wid = vm.dictionary.check(memory::fetch(body)?)?;
-        change_order(vm, |order| Some(_ = order.splice(..order.len().min(1), [wid])))?
+        change_order(vm, |order| Some(if order.is_empty() { order.push(wid) } else { order[0] = wid }))?
     }
     Fixed "order" "--" "Prints the search order, and then the word list that new words go into." |vm| {
         let order: String = vm.dictionary.order().map(|wid| list_text(vm, wid)).collect();
@@ -111,19 +109,12 @@ builtins! {
             None => vm.push(false)?,
         }
     }
-    Open "traverse-wordlist" "i*x xt wid -- j*x" "Runs xt ( nt -- flag ) on each word of a list, newest first, while it gives true."
-    |vm, visit: Xt, wid: Wid| {
-        for index in vm.dictionary.members(wid).collect::<Vec<_>>() {
-            visit_word(vm, index, visit)?;
-            if !vm.pop()? {
-                break;
-            }
-        }
+    Fixed "(#members)" "" "" |vm, wid: Wid| -> Cell { vm.dictionary.members(wid).len() as Cell }
+    Fixed "(member)" "" "" |vm, wid: Wid, position: Cell| -> (Xt, bool) {
+        let nt = vm.words.at(vm.dictionary.members(wid).nth_back(position as usize).ok_or(Throw::INVALID_ARGUMENT)?);
+        (nt, vm.is_ready(nt))
     }
-    Open "map-wordlist" "i*x wid xt -- j*x" "Runs xt on the name token of each word of a list, newest first." |vm, wid: Wid, visit: Xt| {
-        let members: Vec<usize> = vm.dictionary.members(wid).collect();
-        members.into_iter().try_for_each(|index| visit_word(vm, index, visit))?
-    }
+    Open "(ready)" "" "" |vm, nt: Xt| -> Xt { vm.ready(nt)? }
     Fixed "name>string" "nt -- c-addr u" "Gives a word's name." |vm, nt: Xt| -> Text { Text::of(&vm.header(nt).name) }
     Fixed "name>interpret" "nt -- xt" "Gives what interpreting a word runs." |vm, nt: Xt| -> Xt { vm.interpretation(nt) }
     Fixed "name>compile" "nt -- xt1 xt2" "Gives what compiling a word does: xt2 is execute or compile, and takes xt1."

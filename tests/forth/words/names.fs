@@ -30,3 +30,18 @@ T{ suicide [defined] suicide -> 5 false }T
 
 struct char% field tag cell% 2* field pair end-struct node%   begin-structure point cfield: px field: py end-structure
 T{ node% 0 pair point 0 py  1 allot node% %allot 7 and -> 8 24 8 16 8 0 }T
+
+testing visits to a word list
+wordlist constant visited   get-current visited set-current  : first ; 2 constant second : third ;  set-current
+: initial ( nt -- char ) name>string drop c@ ;
+: until-second ( nt -- char flag ) initial dup 's' <> ;
+: tally ( n1 nt -- n2 true ) name>string nip + true ;
+: tallies ( -- n ) 0 3000 0 do ['] tally visited traverse-wordlist loop ;
+T{ visited ' initial map-wordlist  ' until-second visited traverse-wordlist -> 't' 's' 'f' 't' 's' }T
+T{ 0 ' tally wordlist traverse-wordlist  tallies -> 0 48000 }T
+: add-one ( nt -- char ) initial  get-current visited set-current s" variable added" evaluate set-current ;
+defer undo   : undo-first ( nt -- char ) initial undo  ['] noop is undo ;
+marker unvisit   ' unvisit is undo   warnings @ warnings off
+T{ visited ' add-one map-wordlist -> 't' 's' 'f' }T
+warnings !
+T{ visited ' undo-first map-wordlist -> 'a' 't' 's' 'f' }T

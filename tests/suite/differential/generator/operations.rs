@@ -125,6 +125,7 @@ pub const BUILT_IN: Table = &[
     ([1, 1, 0, 0], "127 and digit? if 1+ else -1 then | toupper | 255 and xc-size | 0 <# #s #> digest-text | s>d tuck dabs <# # # #s rot sign #> digest-text"),
     ([2, 1, 0, 0], "byte-of 4 rot byte-of 4 capscompare | 255 and swap byte-of 20 rot scan nip | byte-of 2 rot byte-of 30 2swap search rot drop +"),
     ([1, 1, 0, 0], "1 and s\" aé€\" drop + xc@+ nip | 0 s\" 123x\" >number nip + + | s\" 1+\" evaluate | 63 and byte-of count nip"),
+    ([1, 1, 0, 0], "[: name>string nip + dup 3 and ;] ['] root >body @ traverse-wordlist | ['] root >body @ [: name>string drop c@ xor ;] map-wordlist | also get-order dup >r set-order previous r> +"),
     ([1, 0, 0, 0], "15 and 'a' + stdout emit-file throw | 15 and 'a' + emit | 1 and if ['] add3 else ['] 1+ then ['] deferred-step defer!"),
     ([1, 1, 0, 0], "deferred-step | text $off 7 and 0 ?do s\" ab\" text $+! i text c$+! loop text $@ digest-text"),
     ([1, 1, 0, 0], "c-short | c-unsigned | <variable> swap 3 c-fill @ | <x> c_noting c_apply | <x> c_throwing c_apply"),
