@@ -273,8 +273,13 @@ impl Dictionary {
     }
 
     /// The indexes of a list's words, newest first.
-    pub fn members(&self, wid: Wid) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator {
+    pub fn members(&self, wid: Wid) -> impl ExactSizeIterator<Item = usize> {
         self.lists[wid.0 as usize].members.iter().rev().map(|&index| index as usize)
+    }
+
+    /// The word of a list that has `position` older ones.
+    pub fn member(&self, wid: Wid, position: usize) -> Option<usize> {
+        self.lists[wid.0 as usize].members.get(position).map(|&index| index as usize)
     }
 
     /// The names in the search order, first found first.

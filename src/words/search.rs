@@ -111,7 +111,7 @@ builtins! {
     }
     Fixed "(#members)" "" "" |vm, wid: Wid| -> Cell { vm.dictionary.members(wid).len() as Cell }
     Fixed "(member)" "" "" |vm, wid: Wid, position: Cell| -> (Xt, bool) {
-        let nt = vm.words.at(vm.dictionary.members(wid).nth_back(position as usize).ok_or(Throw::INVALID_ARGUMENT)?);
+        let nt = vm.words.at(vm.dictionary.member(wid, position as usize).ok_or(Throw::INVALID_ARGUMENT)?);
         (nt, vm.is_ready(nt))
     }
     Open "(ready)" "" "" |vm, nt: Xt| -> Xt { vm.ready(nt)? }
