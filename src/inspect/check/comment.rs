@@ -44,6 +44,8 @@ pub struct Comment {
     floats: Option<Picture>,
     /// What a list of locals takes, where that stands for the comment.
     locals: Size,
+    /// One of those locals is a cell named like a double, as the denominator `d1` is.
+    has_single_d: bool,
     /// It has a part for the return stack.
     pub returns: bool,
     /// It has a part that follows no convention.
@@ -79,6 +81,11 @@ fn is_outcome(name: &str) -> bool {
 
 fn is_dashes(name: &str) -> bool {
     matches!(name, "--" | "---" | "-->")
+}
+
+/// Whether the name may part inputs from outputs in some notation of its own, as `n--` and `-f-` do.
+fn is_other_dashes(name: &str) -> bool {
+    name.contains("--") || name.len() > 2 && name.starts_with('-') && name.ends_with('-')
 }
 
 /// What follows the token `open`, if `text` starts with that.
@@ -136,7 +143,7 @@ impl Comment {
         self.obscure |= is_alternative(text);
         for part in names(text).split(|name| name == ";") {
             let Some(dashes) = part.iter().position(|name| is_dashes(name)) else {
-                self.obscure |= part.iter().any(|name| name.contains("--") || name == "f:");
+                self.obscure |= part.iter().any(|name| is_other_dashes(name) || name == "f:");
                 continue;
             };
             let label = part[0].strip_suffix(':').filter(|_| dashes > 0);
@@ -163,6 +170,9 @@ impl Comment {
             .map(str::to_lowercase)
             .collect();
         let Some(dashes) = names.iter().position(|name| name == "--") else { return };
+        // A comment after the list may say what the list leaves out.
+        let next = list.split_once('}').and_then(|(_, rest)| after(rest, "(")?.split_once(')'));
+        self.obscure |= next.is_some_and(|(inside, _)| inside.contains("--"));
         let mut size = CELL;
         for name in names[..dashes].iter().take_while(|&name| name != "|") {
             match &**name {
@@ -171,7 +181,10 @@ impl Comment {
                 "f:" | "f^" | "fa:" => size = FLOAT,
                 "z:" => size = [0, 2],
                 _ if name == "\\" || name == "(" || name.ends_with('[') => self.obscure = true,
-                _ => self.locals = sum([self.locals, std::mem::replace(&mut size, CELL)]),
+                _ => {
+                    self.has_single_d |= size == CELL && items::stem(name) == "d";
+                    self.locals = sum([self.locals, std::mem::replace(&mut size, CELL)]);
+                }
             }
         }
         self.obscure |= self.floats.is_some();
@@ -203,6 +216,13 @@ impl Comment {
         self.inputs().iter().any(|name| name.starts_with('"'))
     }
 
+    /// Whether it has outputs, and none of the kind of an input.
+    pub fn has_only_new_outputs(&self) -> bool {
+        let is_taken =
+            |output: &String| self.inputs().iter().any(|input| items::kind(input) == items::kind(output));
+        !self.outputs().is_empty() && !self.outputs().iter().any(is_taken)
+    }
+
     pub fn names_floats(&self) -> bool {
         self.floats.as_ref().is_some_and(|floats| !floats.inputs.is_empty() || !floats.outputs.is_empty())
     }
@@ -222,7 +242,8 @@ impl Comment {
             return Vec::new();
         }
         let (data, floats) = (self.data.clone().unwrap_or_default(), self.floats.clone().unwrap_or_default());
-        let letters = data.inputs.iter().chain(&data.outputs).any(|name| items::is_letter(items::stem(name)));
+        let letters = self.has_single_d
+            || data.inputs.iter().chain(&data.outputs).any(|name| items::is_letter(items::stem(name)));
         let lengths = data.inputs.iter().chain(&data.outputs).any(|name| items::is_length(name));
         let setting =
             Setting { letters, lengths, quotes: self.quotes(), code, floats_apart: self.floats.is_some() };
@@ -263,7 +284,10 @@ impl Use<'_> {
 
 impl Picture {
     fn invented_names(&self) -> Vec<Use<'_>> {
-        let names = self.inputs.iter().chain(&self.outputs).filter(|name| items::has_unknown_width(name));
+        let sides = [(&self.inputs, true), (&self.outputs, false)];
+        let names = sides.into_iter().flat_map(|(names, input)| {
+            names.iter().filter(move |name| items::has_unknown_width(name) || items::is_initial(name, input))
+        });
         let kinds: BTreeSet<_> = names.map(|name| items::kind(name)).collect();
         let count =
             |names: &[String], kind| names.iter().filter(|name| items::kind(name) == kind).count() as i32;

@@ -25,7 +25,7 @@ const STANDARD: &str = "
 /// Others on which systems agree.
 const COMMON: &str = "
     cell cell- on off noop place +place rdrop 2rdrop perform under+ 0<= 0>= d<> d> f0> pi ud. stdin
-    stdout stderr slurp-file str= s+";
+    stdout stderr slurp-file str= set-does>";
 
 fn is_portable(name: &str) -> bool {
     let is_among = |words: &str| words.split_ascii_whitespace().any(|word| word.eq_ignore_ascii_case(name));

@@ -48,6 +48,12 @@ pub fn ends_search(definition: &Definition, exit: u32) -> bool {
     }
 }
 
+/// Whether the definition is one `abort"` and no more, as a stub is whose author has left out the flag.
+pub fn only_aborts(definition: &Definition) -> bool {
+    matches!(definition.ops[..], [Op::BranchIfZero(end), Op::Text(..), .., Op::Prim(Prim::Throw), _]
+        if end as usize == definition.ops.len() - 1)
+}
+
 pub fn holds_list(state: &State) -> bool {
     state.cells.iter().filter(|cell| cell.literal.is_some()).count() >= LIST_OF_LITERALS
 }

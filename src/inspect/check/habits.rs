@@ -9,6 +9,11 @@ const DEFINING: &[&str] =
     &["create", ":", ":noname", "variable", "constant", "value", "defer", "set-does>", "+field"];
 const LAYING: &[&str] = &[",", "c,", "w,", "l,", "allot"];
 const FOR_STRINGS: &[&str] = &["type", "count", "compare", "search", "/string", "$@", "$!"];
+/// Those that print, that work on pairs of cells, or that look at the stacks or at the interpreter's state.
+const PRINTING: &[&str] =
+    &["type", "emit", ".", "u.", "d.", "ud.", "f.", "fs.", "fe.", ".r", "u.r", "d.r", "?"];
+const FOR_PAIRS: &[&str] = &["2@", "2!", "d+", "d-", "d2*", "d2/", "dnegate", "m*", "um*", "m+", "m*/"];
+const LOOKING: &[&str] = &["state", "depth", "fdepth", "rp@"];
 
 #[derive(Clone, Copy, Default)]
 pub struct Habits {
@@ -16,8 +21,12 @@ pub struct Habits {
     /// It calls a word whose name starts with `z`, as those for complex numbers do.
     pub complex: bool,
     pub strings: bool,
+    pub pairs: bool,
+    pub looks_at_system: bool,
+    pub has_does: bool,
     /// These hold also if a word that it calls does so.
     pub stores: bool,
+    pub prints: bool,
     pub parses: bool,
     pub defines: bool,
     pub lays_down: bool,
@@ -26,17 +35,21 @@ pub struct Habits {
 impl Habits {
     pub fn of(vm: &Vm, definition: &Definition, floats: bool, of_callee: impl Fn(Xt) -> Habits) -> Habits {
         let (mut habits, mut after_text) = (Habits { floats, ..Habits::default() }, false);
-        for op in definition.ops.iter().map(|&op| plain(op)) {
+        for &op in definition.ops.iter() {
             // The `type` of a `."` tells nothing of the word's own items.
-            let prints = std::mem::replace(&mut after_text, matches!(op, Op::Text(..)));
-            let (name, callee) = match op {
-                Op::Call(xt) => (vm.name(xt).to_lowercase(), of_callee(xt.resolved())),
-                Op::Prim(prim) => (prim.info().name.into(), Habits::default()),
+            let prints_text = std::mem::replace(&mut after_text, matches!(op, Op::Text(..)));
+            let (name, callee) = match (op, plain(op)) {
+                (_, Op::Prim(prim)) => (prim.info().name.into(), Habits::default()),
+                (Op::Call(xt), _) => (vm.name(xt).to_lowercase(), of_callee(xt.resolved())),
                 _ => continue,
             };
             let is_among = |names: &[&str]| names.contains(&&*name);
             habits.complex |= name.trim_start_matches('|').starts_with('z');
-            habits.strings |= is_among(FOR_STRINGS) && !prints;
+            habits.strings |= is_among(FOR_STRINGS) && !prints_text;
+            habits.pairs |= is_among(FOR_PAIRS);
+            habits.looks_at_system |= is_among(LOOKING);
+            habits.has_does |= name == "set-does>";
+            habits.prints |= is_among(PRINTING) || callee.prints;
             habits.stores |= name.ends_with('!') || callee.stores;
             habits.defines |= is_among(DEFINING) || callee.defines;
             habits.parses |= is_among(PARSING) || callee.parses;

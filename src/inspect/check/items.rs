@@ -21,7 +21,7 @@ const CELLS: &[&str] = &[
 const SCALARS: &[&str] = &[
     "sum", "product", "quot", "quotient", "rem", "remainder", "diff", "total", "area", "width", "height",
     "depth", "count", "cnt", "size", "length", "index", "idx", "offset", "limit", "min", "max", "lo", "hi",
-    "row", "col", "column", "bit", "bits", "byte", "cell", "mask", "key", "ch", "bool", "id", "fd", "handle",
+    "row", "col", "column", "bit", "bits", "byte", "cell", "mask", "ch", "bool", "id", "fd", "handle",
     "address", "ptr", "pointer", "cfa", "pfa", "nfa", "lfa",
 ];
 /// Names that some use for one cell, and others for a string's two.
@@ -124,6 +124,12 @@ pub fn has_unknown_width(name: &str) -> bool {
     })
 }
 
+/// Whether the name is a letter that often abbreviates a record, as `p` does a point. An `f` that a word
+/// gives is a flag, but one that it takes may be a float of the program's own making.
+pub fn is_initial(name: &str, input: bool) -> bool {
+    matches!(stem(name), "p" | "s" | "t" | "v") || input && stem(name) == "f"
+}
+
 /// Whether the name is for a string's length, which shows that the comment names both of a string's cells.
 pub fn is_length(name: &str) -> bool {
     matches!(stem(name), "u" | "n" | "len" | "count")
@@ -205,6 +211,7 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
         .split_once(['/', '-', '_'])
         .is_some_and(|(start, length)| matches!(start, "a" | "ca" | "adr" | "addr") && is_length(length));
     let mut sizes = match stem {
+        _ if name.ends_with("128") => vec![PAIR, CELL],
         _ if CELLS.contains(&stem) || stem.ends_with("addr") => return Some(vec![CELL]),
         "d" if setting.letters => vec![CELL, PAIR],
         "r" if may_float && !setting.letters => return Some(vec![FLOAT]),
@@ -224,6 +231,9 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
         _ if is_letter(stem) && stem != "a" && setting.code.strings && !setting.lengths => vec![CELL, PAIR],
         _ => vec![CELL],
     };
+    if setting.code.pairs && name.starts_with(char::is_alphabetic) && !sizes.contains(&PAIR) {
+        sizes.push(PAIR);
+    }
     let unmarked = setting.code.parses && !setting.quotes && input && is_invented(name);
     if (unmarked || reads_names && name.contains('<')) && !sizes.contains(&PARSED) {
         sizes.push(PARSED);

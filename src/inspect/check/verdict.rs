@@ -4,7 +4,7 @@ use super::comment::{Comment, Reading};
 use super::doubts;
 use super::items::Size;
 use super::paths::{Survey, difference};
-use super::state::{State, Value};
+use super::state::{Held, State, Value};
 use crate::ir::{Definition, Op, plain};
 
 const VAGUE: &str = "its comment promises no depths";
@@ -69,12 +69,16 @@ fn left_on_return_stack<'a>(
     comment: &Comment,
 ) -> Option<Finding<'a>> {
     survey.exits.iter().filter(|(_, path)| !path.doubtful).find_map(|&(exit, ref path)| {
-        let by = path.returns.last()?.by;
+        let Held { value, by } = *path.returns.last()?;
         let in_loop = matches!(definition.ops[by as usize], Op::Do | Op::DoIf(..));
         // `>r ;` goes to an address, and `>r >r ;` to two.
         let last_moves = &definition.ops[(exit as usize).saturating_sub(path.returns.len())..exit as usize];
         let jumps = last_moves.iter().all(|&op| plain(op) == Op::ToReturn(1)) && !comment.takes_number();
-        (in_loop || !jumps && !comment.returns).then_some(Finding::Held { exit, by })
+        // With no comment to go by, a computed cell may be code to run on the way out, and a word of
+        // unknown effect may have taken any cell back.
+        let is_computed = value.input_index().is_none() && value.literal.is_none();
+        let unsure = !comment.exists() && (is_computed || path.lost);
+        (in_loop || !jumps && !unsure && !comment.returns).then_some(Finding::Held { exit, by })
     })
 }
 

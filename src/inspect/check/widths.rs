@@ -66,16 +66,19 @@ impl Widths {
     }
 
     fn may_explain(&self, comment: &Comment, reading: &Reading, finding: &Finding) -> bool {
-        let is_list =
-            |name: &String| items::is_plural(name) && self.0.get(items::kind(name)) != Some(&Width::One);
+        let is_unproven = |name: &&String| self.0.get(items::kind(name)) != Some(&Width::One);
         match *finding {
             _ if !reading.is_single() && !self.are_known(comment) => true,
             Finding::Depths { .. } if !reading.is_single() => false,
             Finding::Depths { path, fitting: None, .. } | Finding::Reach { path, .. } => {
                 self.explain(comment, reading, path)
             }
-            Finding::Turn { change: [cells, _], .. } if cells != 0 => {
-                (if cells < 0 { comment.inputs() } else { comment.outputs() }).iter().any(is_list)
+            Finding::Turn { change: [cells, _], .. } if cells < 0 => {
+                comment.inputs().iter().filter(is_unproven).any(|name| items::is_plural(name))
+            }
+            Finding::Turn { change: [cells, _], .. } if cells > 0 => {
+                let may_be_list = |name: &String| items::is_plural(name) || items::has_unknown_width(name);
+                comment.outputs().iter().filter(is_unproven).any(may_be_list)
             }
             _ => false,
         }

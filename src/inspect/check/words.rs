@@ -2,12 +2,14 @@
 
 use super::comment::{Comment, Reading};
 use super::dialect;
+use super::doubts;
 use super::habits::Habits;
-use super::paths::{Callees, Survey, survey};
+use super::paths::{Callees, Survey, difference, survey};
 use super::state::{State, Values};
 use super::summary::{Summary, Way};
 use super::verdict::{Finding, Verdict, has_depths, verdict};
 use super::widths::{self, Widths};
+use crate::dictionary::Wid;
 use crate::inspect::source::Sources;
 use crate::interpreter::Vm;
 use crate::ir::{Definition, Effect, Kind, Op, Xt, plain};
@@ -23,6 +25,7 @@ const MAX_TRUSTED: usize = 4;
 /// In a comment within a definition, it silences that one.
 const SILENCER: &str = "no-check";
 const UNCONFIRMED: &str = "it rests on a word that may be meant to have another effect";
+const LOOKS: &str = "its effect may rest on the state or the depth that it looks at";
 const PROLOGUE: &str = "its defining word has added code to it";
 
 /// The built-in words whose effect is fixed, although they may run Forth code or look at the stacks.
@@ -66,7 +69,8 @@ pub struct Examination {
     /// Why only its comment tells what it does, if that is so.
     silenced: Option<&'static str>,
     /// The words that it may have been written to use otherwise than they work here: those of `dialect`,
-    /// and those that fit their comments only if a name has an unknown width.
+    /// and unchecked ones that hide a built-in word, that only a comment tells of, or whose comments have a
+    /// name of unknown width.
     unconfirmed: Vec<String>,
     /// The word that has begun it has compiled code of its own, as one for methods does.
     has_prologue: bool,
@@ -79,10 +83,18 @@ impl Examination {
         let Examination { survey, comment, habits, .. } = self;
         let leaves_stacks_alone = survey.turns.is_empty()
             && survey.exits.iter().all(|(_, path)| path.depths() == [0, 0] && path.reach == [0, 0]);
+        let leaves_nothing = survey.turns.is_empty()
+            && survey.exits.iter().all(|(_, path)| {
+                self.readings.iter().any(|reading| difference([0, 0], reading.takes) == path.depths())
+            });
         match () {
             _ if self.has_prologue => Some(PROLOGUE),
+            _ if habits.looks_at_system => Some(LOOKS),
+            _ if habits.prints && leaves_nothing && comment.has_only_new_outputs() => {
+                Some("its comment may be about what it prints")
+            }
             _ if habits.defines
-                && !comment.quotes()
+                && (!comment.quotes() || habits.has_does)
                 && (!comment.outputs().is_empty() || comment.names_floats() || leaves_stacks_alone) =>
             {
                 Some("its comment may be about the words that it defines")
@@ -131,6 +143,11 @@ impl<'a> Knowledge<'a> {
         end.filter(|end| end.source == start.source).map_or(start.line, |end| end.line)
     }
 
+    fn is_given_to_does(&self, quotation: Xt) -> bool {
+        let line = self.sources.line(self.vm, quotation, self.last_line(quotation)).to_lowercase();
+        line.split(";]").skip(1).any(|rest| rest.trim_start().starts_with("set-does>"))
+    }
+
     fn comment(&self, xt: Xt) -> Comment {
         if self.opening(xt).is_none() {
             return Comment::default();
@@ -165,8 +182,7 @@ impl<'a> Knowledge<'a> {
     }
 
     fn unconfirmed(&self, xt: Xt, definition: &Definition) -> Vec<String> {
-        let is_sealed = |xt| self.vm.history.is_sealed(self.vm.words.index(xt));
-        if is_sealed(xt) {
+        if self.is_sealed(xt) {
             return Vec::new();
         }
         let (mut words, mut pc) = (Vec::new(), 0);
@@ -177,7 +193,7 @@ impl<'a> Knowledge<'a> {
             words.extend(dialect::of_literal(&ops, token));
             for op in ops {
                 let Op::Call(callee) = op else { continue };
-                if is_sealed(callee) {
+                if self.is_sealed(callee) {
                     words.extend(dialect::of_builtin(&self.vm.name(callee), token));
                 } else if let Some(theirs) = self.learnt.rests_on.get(&callee.resolved()) {
                     words.extend_from_slice(theirs);
@@ -190,8 +206,17 @@ impl<'a> Knowledge<'a> {
         words
     }
 
+    fn is_sealed(&self, xt: Xt) -> bool {
+        self.vm.history.is_sealed(self.vm.words.index(xt))
+    }
+
+    fn hides_builtin(&self, xt: Xt) -> bool {
+        let oldest = self.vm.dictionary.find_oldest(Wid::FORTH, &self.vm.header(xt).name);
+        oldest.is_some_and(|index| self.vm.history.is_sealed(index))
+    }
+
     fn is_builtin(&self, op: Op, name: &str) -> bool {
-        matches!(op, Op::Call(xt) if self.vm.history.is_sealed(self.vm.words.index(xt)) && *self.vm.header(xt).name == *name.as_bytes())
+        matches!(op, Op::Call(xt) if self.is_sealed(xt) && *self.vm.header(xt).name == *name.as_bytes())
     }
 
     pub fn examine(&mut self, xt: Xt, definition: &Definition) -> Examination {
@@ -203,7 +228,10 @@ impl<'a> Knowledge<'a> {
             self.learnt.summaries.get(&callee).map(|&(.., habits)| habits).unwrap_or_default()
         });
         let mut readings = comment.readings(habits);
-        if self.opening(xt).is_some_and(|token| token == "does>") {
+        if self
+            .opening(xt)
+            .is_some_and(|token| token == "does>" || token == "[:" && self.is_given_to_does(xt))
+        {
             // The comment after `does>` may or may not name the address of the body.
             let with_body = |reading: &Reading| Reading {
                 takes: [reading.takes[0] + 1, reading.takes[1]],
@@ -236,6 +264,12 @@ impl<'a> Knowledge<'a> {
             }
             Verdict::Wrong(Finding::Held { .. }, _) if examination.has_prologue => {
                 Verdict::Unchecked(PROLOGUE)
+            }
+            Verdict::Wrong(Finding::Held { .. }, _) if examination.habits.looks_at_system => {
+                Verdict::Unchecked(LOOKS)
+            }
+            Verdict::Wrong(..) if doubts::only_aborts(definition) => {
+                Verdict::Unchecked("it may never return")
             }
             Verdict::Wrong(_, Some(_)) if !unconfirmed.is_empty() => Verdict::Unchecked(UNCONFIRMED),
             Verdict::Agrees(reading) if !unconfirmed.is_empty() => {
@@ -292,7 +326,11 @@ impl<'a> Knowledge<'a> {
             },
         };
         let mut rests_on = examination.unconfirmed.clone();
-        if matches!(verdict, Verdict::Unchecked(widths::UNKNOWN)) {
+        let is_trusted = matches!(&summary, Summary::Ways(ways) if ways.iter().any(|way| way.trusted));
+        let is_doubtful = |reason| {
+            reason == widths::UNKNOWN || silenced.is_none() && (is_trusted || self.hides_builtin(xt))
+        };
+        if matches!(*verdict, Verdict::Unchecked(reason) if is_doubtful(reason)) && !self.is_sealed(xt) {
             rests_on.push(self.vm.name(xt));
         }
         self.learnt.rests_on.insert(xt, rests_on);
@@ -354,8 +392,7 @@ impl<'a> Knowledge<'a> {
     }
 
     fn of_builtin(&self, xt: Xt, effect: Option<Effect>) -> Summary {
-        let name =
-            if self.vm.history.is_sealed(self.vm.words.index(xt)) { self.vm.name(xt) } else { String::new() };
+        let name = if self.is_sealed(xt) { self.vm.name(xt) } else { String::new() };
         let listed = FIXED.iter().find(|(names, ..)| names.contains(&&*name));
         match &*name {
             "bye" | "(bye)" | "quit" | "(unsupported)" => Summary::Ways(Vec::new()),
