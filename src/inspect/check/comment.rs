@@ -43,7 +43,7 @@ pub struct Comment {
     data: Option<Picture>,
     floats: Option<Picture>,
     /// What a list of locals takes, where that stands for the comment.
-    locals: Size,
+    pub locals: Option<Size>,
     /// One of those locals is a cell named like a double, as the denominator `d1` is.
     has_single_d: bool,
     /// It has a part for the return stack.
@@ -173,7 +173,7 @@ impl Comment {
         // A comment after the list may say what the list leaves out.
         let next = list.split_once('}').and_then(|(_, rest)| after(rest, "(")?.split_once(')'));
         self.obscure |= next.is_some_and(|(inside, _)| inside.contains("--"));
-        let mut size = CELL;
+        let (mut size, mut locals, mut outputs) = (CELL, [0, 0], names[dashes + 1..].to_vec());
         for name in names[..dashes].iter().take_while(|&name| name != "|") {
             match &**name {
                 "w:" | "w^" | "wa:" | "c:" | "c^" | "ca:" | "xt:" | "xta:" => {}
@@ -183,12 +183,20 @@ impl Comment {
                 _ if name == "\\" || name == "(" || name.ends_with('[') => self.obscure = true,
                 _ => {
                     self.has_single_d |= size == CELL && items::stem(name) == "d";
-                    self.locals = sum([self.locals, std::mem::replace(&mut size, CELL)]);
+                    if size == PAIR {
+                        // An output with the name of a double is one too.
+                        outputs
+                            .iter_mut()
+                            .filter(|output| *output == name)
+                            .for_each(|output| *output = "xd".into());
+                    }
+                    locals = sum([locals, std::mem::replace(&mut size, CELL)]);
                 }
             }
         }
+        self.locals = Some(locals);
         self.obscure |= self.floats.is_some();
-        self.data = Some(Picture { inputs: Vec::new(), outputs: names[dashes + 1..].into() });
+        self.data = Some(Picture { inputs: Vec::new(), outputs });
     }
 
     pub fn exists(&self) -> bool {
@@ -216,11 +224,11 @@ impl Comment {
         self.inputs().iter().any(|name| name.starts_with('"'))
     }
 
-    /// Whether it has outputs, and none of the kind of an input.
-    pub fn has_only_new_outputs(&self) -> bool {
+    /// Whether it has an output that is not of the kind of an input.
+    pub fn has_new_output(&self) -> bool {
         let is_taken =
             |output: &String| self.inputs().iter().any(|input| items::kind(input) == items::kind(output));
-        !self.outputs().is_empty() && !self.outputs().iter().any(is_taken)
+        !self.outputs().iter().all(is_taken)
     }
 
     pub fn names_floats(&self) -> bool {
@@ -238,7 +246,13 @@ impl Comment {
         // In `( -- x? flag )`, the `x` may be there or not.
         let optional = matches!(self.outputs(), [.., item, flag] if item.contains('?') && !flag.contains('|'))
             && !self.outputs().iter().any(|name| name == "|");
-        if self.obscure || optional || !self.exists() {
+        let optional = optional || self.outputs().iter().any(|name| items::is_optional(name));
+        let is_formula = self.outputs().windows(3).any(|names| {
+            items::is_operator(&names[1])
+                && self.inputs().contains(&names[0])
+                && self.inputs().contains(&names[2])
+        });
+        if self.obscure || optional || is_formula || !self.exists() {
             return Vec::new();
         }
         let (data, floats) = (self.data.clone().unwrap_or_default(), self.floats.clone().unwrap_or_default());
@@ -248,7 +262,7 @@ impl Comment {
         let setting =
             Setting { letters, lengths, quotes: self.quotes(), code, floats_apart: self.floats.is_some() };
         let mut readings = Vec::new();
-        for data in [data.split_bars(false), data.split_bars(true)] {
+        for data in [data.split_bars(false), data.split_bars(true), data.join_addresses().split_bars(false)] {
             let on_data = data.readings(|name, input| items::sizes(name, input, setting));
             let on_floats = floats.split_bars(false).readings(|name, _| items::float_sizes(name, setting));
             for (data, floats) in
@@ -261,7 +275,7 @@ impl Comment {
                         .iter()
                         .map(move |other| Outcome { gives: sum([one.gives, other.gives]), ..one })
                 };
-                let takes = sum([data.takes, floats.takes, self.locals]);
+                let takes = sum([data.takes, floats.takes, self.locals.unwrap_or_default()]);
                 let reading = Reading { takes, outcomes: data.outcomes.iter().flat_map(both).collect() };
                 if !readings.contains(&reading) {
                     readings.push(reading);
@@ -294,6 +308,18 @@ impl Picture {
         let counted =
             |kind| Use { kind, taken: count(&self.inputs, kind), given: count(&self.outputs, kind) };
         kinds.into_iter().map(counted).collect()
+    }
+
+    /// Takes `c addr u` for `c-addr u`.
+    fn join_addresses(&self) -> Picture {
+        let join = |names: &[String]| {
+            let is_prefix = |index: usize| {
+                matches!(&names[index..], [c, addr, length, ..]
+                if c == "c" && items::stem(addr) == "addr" && items::is_length(length))
+            };
+            (0..names.len()).filter(|&index| !is_prefix(index)).map(|index| names[index].clone()).collect()
+        };
+        Picture { inputs: join(&self.inputs), outputs: join(&self.outputs) }
     }
 
     /// Takes a name such as `n|0` as one item, or else as the end of one outcome and the start of another.

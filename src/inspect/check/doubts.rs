@@ -1,5 +1,6 @@
 //! The paths that a program may know never to run, although its code does not show that.
 
+use super::paths::Footprint;
 use super::state::State;
 use crate::ir::{Definition, Op, Prim, plain};
 
@@ -16,14 +17,15 @@ pub fn comparison(definition: &Definition, pc: u32) -> Option<Prim> {
 }
 
 /// Whether the branch at `pc`, which has led to `state`, goes past an `abort"` that starts an arm, or past the
-/// last of several tests that have no default: those of a `case`, or one each for less, equal and greater.
+/// last of several tests that have no default: those of a `case`, or comparisons that may cover every order.
 pub fn may_never_branch(definition: &Definition, pc: u32, target: u32, state: &State) -> bool {
     let ops = &definition.ops;
     match (&ops[..pc as usize], &ops[..target as usize], ops[target as usize]) {
         ([.., Op::BranchIfZero(_) | Op::Branch(_)], [.., Op::Prim(Prim::Throw)], _) => true,
         ([.., Op::Prim(Prim::Over), Op::Prim(Prim::Eq)], _, Op::Prim(Prim::Drop)) => true,
         (before, _, next) => {
-            let enough = if comparison(definition, pc) == Some(Prim::Eq) { 2 } else { 3 };
+            let admits_equal = comparison(definition, pc).is_some_and(|prim| prim.info().name.contains('='));
+            let enough = if admits_equal { 2 } else { 3 };
             state.failed_tests >= enough && (plain(next) == Op::Exit || before.contains(&Op::Branch(target)))
         }
     }
@@ -46,6 +48,34 @@ pub fn ends_search(definition: &Definition, exit: u32) -> bool {
         [.., last] if plain(last) == Op::Prim(Prim::Drop) => ends_search(definition, exit - 1),
         _ => false,
     }
+}
+
+/// Whether one path has run through a counted loop to its end, and the other has gone out of it by `leave`.
+pub fn misses_leave(definition: &Definition, [one, other]: &[Vec<Footprint>; 2]) -> bool {
+    let op = |pc: u32| definition.ops[pc as usize];
+    let comes_from = |trail: &[Footprint], end: u32| {
+        trail.windows(2).find(|steps| steps[1].pc == end).map(|steps| op(steps[0].pc))
+    };
+    (1..definition.ops.len() as u32).filter(|&end| matches!(op(end - 1), Op::Loop(..))).any(|end| {
+        matches!(
+            (comes_from(one, end), comes_from(other, end)),
+            (Some(Op::Loop(..) | Op::DoIf(..)), Some(Op::Branch(_)))
+        )
+    })
+}
+
+/// Whether the path has found the same thing equal to two numbers, as in `x 1 = if ... then x 2 = if`.
+pub fn takes_two_cases(definition: &Definition, trail: &[Footprint]) -> bool {
+    let case = |steps: &[Footprint]| match definition.ops[..steps[1].pc as usize].last_chunk()?.map(plain) {
+        [subject, Op::Literal(number), Op::Prim(Prim::Eq), Op::BranchIfZero(_)]
+            if steps[0].pc + 1 == steps[1].pc =>
+        {
+            Some((subject, number))
+        }
+        _ => None,
+    };
+    let cases: Vec<_> = trail.windows(2).filter_map(case).collect();
+    cases.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1)
 }
 
 /// Whether the definition is one `abort"` and no more, as a stub is whose author has left out the flag.

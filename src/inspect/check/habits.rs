@@ -1,19 +1,26 @@
 //! What kind of work a definition does, which tells how its comment is meant.
 
 use crate::interpreter::Vm;
-use crate::ir::{Definition, Op, Xt, plain};
+use crate::ir::{Class, Definition, Op, Xt, plain};
 
 /// The built-in words that read the source, define a word, lay down data, or work on a string.
 const PARSING: &[&str] = &["parse-name", "parse", "word", "'", "(')", "char", "refill"];
 const DEFINING: &[&str] =
     &["create", ":", ":noname", "variable", "constant", "value", "defer", "set-does>", "+field"];
 const LAYING: &[&str] = &[",", "c,", "w,", "l,", "allot"];
-const FOR_STRINGS: &[&str] = &["type", "count", "compare", "search", "/string", "$@", "$!"];
+const FOR_STRINGS: &[&str] = &["type", "count", "compare", "str=", "search", "/string", "$@", "$!"];
 /// Those that print, that work on pairs of cells, or that look at the stacks or at the interpreter's state.
 const PRINTING: &[&str] =
-    &["type", "emit", ".", "u.", "d.", "ud.", "f.", "fs.", "fe.", ".r", "u.r", "d.r", "?"];
+    &["type", "emit", ".", "u.", "d.", "ud.", "f.", "fs.", "fe.", ".r", "u.r", "d.r", "?", "hold", "holds"];
 const FOR_PAIRS: &[&str] = &["2@", "2!", "d+", "d-", "d2*", "d2/", "dnegate", "m*", "um*", "m+", "m*/"];
 const LOOKING: &[&str] = &["state", "depth", "fdepth", "rp@"];
+/// The others that take or give a double, and those that start to compile.
+#[rustfmt::skip]
+const FOR_DOUBLES: &[&str] = &[
+    "s>d", "d>s", "d.", "ud.", "d.r", "d=", "d<", "d0=", "d0<", "du<", "dabs", "dmax", "dmin", "d>f", "f>d",
+    "um/mod", "fm/mod", "sm/rem", "#", "#s", "#>", ">number", "file-size", "file-position", "utime",
+];
+const OPENING: &[&str] = &["]", ":", ":noname"];
 
 #[derive(Clone, Copy, Default)]
 pub struct Habits {
@@ -24,9 +31,13 @@ pub struct Habits {
     pub pairs: bool,
     pub looks_at_system: bool,
     pub has_does: bool,
+    pub starts_compiling: bool,
+    /// It does more than push literals and shuffle them.
+    pub computes: bool,
     /// These hold also if a word that it calls does so.
     pub stores: bool,
     pub prints: bool,
+    pub doubles: bool,
     pub parses: bool,
     pub defines: bool,
     pub lays_down: bool,
@@ -35,7 +46,7 @@ pub struct Habits {
 impl Habits {
     pub fn of(vm: &Vm, definition: &Definition, floats: bool, of_callee: impl Fn(Xt) -> Habits) -> Habits {
         let (mut habits, mut after_text) = (Habits { floats, ..Habits::default() }, false);
-        for &op in definition.ops.iter() {
+        for &op in &definition.ops {
             // The `type` of a `."` tells nothing of the word's own items.
             let prints_text = std::mem::replace(&mut after_text, matches!(op, Op::Text(..)));
             let (name, callee) = match (op, plain(op)) {
@@ -49,6 +60,10 @@ impl Habits {
             habits.pairs |= is_among(FOR_PAIRS);
             habits.looks_at_system |= is_among(LOOKING);
             habits.has_does |= name == "set-does>";
+            habits.starts_compiling |= is_among(OPENING);
+            habits.computes |=
+                !matches!(plain(op), Op::Prim(prim) if matches!(prim.info().class, Class::Shuffle(_)));
+            habits.doubles |= habits.pairs || is_among(FOR_DOUBLES) || callee.doubles;
             habits.prints |= is_among(PRINTING) || callee.prints;
             habits.stores |= name.ends_with('!') || callee.stores;
             habits.defines |= is_among(DEFINING) || callee.defines;

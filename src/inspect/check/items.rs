@@ -93,16 +93,17 @@ pub fn is_letter(name: &str) -> bool {
     matches!(name.as_bytes(), [letter @ b'a'..=b'z'] if !b"nuxdrfz".contains(letter))
 }
 
+/// Whether a convention gives the name a width.
+pub fn is_conventional(name: &str) -> bool {
+    is_cell(stem(name)) || is_double(name) || name.contains(['"', '$'])
+}
+
 /// Whether the program may have made up the name for a record of several cells.
 fn is_invented(name: &str) -> bool {
     let stem = stem(name);
-    let conventional = is_cell(stem) || is_double(stem);
     // A series such as `v1 v2` is of one type, where `a b` are just any two items.
     let is_series = stem != name && is_letter(stem) && !matches!(stem, "a" | "c" | "w" | "y");
-    (stem.len() > 1 || is_series)
-        && stem.contains(char::is_alphabetic)
-        && !conventional
-        && !stem.contains(['"', '$'])
+    (stem.len() > 1 || is_series) && stem.contains(char::is_alphabetic) && !is_conventional(name)
 }
 
 /// Whether the name is that of a cell, or has one for its last part, as `path-len` has.
@@ -142,6 +143,17 @@ fn is_double(name: &str) -> bool {
 /// Whether the name may be for a list of items, as `digits` and `n*c` are.
 pub fn is_plural(name: &str) -> bool {
     name.contains('*') || is_invented(name) && name.ends_with('s') && !name.ends_with("ss")
+}
+
+/// Whether the name is for an item that may be missing, as `n?` is. `prime?` is a flag.
+pub fn is_optional(name: &str) -> bool {
+    let item = name.strip_suffix('?').or(name.strip_prefix('?'));
+    item.is_some_and(|item| matches!(stem(item), "x" | "n" | "u" | "addr" | "char" | "xt"))
+}
+
+/// Whether the name is a verb when it stands between two inputs, as in `( a b -- a mod b )`.
+pub fn is_operator(name: &str) -> bool {
+    matches!(name, "mod" | "div" | "xor" | "plus" | "minus" | "times")
 }
 
 pub fn is_number(name: &str) -> bool {
@@ -212,8 +224,11 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
         .is_some_and(|(start, length)| matches!(start, "a" | "ca" | "adr" | "addr") && is_length(length));
     let mut sizes = match stem {
         _ if name.ends_with("128") => vec![PAIR, CELL],
+        "n" if may_float => return Some(vec![CELL, FLOAT]),
         _ if CELLS.contains(&stem) || stem.ends_with("addr") => return Some(vec![CELL]),
         "d" if setting.letters => vec![CELL, PAIR],
+        // A digit, a day or a distance.
+        "d" if setting.code.computes && !setting.code.doubles => return Some(vec![PAIR, CELL]),
         "r" if may_float && !setting.letters => return Some(vec![FLOAT]),
         "r" if !setting.floats_apart => vec![FLOAT, CELL],
         "z" if may_float => vec![COMPLEX, CELL],

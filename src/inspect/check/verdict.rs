@@ -9,6 +9,7 @@ use crate::ir::{Definition, Op, plain};
 
 const VAGUE: &str = "its comment promises no depths";
 const CANCELS: &str = "its changes of depth may cancel";
+const MAX_LACKING_TURNS: i32 = 32;
 
 pub enum Finding<'a> {
     /// A path that leaves at `exit` does not fit the comment. Another may.
@@ -82,6 +83,18 @@ fn left_on_return_stack<'a>(
     })
 }
 
+/// Whether each path would fit after further turns, as in a loop that fetches the three fields of a record.
+fn needs_more_turns(reading: &Reading, survey: &Survey, change: Size) -> bool {
+    let promised = difference(reading.outcomes[0].gives, reading.takes);
+    let lacks_turns = |path: &State| {
+        let lack = difference(promised, path.depths());
+        (1..=MAX_LACKING_TURNS).any(|turns| lack == change.map(|change| change * turns))
+    };
+    let mut paths =
+        survey.exits.iter().map(|(_, path)| path).filter(|path| !path.lost && !path.is_doubtful()).peekable();
+    paths.peek().is_some() && paths.all(lacks_turns)
+}
+
 /// What is wrong under one reading. The error says why that cannot be told.
 fn under<'a>(
     reading: &Reading,
@@ -98,6 +111,9 @@ fn under<'a>(
         if survey.unknown.iter().any(|&pc| pc > turn.end) {
             return Err("a word of unknown effect may take what its loop leaves");
         }
+        if needs_more_turns(reading, survey, turn.change) {
+            return Err("its loop may run as often as its comment needs");
+        }
         return Ok(Some(Finding::Turn {
             start: turn.start,
             end: turn.end,
@@ -112,8 +128,16 @@ fn under<'a>(
     let fitting = exits().find(|(_, path)| has_depths(reading, path));
     let excused = fitting.is_some() || exits().count() < survey.exits.len();
     let finds = |end| reading.outcomes[0].gives != [0, 0] && fitting.is_some_and(|&(exit, _)| exit < end);
+    let lacks_result = |path: &State| {
+        fitting.is_some_and(|(_, found)| {
+            path.depths()[0] < found.depths()[0]
+                && doubts::misses_leave(definition, &[path, found].map(|path| survey.trail(path)))
+        })
+    };
     let may_never_run = |exit, path: &State| {
-        excused && path.is_doubtful() || finds(exit) && doubts::ends_search(definition, exit)
+        excused && path.is_doubtful()
+            || finds(exit) && doubts::ends_search(definition, exit)
+            || lacks_result(path)
     };
     let wrong = || exits().filter(|(exit, path)| !has_depths(reading, path) && !may_never_run(*exit, path));
     let Some(&(exit, ref path)) = wrong().next() else {
@@ -124,7 +148,13 @@ fn under<'a>(
     };
     // Two branches on one condition give paths that never run, some too deep and some too shallow.
     let promised = difference(reading.outcomes[0].gives, reading.takes);
-    let errors: Vec<_> = wrong().map(|(_, path)| difference(path.depths(), promised)).collect();
+    let error = |(_, path): &(u32, State)| difference(path.depths(), promised);
+    // The path that takes no case is doubtful, but it still cancels one that takes two.
+    let errors: Vec<_> = if doubts::takes_two_cases(definition, &survey.trail(path)) {
+        exits().map(error).collect()
+    } else {
+        wrong().map(error).collect()
+    };
     if fitting.is_some() && cancel(&errors) {
         return Err(CANCELS);
     }
@@ -163,14 +193,19 @@ pub fn verdict<'a>(
     if !reason.is_empty() {
         return Verdict::Unchecked(reason);
     }
-    let (mut nearest, mut unsure) = (None, None);
+    let (mut findings, mut unsure) = (Vec::new(), None);
     for reading in readings {
         match under(reading, definition, survey) {
             Ok(None) if survey.unknown.is_empty() => return Verdict::Agrees(reading),
             Ok(None) => return Verdict::Unchecked("it calls a word of unknown effect"),
-            Ok(Some(finding)) => _ = nearest.get_or_insert(Verdict::Wrong(finding, Some(reading))),
+            Ok(Some(finding)) => findings.push((finding, reading)),
             Err(reason) => unsure = Some(Verdict::Unchecked(reason)),
         }
     }
+    // A reading that some path fits is nearer than the conventional one.
+    let nearest = findings
+        .into_iter()
+        .min_by_key(|(finding, _)| !matches!(finding, Finding::Depths { fitting: Some(_), .. }))
+        .map(|(finding, reading)| Verdict::Wrong(finding, Some(reading)));
     unsure.or(nearest).unwrap_or(Verdict::Unchecked(VAGUE))
 }

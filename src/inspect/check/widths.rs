@@ -40,6 +40,19 @@ fn reconcile(names: &[Use], excess: i32, deeper: i32) -> bool {
     totals.iter().any(|&(gained, taken)| gained == excess && taken >= deeper)
 }
 
+/// Whether the path fits exactly if all the names outside the standard are records of one width, as in
+/// `( a b -- c )` for vectors. A difference of one cell is more likely a slip.
+fn are_records(comment: &Comment, reading: &Reading, path: &State) -> bool {
+    let may_be_record =
+        |name: &&String| !items::is_conventional(name) && *name != "f" && !name.ends_with('?');
+    let [taken, given] =
+        [comment.inputs(), comment.outputs()].map(|names| names.iter().filter(may_be_record).count() as i32);
+    let excess = difference(path.depths(), difference(reading.outcomes[0].gives, reading.takes));
+    let deeper = path.reach[0] - reading.takes[0];
+    (excess[0].abs() > 1 || deeper > 1)
+        && (1..WIDEST).any(|extra| excess == [extra * (given - taken), 0] && deeper == extra * taken)
+}
+
 impl Widths {
     /// The names of unknown width that may be on the data stack, and those that may be on the float stack.
     fn unknown<'c>(&self, comment: &'c Comment) -> [Vec<Use<'c>>; 2] {
@@ -71,7 +84,7 @@ impl Widths {
             _ if !reading.is_single() && !self.are_known(comment) => true,
             Finding::Depths { .. } if !reading.is_single() => false,
             Finding::Depths { path, fitting: None, .. } | Finding::Reach { path, .. } => {
-                self.explain(comment, reading, path)
+                self.explain(comment, reading, path) || are_records(comment, reading, path)
             }
             Finding::Turn { change: [cells, _], .. } if cells < 0 => {
                 comment.inputs().iter().filter(is_unproven).any(|name| items::is_plural(name))

@@ -90,7 +90,7 @@ impl Examination {
         match () {
             _ if self.has_prologue => Some(PROLOGUE),
             _ if habits.looks_at_system => Some(LOOKS),
-            _ if habits.prints && leaves_nothing && comment.has_only_new_outputs() => {
+            _ if habits.prints && leaves_nothing && comment.has_new_output() => {
                 Some("its comment may be about what it prints")
             }
             _ if habits.defines
@@ -98,6 +98,15 @@ impl Examination {
                 && (!comment.outputs().is_empty() || comment.names_floats() || leaves_stacks_alone) =>
             {
                 Some("its comment may be about the words that it defines")
+            }
+            _ if habits.starts_compiling => {
+                Some("its comment may leave out what the compiler keeps on the stack")
+            }
+            _ if comment.locals.is_some_and(|[_, floats]| {
+                floats == 0 && survey.exits.iter().any(|(_, path)| path.reach[1] > 0)
+            }) =>
+            {
+                Some("its list of locals need not name the floats that it takes")
             }
             _ if habits.lays_down && leaves_stacks_alone => {
                 Some("its comment may be about the code that it lays down")
