@@ -13,7 +13,7 @@ pub const USAGE: &str = "\
 usage: cargo bench --bench compare -- [options] [SECTION]... [NAME]...
 
 Sections: kernels scalars arrays xlnscpp slow gforth appbench startup built c-calls loading
-growth io forget (default: all). A NAME keeps only the programs whose name contains it.
+growth io cores forget (default: all). A NAME keeps only the programs whose name contains it.
 
   --runs N          runs of each program under each system (default: 5)
   --without LIST    leave systems out, from baseline,off,c,native,current,gforth
