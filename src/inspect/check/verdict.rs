@@ -130,7 +130,7 @@ fn under<'a>(
     let finds = |end| reading.outcomes[0].gives != [0, 0] && fitting.is_some_and(|&(exit, _)| exit < end);
     let lacks_result = |path: &State| {
         fitting.is_some_and(|(_, found)| {
-            path.depths()[0] < found.depths()[0]
+            (path.depths()[0] < found.depths()[0] || reading.outcomes[0].gives != [0, 0])
                 && doubts::misses_leave(definition, &[path, found].map(|path| survey.trail(path)))
         })
     };
@@ -142,8 +142,12 @@ fn under<'a>(
     let wrong = || exits().filter(|(exit, path)| !has_depths(reading, path) && !may_never_run(*exit, path));
     let Some(&(exit, ref path)) = wrong().next() else {
         // A callee's comment does not tell which of its inputs it gives back.
-        let reaching =
-            exits().find(|(_, path)| !survey.trusts && !path.is_doubtful() && !passes_through(reading, path));
+        let reaching = exits().find(|(_, path)| {
+            !survey.trusts
+                && !path.is_doubtful()
+                && has_depths(reading, path)
+                && !passes_through(reading, path)
+        });
         return Ok(reaching.map(|&(exit, ref path)| Finding::Reach { exit, path }));
     };
     // Two branches on one condition give paths that never run, some too deep and some too shallow.
@@ -157,6 +161,13 @@ fn under<'a>(
     };
     if fitting.is_some() && cancel(&errors) {
         return Err(CANCELS);
+    }
+    // One slip gives one wrong depth, where the arguments of a format give several.
+    if fitting.is_some()
+        && wrong().all(|(_, path)| path.reach[0] > reading.takes[0] && path.depths()[0] < promised[0])
+        && errors.iter().any(|error| *error != errors[0])
+    {
+        return Err("its paths may take further items, each as many as it needs");
     }
     Ok(Some(match path.repeated {
         Some((end, change)) => {
