@@ -79,6 +79,12 @@ fn is_outcome(name: &str) -> bool {
     name != "1" && items::truth(name).is_some()
 }
 
+/// Whether commas part groups of names, as in `n true, false`, and not single ones.
+fn has_phrases(names: &[String]) -> bool {
+    let Some((_, leading)) = names.split_last() else { return false };
+    (1..leading.len()).contains(&leading.iter().filter(|name| name.ends_with(',')).count())
+}
+
 fn is_dashes(name: &str) -> bool {
     matches!(name, "--" | "---" | "-->")
 }
@@ -134,7 +140,7 @@ impl Comment {
             (Some(list), Some(data)) => {
                 comment.obscure |= data.inputs.is_empty() && after(list, "|").is_none()
             }
-            (None, _) => {}
+            (None, _) => comment.obscure |= comment.inputs().is_empty() && after(text, "locals|").is_some(),
         }
         comment
     }
@@ -144,6 +150,8 @@ impl Comment {
         for part in names(text).split(|name| name == ";") {
             let Some(dashes) = part.iter().position(|name| is_dashes(name)) else {
                 self.obscure |= part.iter().any(|name| is_other_dashes(name) || name == "f:");
+                // In `( -- x true ; false )`, it is another outcome.
+                self.obscure |= part.last().is_some_and(|name| is_outcome(name));
                 continue;
             };
             let label = part[0].strip_suffix(':').filter(|_| dashes > 0);
@@ -252,18 +260,23 @@ impl Comment {
             .map(|picture| picture.map_or(Vec::new(), Picture::invented_names))
     }
 
+    /// Whether three of the outputs may be one, as `n mod 2` and `max a b` are.
+    fn has_formula(&self) -> bool {
+        let is_operand = |name: &String| self.inputs().contains(name) || name.parse::<u64>().is_ok();
+        let is_operator = |name: &String| items::is_operator(name) && !self.inputs().contains(name);
+        self.outputs().array_windows().any(|[first, second, third]| {
+            (is_operator(first) && is_operand(second) || is_operand(first) && is_operator(second))
+                && is_operand(third)
+        })
+    }
+
     /// All that it may mean, the conventional reading first; nothing if it promises no depths.
     pub fn readings(&self, code: Habits) -> Vec<Reading> {
         // In `( -- x? flag )`, the `x` may be there or not.
         let optional = matches!(self.outputs(), [.., item, flag] if item.contains('?') && !flag.contains('|'))
             && !self.outputs().iter().any(|name| name == "|");
         let optional = optional || self.outputs().iter().any(|name| items::is_optional(name));
-        let is_formula = self.outputs().windows(3).any(|names| {
-            items::is_operator(&names[1])
-                && self.inputs().contains(&names[0])
-                && self.inputs().contains(&names[2])
-        });
-        if self.obscure || optional || is_formula || !self.exists() {
+        if self.obscure || optional || self.has_formula() || has_phrases(self.outputs()) || !self.exists() {
             return Vec::new();
         }
         let (data, floats) = (self.data.clone().unwrap_or_default(), self.floats.clone().unwrap_or_default());

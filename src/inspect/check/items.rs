@@ -48,6 +48,9 @@ const VAGUE: &[&str] = &[
     "the",
     "of",
     "if",
+    "when",
+    "else",
+    "otherwise",
     "is",
     "and",
     "or",
@@ -151,9 +154,9 @@ pub fn is_optional(name: &str) -> bool {
     item.is_some_and(|item| matches!(stem(item), "x" | "n" | "u" | "addr" | "char" | "xt"))
 }
 
-/// Whether the name is a verb when it stands between two inputs, as in `( a b -- a mod b )`.
+/// Whether the name is a verb when it stands with two inputs, as in `( a b -- a mod b )`.
 pub fn is_operator(name: &str) -> bool {
-    matches!(name, "mod" | "div" | "xor" | "plus" | "minus" | "times")
+    matches!(name, "mod" | "div" | "xor" | "plus" | "minus" | "times" | "min" | "max" | "gcd")
 }
 
 pub fn is_number(name: &str) -> bool {
