@@ -239,17 +239,6 @@ impl Comment {
         !self.outputs().iter().all(is_taken)
     }
 
-    /// Whether it is a list of locals that ends in its `--`, which some write whatever the results.
-    pub fn is_bare_list(&self) -> bool {
-        self.locals.is_some() && self.outputs().is_empty()
-    }
-
-    /// Whether it has only an `F:` part, with a name that no convention makes a float.
-    pub fn may_mix_stacks(&self) -> bool {
-        let (None, Some(Picture { inputs, outputs })) = (&self.data, &self.floats) else { return false };
-        inputs.iter().chain(outputs).any(|name| items::stem(name) != "r")
-    }
-
     pub fn names_floats(&self) -> bool {
         self.floats.as_ref().is_some_and(|floats| !floats.inputs.is_empty() || !floats.outputs.is_empty())
     }

@@ -1,7 +1,6 @@
 //! The paths that a program may know never to run, although its code does not show that.
 
-use super::comment::Reading;
-use super::paths::{Footprint, Survey};
+use super::paths::Footprint;
 use super::state::State;
 use crate::ir::{Definition, Op, Prim, plain};
 
@@ -83,13 +82,6 @@ pub fn takes_two_cases(definition: &Definition, trail: &[Footprint]) -> bool {
 pub fn only_aborts(definition: &Definition) -> bool {
     matches!(definition.ops[..], [Op::BranchIfZero(end), Op::Text(..), .., Op::Prim(Prim::Throw), _]
         if end as usize == definition.ops.len() - 1)
-}
-
-/// Whether every path leaves what this one does, and none takes more than the inputs.
-pub fn gives_results(survey: &Survey, reading: &Reading, path: &State) -> bool {
-    survey.exits.iter().filter(|(_, other)| !other.lost && !other.is_doubtful()).all(|(_, other)| {
-        other.depths() == path.depths() && (0..2).all(|stack| other.reach[stack] <= reading.takes[stack])
-    })
 }
 
 pub fn holds_list(state: &State) -> bool {

@@ -4,7 +4,6 @@ use super::comment::{Comment, Reading};
 use super::dialect;
 use super::doubts;
 use super::habits::Habits;
-use super::items::Size;
 use super::paths::{Callees, Survey, difference, survey};
 use super::state::{State, Values};
 use super::summary::{Summary, Way};
@@ -27,7 +26,6 @@ const MAX_TRUSTED: usize = 4;
 const SILENCER: &str = "no-check";
 const UNCONFIRMED: &str = "it rests on a word that may be meant to have another effect";
 const LOOKS: &str = "its effect may rest on the state or the depth that it looks at";
-const BARE_LIST: &str = "its list of locals may leave out its results";
 const PROLOGUE: &str = "its defining word has added code to it";
 
 /// The built-in words whose effect is fixed, although they may run Forth code or look at the stacks.
@@ -89,11 +87,6 @@ impl Examination {
             && survey.exits.iter().all(|(_, path)| {
                 self.readings.iter().any(|reading| difference([0, 0], reading.takes) == path.depths())
             });
-        let has_as_many_items = |path: &State| {
-            let total = |[cells, floats]: Size| cells + floats;
-            let promised = |reading: &Reading| difference(reading.outcomes[0].gives, reading.takes);
-            self.readings.iter().any(|reading| total(promised(reading)) == total(path.depths()))
-        };
         match () {
             _ if self.has_prologue => Some(PROLOGUE),
             _ if habits.looks_at_system => Some(LOOKS),
@@ -114,12 +107,6 @@ impl Examination {
             }) =>
             {
                 Some("its list of locals need not name the floats that it takes")
-            }
-            _ if comment.may_mix_stacks()
-                && survey.turns.is_empty()
-                && survey.exits.iter().all(|(_, path)| has_as_many_items(path)) =>
-            {
-                Some("its comment may name cells among its floats")
             }
             _ if habits.lays_down && leaves_stacks_alone => {
                 Some("its comment may be about the code that it lays down")
@@ -293,18 +280,11 @@ impl<'a> Knowledge<'a> {
             Verdict::Wrong(..) if doubts::only_aborts(definition) => {
                 Verdict::Unchecked("it may never return")
             }
-            Verdict::Wrong(..) if definition.ops.len() == 1 => Verdict::Unchecked("it may be a stub"),
-            Verdict::Wrong(Finding::Depths { path, fitting: None, .. }, Some(reading))
-                if comment.is_bare_list() && doubts::gives_results(survey, reading, path) =>
-            {
-                Verdict::Unchecked(BARE_LIST)
-            }
             Verdict::Wrong(_, Some(_)) if !unconfirmed.is_empty() => Verdict::Unchecked(UNCONFIRMED),
             Verdict::Agrees(reading) if !unconfirmed.is_empty() => {
                 self.learnt.confirmed.extend(unconfirmed.iter().cloned());
                 Verdict::Fits(reading, UNCONFIRMED)
             }
-            Verdict::Agrees(reading) if comment.is_bare_list() => Verdict::Fits(reading, BARE_LIST),
             verdict => verdict,
         };
         self.learnt.widths.review(verdict, comment)
