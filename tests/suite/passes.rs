@@ -44,6 +44,14 @@ fn a_search_tests_its_count_once_for_four_turns() {
 }
 
 #[test]
+fn a_search_is_not_copied_with_much_work_on_what_it_finds() {
+    let work = "dup 7 rshift xor 31 * ".repeat(12);
+    let source = format!(": t bounds ?do i c@ 0= if i {work} unloop exit then loop 0 ;");
+    let code = after("schedule", &source);
+    assert_eq!(code.matches("load.i8").count(), 1, "{code}");
+}
+
+#[test]
 fn hurried_code_that_stays_hot_is_compiled_again() {
     let words: String = (0..16).map(|n| format!(": w{n} 3 and 1+ 0 do {n} + loop ; ")).collect();
     let calls: String = (0..16).map(|n| format!("i w{n} rp@ drop ")).collect();

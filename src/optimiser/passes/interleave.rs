@@ -16,6 +16,8 @@ const MAX_SIZE: usize = 64;
 const MAX_TURNS: usize = 4;
 /// A search is copied only if a turn is so short that counting is much of its work.
 const MAX_SEARCH_SIZE: usize = 12;
+/// Each copy has its own ways out, which compute all that follows from the place found.
+const MAX_EXITS_SIZE: usize = 12;
 
 /// A loop that runs whole rounds of an original's turns, ahead of it.
 pub struct Rounds {
@@ -146,6 +148,10 @@ fn interleave_search(function: &mut Function, context: &mut Context, flow: &Flow
     let Some((trips, (counter, step))) = trips.zip(steady_counter(function, &mut view)) else { return false };
     let position = |block: BlockId| this.blocks.iter().position(|&other| other == block).unwrap_or(0);
     let region = function.seal_loop(flow, id);
+    if function.size(&region.blocks) > function.size(&this.blocks) + MAX_EXITS_SIZE {
+        // Sealing is a change too.
+        return true;
+    }
     let (rounds, entry) = Rounds::begin(function, region, this.preheader, trips, turns, 1);
     let (firsts, [wide, end, after]) = (rounds.firsts(function), [(); 3].map(|()| function.new_block(false)));
     let values = function.at(entry).meet(wide, &firsts);

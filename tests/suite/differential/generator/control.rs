@@ -139,6 +139,7 @@ impl Generator<'_> {
             | buf length @ + buf ?do dup 31 and i c@ = if i buf - + leave then 2 +loop \
             | 0 begin dup length @ < while dup buf + c@ 7 > while 1+ repeat 100 + then + \
             | length @ begin 2dup buf + c@ 15 and <> while dup while 1- repeat 100 + then + \
+            | length @ 0 ?do buf i + c@ 240 > if i 9 /mod 3 / 3 * swap 3 / + i 7 * xor 5 mod + leave then loop \
             | length @ 0 ?do i w ! buf i + c@ 253 > 17 and throw loop";
         self.current.cost += 70 * self.place.turns;
         let list = if self.is_standard() { searches.split(" | ").next().unwrap() } else { searches };
