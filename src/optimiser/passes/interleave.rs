@@ -5,7 +5,7 @@
 
 use super::{Context, loops};
 use crate::optimiser::ssa::{
-    BlockId, Edge, End, Flow, Function, Homes, LoopView, Op, Region, Substitution, Trips, Value, Values,
+    BlockId, Edge, End, Flow, Function, Homes, Loop, LoopView, Op, Region, Substitution, Trips, Value, Values,
 };
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
@@ -61,6 +61,33 @@ impl Rounds {
         function.compare(NotEqual, next, end)
     }
 
+    /// Ends a block with copies of the loop's turn, which start from the values and do not test its count.
+    /// Gives the block after them, which has no end yet, and the values there.
+    pub fn run_turns(
+        &self,
+        function: &mut Function,
+        this: &Loop,
+        trips: Trips,
+        (block, values): (BlockId, Values),
+        turns: Cell,
+    ) -> (BlockId, Values) {
+        let position = |block: BlockId| this.blocks.iter().position(|&other| other == block).unwrap_or(0);
+        let (end, mut back) = (function.new_block(false), (block, 0));
+        function.at(block).jump(end, &values);
+        for _ in 0..turns {
+            let copies = function.copy_blocks(&self.region.blocks, &mut Substitution::small());
+            function.edge_mut(back).block = copies[0];
+            let counting = &mut function.blocks[copies[position(trips.exit.0)]].end;
+            *counting =
+                End { origin: counting.origin, ..End::jump(counting.edges[1 - trips.exit.1].clone()) };
+            back =
+                (copies[position(this.latch.0)], if trips.exit.0 == this.latch.0 { 0 } else { this.latch.1 });
+        }
+        function.edge_mut(back).block = end;
+        function.origin = function.blocks[this.latch.0].end.origin;
+        (end, values.iter().map(|&value| function.add_parameter(end, function[value].ty)).collect())
+    }
+
     /// Ends a block with a jump to the original loop, or, if no turn is left, to a copy of its exit in
     /// which `last_turn` stands for the loop's values.
     pub fn finish(
@@ -89,11 +116,14 @@ pub fn steady_counter(function: &mut Function, view: &mut LoopView) -> Option<(u
     steps.filter(|&(_, step)| step != 0).last()
 }
 
+fn is_slow(function: &Function, value: Value) -> bool {
+    matches!(function[value].op, Op::Call(..) | Op::Divide(_) | Op::Math(_))
+}
+
 fn interleave(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) -> bool {
     let (this, mut homes) = (&flow.loops[id], Homes::default());
     let (header, body) = (this.header, function.blocks[this.header].body.clone());
-    let slow = |value: &Value| matches!(function[*value].op, Op::Call(..) | Op::Divide(_) | Op::Math(_));
-    if context.hurried || this.blocks.len() > 1 || body.iter().any(slow) {
+    if context.hurried || this.blocks.len() > 1 || body.iter().any(|&value| is_slow(function, value)) {
         return false;
     }
     let turns = (MAX_SIZE / function.size(&this.blocks)).clamp(1, MAX_TURNS);
@@ -129,44 +159,38 @@ fn interleave(function: &mut Function, context: &mut Context, flow: &Flow, id: u
     true
 }
 
+/// Whether the loop is one short path, whatever its ways out.
+pub fn is_short_path(function: &Function, flow: &Flow, id: usize, size: usize) -> bool {
+    let this = &flow.loops[id];
+    this.blocks.iter().all(|&block| flow.dominates(block, this.latch.0))
+        && !loops::operations(function, &this.blocks).into_iter().any(|value| is_slow(function, value))
+        && loops::can_copy(function, &this.blocks)
+        && function.size(&this.blocks) <= size
+}
+
+/// Seals the loop, and gives it unless its ways out are too much to copy.
+pub fn seal_for_turns(function: &mut Function, flow: &Flow, id: usize) -> Option<Region> {
+    let region = function.seal_loop(flow, id);
+    let room = function.size(&flow.loops[id].blocks) + MAX_EXITS_SIZE;
+    (function.size(&region.blocks) <= room).then_some(region)
+}
+
 /// For a loop that is one path, with ways out beside that of its count.
 fn interleave_search(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) -> bool {
     let (this, mut homes, turns) = (&flow.loops[id], Homes::default(), MAX_TURNS as Cell);
-    let slow = |value: &Value| matches!(function[*value].op, Op::Call(..) | Op::Divide(_) | Op::Math(_));
-    if context.hurried
-        || this.blocks.len() < 2
-        || this.blocks.iter().any(|&block| !flow.dominates(block, this.latch.0))
-        || loops::operations(function, &this.blocks).iter().any(slow)
-        || !loops::can_copy(function, &this.blocks)
-        || function.size(&this.blocks) > MAX_SEARCH_SIZE
-    {
+    if context.hurried || this.blocks.len() < 2 || !is_short_path(function, flow, id, MAX_SEARCH_SIZE) {
         return false;
     }
     let mut view = LoopView::new(flow, &mut homes, id);
     let trips =
         view.trips(function).filter(|trips| function[trips.last].facts.unsigned().1 >= 4 * turns as u64);
     let Some((trips, (counter, step))) = trips.zip(steady_counter(function, &mut view)) else { return false };
-    let position = |block: BlockId| this.blocks.iter().position(|&other| other == block).unwrap_or(0);
-    let region = function.seal_loop(flow, id);
-    if function.size(&region.blocks) > function.size(&this.blocks) + MAX_EXITS_SIZE {
-        // Sealing is a change too.
-        return true;
-    }
+    // Sealing is a change too.
+    let Some(region) = seal_for_turns(function, flow, id) else { return true };
     let (rounds, entry) = Rounds::begin(function, region, this.preheader, trips, turns, 1);
-    let (firsts, [wide, end, after]) = (rounds.firsts(function), [(); 3].map(|()| function.new_block(false)));
+    let (firsts, [wide, after]) = (rounds.firsts(function), [(); 2].map(|()| function.new_block(false)));
     let values = function.at(entry).meet(wide, &firsts);
-    function.at(wide).jump(end, &values);
-    let mut back = (wide, 0);
-    for _ in 0..turns {
-        let copies = function.copy_blocks(&rounds.region.blocks, &mut Substitution::small());
-        function.edge_mut(back).block = copies[0];
-        let counting = &mut function.blocks[copies[position(trips.exit.0)]].end;
-        *counting = End { origin: counting.origin, ..End::jump(counting.edges[1 - trips.exit.1].clone()) };
-        back = (copies[position(this.latch.0)], if trips.exit.0 == this.latch.0 { 0 } else { this.latch.1 });
-    }
-    function.edge_mut(back).block = end;
-    let nexts: Values = values.iter().map(|&value| function.add_parameter(end, function[value].ty)).collect();
-    function.origin = function.blocks[this.latch.0].end.origin;
+    let (end, nexts) = rounds.run_turns(function, &flow.loops[id], trips, (wide, values), turns);
     let again = rounds.goes_on(function, firsts[counter], step, nexts[counter]);
     function.at(end).branch(again, Edge { block: wide, args: nexts.clone() }, after);
     rounds.finish(function, after, trips, &nexts, None);

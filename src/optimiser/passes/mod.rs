@@ -1,6 +1,7 @@
 //! The passes, and the one list that orders them.
 
 mod addresses;
+mod align;
 mod arithmetic;
 mod forward;
 mod handlers;
@@ -65,6 +66,8 @@ const PASSES: &[(&str, When, Run)] = &[
     ("sink", When::Looping, sink::run),
     ("vectorise", When::Looping, vectorise::run),
     ("addresses", When::Looping, addresses::run),
+    ("align", When::Looping, align::run),
+    ("forward", When::After, forward::run),
     ("interleave", When::Looping, interleave::run),
     ("arithmetic", When::Always, arithmetic::run),
     ("schedule", When::Always, schedule::run),

@@ -121,6 +121,11 @@ impl Function {
         Some((a, self.constant(b)?))
     }
 
+    /// The other operand and the positive constant, if `value` is a sum whose constant only fills bits that are clear.
+    fn without_carry(&self, value: Value) -> Option<(Value, Cell)> {
+        self.with_constant(Iadd, value).filter(|&(x, k)| k > 0 && k as u64 & !self[x].facts.zeros == 0)
+    }
+
     /// Splits off the constant that is added to a value.
     pub fn split_offset(&mut self, value: Value) -> (Value, Cell) {
         match self.constant(value) {
@@ -193,6 +198,14 @@ impl Function {
             Ishl | Ushr | Sshr if let Some((count, 63)) = self.with_constant(Band, b) => {
                 Some(self.pure(opcode, [a, count]))
             }
+            Ishl | Ushr | Sshr if let Some((count, more @ ..64)) = self.without_carry(b) => {
+                if self.constant(a).is_some() {
+                    let part = self.with(opcode, a, more);
+                    return Some(self.pure(opcode, [part, count]));
+                }
+                let part = self.pure(opcode, [a, count]);
+                Some(self.with(opcode, part, more))
+            }
             // A product that fits in a cell has its sign as its high half.
             Smulhi if x.fits(32, true) && y.fits(32, true) => {
                 let low = self.pure(Imul, [a, b]);
@@ -225,6 +238,15 @@ impl Function {
             (Ishl | Imul, _) if let Some((x, offset)) = self.with_constant(Iadd, a) => {
                 let scaled = self.with(opcode, x, k);
                 self.with(Iadd, scaled, fold(opcode, offset, k)?)
+            }
+            (Ushr | Sshr, _) if let Some((x, _)) = self.without_carry(a).filter(|(_, low)| low >> k == 0) => {
+                self.with(opcode, x, k)
+            }
+            (Band, _)
+                if let Some((x, low)) = self.without_carry(a)
+                    && k as u64 & !self[x].facts.zeros == 0 =>
+            {
+                self.int(low & k)
             }
             (Sshr, _) if facts.min >= 0 => self.with(Ushr, a, k),
             // Bits that this mask clears need not be cleared in an operand first.

@@ -109,10 +109,26 @@ impl Function {
             (IntCC::Equal | IntCC::NotEqual, _) => match self[a].op {
                 Op::Pure(Isub | Bxor) if k == 0 => self.compare(test, self[a].args[0], self[a].args[1]),
                 Op::Pure(Bnot) => self.compare_with(test, self[a].args[0], !k),
+                Op::Pure(Band) if k == 0 => {
+                    let bits = self.shifted_down(a)?;
+                    self.compare_with(test, bits, 0)
+                }
                 _ => return None,
             },
             _ => return None,
         })
+    }
+
+    /// For bits that are picked by a constant mask which is shifted up by an even count: the same bits, with the
+    /// cell shifted down instead. Tests of the neighbouring bits then share that shift.
+    fn shifted_down(&mut self, picked: Value) -> Option<Value> {
+        let [a, b] = self.operands(Band, picked)?;
+        let (cell, mask, count) = [(a, b), (b, a)].into_iter().find_map(|(cell, shifted)| {
+            let [mask, count] = self.operands(Ishl, shifted)?;
+            Some((cell, self.constant(mask)?, count)).filter(|_| self[count].facts.zeros & 1 == 1)
+        })?;
+        let lowered = self.pure(Ushr, [cell, count]);
+        Some(self.with(Band, lowered, mask))
     }
 
     pub(super) fn simplified_choice(&mut self, holds: Value, a: Value, b: Value) -> Option<Value> {

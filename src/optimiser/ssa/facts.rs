@@ -61,7 +61,7 @@ impl Facts {
         self
     }
 
-    fn with_zeros(self, zeros: u64) -> Facts {
+    pub fn with_zeros(self, zeros: u64) -> Facts {
         Facts { zeros: self.zeros | zeros, ..self }.tightened()
     }
 

@@ -26,7 +26,7 @@ pub use builder::Builder;
 pub use copy::Region;
 pub use counted::{Linear, LoopView, Trips};
 pub use facts::Facts;
-pub use flow::{EdgeId, Flow, Homes};
+pub use flow::{EdgeId, Flow, Homes, Loop};
 pub use memory::{Access, Area, Location};
 pub use substitute::Substitution;
 
