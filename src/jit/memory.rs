@@ -33,6 +33,19 @@ impl JITMemoryProvider for Piece {
     }
 }
 
+/// Writes the code into `range`, under the name that `perf` shows. Each function gets a module of its own, so that
+/// nothing of it remains once it is freed.
+fn link(isa: &OwnedTargetIsa, name: &str, artifact: &Artifact, range: Range<usize>) -> io::Result<()> {
+    let mut builder = JITBuilder::with_isa(isa.clone(), default_libcall_names());
+    builder.memory_provider(Box::new(Piece(range)));
+    let mut module = JITModule::new(builder);
+    let id = module
+        .declare_function(&format!("forth:{name}"), Linkage::Local, &artifact.signature)
+        .map_err(io::Error::other)?;
+    module.define_function_bytes(id, 1, &artifact.bytes, &artifact.relocations).map_err(io::Error::other)?;
+    module.finalize_definitions().map_err(io::Error::other)
+}
+
 pub struct CodeMemory {
     arena: Arena,
     /// Other threads may be running any of the code.
@@ -58,32 +71,32 @@ impl CodeMemory {
         Some(start..start + len)
     }
 
-    /// Links the code under `name`, which is what `perf` shows. Each function gets a module of its
-    /// own, so that nothing of it remains once it is freed.
+    /// Links each piece of code under its name, and says where they lie. Neighbours are written together, as
+    /// each change of a page's protection interrupts the other cores.
     pub fn install(
         &mut self,
         isa: &OwnedTargetIsa,
-        name: &str,
-        artifact: &Artifact,
-    ) -> io::Result<Range<usize>> {
-        let size = artifact.offset + artifact.bytes.len() + VENEER * artifact.relocations.len();
-        let piece = self.allocate(size).ok_or(io::ErrorKind::OutOfMemory)?;
-        let code = piece.start + artifact.offset..piece.end;
-        let mut builder = JITBuilder::with_isa(isa.clone(), default_libcall_names());
-        builder.memory_provider(Box::new(Piece(code.clone())));
-        let mut module = JITModule::new(builder);
-        let link = || {
-            let id = module
-                .declare_function(&format!("forth:{name}"), Linkage::Local, &artifact.signature)
-                .map_err(io::Error::other)?;
-            module
-                .define_function_bytes(id, 1, &artifact.bytes, &artifact.relocations)
-                .map_err(io::Error::other)?;
-            module.finalize_definitions().map_err(io::Error::other)
-        };
-        // SAFETY: the arena holds only code, and no other thread runs these pages.
-        unsafe { write_code(piece.clone(), link) }??;
-        Ok(code)
+        all: &[(&str, &Artifact)],
+    ) -> io::Result<Vec<Range<usize>>> {
+        let size = |code: &Artifact| code.offset + code.bytes.len() + VENEER * code.relocations.len();
+        let placed: Vec<_> = all
+            .iter()
+            .map_while(|&(name, artifact)| Some((self.allocate(size(artifact))?, name, artifact)))
+            .collect();
+        if placed.len() < all.len() {
+            placed.into_iter().for_each(|(piece, ..)| self.arena.free(piece));
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        let code = |piece: &Range<usize>, artifact: &Artifact| piece.start + artifact.offset..piece.end;
+        for run in placed.chunk_by(|a, b| a.0.end == b.0.start) {
+            let write = || {
+                run.iter()
+                    .try_for_each(|(piece, name, artifact)| link(isa, name, artifact, code(piece, artifact)))
+            };
+            // SAFETY: the arena holds only code, and no other thread runs these pages.
+            unsafe { write_code(run[0].0.start..run[run.len() - 1].0.end, write) }??;
+        }
+        Ok(placed.iter().map(|(piece, _, artifact)| code(piece, artifact)).collect())
     }
 
     pub fn free(&mut self, code: Range<usize>) {

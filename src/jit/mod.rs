@@ -1,7 +1,8 @@
-//! The compiler as the machine sees it. `policy` decides when to compile, `units` keeps the code, and
-//! `worker` makes it.
+//! The compiler as the machine sees it. `policy` decides when to compile, `worker` makes the code, `jobs`
+//! installs it, and `units` keeps it.
 
 mod backend;
+mod jobs;
 mod lower;
 mod memory;
 mod placement;
@@ -22,12 +23,12 @@ use crate::optimiser::{Adapter, Addresses};
 use crate::threaded::Code;
 use backend::{Backend, Target};
 use forthlift_runtime::{Registers, unwind};
+use jobs::Place;
 use policy::Policy;
 use statistics::Statistics;
 use std::collections::BTreeSet;
-use std::io;
 use units::Units;
-use worker::{Finished, Job, Worker};
+use worker::Worker;
 
 /// The parts of the machine that the compiler reads.
 pub struct Program<'a> {
@@ -129,70 +130,6 @@ impl Jit {
         self.units.set_crowded(crowded);
     }
 
-    fn submit(&mut self, program: &mut Program, key: Key) {
-        let plan = self.plan(program, key);
-        if self.worker.is_none() && plan.is_ok() {
-            let background = self.settings.is_background();
-            self.worker = Target::host(self.settings.verify)
-                .map(|target| Worker::new(target, &self.addresses, background));
-        }
-        match (plan, &mut self.worker) {
-            (Ok(plan), Some(worker)) => worker.submit(Job { id: self.policy.queue(key, &plan), plan }),
-            (plan, _) => self.refuse(program, key, plan.err().unwrap_or(Obstacle::Compiler)),
-        }
-    }
-
-    fn refuse(&mut self, program: &Program, key: Key, obstacle: Obstacle) {
-        self.policy.refuse(key);
-        self.statistics.refuse(program, key, obstacle);
-    }
-
-    /// Installs what the worker has finished.
-    #[inline]
-    fn poll(&mut self, program: &Program) {
-        while let Some(finished) = self.worker.as_mut().and_then(|worker| worker.finished(false)) {
-            self.accept(program, finished);
-        }
-    }
-
-    /// Waits for all that is being compiled.
-    pub fn drain(&mut self, program: &Program) {
-        while let Some(finished) = self.worker.as_mut().and_then(|worker| worker.finished(true)) {
-            self.accept(program, finished);
-        }
-    }
-
-    fn accept(&mut self, program: &Program, Finished { job, code, adapters, time }: Finished) {
-        self.statistics.compiling += time;
-        let Some(worker) = self.worker.as_ref() else { return };
-        let (isa, key) = (&worker.target.isa, self.policy.finish(job.id));
-        let mut outcome = adapters
-            .iter()
-            .try_for_each(|(adapter, artifact)| self.units.install_adapter(isa, *adapter, artifact));
-        match (key, code) {
-            (Some(key), Ok(artifact)) if outcome.is_ok() => {
-                self.statistics.count(program, key, &job.plan, &artifact);
-                self.statistics.improved += usize::from(self.units.entry(key).is_some());
-                outcome = self.units.install(isa, key, &(program.name)(key.xt), job.plan, artifact);
-                self.units.recount(key, self.settings.runs());
-            }
-            (Some(key), Err(error)) => {
-                self.notice = self
-                    .settings
-                    .verify
-                    .then(|| format!("cannot compile {}: {error}", (program.name)(key.xt)));
-                self.refuse(program, key, Obstacle::Compiler);
-            }
-            _ => {}
-        }
-        let Err(error) = outcome else { return };
-        if error.kind() != io::ErrorKind::OutOfMemory && !std::mem::replace(&mut self.denied, true) {
-            self.notice =
-                Some(format!("the system refuses executable memory ({error}); everything runs threaded"));
-        }
-        key.into_iter().for_each(|key| self.refuse(program, key, Obstacle::Compiler));
-    }
-
     /// Takes the key's code out of use, and cancels its compilation. Frames that are running it
     /// keep it until they return.
     fn discard(&mut self, key: Key) {
@@ -268,7 +205,7 @@ impl Jit {
     /// Compiles the word as it would be compiled now without hurry, to look at and not to run.
     pub fn list(&mut self, program: &mut Program, xt: Xt) -> Result<(Listing, Vec<Frame>), Obstacle> {
         self.policy.prove(Key::word(xt));
-        let plan = self.plan(program, Key::word(xt))?;
+        let plan = self.plan(program, Key::word(xt), Place::Worker)?;
         let target = Target::host(self.settings.verify).ok_or(Obstacle::Compiler)?;
         let listing =
             Backend::new(target, self.addresses.clone()).list(&plan).map_err(|_| Obstacle::Compiler)?;

@@ -1,6 +1,6 @@
 //! Gathers what the compiler needs from the running machine.
 
-use super::{Jit, Key, Mode, Program};
+use super::{Jit, Key, Mode, Place, Program};
 use crate::ir::{Kind, Op, Targets, Words, Xt, plain};
 use crate::optimiser::inline::{Graph, MAX_INHERITED, Obstacle, Profile, Request, Returns, flatten};
 use crate::optimiser::{Convention, Plan};
@@ -27,6 +27,7 @@ struct Observed<'a> {
     has_inputs: bool,
     return_cells: Cell,
     hurried: bool,
+    proven: bool,
 }
 
 impl Profile for Observed<'_> {
@@ -69,6 +70,10 @@ impl Profile for Observed<'_> {
     fn is_hurried(&self) -> bool {
         self.hurried
     }
+
+    fn is_proven(&self) -> bool {
+        self.proven
+    }
 }
 
 /// The word and the operation that a cell would lead to as a return address.
@@ -78,16 +83,17 @@ fn place_at(code: &Code, x: usize) -> Option<(Xt, u32)> {
 
 impl Jit {
     /// A panic on the way is an obstacle like any other, as native code may lie below.
-    pub(super) fn plan(&mut self, program: &mut Program, key: Key) -> Result<Plan, Obstacle> {
+    pub(super) fn plan(&mut self, program: &mut Program, key: Key, place: Place) -> Result<Plan, Obstacle> {
         let start = Instant::now();
-        let plan = catch_unwind(AssertUnwindSafe(|| self.gather(program, key))).unwrap_or_else(|panic| {
-            self.summaries.start_afresh();
-            self.notice = self
-                .settings
-                .verify
-                .then(|| format!("cannot plan {}: {}", (program.name)(key.xt), panic_text(&*panic)));
-            Err(Obstacle::Compiler)
-        });
+        let plan =
+            catch_unwind(AssertUnwindSafe(|| self.gather(program, key, place))).unwrap_or_else(|panic| {
+                self.summaries.start_afresh();
+                self.notice = self
+                    .settings
+                    .verify
+                    .then(|| format!("cannot plan {}: {}", (program.name)(key.xt), panic_text(&*panic)));
+                Err(Obstacle::Compiler)
+            });
         self.statistics.planning += start.elapsed();
         plan
     }
@@ -141,16 +147,17 @@ impl Jit {
         Ok((graph, Vec::new()))
     }
 
-    fn gather(&mut self, program: &mut Program, key: Key) -> Result<Plan, Obstacle> {
+    fn gather(&mut self, program: &mut Program, key: Key, place: Place) -> Result<Plan, Obstacle> {
         let (xt, words, registers, record) = (key.xt, program.words, self.registers, self.policy.record(key));
         let definition = words.definition(xt).ok_or(Obstacle::Unfinished)?;
         let region = key.start.map(|start| definition.part(start).ok_or(Obstacle::TooLarge)).transpose()?;
         // The effect comes first: a recursive word's calls to itself depend on it.
         let effect = self.summaries.effect(words, xt);
         let spent = self.statistics.compiling;
-        let busy = self.settings.is_background()
-            && self.policy.next_job > LEISURE
-            && spent * BUSY_FRACTION > self.policy.start.elapsed()
+        let busy = place == Place::Here
+            || self.settings.is_background()
+                && self.policy.next_job > LEISURE
+                && spent * BUSY_FRACTION > self.policy.start.elapsed()
             || self.settings.jitter(2, (words.index(xt), key.start)) == 1;
         // Only a whole word can be replaced while the program runs, and only with one task can it count.
         let hurried = busy && key.start.is_none() && !self.addresses.concurrent && !record.proven;
@@ -163,6 +170,7 @@ impl Jit {
             has_inputs: key.start.is_none() && !record.runs_short,
             return_cells: registers.returns.capacity() as Cell,
             hurried,
+            proven: record.proven,
         };
         let request = Request { xt, region, profile: Some(&profile), returns: Returns::Followed(&[]) };
         let (graph, resumes) =

@@ -1,7 +1,7 @@
 //! When to compile a word or a loop, and when to compile it again.
 
 use super::units::Units;
-use super::{Jit, Key, Mode, Program, Settings};
+use super::{Jit, Key, Mode, Place, Program, Settings};
 use crate::ir::Xt;
 use crate::optimiser::Plan;
 use crate::threaded::{LoopEntry, Miss};
@@ -21,8 +21,12 @@ const REPAYING_CALLS: u32 = 6000;
 const SLIGHT_SIZE: u32 = 12;
 /// A word with a hot loop is compiled whole once it has been called this often.
 const REPEATED: u32 = 3;
-/// Code that was made in a hurry is made again after this many calls and turns, and asks after so many more.
-const HOT_RUNS: Cell = 1_000_000;
+/// Code that was made in a hurry counts its calls and turns in laps. It is made again after a lap as fast as
+/// this, which shows that it has much of the program's time, or else after so many laps.
+const LAP_RUNS: Cell = 20_000;
+const FAST_LAP: Duration = Duration::from_millis(6);
+const MAX_LAPS: u32 = 50;
+/// It then asks for the new code after each so many runs.
 const WAITING_RUNS: Cell = 5000;
 /// What each asking counts for, beside a threaded word's size.
 const HURRIED_DEMAND: u32 = 20;
@@ -31,7 +35,7 @@ const WAITING: u16 = 50;
 const IDLE: u16 = 20_000;
 /// How many jobs the worker is given at a time. The others wait unplanned: their profiles get
 /// better, and many turn out to be inlined into code that is ready sooner.
-const MAX_JOBS: usize = 2;
+const MAX_JOBS: usize = 3;
 /// For each so many keys that wait, the worker gets more jobs and each of them asks less often, up to a limit.
 const CROWD: usize = 32;
 const MAX_CROWDS: usize = 12;
@@ -51,6 +55,9 @@ pub(super) struct Record {
     requests: u32,
     misses: u32,
     tries: u32,
+    /// How often its hurried code has used up its count, and when it last did.
+    laps: u32,
+    lap_start: Option<Instant>,
     /// How often its irregular loop has been entered since then.
     bounces: Option<(u32, Instant)>,
     /// It has been entered with fewer items on a stack than some path takes.
@@ -161,9 +168,9 @@ impl Policy {
 }
 
 impl Settings {
-    /// How often hurried code runs before it is made again.
+    /// How often hurried code runs in a lap.
     pub(super) fn runs(&self) -> Cell {
-        self.threshold.map_or(HOT_RUNS, |threshold| 3 * Cell::from(threshold))
+        self.threshold.map_or(LAP_RUNS, |threshold| 3 * Cell::from(threshold))
     }
 
     /// How often a loop runs before the policy first hears of it.
@@ -211,16 +218,29 @@ impl Jit {
         xt.entry.get() == self.addresses.helpers.enter_threaded
     }
 
-    /// Asks for better code for such a word, and puts what it has back in use meanwhile.
+    /// Asks for better code for such a word if it deserves that, and puts what it has back in use meanwhile.
     pub fn count_is_due(&mut self, program: &mut Program, xt: Xt) {
         let key = Key::word(xt);
-        self.policy.prove(key);
+        if !self.has_proved_hot(key) {
+            return self.units.recount(key, self.settings.runs());
+        }
         let count = if self.want(program, key, HURRIED_DEMAND) == IDLE {
             Cell::MAX
         } else {
             WAITING_RUNS.min(self.settings.runs())
         };
         self.units.recount(key, count);
+    }
+
+    /// Ends a lap of hurried code's runs, and says whether the code is worth making again.
+    fn has_proved_hot(&mut self, key: Key) -> bool {
+        let record = self.policy.records.entry(key).or_default();
+        let is_fast =
+            record.lap_start.replace(Instant::now()).is_some_and(|start| start.elapsed() < FAST_LAP);
+        record.laps = record.laps.saturating_add(1);
+        // A test's run must not depend on the clock.
+        record.proven |= is_fast || record.laps >= MAX_LAPS || self.settings.threshold.is_some();
+        record.proven
     }
 
     /// Gives the loop or the stretch that starts at an operation more turns, or its native code, which
@@ -312,12 +332,18 @@ impl Jit {
             if let delay @ 1.. = self.settings.jitter(3, facts) {
                 return (delay * delay) as u16;
             }
-            *self.policy.demands.entry(key).or_default() += u64::from(size);
+            // A loop or a word that is compiled in full would keep the program waiting for too long.
+            let is_quick = key.start.is_none() && !record.proven && !self.addresses.concurrent;
+            let demand = self.policy.demands.entry(key).or_default();
+            let has_waited = std::mem::replace(demand, *demand + u64::from(size)) >= size.into();
             if self.worker.as_ref().is_none_or(|worker| worker.pending < MAX_JOBS + 2 * crowds) {
                 for neediest in self.policy.take_neediest(1 + 2 * crowds) {
-                    self.submit(program, neediest);
+                    self.submit(program, neediest, Place::Worker);
                 }
-                self.poll(program);
+            } else if is_quick && has_waited && crowds == 0 {
+                // Running it threaded for longer would cost more than helping the worker.
+                self.policy.demands.remove(&key);
+                self.submit(program, key, Place::Here);
             }
         }
         match self.policy.record(key) {
@@ -342,6 +368,8 @@ impl Jit {
             // Code that guesses nothing misses only where the threaded engine will throw.
             record.refused = !record.may_guess() && record.runs_short;
             (record.misses, record.tries) = (0, record.tries + 1);
+            // Its code is gone, so it needs new code soon.
+            record.proven = false;
             record.runs_short |= miss == Miss::Depth;
             record.strays |= miss == Miss::Return;
             *self.statistics.retries.entry(miss).or_default() += 1;

@@ -76,6 +76,23 @@ impl Units {
         self.adapters.get(&adapter).copied()
     }
 
+    /// Those that the plan's code needs, and that are not installed.
+    pub fn missing_adapters(&self, plan: &Plan) -> Vec<Adapter> {
+        let mut needed = Vec::new();
+        for action in plan.graph.actions() {
+            match action {
+                Action::Call { effect, .. } => needed.push(Adapter::Outward(effect)),
+                Action::CallXt(shape) => needed.extend(Adapter::all_for(shape.effect)),
+                _ => {}
+            }
+        }
+        if let Convention::Direct(effect) = plan.convention {
+            needed.extend([Adapter::Inward(effect), Adapter::Outward(effect)]);
+        }
+        needed.retain(|adapter| !self.adapters.contains_key(adapter));
+        needed
+    }
+
     /// Their code stays, for the frames that are running it.
     pub fn forget_adapters(&mut self) {
         self.adapters.clear();
@@ -94,38 +111,38 @@ impl Units {
         self.entries.values().flat_map(|entry| &self.all[&entry.code].frames).map(|frame| frame.xt).collect()
     }
 
-    pub fn install_adapter(
+    /// Puts adapters in use, and the code of named words in memory. Says where each of those lies.
+    pub fn write<'a>(
         &mut self,
         isa: &OwnedTargetIsa,
-        adapter: Adapter,
-        artifact: &Artifact,
-    ) -> io::Result<()> {
-        self.memory
-            .install(isa, "(adapter)", artifact)
-            .map(|range| _ = self.adapters.insert(adapter, range.start))
+        adapters: &'a [(Adapter, Artifact)],
+        words: impl Iterator<Item = (&'a str, &'a Artifact)>,
+    ) -> io::Result<Vec<Range<usize>>> {
+        let all: Vec<_> = adapters.iter().map(|(_, artifact)| ("(adapter)", artifact)).chain(words).collect();
+        let mut ranges = self.memory.install(isa, &all)?;
+        for ((adapter, _), range) in adapters.iter().zip(ranges.drain(..adapters.len())) {
+            self.adapters.entry(*adapter).or_insert(range.start);
+        }
+        Ok(ranges)
     }
 
-    pub fn install(
-        &mut self,
-        isa: &OwnedTargetIsa,
-        key: Key,
-        name: &str,
-        plan: Plan,
-        artifact: Artifact,
-    ) -> io::Result<()> {
-        let adapter = |adapter| self.adapter(adapter).ok_or(io::ErrorKind::OutOfMemory);
+    /// Puts the code in `range` in use, unless there was no memory for an adapter that it needs.
+    pub fn install(&mut self, key: Key, range: Range<usize>, plan: Plan, artifact: Artifact) -> Option<()> {
+        if !self.missing_adapters(&plan).is_empty() {
+            self.memory.free(range);
+            return None;
+        }
+        let outward = |effect| self.adapters[&Adapter::Outward(effect)];
         for action in plan.graph.actions() {
             if let Action::Call { xt, effect, .. } = action
                 && !xt.native.get()
             {
-                xt.direct.set(adapter(Adapter::Outward(effect))?);
+                xt.direct.set(outward(effect));
             }
         }
         if let Convention::Direct(effect) = plan.convention {
-            let outward = adapter(Adapter::Inward(effect)).and(adapter(Adapter::Outward(effect)))?;
-            plan.counter.iter().for_each(|counter| counter.outward.set(outward));
+            plan.counter.iter().for_each(|counter| counter.outward.set(outward(effect)));
         }
-        let range = self.memory.install(isa, name, &artifact)?;
         let (code, newest, convention) = (range.start, plan.graph.newest(), plan.convention);
         self.retire(key);
         if key.start.is_none() {
@@ -150,7 +167,7 @@ impl Units {
                 counter: plan.counter,
             },
         );
-        Ok(())
+        Some(())
     }
 
     /// Makes the word's entries lead to its code.

@@ -1,9 +1,9 @@
-//! Compiles plans, on a second thread while the program runs on, or else at once.
+//! Compiles plans: on a second thread while the program runs on, or at once on the thread that asks.
 
+use super::Place;
 use super::backend::{Artifact, Backend, Target};
-use crate::optimiser::inline::Action;
-use crate::optimiser::{Adapter, Addresses, Convention, Plan};
-use forthlift_runtime::platform::{Recycling, without_interrupts};
+use crate::optimiser::{Adapter, Addresses, Plan};
+use forthlift_runtime::platform::{Distance, Recycling, without_interrupts};
 use hashbrown::HashSet;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, JoinHandle};
@@ -12,12 +12,14 @@ use std::time::{Duration, Instant};
 pub struct Job {
     pub id: u64,
     pub plan: Plan,
+    /// Those that the code needs, and that are not installed yet.
+    pub adapters: Vec<Adapter>,
 }
 
 pub struct Finished {
     pub job: Job,
     pub code: Result<Artifact, String>,
-    /// The adapters that the code needs and no earlier job has brought.
+    /// The job's adapters, but for those that an earlier job of the same thread has brought.
     pub adapters: Vec<(Adapter, Artifact)>,
     pub time: Duration,
 }
@@ -28,28 +30,20 @@ struct Compiler {
 }
 
 impl Compiler {
+    fn new(target: &Target, addresses: &Addresses) -> Compiler {
+        Compiler { backend: Backend::new(target.clone(), addresses.clone()), adapters: HashSet::new() }
+    }
+
     fn run(&mut self, job: Job) -> Finished {
-        let start = Instant::now();
-        let plan = &job.plan;
-        let called = plan.graph.actions().flat_map(|action| match action {
-            Action::Call { effect, .. } => vec![Adapter::Outward(effect)],
-            Action::CallXt(shape) => Adapter::all_for(shape.effect).collect(),
-            _ => Vec::new(),
-        });
-        let own = if let Convention::Direct(effect) = plan.convention {
-            Some([Adapter::Inward(effect), Adapter::Outward(effect)])
-        } else {
-            None
-        };
-        let mut adapters = Vec::new();
-        let code = called.chain(own.into_iter().flatten()).try_for_each(|adapter| {
+        let (start, mut adapters) = (Instant::now(), Vec::new());
+        let code = job.adapters.iter().try_for_each(|&adapter| {
             if !self.adapters.contains(&adapter) {
                 adapters.push((adapter, self.backend.compile_adapter(adapter)?));
                 self.adapters.insert(adapter);
             }
             Ok(())
         });
-        let code = code.and_then(|()| self.backend.compile(plan));
+        let code = code.and_then(|()| self.backend.compile(&job.plan));
         Finished { job, code, adapters, time: start.elapsed() }
     }
 
@@ -59,63 +53,65 @@ impl Compiler {
     }
 }
 
-enum Place {
-    Here(Box<Compiler>, Sender<Finished>),
-    Thread(Sender<Job>, JoinHandle<Option<()>>),
-    Stopped,
+struct Thread {
+    jobs: Sender<Job>,
+    results: Receiver<Finished>,
+    handle: JoinHandle<Option<()>>,
+    distance: Distance,
+}
+
+impl Thread {
+    fn start(compiler: Compiler) -> Option<Thread> {
+        let ((jobs, queue), (done, results)) = (channel(), channel());
+        let builder = thread::Builder::new().name("forthlift-jit".into()).stack_size(16 << 20);
+        let handle = without_interrupts(|| builder.spawn(move || compiler.serve(&queue, &done))).ok()?;
+        Some(Thread { jobs, results, handle, distance: Distance::default() })
+    }
 }
 
 pub struct Worker {
-    place: Place,
-    results: Receiver<Finished>,
+    here: Box<Compiler>,
+    thread: Option<Thread>,
     pub target: Target,
-    /// How many jobs it has, wanted or not.
+    /// How many jobs the thread has, wanted or not.
     pub pending: usize,
 }
 
 impl Worker {
     pub fn new(target: Target, addresses: &Addresses, background: bool) -> Worker {
-        let compiler = || Compiler {
-            backend: Backend::new(target.clone(), addresses.clone()),
-            adapters: HashSet::new(),
+        let has_core = background && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+        let thread = has_core.then(|| Thread::start(Compiler::new(&target, addresses))).flatten();
+        Worker { here: Box::new(Compiler::new(&target, addresses)), thread, target, pending: 0 }
+    }
+
+    /// Hands the job to the thread, or else does it now.
+    pub fn submit(&mut self, job: Job, place: Place) -> Option<Finished> {
+        let Some(thread) = self.thread.as_mut().filter(|_| place == Place::Worker) else {
+            return Some(self.here.run(job));
         };
-        let (done, results) = channel();
-        if background && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {
-            let ((sender, jobs), compiler, done) = (channel(), compiler(), done.clone());
-            let builder = thread::Builder::new().name("forthlift-jit".into()).stack_size(16 << 20);
-            if let Ok(thread) = without_interrupts(|| builder.spawn(move || compiler.serve(&jobs, &done))) {
-                return Worker { place: Place::Thread(sender, thread), results, target, pending: 0 };
-            }
-        }
-        Worker { place: Place::Here(Box::new(compiler()), done), results, target, pending: 0 }
-    }
-
-    pub fn submit(&mut self, job: Job) {
         self.pending += 1;
+        thread.distance.keep(&thread.handle);
         // The other end of a channel goes only when this worker does.
-        match &mut self.place {
-            Place::Here(compiler, done) => {
-                let _recycling = Recycling::begin();
-                _ = done.send(compiler.run(job))
-            }
-            Place::Thread(jobs, _) => _ = jobs.send(job),
-            Place::Stopped => {}
-        }
+        _ = thread.jobs.send(job);
+        None
     }
 
-    pub fn finished(&mut self, wait: bool) -> Option<Finished> {
-        let rest = self.pending.checked_sub(1)?;
-        let finished = if wait { self.results.recv().ok() } else { self.results.try_recv().ok() }?;
-        self.pending = rest;
-        Some(finished)
+    /// The jobs that the thread has done, or if they are to be waited for, all that it has.
+    pub fn finished(&mut self, wait: bool) -> impl Iterator<Item = Finished> {
+        std::iter::from_fn(move || {
+            let (rest, results) = (self.pending.checked_sub(1)?, &self.thread.as_ref()?.results);
+            let finished = if wait { results.recv().ok() } else { results.try_recv().ok() }?;
+            self.pending = rest;
+            Some(finished)
+        })
     }
 }
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        if let Place::Thread(jobs, thread) = std::mem::replace(&mut self.place, Place::Stopped) {
+        if let Some(Thread { jobs, handle, .. }) = self.thread.take() {
             drop(jobs);
-            let _ = thread.join();
+            let _ = handle.join();
         }
     }
 }

@@ -33,3 +33,4 @@ mod storage;
 mod streams;
 mod support;
 mod tasks;
+mod warm_up;

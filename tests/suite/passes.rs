@@ -52,6 +52,26 @@ fn a_search_is_not_copied_with_much_work_on_what_it_finds() {
 }
 
 #[test]
+fn a_round_of_turns_over_bits_loads_their_cell_once() {
+    let source = ": t ?do i 6 rshift cells over + @ 1 i lshift and if drop i unloop exit then loop ;";
+    let code = after("schedule", source);
+    // The turns before the rounds and after them have a load each.
+    assert_eq!(code.matches("load.i64").count(), 3, "{code}");
+    assert!(code.contains(", 128\n"), "{code}");
+}
+
+#[test]
+fn a_recursive_word_with_many_other_calls_is_not_copied_into_itself() {
+    let copies = |others: usize| {
+        let other = format!(": other {} ;", "1 over +! ".repeat(100));
+        let source = format!("{other} : t dup if {} 1- recurse 12345 xor then ;", "other ".repeat(others));
+        after("schedule", &source).matches("12345").count()
+    };
+    assert!(copies(3) > 1);
+    assert_eq!(copies(4), 1);
+}
+
+#[test]
 fn hurried_code_that_stays_hot_is_compiled_again() {
     let words: String = (0..16).map(|n| format!(": w{n} 3 and 1+ 0 do {n} + loop ; ")).collect();
     let calls: String = (0..16).map(|n| format!("i w{n} rp@ drop ")).collect();

@@ -12,6 +12,7 @@ mod allocator;
 mod c_calls;
 mod c_faults;
 mod clock;
+mod cores;
 mod cpu;
 mod descriptor;
 pub mod ending;
@@ -30,6 +31,7 @@ pub use allocator::{Allocator, try_extend};
 pub(crate) use c_calls::{Arguments, Incoming, Receiver, thunk};
 pub(crate) use c_faults::prepare_for_c;
 pub use clock::{cpu_microseconds, local_time};
+pub use cores::Distance;
 pub use cpu::{
     CACHE_SUFFIX, CALL_RELOCATION, HAS_UNORDERED_VECTOR_TESTS, HAS_WIDE_OFFSETS, arm, atomic, divide_wide,
     page_size, publish, stack_pointer, without_signature,

@@ -26,6 +26,8 @@ const HARD_BUDGET: usize = 4000;
 /// The nodes that copies of a recursive word may add up to.
 const RECURSION_BUDGET: usize = 300;
 const MAX_LEVELS: u32 = 4;
+/// A word that calls others more often than this gains little from losing its call of itself.
+const FEW_CALLS: usize = 3;
 /// Copies that loop with more variables than this are not nested further, as they would spill.
 const FEW_VARIABLES: usize = 3;
 const MAX_NESTING: usize = 40;
@@ -66,6 +68,8 @@ pub trait Profile {
     fn return_cells(&self) -> Cell;
     /// Whether the program gains more from code that is ready sooner than from better code.
     fn is_hurried(&self) -> bool;
+    /// Whether the word has stayed hot as native code, and so is as good as a loop's body.
+    fn is_proven(&self) -> bool;
 }
 
 impl Builder<'_> {
@@ -337,7 +341,7 @@ impl Builder<'_> {
             let calls = summary.self_calls.saturating_sub(looped);
             let copies: usize = (0..=level.min(8)).map(|level| calls.saturating_pow(level)).sum();
             let fits = level <= levels && copies.saturating_mul(size) <= RECURSION_BUDGET;
-            return fits && (xt == self.request.xt || calls == 0);
+            return fits && summary.other_calls <= FEW_CALLS && (xt == self.request.xt || calls == 0);
         }
         // It calls itself through a guess, so its copies would go on until the budget is spent.
         if chain().filter(|site| frames[site.frame as usize].xt == xt).count() > 1 {
@@ -350,6 +354,6 @@ impl Builder<'_> {
         }
         size <= WARM
             || (size <= HOT && work <= WARM_WORK)
-            || (size <= HOT && in_loop && chain().all(|site| usage(site).1))
+            || (size <= HOT && (in_loop || profile.is_proven()) && chain().all(|site| usage(site).1))
     }
 }

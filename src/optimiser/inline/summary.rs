@@ -59,6 +59,8 @@ pub struct Summary {
     pub work: usize,
     pub recursive: bool,
     pub self_calls: usize,
+    /// How many calls of other words it has, beside those that are always inlined.
+    pub other_calls: usize,
     pub exposed: bool,
     /// It may reach a `throw` that a `catch` may take.
     pub throws: bool,
@@ -166,6 +168,7 @@ impl Summaries {
                 work: 0,
                 recursive: true,
                 self_calls: 0,
+                other_calls: 0,
                 exposed: false,
                 throws: false,
                 catches: false,
@@ -182,6 +185,9 @@ impl Summaries {
                 Action::Call { xt: callee, .. } | Action::OpenCall { xt: Some(callee), .. } => callee == xt,
                 _ => false,
             };
+            let is_call = |action: &Action| {
+                matches!(action, Action::Call { .. } | Action::OpenCall { xt: Some(_), .. })
+            };
             let self_calls = graph.actions().filter(calls_itself).count();
             let throws = self.catching
                 && graph.actions().any(|action| {
@@ -195,6 +201,7 @@ impl Summaries {
                 work: graph.work(),
                 recursive,
                 self_calls,
+                other_calls: graph.actions().filter(is_call).count() - self_calls,
                 exposed: graph.exposed,
                 throws,
                 catches: graph.protections > 0 || graph.actions().any(callee_catches),
