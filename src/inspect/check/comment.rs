@@ -103,10 +103,25 @@ fn is_alternative(text: &str) -> bool {
     after(text, "|").or(after(text, "or")).is_some()
 }
 
+/// Whether the first comment stands before code on a line of its own, as a later one does, so that each
+/// may be about its line.
+fn comments_each_phrase(text: &str) -> bool {
+    let leads_code = |line: &str| {
+        after(line, "(").and_then(|rest| rest.split_once(')')).is_some_and(|(inside, rest)| {
+            inside.contains("--")
+                && rest.split_whitespace().next().is_some_and(|token| !matches!(token, "(" | "\\"))
+        })
+    };
+    let mut lines = text.lines();
+    lines.next().is_some_and(|first| first.trim().is_empty())
+        && lines.next().is_some_and(leads_code)
+        && lines.any(leads_code)
+}
+
 impl Comment {
     /// `text` is what follows the name of a word.
     pub fn read(mut text: &str) -> Comment {
-        let mut comment = Comment::default();
+        let mut comment = Comment { obscure: comments_each_phrase(text), ..Comment::default() };
         loop {
             if let Some((inside, rest)) = after(text, "(").and_then(|rest| rest.split_once(')')) {
                 // The bracket of something like `f(x)` has ended the comment early.
@@ -237,6 +252,13 @@ impl Comment {
         let is_taken =
             |output: &String| self.inputs().iter().any(|input| items::kind(input) == items::kind(output));
         !self.outputs().iter().all(is_taken)
+    }
+
+    /// Whether its outputs are its inputs and an address.
+    pub fn only_adds_address(&self) -> bool {
+        self.outputs()
+            .split_last()
+            .is_some_and(|(last, kept)| kept == self.inputs() && items::is_address(last))
     }
 
     pub fn names_floats(&self) -> bool {

@@ -1,7 +1,7 @@
 //! What a program from another system may mean otherwise than it is meant here: a built-in word outside
-//! the standard, such as `random` or `>name`, and some literals.
+//! the standard, such as `random` or `>name`, and some syntax.
 
-use crate::ir::Op;
+use crate::ir::{Op, Step};
 
 /// The words of Forth 2012 that compile to a call.
 const STANDARD: &str = "
@@ -27,20 +27,14 @@ const COMMON: &str = "
     cell cell- on off noop place +place rdrop 2rdrop perform under+ 0<= 0>= d<> d> f0> pi ud. stdin
     stdout stderr slurp-file str= set-does>";
 
-fn is_portable(name: &str) -> bool {
+pub fn is_portable(name: &str) -> bool {
     let is_among = |words: &str| words.split_ascii_whitespace().any(|word| word.eq_ignore_ascii_case(name));
     is_among(STANDARD) || is_among(COMMON) || name.starts_with("k-")
 }
 
-/// The name of a built-in word that is not portable, if the program has written it as `token`. One that
-/// another word has compiled, as `."` does, is not the program's choice.
-pub fn of_builtin(name: &str, token: impl Fn() -> String) -> Option<String> {
-    (!is_portable(name) && token().eq_ignore_ascii_case(name)).then(|| name.to_lowercase())
-}
-
-/// A sample of the literal's syntax, if that is not portable. Elsewhere `"` may give a counted string, `2.5`
-/// a float, and `3e8` a number in a base of sixteen.
-pub fn of_literal(ops: &[Op], token: impl Fn() -> String) -> Option<String> {
+/// A sample of the token's syntax, if that is not portable. Elsewhere `"` may give a counted string, `2.5`
+/// a float, and `3e8` a number in a base of sixteen, and `for` may count otherwise or take two bounds.
+pub fn of_syntax(ops: &[Op], token: impl Fn() -> String) -> Option<String> {
     let is_hex = |token: &str| token.chars().all(|c| c.is_ascii_hexdigit());
     let has_fraction =
         |token: &str| token.contains('.') && !token.ends_with('.') && token.parse::<f64>().is_ok();
@@ -48,6 +42,7 @@ pub fn of_literal(ops: &[Op], token: impl Fn() -> String) -> Option<String> {
         [Op::Text(..)] if token().starts_with('"') => "\"\"",
         [Op::Literal(_), Op::Literal(_)] if has_fraction(&token()) => "2.5",
         [Op::Float(_)] if is_hex(&token()) && !matches!(&*token().to_lowercase(), "0e" | "1e") => "3e8",
+        [Op::Loop(Step::Next, _), ..] => "for",
         _ => return None,
     };
     Some(sample.into())

@@ -10,8 +10,11 @@ const DEFINING: &[&str] =
 const LAYING: &[&str] = &[",", "c,", "w,", "l,", "allot"];
 const FOR_STRINGS: &[&str] = &["type", "count", "compare", "str=", "search", "/string", "$@", "$!"];
 /// Those that print, that work on pairs of cells, or that look at the stacks or at the interpreter's state.
-const PRINTING: &[&str] =
-    &["type", "emit", ".", "u.", "d.", "ud.", "f.", "fs.", "fe.", ".r", "u.r", "d.r", "?", "hold", "holds"];
+#[rustfmt::skip]
+const PRINTING: &[&str] = &[
+    "type", "emit", ".", "u.", "d.", "ud.", "f.", "fs.", "fe.", ".r", "u.r", "d.r", "?", "hold", "holds", "cr",
+    "space", "spaces", "page", "xemit", "dump", "write-line", "write-file",
+];
 const FOR_PAIRS: &[&str] = &["2@", "2!", "d+", "d-", "d2*", "d2/", "dnegate", "m*", "um*", "m+", "m*/"];
 const LOOKING: &[&str] = &["state", "depth", "fdepth", "rp@"];
 /// The others that take or give a double, and those that start to compile.
@@ -34,10 +37,11 @@ pub struct Habits {
     pub starts_compiling: bool,
     /// It does more than push literals and shuffle them.
     pub computes: bool,
-    /// These hold also if a word that it calls does so.
+    pub doubles: bool,
+    /// These hold also if a word that it calls does so. The first is to fetch or store a float and step a pointer.
+    pub stacks_floats: bool,
     pub stores: bool,
     pub prints: bool,
-    pub doubles: bool,
     pub parses: bool,
     pub defines: bool,
     pub lays_down: bool,
@@ -46,6 +50,7 @@ pub struct Habits {
 impl Habits {
     pub fn of(vm: &Vm, definition: &Definition, floats: bool, of_callee: impl Fn(Xt) -> Habits) -> Habits {
         let (mut habits, mut after_text) = (Habits { floats, ..Habits::default() }, false);
+        let (mut moves_float, mut steps) = (false, false);
         for &op in &definition.ops {
             // The `type` of a `."` tells nothing of the word's own items.
             let prints_text = std::mem::replace(&mut after_text, matches!(op, Op::Text(..)));
@@ -63,7 +68,10 @@ impl Habits {
             habits.starts_compiling |= is_among(OPENING);
             habits.computes |=
                 !matches!(plain(op), Op::Prim(prim) if matches!(prim.info().class, Class::Shuffle(_)));
-            habits.doubles |= habits.pairs || is_among(FOR_DOUBLES) || callee.doubles;
+            habits.doubles |= habits.pairs || is_among(FOR_DOUBLES);
+            moves_float |= is_among(&["f@", "f!"]);
+            steps |= name == "+!";
+            habits.stacks_floats |= moves_float && steps || callee.stacks_floats;
             habits.prints |= is_among(PRINTING) || callee.prints;
             habits.stores |= name.ends_with('!') || callee.stores;
             habits.defines |= is_among(DEFINING) || callee.defines;

@@ -159,6 +159,10 @@ pub fn is_operator(name: &str) -> bool {
     matches!(name, "mod" | "div" | "xor" | "plus" | "minus" | "times" | "min" | "max" | "gcd")
 }
 
+pub fn is_address(name: &str) -> bool {
+    stem(name).ends_with("addr") || matches!(stem(name), "a" | "adr" | "address" | "pfa" | "body" | "self")
+}
+
 pub fn is_number(name: &str) -> bool {
     matches!(stem(name), "n" | "+n" | "u" | "flag" | "char")
 }
@@ -231,7 +235,7 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
         _ if CELLS.contains(&stem) || stem.ends_with("addr") => return Some(vec![CELL]),
         "d" if setting.letters => vec![CELL, PAIR],
         // A digit, a day or a distance.
-        "d" if setting.code.computes && !setting.code.doubles => return Some(vec![PAIR, CELL]),
+        "d" if setting.code.computes && !setting.code.doubles => vec![PAIR, CELL],
         "r" if may_float && !setting.letters => return Some(vec![FLOAT]),
         "r" if !setting.floats_apart => vec![FLOAT, CELL],
         "z" if may_float => vec![COMPLEX, CELL],

@@ -12,6 +12,7 @@ mod items;
 mod paths;
 mod report;
 mod state;
+mod subject;
 mod summary;
 mod verdict;
 mod widths;

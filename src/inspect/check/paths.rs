@@ -36,7 +36,7 @@ pub struct Turn {
     pub start: u32,
     pub end: u32,
     pub change: Size,
-    /// It may be using up a list that the word has put on the stack.
+    /// It may be using up a list that lies on the stack.
     pub takes_list: bool,
     pub state: State,
 }
@@ -84,7 +84,10 @@ pub fn survey(definition: &Definition, callees: &mut dyn Callees) -> Survey {
     let (fresh, met, waiting, survey) = Default::default();
     let mut walk = Walk { definition, callees, fresh, met, waiting, survey };
     walk.waiting.insert(0, vec![State::default()]);
-    while let Some((pc, states)) = walk.waiting.pop_first() {
+    while let Some((pc, mut states)) = walk.waiting.pop_first() {
+        if matches!(plain(definition.ops[pc as usize]), Op::BranchIfZero(_) | Op::DupIfNonzero) {
+            tell_apart(&mut states);
+        }
         states.into_iter().for_each(|state| walk.operation(pc, state));
         if walk.survey.footprints.len() > MAX_STEPS {
             walk.survey.too_long = true;
@@ -98,9 +101,7 @@ impl Walk<'_> {
     fn operation(&mut self, pc: u32, mut state: State) {
         match plain(self.definition.ops[pc as usize]) {
             Op::Literal(x) => state.cells.push(self.fresh.literal(x)),
-            Op::Text(_, len) => {
-                state.cells.extend([self.fresh.unknown(), self.fresh.with_truth(Some(len > 0))])
-            }
+            Op::Text(_, len) => state.cells.extend([self.fresh.unknown(), self.fresh.literal(len.into())]),
             Op::StackPointer | Op::FloatPointer => state.cells.push(self.fresh.unknown()),
             Op::Float(_) | Op::FloatLocal(_) => state.move_floats(0, 1),
             Op::SetFloatLocal(_) => state.move_floats(1, 0),
@@ -146,7 +147,7 @@ impl Walk<'_> {
                 let (flag, mut other) = (state.pop(), state.clone());
                 if other.test(flag, false) && self.has_other_case(pc, &mut other) {
                     other.failed_tests =
-                        doubts::comparison(self.definition, pc).map_or(0, |_| other.failed_tests + 1);
+                        doubts::tests_to_cover(self.definition, pc).map_or(0, |_| other.failed_tests + 1);
                     other.doubtful |= doubts::may_never_branch(self.definition, pc, target, &other);
                     self.go(pc, target, other);
                 }
@@ -384,7 +385,8 @@ impl Walk<'_> {
                 })
             }
             Some((change, has_list)) if change != [0, 0] && !state.lost => {
-                let takes_list = has_list && change[0] < 0;
+                let takes_list =
+                    change[0] < 0 && (has_list || doubts::repeats_one_word(self.definition, start, from));
                 self.survey.turns.push(Turn { start, end: from, change, takes_list, state: state.clone() });
                 // One more turn, with nothing known, may show that a later loop takes what this one leaves.
                 state
@@ -398,6 +400,23 @@ impl Walk<'_> {
             Some(_) => {}
         }
         true
+    }
+}
+
+/// Where a test of the top cell comes to paths of different depths, as in `if addr len else 0 then ?dup if`,
+/// the program counts on that cell to tell them apart.
+fn tell_apart(states: &mut [State]) {
+    let known: Vec<_> = states
+        .iter()
+        .filter(|state| !state.lost)
+        .filter_map(|state| Some((state.depths(), state.top()?)))
+        .collect();
+    for state in states.iter_mut().filter(|state| !state.lost && state.top().is_none()) {
+        let is_zero = |&(depths, truth): &(Size, bool)| !truth && depths != state.depths();
+        if !known.is_empty() && known.iter().all(is_zero) {
+            let top = state.peek(1)[0];
+            state.assume(top, true);
+        }
     }
 }
 

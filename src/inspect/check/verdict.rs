@@ -105,7 +105,7 @@ fn under<'a>(
         return Err(CANCELS);
     }
     if survey.turns.iter().any(|turn| turn.takes_list) {
-        return Err("its loop may use up the literals before it");
+        return Err("its loop may use up a list");
     }
     if let Some(turn) = survey.turns.iter().find(|turn| !turn.state.is_doubtful()) {
         if survey.unknown.iter().any(|&pc| pc > turn.end) {
@@ -216,7 +216,10 @@ pub fn verdict<'a>(
     // A reading that some path fits is nearer than the conventional one.
     let nearest = findings
         .into_iter()
-        .min_by_key(|(finding, _)| !matches!(finding, Finding::Depths { fitting: Some(_), .. }))
+        .min_by_key(|(finding, reading)| {
+            !(matches!(finding, Finding::Depths { .. })
+                && survey.exits.iter().any(|(_, path)| !path.lost && has_depths(reading, path)))
+        })
         .map(|(finding, reading)| Verdict::Wrong(finding, Some(reading)));
     unsure.or(nearest).unwrap_or(Verdict::Unchecked(VAGUE))
 }

@@ -4,8 +4,9 @@ use super::comment::{Comment, Reading};
 use super::dialect;
 use super::doubts;
 use super::habits::Habits;
-use super::paths::{Callees, Survey, difference, survey};
+use super::paths::{Callees, Survey, survey};
 use super::state::{State, Values};
+use super::subject;
 use super::summary::{Summary, Way};
 use super::verdict::{Finding, Verdict, has_depths, verdict};
 use super::widths::{self, Widths};
@@ -25,7 +26,6 @@ const MAX_TRUSTED: usize = 4;
 /// In a comment within a definition, it silences that one.
 const SILENCER: &str = "no-check";
 const UNCONFIRMED: &str = "it rests on a word that may be meant to have another effect";
-const LOOKS: &str = "its effect may rest on the state or the depth that it looks at";
 const PROLOGUE: &str = "its defining word has added code to it";
 
 /// The built-in words whose effect is fixed, although they may run Forth code or look at the stacks.
@@ -69,54 +69,14 @@ pub struct Examination {
     /// Why only its comment tells what it does, if that is so.
     silenced: Option<&'static str>,
     /// The words that it may have been written to use otherwise than they work here: those of `dialect`,
-    /// and unchecked ones that hide a built-in word, that only a comment tells of, or whose comments have a
-    /// name of unknown width.
+    /// and unchecked ones that hide a built-in word, that only a comment tells of, or whose comments fit only
+    /// by a name of unknown width or by another subject.
     unconfirmed: Vec<String>,
     /// The word that has begun it has compiled code of its own, as one for methods does.
     has_prologue: bool,
     habits: Habits,
-}
-
-impl Examination {
     /// Why the comment may be about something else than the definition's own effect, if it may.
-    fn other_subject(&self) -> Option<&'static str> {
-        let Examination { survey, comment, habits, .. } = self;
-        let leaves_stacks_alone = survey.turns.is_empty()
-            && survey.exits.iter().all(|(_, path)| path.depths() == [0, 0] && path.reach == [0, 0]);
-        let leaves_nothing = survey.turns.is_empty()
-            && survey.exits.iter().all(|(_, path)| {
-                self.readings.iter().any(|reading| difference([0, 0], reading.takes) == path.depths())
-            });
-        match () {
-            _ if self.has_prologue => Some(PROLOGUE),
-            _ if habits.looks_at_system => Some(LOOKS),
-            _ if habits.prints && leaves_nothing && comment.has_new_output() => {
-                Some("its comment may be about what it prints")
-            }
-            _ if habits.defines
-                && (!comment.quotes() || habits.has_does)
-                && (!comment.outputs().is_empty() || comment.names_floats() || leaves_stacks_alone) =>
-            {
-                Some("its comment may be about the words that it defines")
-            }
-            _ if habits.starts_compiling => {
-                Some("its comment may leave out what the compiler keeps on the stack")
-            }
-            _ if comment.locals.is_some_and(|[_, floats]| {
-                floats == 0 && survey.exits.iter().any(|(_, path)| path.reach[1] > 0)
-            }) =>
-            {
-                Some("its list of locals need not name the floats that it takes")
-            }
-            _ if habits.lays_down && leaves_stacks_alone => {
-                Some("its comment may be about the code that it lays down")
-            }
-            _ if comment.names_floats() && !habits.floats && habits.stores => {
-                Some("its floats may be on a stack of the program's own")
-            }
-            _ => None,
-        }
-    }
+    other_subject: Option<&'static str>,
 }
 
 /// Ways of which one, but not each, is right.
@@ -155,6 +115,17 @@ impl<'a> Knowledge<'a> {
     fn is_given_to_does(&self, quotation: Xt) -> bool {
         let line = self.sources.line(self.vm, quotation, self.last_line(quotation)).to_lowercase();
         line.split(";]").skip(1).any(|rest| rest.trim_start().starts_with("set-does>"))
+    }
+
+    /// Whether the word is empty, with room or a remark in place of its code.
+    fn is_stub(&self, xt: Xt, definition: &Definition) -> bool {
+        let start = self.vm.header(xt).place;
+        let has_remark = || {
+            let rest = self.sources.spot(self.vm, xt, start).after;
+            rest.split_once(')')
+                .is_some_and(|(_, rest)| rest.split(' ').any(|token| matches!(token, "\\" | "(")))
+        };
+        definition.ops.len() == 1 && (self.last_line(xt) > start.line || has_remark())
     }
 
     fn comment(&self, xt: Xt) -> Comment {
@@ -199,11 +170,17 @@ impl<'a> Knowledge<'a> {
             let ops: Vec<_> = definition.ops[pc..][..places.len()].iter().map(|&op| plain(op)).collect();
             pc += places.len();
             let token = || self.sources.spot(self.vm, xt, places[0]).token;
-            words.extend(dialect::of_literal(&ops, token));
+            words.extend(dialect::of_syntax(&ops, token));
             for op in ops {
                 let Op::Call(callee) = op else { continue };
                 if self.is_sealed(callee) {
-                    words.extend(dialect::of_builtin(&self.vm.name(callee), token));
+                    // A word that another has compiled, as `."` does, is not the program's choice.
+                    let name = token();
+                    let is_named = self
+                        .vm
+                        .find(name.as_bytes())
+                        .is_some_and(|named| named.resolved() == callee.resolved() && self.is_sealed(named));
+                    words.extend((is_named && !dialect::is_portable(&name)).then(|| name.to_lowercase()));
                 } else if let Some(theirs) = self.learnt.rests_on.get(&callee.resolved()) {
                     words.extend_from_slice(theirs);
                 }
@@ -237,10 +214,10 @@ impl<'a> Knowledge<'a> {
             self.learnt.summaries.get(&callee).map(|&(.., habits)| habits).unwrap_or_default()
         });
         let mut readings = comment.readings(habits);
-        if self
+        let is_action = self
             .opening(xt)
-            .is_some_and(|token| token == "does>" || token == "[:" && self.is_given_to_does(xt))
-        {
+            .is_some_and(|token| token == "does>" || token == "[:" && self.is_given_to_does(xt));
+        if is_action {
             // The comment after `does>` may or may not name the address of the body.
             let with_body = |reading: &Reading| Reading {
                 takes: [reading.takes[0] + 1, reading.takes[1]],
@@ -259,7 +236,15 @@ impl<'a> Knowledge<'a> {
             .zip(&definition.places)
             .any(|(op, &place)| place == start && !matches!(op, Op::Frame(_)));
         let (silenced, unconfirmed) = (self.silence(xt), self.unconfirmed(xt, definition));
-        Examination { survey, comment, readings, habits, has_prologue, silenced, unconfirmed }
+        let other_subject = match () {
+            _ if has_prologue => Some(PROLOGUE),
+            _ if is_action && comment.only_adds_address() => {
+                Some("its comment may give the stack at its start")
+            }
+            _ if self.is_stub(xt, definition) => Some("its code may be still to come"),
+            _ => subject::other(&comment, &readings, &survey, habits),
+        };
+        Examination { survey, comment, readings, habits, has_prologue, silenced, unconfirmed, other_subject }
     }
 
     pub fn judge<'e>(&mut self, definition: &Definition, examination: &'e Examination) -> Verdict<'e> {
@@ -268,14 +253,14 @@ impl<'a> Knowledge<'a> {
             return Verdict::Unchecked(reason);
         }
         let verdict = match verdict(definition, survey, comment, readings) {
-            Verdict::Wrong(_, Some(_)) if let Some(reason) = examination.other_subject() => {
+            Verdict::Wrong(_, Some(_)) if let Some(reason) = examination.other_subject => {
                 Verdict::Unchecked(reason)
             }
             Verdict::Wrong(Finding::Held { .. }, _) if examination.has_prologue => {
                 Verdict::Unchecked(PROLOGUE)
             }
             Verdict::Wrong(Finding::Held { .. }, _) if examination.habits.looks_at_system => {
-                Verdict::Unchecked(LOOKS)
+                Verdict::Unchecked(subject::LOOKS)
             }
             Verdict::Wrong(..) if doubts::only_aborts(definition) => {
                 Verdict::Unchecked("it may never return")
@@ -328,7 +313,7 @@ impl<'a> Knowledge<'a> {
                 }
             }
             Verdict::Unchecked(_) => match from_code() {
-                Summary::Unknown if !runs_input && examination.other_subject().is_none() => {
+                Summary::Unknown if !runs_input && examination.other_subject.is_none() => {
                     self.trust(comment, readings)
                 }
                 summary => summary,
@@ -337,7 +322,9 @@ impl<'a> Knowledge<'a> {
         let mut rests_on = examination.unconfirmed.clone();
         let is_trusted = matches!(&summary, Summary::Ways(ways) if ways.iter().any(|way| way.trusted));
         let is_doubtful = |reason| {
-            reason == widths::UNKNOWN || silenced.is_none() && (is_trusted || self.hides_builtin(xt))
+            reason == widths::UNKNOWN
+                || Some(reason) == examination.other_subject
+                || silenced.is_none() && (is_trusted || self.hides_builtin(xt))
         };
         if matches!(*verdict, Verdict::Unchecked(reason) if is_doubtful(reason)) && !self.is_sealed(xt) {
             rests_on.push(self.vm.name(xt));
