@@ -294,8 +294,14 @@ impl Comment {
         let letters = self.has_single_d
             || data.inputs.iter().chain(&data.outputs).any(|name| items::is_letter(items::stem(name)));
         let lengths = data.inputs.iter().chain(&data.outputs).any(|name| items::is_length(name));
-        let setting =
-            Setting { letters, lengths, quotes: self.quotes(), code, floats_apart: self.floats.is_some() };
+        let setting = Setting {
+            letters,
+            lengths,
+            quotes: self.quotes(),
+            code,
+            floats_apart: self.floats.is_some(),
+            has_cells: self.data.is_some(),
+        };
         let mut readings = Vec::new();
         for data in [data.split_bars(false), data.split_bars(true), data.join_addresses().split_bars(false)] {
             let on_data = data.readings(|name, input| items::sizes(name, input, setting));

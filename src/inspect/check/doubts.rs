@@ -28,9 +28,10 @@ pub fn tests_to_cover(definition: &Definition, pc: u32) -> Option<u32> {
     }
 }
 
-fn gives_nothing(op: Op) -> bool {
+fn makes_no_flag(op: Op) -> bool {
     match plain(op) {
         Op::Branch(_) | Op::BranchIfZero(_) | Op::Exit | Op::DropReturn(_) => true,
+        Op::Prim(Prim::Negate | Prim::Abs) => true,
         Op::Prim(prim) => prim != Prim::Throw && prim.info().effect.gives == 0,
         Op::Call(xt) => {
             matches!(xt.resolved().kind.get(), Kind::Builtin(_, Some(effect)) if effect.gives == 0)
@@ -44,7 +45,7 @@ fn gives_nothing(op: Op) -> bool {
 pub fn may_never_branch(definition: &Definition, pc: u32, target: u32, state: &State) -> bool {
     let ops = &definition.ops;
     match (&ops[..pc as usize], &ops[..target as usize], ops[target as usize]) {
-        (&[.., last], [.., Op::Prim(Prim::Throw)], _) if gives_nothing(last) => true,
+        (&[.., last], [.., Op::Prim(Prim::Throw)], _) if makes_no_flag(last) => true,
         ([.., Op::Prim(Prim::Over), Op::Prim(Prim::Eq)], _, Op::Prim(Prim::Drop)) => true,
         (before, _, next) => {
             tests_to_cover(definition, pc).is_some_and(|enough| state.failed_tests >= enough)

@@ -38,6 +38,8 @@ pub struct Habits {
     /// It does more than push literals and shuffle them.
     pub computes: bool,
     pub doubles: bool,
+    /// It makes room for data, which is then no code.
+    pub allots: bool,
     /// These hold also if a word that it calls does so. The first is to fetch or store a float and step a pointer.
     pub stacks_floats: bool,
     pub stores: bool,
@@ -64,6 +66,7 @@ impl Habits {
             habits.strings |= is_among(FOR_STRINGS) && !prints_text;
             habits.pairs |= is_among(FOR_PAIRS);
             habits.looks_at_system |= is_among(LOOKING);
+            habits.allots |= is_among(&["here", "allot"]);
             habits.has_does |= name == "set-does>";
             habits.starts_compiling |= is_among(OPENING);
             habits.computes |=

@@ -78,6 +78,8 @@ pub struct Setting {
     pub code: Habits,
     /// A comment with `F:` has the floats.
     pub floats_apart: bool,
+    /// A comment without `F:` has the cells.
+    pub has_cells: bool,
 }
 
 /// The name without its number or its primes, so that `d1` and `d'` are both `d`.
@@ -203,6 +205,7 @@ pub fn float_sizes(name: &str, setting: Setting) -> Option<Vec<Size>> {
         stem if stem.contains("addr") => None,
         stem if stem == "z" || stem.contains("+i") => Some(vec![COMPLEX, FLOAT]),
         stem if setting.code.complex && stem != "r" => Some(vec![FLOAT, COMPLEX]),
+        stem if !setting.has_cells && stem != "r" => Some(vec![FLOAT, CELL]),
         _ => Some(vec![FLOAT]),
     }
 }
@@ -232,6 +235,9 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
     let mut sizes = match stem {
         _ if name.ends_with("128") => vec![PAIR, CELL],
         "n" if may_float => return Some(vec![CELL, FLOAT]),
+        "daddr" | "dadr" => return Some(vec![CELL, PAIR]),
+        // It may belong to the name beside it, as in `addr 2`.
+        _ if name.parse::<u8>().is_ok_and(|number| number > 1) => return Some(vec![CELL, PARSED]),
         _ if CELLS.contains(&stem) || stem.ends_with("addr") => return Some(vec![CELL]),
         "d" if setting.letters => vec![CELL, PAIR],
         // A digit, a day or a distance.
@@ -253,7 +259,8 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
         _ if is_letter(stem) && stem != "a" && setting.code.strings && !setting.lengths => vec![CELL, PAIR],
         _ => vec![CELL],
     };
-    if setting.code.pairs && name.starts_with(char::is_alphabetic) && !sizes.contains(&PAIR) {
+    let may_pair = setting.code.pairs || setting.code.doubles && stem.len() > 1;
+    if may_pair && name.starts_with(char::is_alphabetic) && !sizes.contains(&PAIR) {
         sizes.push(PAIR);
     }
     let unmarked = setting.code.parses && !setting.quotes && input && is_invented(name);

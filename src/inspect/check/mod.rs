@@ -78,7 +78,7 @@ impl Checker {
         let definition = vm.words.definition(xt)?;
         let mut knowledge = Knowledge::new(vm, &self.sources, &mut self.learnt);
         let examination = knowledge.examine(xt, definition);
-        let verdict = knowledge.judge(definition, &examination);
+        let verdict = knowledge.judge(xt, definition, &examination);
         knowledge.conclude(xt, definition, &examination, &verdict);
         let report =
             Report { knowledge: &knowledge, xt, definition, survey: &examination.survey, reading: None };

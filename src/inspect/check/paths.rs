@@ -406,14 +406,10 @@ impl Walk<'_> {
 /// Where a test of the top cell comes to paths of different depths, as in `if addr len else 0 then ?dup if`,
 /// the program counts on that cell to tell them apart.
 fn tell_apart(states: &mut [State]) {
-    let known: Vec<_> = states
-        .iter()
-        .filter(|state| !state.lost)
-        .filter_map(|state| Some((state.depths(), state.top()?)))
-        .collect();
+    let failures: Vec<_> =
+        states.iter().filter(|state| !state.lost && state.top() == Some(false)).map(State::depths).collect();
     for state in states.iter_mut().filter(|state| !state.lost && state.top().is_none()) {
-        let is_zero = |&(depths, truth): &(Size, bool)| !truth && depths != state.depths();
-        if !known.is_empty() && known.iter().all(is_zero) {
+        if !failures.is_empty() && !failures.contains(&state.depths()) {
             let top = state.peek(1)[0];
             state.assume(top, true);
         }

@@ -6,6 +6,23 @@ use super::paths::{Survey, difference};
 
 pub const LOOKS: &str = "its effect may rest on the state or the depth that it looks at";
 
+/// Whether every path fits, and reaches no deeper, without the items that have the names of variables.
+pub fn names_variables(
+    comment: &Comment,
+    readings: &[Reading],
+    survey: &Survey,
+    is_variable: impl Fn(&str) -> bool,
+) -> bool {
+    let [taken, given] = [comment.inputs(), comment.outputs()]
+        .map(|names| names.iter().filter(|name| is_variable(name)).count() as i32);
+    let fits = |reading: &Reading| {
+        let takes = difference(reading.takes, [taken, 0]);
+        let change = difference(difference(reading.outcomes[0].gives, [given, 0]), takes);
+        survey.exits.iter().all(|(_, path)| path.depths() == change && path.reach[0] <= takes[0])
+    };
+    taken + given > 0 && survey.turns.is_empty() && readings.iter().any(fits)
+}
+
 /// What else the comment may be about, as a reason to say nothing.
 pub fn other(
     comment: &Comment,
@@ -37,7 +54,7 @@ pub fn other(
         _ if takes_floats && comment.locals.is_some_and(|[_, floats]| floats == 0) => {
             "its list of locals need not name the floats that it takes"
         }
-        _ if habits.lays_down && (leaves_stacks_alone || lacks_result) => {
+        _ if habits.lays_down && (leaves_stacks_alone || lacks_result && !habits.allots) => {
             "its comment may be about the code that it lays down"
         }
         _ if comment.names_floats()

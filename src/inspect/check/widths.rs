@@ -98,10 +98,23 @@ impl Widths {
     }
 
     /// Withdraws a finding that unknown widths would explain, and learns from the verdict.
-    pub fn review<'a>(&mut self, verdict: Verdict<'a>, comment: &Comment) -> Verdict<'a> {
+    pub fn review<'a>(
+        &mut self,
+        verdict: Verdict<'a>,
+        comment: &Comment,
+        readings: &[Reading],
+    ) -> Verdict<'a> {
+        let items = |reading: &Reading| {
+            [reading.takes, reading.outcomes[0].gives].map(|[cells, floats]| cells + floats)
+        };
         let (verdict, width) = match verdict {
             Verdict::Agrees(reading) | Verdict::Fits(reading, _) if !self.are_known(comment) => {
-                (Verdict::Fits(reading, UNKNOWN), Width::One)
+                // A reading with further items has taken some name for a pair.
+                let [own, usual] = [reading, &readings[0]].map(items);
+                (
+                    Verdict::Fits(reading, UNKNOWN),
+                    if own[0] > usual[0] || own[1] > usual[1] { Width::Other } else { Width::One },
+                )
             }
             Verdict::Wrong(finding, Some(reading)) if self.may_explain(comment, reading, &finding) => {
                 (Verdict::Unchecked(UNKNOWN), Width::Other)

@@ -196,6 +196,12 @@ impl<'a> Knowledge<'a> {
         self.vm.history.is_sealed(self.vm.words.index(xt))
     }
 
+    fn is_variable(&self, name: &str) -> bool {
+        self.vm
+            .find(name.as_bytes())
+            .is_some_and(|xt| !self.is_sealed(xt) && matches!(xt.kind.get(), Kind::Created | Kind::Value))
+    }
+
     fn hides_builtin(&self, xt: Xt) -> bool {
         let oldest = self.vm.dictionary.find_oldest(Wid::FORTH, &self.vm.header(xt).name);
         oldest.is_some_and(|index| self.vm.history.is_sealed(index))
@@ -242,16 +248,25 @@ impl<'a> Knowledge<'a> {
                 Some("its comment may give the stack at its start")
             }
             _ if self.is_stub(xt, definition) => Some("its code may be still to come"),
+            _ if subject::names_variables(&comment, &readings, &survey, |name| self.is_variable(name)) => {
+                Some("its comment may name variables")
+            }
             _ => subject::other(&comment, &readings, &survey, habits),
         };
         Examination { survey, comment, readings, habits, has_prologue, silenced, unconfirmed, other_subject }
     }
 
-    pub fn judge<'e>(&mut self, definition: &Definition, examination: &'e Examination) -> Verdict<'e> {
+    pub fn judge<'e>(
+        &mut self,
+        xt: Xt,
+        definition: &Definition,
+        examination: &'e Examination,
+    ) -> Verdict<'e> {
         let Examination { survey, comment, readings, silenced, unconfirmed, .. } = examination;
         if let Some(reason) = silenced {
             return Verdict::Unchecked(reason);
         }
+        let calls_itself = definition.ops.contains(&Op::Call(xt));
         let verdict = match verdict(definition, survey, comment, readings) {
             Verdict::Wrong(_, Some(_)) if let Some(reason) = examination.other_subject => {
                 Verdict::Unchecked(reason)
@@ -265,6 +280,9 @@ impl<'a> Knowledge<'a> {
             Verdict::Wrong(..) if doubts::only_aborts(definition) => {
                 Verdict::Unchecked("it may never return")
             }
+            Verdict::Wrong(_, Some(_)) if readings.len() > 1 && calls_itself => {
+                Verdict::Unchecked("it calls itself, and its comment has several readings")
+            }
             Verdict::Wrong(_, Some(_)) if !unconfirmed.is_empty() => Verdict::Unchecked(UNCONFIRMED),
             Verdict::Agrees(reading) if !unconfirmed.is_empty() => {
                 self.learnt.confirmed.extend(unconfirmed.iter().cloned());
@@ -272,7 +290,7 @@ impl<'a> Knowledge<'a> {
             }
             verdict => verdict,
         };
-        self.learnt.widths.review(verdict, comment)
+        self.learnt.widths.review(verdict, comment, readings)
     }
 
     /// Notes what callers may assume of a definition.
@@ -381,7 +399,7 @@ impl<'a> Knowledge<'a> {
             Some((known, summary, _)) if Rc::ptr_eq(known, definition) => summary.clone(),
             _ => {
                 let examination = self.examine(xt, definition);
-                let verdict = self.judge(definition, &examination);
+                let verdict = self.judge(xt, definition, &examination);
                 self.conclude(xt, definition, &examination, &verdict)
             }
         }
