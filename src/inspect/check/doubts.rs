@@ -28,6 +28,7 @@ pub fn tests_to_cover(definition: &Definition, pc: u32) -> Option<u32> {
     }
 }
 
+/// Whether the operation is none by which a program makes a flag.
 fn makes_no_flag(op: Op) -> bool {
     match plain(op) {
         Op::Branch(_) | Op::BranchIfZero(_) | Op::Exit | Op::DropReturn(_) => true,

@@ -40,9 +40,10 @@ pub struct Habits {
     pub doubles: bool,
     /// It makes room for data, which is then no code.
     pub allots: bool,
-    /// These hold also if a word that it calls does so. The first is to fetch or store a float and step a pointer.
-    pub stacks_floats: bool,
+    /// These hold also if a word that it calls does so.
     pub stores: bool,
+    /// It fetches or stores a float, and steps a pointer.
+    pub stacks_floats: bool,
     pub prints: bool,
     pub parses: bool,
     pub defines: bool,

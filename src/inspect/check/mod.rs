@@ -14,6 +14,7 @@ mod report;
 mod state;
 mod subject;
 mod summary;
+mod text;
 mod verdict;
 mod widths;
 mod words;

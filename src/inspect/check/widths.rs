@@ -111,10 +111,8 @@ impl Widths {
             Verdict::Agrees(reading) | Verdict::Fits(reading, _) if !self.are_known(comment) => {
                 // A reading with further items has taken some name for a pair.
                 let [own, usual] = [reading, &readings[0]].map(items);
-                (
-                    Verdict::Fits(reading, UNKNOWN),
-                    if own[0] > usual[0] || own[1] > usual[1] { Width::Other } else { Width::One },
-                )
+                let width = if own[0] > usual[0] || own[1] > usual[1] { Width::Other } else { Width::One };
+                (Verdict::Fits(reading, UNKNOWN), width)
             }
             Verdict::Wrong(finding, Some(reading)) if self.may_explain(comment, reading, &finding) => {
                 (Verdict::Unchecked(UNKNOWN), Width::Other)
