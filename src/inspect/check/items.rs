@@ -78,6 +78,8 @@ pub struct Setting {
     pub code: Habits,
     /// A comment with `F:` has the floats.
     pub floats_apart: bool,
+    /// A comment without `F:` has the cells.
+    pub has_cells: bool,
 }
 
 /// The name without its number or its primes, so that `d1` and `d'` are both `d`.
@@ -159,6 +161,10 @@ pub fn is_operator(name: &str) -> bool {
     matches!(name, "mod" | "div" | "xor" | "plus" | "minus" | "times" | "min" | "max" | "gcd")
 }
 
+pub fn is_address(name: &str) -> bool {
+    stem(name).ends_with("addr") || matches!(stem(name), "a" | "adr" | "address" | "pfa" | "body" | "self")
+}
+
 pub fn is_number(name: &str) -> bool {
     matches!(stem(name), "n" | "+n" | "u" | "flag" | "char")
 }
@@ -199,6 +205,7 @@ pub fn float_sizes(name: &str, setting: Setting) -> Option<Vec<Size>> {
         stem if stem.contains("addr") => None,
         stem if stem == "z" || stem.contains("+i") => Some(vec![COMPLEX, FLOAT]),
         stem if setting.code.complex && stem != "r" => Some(vec![FLOAT, COMPLEX]),
+        stem if !setting.has_cells && stem != "r" => Some(vec![FLOAT, CELL]),
         _ => Some(vec![FLOAT]),
     }
 }
@@ -228,10 +235,13 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
     let mut sizes = match stem {
         _ if name.ends_with("128") => vec![PAIR, CELL],
         "n" if may_float => return Some(vec![CELL, FLOAT]),
+        "daddr" | "dadr" => return Some(vec![CELL, PAIR]),
+        // It may belong to the name beside it, as in `addr 2`.
+        _ if name.parse::<u8>().is_ok_and(|number| number > 1) => return Some(vec![CELL, PARSED]),
         _ if CELLS.contains(&stem) || stem.ends_with("addr") => return Some(vec![CELL]),
         "d" if setting.letters => vec![CELL, PAIR],
         // A digit, a day or a distance.
-        "d" if setting.code.computes && !setting.code.doubles => return Some(vec![PAIR, CELL]),
+        "d" if setting.code.computes && !setting.code.doubles => vec![PAIR, CELL],
         "r" if may_float && !setting.letters => return Some(vec![FLOAT]),
         "r" if !setting.floats_apart => vec![FLOAT, CELL],
         "z" if may_float => vec![COMPLEX, CELL],
@@ -249,7 +259,8 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
         _ if is_letter(stem) && stem != "a" && setting.code.strings && !setting.lengths => vec![CELL, PAIR],
         _ => vec![CELL],
     };
-    if setting.code.pairs && name.starts_with(char::is_alphabetic) && !sizes.contains(&PAIR) {
+    let may_pair = setting.code.pairs || setting.code.doubles && stem.len() > 1;
+    if may_pair && name.starts_with(char::is_alphabetic) && !sizes.contains(&PAIR) {
         sizes.push(PAIR);
     }
     let unmarked = setting.code.parses && !setting.quotes && input && is_invented(name);

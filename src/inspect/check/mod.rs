@@ -12,7 +12,9 @@ mod items;
 mod paths;
 mod report;
 mod state;
+mod subject;
 mod summary;
+mod text;
 mod verdict;
 mod widths;
 mod words;
@@ -77,7 +79,7 @@ impl Checker {
         let definition = vm.words.definition(xt)?;
         let mut knowledge = Knowledge::new(vm, &self.sources, &mut self.learnt);
         let examination = knowledge.examine(xt, definition);
-        let verdict = knowledge.judge(definition, &examination);
+        let verdict = knowledge.judge(xt, definition, &examination);
         knowledge.conclude(xt, definition, &examination, &verdict);
         let report =
             Report { knowledge: &knowledge, xt, definition, survey: &examination.survey, reading: None };
