@@ -93,6 +93,10 @@ impl Jit {
         for ((key, plan, artifact), range) in wanted.into_iter().zip(ranges) {
             self.statistics.count(program, key, &plan, &artifact);
             self.statistics.improved += usize::from(self.units.entry(key).is_some());
+            if key.start.is_some() {
+                // Hurried code for the whole word would take the place of this better code.
+                self.policy.prove(Key::word(key.xt));
+            }
             match self.units.install(key, range, plan, artifact) {
                 Some(()) => self.units.recount(key, self.settings.runs()),
                 None => self.refuse(program, key, Obstacle::Compiler),

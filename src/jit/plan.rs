@@ -11,6 +11,8 @@ use std::time::Instant;
 
 /// A call is hot if it has run at least this fraction as often as the busiest in its word.
 const HOT_FRACTION: u32 = 8;
+/// A test must have run this often to say which way it goes.
+const FEW_OUTCOMES: u64 = 16;
 /// The compiler hurries once it has had this many jobs, while they have taken more than this fraction of the run.
 const LEISURE: u64 = 24;
 const BUSY_FRACTION: u32 = 4;
@@ -37,6 +39,11 @@ impl Profile for Observed<'_> {
             return (self.blind, self.blind);
         }
         (true, count * HOT_FRACTION >= Code::busiest_call(self.words, xt, pc))
+    }
+
+    fn odds(&self, xt: Xt, pc: u32) -> Option<f32> {
+        let [nonzero, zero] = Code::outcomes(xt, pc).map(u64::from);
+        (nonzero + zero >= FEW_OUTCOMES).then(|| nonzero as f32 / (nonzero + zero) as f32)
     }
 
     fn targets(&self, xt: Xt, pc: u32, caller: Option<(Xt, u32)>) -> Targets {

@@ -64,7 +64,7 @@ pub(super) struct Record {
     pub runs_short: bool,
     /// It keeps taking a path on which the return stack could not be followed.
     pub strays: bool,
-    /// It has stayed hot as native code, so it is worth the compiler's time.
+    /// It has stayed hot as native code or has a native loop, so it is worth the compiler's time.
     pub proven: bool,
 }
 

@@ -31,7 +31,7 @@ pub fn optimise(plan: &Plan, addresses: &Addresses, watch: Watch) -> Optimised {
     function.concurrent = addresses.concurrent;
     function.resumable = plan.graph.checkpoints > 0;
     watch("translate", &function);
-    let verdicts = passes::run(&mut function, addresses, plan.hurried, watch);
+    let verdicts = passes::run(&mut function, addresses, plan.counter.is_some(), watch);
     Optimised { function, markers, verdicts }
 }
 

@@ -23,6 +23,14 @@ impl<H: Host> Engine<'_, H> {
         Ok(())
     }
 
+    /// Tests a flag, and counts the outcome.
+    #[inline(always)]
+    pub(super) unsafe fn finds_zero(&self, flag: Cell) -> bool {
+        let counts = &mut self.current().operand;
+        *counts = counts.wrapping_add(if flag == 0 { 1 << 32 } else { 1 });
+        flag == 0
+    }
+
     #[inline(always)]
     unsafe fn jump_back(&mut self) -> Step {
         let branch = self.current();
@@ -195,8 +203,8 @@ instructions! {
 
     fn Branch(self) { self.jump() }
     fn Again(self) { self.jump_back() }
-    fn If(self) { if self.pop() == 0 { self.jump() } else { Ok(()) } }
-    fn Until(self) { if self.pop() == 0 { self.jump_back() } else { Ok(()) } }
+    fn If(self) { let flag = self.pop(); if self.finds_zero(flag) { self.jump() } else { Ok(()) } }
+    fn Until(self) { let flag = self.pop(); if self.finds_zero(flag) { self.jump_back() } else { Ok(()) } }
 
     fn DoIf(self) {
         let [limit, index] = top(self.sp);

@@ -11,6 +11,7 @@ pub struct Instruction {
     /// The distance of a branch in bytes, or the index of a word.
     pub near: i32,
     /// For an `Execute`, a `Defer` or a `Catch`, the xt that the host need not hear of again; 0 before the first.
+    /// For a test, how often its flag has been zero, in the high half, and how often not.
     pub operand: i64,
 }
 

@@ -140,7 +140,7 @@ instructions! {
 
     fn DupIfNonzero(self) {
         let x = self.sp.read();
-        if x == 0 { Ok(()) } else { self.push(x) }
+        if self.finds_zero(x) { Ok(()) } else { self.push(x) }
     }
 
     fn Pick(self) {

@@ -134,6 +134,12 @@ impl Code {
         Code::instruction(xt, pc).map_or(0, |instruction| instruction.count.into())
     }
 
+    /// How often the test at `pc` has found a flag that was not zero, and how often zero.
+    pub fn outcomes(xt: Xt, pc: u32) -> [u32; 2] {
+        let counts = Code::instruction(xt, pc).map_or(0, |instruction| instruction.operand);
+        [counts as u32, (counts >> 32) as u32]
+    }
+
     /// The highest count of any call in the word, as far as it lies near the operation at `pc`.
     pub fn busiest_call(words: &Words, xt: Xt, pc: u32) -> u32 {
         const NEAR: usize = 200;

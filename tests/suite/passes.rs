@@ -52,6 +52,25 @@ fn a_search_is_not_copied_with_much_work_on_what_it_finds() {
 }
 
 #[test]
+fn a_path_goes_past_a_test_that_it_has_settled() {
+    let source = ": t dup if dup @ dup . else -1 then dup 3 * 2 + 0< if drop 77 . else . then ;";
+    let jumps = |pass| after(pass, source).matches("(-1)").count();
+    assert_eq!([jumps("tidy"), jumps("shortcut")], [1, 0]);
+}
+
+#[test]
+fn the_side_that_has_seldom_run_is_moved_to_the_end() {
+    let is_moved = |flag: &str, side: &str| {
+        let source = format!(": t if 111 . else 222 . then ; : runs 40 0 do {flag} t loop ; runs");
+        let code = after("layout", &source);
+        code.split("\nblock").any(|block| block.contains(side) && block.contains("cold"))
+    };
+    assert!(is_moved("0", "111") && !is_moved("0", "222"));
+    assert!(is_moved("1", "222") && !is_moved("1", "111"));
+    assert!(!is_moved("i 1 and", "111") && !is_moved("i 1 and", "222"));
+}
+
+#[test]
 fn a_round_of_turns_over_bits_loads_their_cell_once() {
     let source = ": t ?do i 6 rshift cells over + @ 1 i lshift and if drop i unloop exit then loop ;";
     let code = after("schedule", source);

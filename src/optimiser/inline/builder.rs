@@ -227,7 +227,10 @@ impl<'a> Builder<'a> {
                 None if fresh => self.dispatch(Target::Given),
                 None => self.open_call(None),
             },
-            Op::DupIfNonzero => self.dup_if_nonzero(),
+            Op::DupIfNonzero => {
+                self.note_odds(fresh);
+                self.dup_if_nonzero()
+            }
             Op::Pick => match self.take_index() {
                 Some(index) => self.emit(Action::Copy(index)),
                 None => self.emit(Action::Pick),
@@ -249,7 +252,10 @@ impl<'a> Builder<'a> {
             Op::PeekReturn(depth) => self.peek_returns(depth, 1),
             Op::PeekReturnPair => self.peek_returns(1, 2),
             Op::Branch(target) => self.jump(at(target)),
-            Op::BranchIfZero(target) => self.branch(self.next_site(), at(target)),
+            Op::BranchIfZero(target) => {
+                self.note_odds(fresh);
+                self.branch(self.next_site(), at(target))
+            }
             Op::Do => self.push_returns(2),
             Op::DoIf(test, target) => {
                 self.push_returns(2)?;
@@ -411,6 +417,13 @@ impl<'a> Builder<'a> {
                 self.end(End::Branch([nonzero, zero]))
             }
         }
+    }
+
+    /// Gives the block the odds of the test at the site, which is about to end it.
+    fn note_odds(&mut self, fresh: bool) {
+        let (site, profile) = (self.path.site, self.request.profile.filter(|_| fresh));
+        let xt = self.graph.frames[site.frame as usize].xt;
+        self.block().odds = profile.and_then(|profile| profile.odds(xt, site.pc));
     }
 
     /// Splits the path, so that a test that follows can be decided on each side.

@@ -14,7 +14,7 @@ const TINY: usize = 14;
 const WARM: usize = 50;
 const HOT: usize = 250;
 /// A larger word is inlined like a warm one if only this much of it becomes instructions.
-const WARM_WORK: usize = 36;
+const WARM_WORK: usize = 70;
 /// A word whose paths leave different depths is inlined up to this size, as its caller's test
 /// usually tells the paths apart.
 const UNEVEN: usize = 120;
@@ -59,6 +59,8 @@ pub(super) enum Pending {
 pub trait Profile {
     /// Whether the call at `pc` has run, and whether on most runs of the definition.
     fn usage(&self, xt: Xt, pc: u32) -> (bool, bool);
+    /// For the `if`, `until` or `?dup` at `pc`, the share of its runs with a flag that was not zero.
+    fn odds(&self, xt: Xt, pc: u32) -> Option<f32>;
     /// The words that a `defer` or an `execute` has run, likeliest first, in a word that is called from `caller`.
     fn targets(&self, xt: Xt, pc: u32, caller: Option<(Xt, u32)>) -> Targets;
     /// Whether code may rely on what can miss. After too many misses it may not.
@@ -178,12 +180,14 @@ impl Builder<'_> {
         }
     }
 
-    /// Whether to test for many targets in turn. One with an open effect would gain nothing, and may bring more tests.
+    /// Whether to test for many targets in turn. One with an open effect gains nothing and may bring more tests, so
+    /// no more than a third may be such.
     fn is_worth_testing(&mut self, targets: &[Xt]) -> bool {
-        let mut is_open =
-            |&xt| self.summaries.of(self.words, xt).is_ok_and(|summary| summary.behaviour == Behaviour::Open);
+        let is_open = |&&xt: &&Xt| {
+            self.summaries.of(self.words, xt).is_ok_and(|summary| summary.behaviour == Behaviour::Open)
+        };
         targets.len() <= MAX_TESTED
-            && !targets.iter().any(&mut is_open)
+            && 3 * targets.iter().filter(is_open).count() <= targets.len()
             && self.unless_hurried(|builder, hurried| !hurried && builder.has_room(0, false))
     }
 

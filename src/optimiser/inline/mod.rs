@@ -202,6 +202,8 @@ pub enum End {
 pub struct Block {
     pub nodes: Vec<Node>,
     pub end: End,
+    /// If it ends with a branch, the share of the threaded runs that took the first side.
+    pub odds: Option<f32>,
     /// It is expected to run rarely.
     pub cold: bool,
 }

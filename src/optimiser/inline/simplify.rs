@@ -114,7 +114,7 @@ impl Graph {
         if if rotate { next <= id } else { bare || !matches!(trial.end, End::Branch(_)) } {
             let block = &mut self.blocks[id];
             block.nodes.splice(tail.., trial.nodes);
-            block.end = trial.end;
+            (block.end, block.odds) = (trial.end, trial.odds);
         }
     }
 
@@ -152,6 +152,7 @@ impl Graph {
 impl Block {
     /// Goes on with the work of `next`.
     fn extend(&mut self, next: &Block) {
+        self.odds = next.odds;
         self.end = match next.end {
             _ if !next.nodes.iter().all(|&node| self.append(node)) => End::Never,
             End::Branch([nonzero, zero]) if let Some(flag) = self.take_known_flag() => {

@@ -6,10 +6,12 @@ mod arithmetic;
 mod forward;
 mod handlers;
 mod interleave;
+mod layout;
 mod loops;
 mod ranges;
 mod schedule;
 mod select;
+mod shortcut;
 mod sink;
 mod specialise;
 mod tidy;
@@ -25,7 +27,7 @@ pub type Verdict = (u32, Result<(), &'static str>);
 
 pub struct Context<'a> {
     pub addresses: &'a Addresses,
-    /// Leaves out the passes that copy loops for small gains, as the program is waiting for code.
+    /// Leaves out the passes with small gains, as the program is waiting for code that can be made again.
     pub hurried: bool,
     pub verdicts: Vec<Verdict>,
     /// The headers of loops that are not to be copied again.
@@ -48,6 +50,7 @@ enum When {
 #[rustfmt::skip]
 const PASSES: &[(&str, When, Run)] = &[
     ("tidy", When::Always, tidy::run),
+    ("shortcut", When::Always, shortcut::run),
     ("forward", When::Always, forward::run),
     ("ranges", When::Always, ranges::run),
     // A counter's range can show that a store misses a variable.
@@ -72,6 +75,7 @@ const PASSES: &[(&str, When, Run)] = &[
     ("arithmetic", When::Always, arithmetic::run),
     ("schedule", When::Always, schedule::run),
     ("install handlers", When::Always, handlers::install),
+    ("layout", When::Always, layout::run),
 ];
 
 /// Runs every pass, and shows `watch` the function after each that has changed it.

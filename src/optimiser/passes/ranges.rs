@@ -223,7 +223,10 @@ impl Ranges<'_> {
     }
 }
 
-pub fn run(function: &mut Function, _: &mut Context) -> bool {
+pub fn run(function: &mut Function, context: &mut Context) -> bool {
+    if context.hurried {
+        return false;
+    }
     let flow = Flow::of_loops(function);
     let tests = vec![Tests::default(); function.blocks.len()];
     let mut pass = Ranges { function, flow: &flow, homes: Homes::default(), tests, changed: false };

@@ -78,7 +78,7 @@ impl Selecting<'_> {
     }
 
     fn convert(&mut self, block: BlockId) -> bool {
-        let End { way: Way::Branch, args, edges, origin } = &self.function.blocks[block].end else {
+        let End { way: Way::Branch, args, edges, origin, .. } = &self.function.blocks[block].end else {
             return false;
         };
         let (holds, origin, mut sides) = (args[0], *origin, [self.side(&edges[0]), self.side(&edges[1])]);

@@ -107,7 +107,8 @@ impl Builder<'_> {
 
     pub fn finish(&mut self, way: Way, args: &[Value], edges: impl IntoIterator<Item = Edge>) {
         let (block, origin) = (self.block, self.origin);
-        self.blocks[block].end = End { way, args: args.into(), edges: edges.into_iter().collect(), origin };
+        self.blocks[block].end =
+            End { way, args: args.into(), edges: edges.into_iter().collect(), odds: None, origin };
     }
 
     pub fn jump(&mut self, block: BlockId, args: &[Value]) {

@@ -72,6 +72,11 @@ impl Function {
                 function[value].block.map(|home| home != block && region.blocks.contains(&home))
             });
         }
+        self.set_at_homes(variables);
+    }
+
+    /// Sets each variable in the block that makes its value.
+    pub fn set_at_homes(&mut self, variables: HashMap<Value, Variable>) {
         for (value, variable) in Function::sorted(variables) {
             self[value].block.into_iter().for_each(|home| self.at(home).set(variable, value));
         }

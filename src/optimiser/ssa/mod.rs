@@ -168,6 +168,8 @@ pub struct End {
     pub way: Way,
     pub args: Values,
     pub edges: SmallVec<[Edge; 2]>,
+    /// The share of a branch's threaded runs that took the first edge.
+    pub odds: Option<f32>,
     pub origin: u32,
 }
 

@@ -171,7 +171,7 @@ impl Translation<'_> {
                 self.count(counter, weights[id]);
             }
             block.nodes.iter().for_each(|&node| self.node(id, node));
-            self.end(&block.end);
+            self.end(&block.end, block.odds);
         }
         self.finish_leaving();
     }
@@ -283,7 +283,7 @@ impl Translation<'_> {
         }
     }
 
-    fn end(&mut self, end: &End) {
+    fn end(&mut self, end: &End, odds: Option<f32>) {
         match *end {
             End::Jump(next) => {
                 let edge = self.edge(next);
@@ -293,6 +293,8 @@ impl Translation<'_> {
                 let flag = self.stacks[DATA].pop(&mut self.e);
                 let (holds, edges) = (self.e.nonzero(flag), sides.map(|side| self.edge(side)));
                 self.e.finish(Way::Branch, &[holds], edges);
+                let block = self.e.block;
+                self.e.blocks[block].end.odds = odds;
             }
             End::Switch { first, ref blocks } => {
                 self.stacks[DATA].copy(&mut self.e, 0);

@@ -52,6 +52,9 @@ pub const STANDARD: Table = &[
     ([2, 0, 0, 0], "byte-of swap byte-of 11 move | byte-of swap byte-of 9 cmove | byte-of swap byte-of 40 move | buf 2!"),
     ([2, 1, 0, 0], "byte-of 3 rot byte-of 3 compare"),
     ([1, 1, 0, 0], "?dup if 3 * else 9 then | ?dup 0= if 4 then | maybe if 1+ else 0 then | 3 and dup >r 0 swap 0 ?do i loop r> 0 ?do + loop"),
+    ([1, 1, 0, 0], "dup 3 and if dup w ! else drop -1 then dup 3 * 2 + 0< if 5 xor else dup v ! then \
+        | dup 7 and dup if dup v +! 2 and then if 1+ else dup w ! then \
+        | dup 1 and if 1 v +! true else dup 2 and if false else dup w ! dup then then dup 0= if 1 w +! then if 3 * then"),
     ([3, 3, 0, 0], "1 and pick | 1 and roll 0"),
     ([1, 0, 0, 1], "255 and 0 d>f"),
     ([0, 0, 0, 1], "1.5e | -2e | 0e | fv f@"),
