@@ -201,6 +201,13 @@ fn statistics_say_why_a_loop_is_not_vectorised() {
 }
 
 #[test]
+fn a_flag_over_a_whole_array_is_vectorised() {
+    let source = "create a 800 allot
+        : all true a 800 bounds do i c@ 9 < and loop ; : any false a 800 bounds do i c@ if drop true then loop ; all any";
+    assert_has(&statistics(source), &["a loop in all was vectorised", "a loop in any was vectorised"]);
+}
+
+#[test]
 fn statistics_count_words_and_misses() {
     let rare = ": w dup 0< if . . -1 throw then 1+ ; : t 900 0 do rp@ drop 1 w drop loop ; t";
     assert_has(&statistics(rare), &["1 whole", "a guess missed", "a stack held fewer items"]);

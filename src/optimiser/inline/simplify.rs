@@ -16,6 +16,9 @@ impl Graph {
         for _ in 0..3 {
             self.skip_empty_blocks();
             self.sort();
+            if self.blocks[0].end.successors().is_empty() {
+                return;
+            }
             self.join_blocks();
             (0..self.blocks.len()).for_each(|id| self.copy_test(id, false));
         }

@@ -33,6 +33,10 @@ fn term(function: &mut Function, opcode: Opcode, param: Value, value: Value, dep
     if value == param {
         return Some(function.int(identity(opcode, Facts::NONE)));
     }
+    // A flag that a turn sets or clears is combined with what overrides it.
+    if let (Band, Some(0)) | (Bor, Some(-1)) = (opcode, function.constant(value)) {
+        return Some(value);
+    }
     let (op, args, depth) = (function[value].op, function[value].args.clone(), depth.checked_sub(1)?);
     let mut inner = |index: usize| term(function, opcode, param, args[index], depth);
     Some(match op {

@@ -225,7 +225,10 @@ impl Generator<'_> {
                 self.condition(array_loop);
                 match self.choices.one_in(3) {
                     true => self.apply_one("1 sum +! | bias 1+ to bias", [0; 4]),
-                    false => self.update_total(array_loop, 0, "1+"),
+                    false => {
+                        let change = self.choices.phrase("1+ | 1+ | drop 0 | drop -1");
+                        self.update_total(array_loop, 0, change)
+                    }
                 }
                 self.say("then");
             }
@@ -238,7 +241,9 @@ impl Generator<'_> {
             }
             10..12 => {
                 self.expression(array_loop, false, 2);
-                let operator = self.choices.phrase("+ | + | + | - | xor | max | min | or | + <mask> and");
+                let operator = self
+                    .choices
+                    .phrase("+ | + | + | - | xor | max | min | or | + <mask> and | <edge> <comparison> and");
                 self.update_total(array_loop, 1, operator);
             }
             12..14 => {
