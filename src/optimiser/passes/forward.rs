@@ -125,6 +125,16 @@ impl Forwarding<'_> {
         };
         let mut known = self.ends[first].clone();
         known.retain_mut(|(location, value)| {
+            // A proof holds where paths meet only if each has passed its test.
+            let proves = |edge: &EdgeId| {
+                edge.0 == first
+                    || self.ends[edge.0]
+                        .iter()
+                        .any(|(other, _)| other.base == location.base && other.access == location.access)
+            };
+            if !edges.iter().all(proves) {
+                *location = location.unproved();
+            }
             let held = |edge: &EdgeId| find(&self.ends[edge.0], location);
             if edges.iter().all(|edge| held(edge) == Some(*value)) {
                 return true;
@@ -192,8 +202,7 @@ impl Forwarding<'_> {
         wanted.truncate(MAX_CARRIED);
         for &(location, _) in &wanted {
             // A proof holds only behind its test, which may lie inside this loop.
-            let location =
-                Location { access: Access { proved: false, clear_of: 0, ..location.access }, ..location };
+            let location = location.unproved();
             if self.function.is_safe(&location) {
                 self.at_end(this.preheader, location);
             }

@@ -63,6 +63,11 @@ impl Location {
         let key = |Location { base, access }: &Location| (*base, access.offset, access.ty, access.area);
         key(self) == key(other)
     }
+
+    /// The same bytes, without what tests have shown of them.
+    pub fn unproved(self) -> Location {
+        Location { access: Access { proved: false, clear_of: 0, ..self.access }, ..self }
+    }
 }
 
 impl Function {

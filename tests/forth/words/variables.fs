@@ -12,3 +12,10 @@ create pair 0 , 0 ,   pair 4 + constant middle
 T{ reading -> $ffffffff 150 * }T
 : writing 300 0 do  pair @ middle @ 2drop  i 1 and if -1 pair ! else 0 middle ! then  loop ;
 T{ writing pair @ -> -1 }T
+
+\ One copy of the loop has proved that its store misses `total`. After the loop that no longer holds.
+variable total   0 , 0 , 0 , 0 , 0 , 0 , 0 ,   variable slot
+: add-and-reset { addr } 5 total +!  1 addr ! ;
+: resetting { n } slot @ 7 and cells total +  n 3 and 1+ 0 do dup add-and-reset loop  add-and-reset ;
+: always-reset? true 20000 0 do i resetting total @ 1 = and loop ;
+T{ 0 slot !  always-reset? -> true }T
