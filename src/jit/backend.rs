@@ -122,7 +122,7 @@ impl Backend {
         let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, function, FuncId::from_u32(0));
         let spans = code.buffer.get_srclocs_sorted().iter();
         Ok(Artifact {
-            bytes: code.code_buffer().to_vec(),
+            bytes: super::epilogue::shortened(code),
             offset: super::placement::offset(code),
             relocations: code.buffer.relocs().iter().map(relocate).collect(),
             signature: function.signature.clone(),

@@ -2,6 +2,7 @@
 //! installs it, and `units` keeps it.
 
 mod backend;
+mod epilogue;
 mod jobs;
 mod lower;
 mod memory;

@@ -34,7 +34,7 @@ pub use clock::{cpu_microseconds, local_time};
 pub use cores::Distance;
 pub use cpu::{
     CACHE_SUFFIX, CALL_RELOCATION, HAS_UNORDERED_VECTOR_TESTS, HAS_WIDE_OFFSETS, arm, atomic, divide_wide,
-    page_size, publish, stack_pointer, without_signature,
+    page_size, publish, shorten_return, stack_pointer, without_signature,
 };
 pub(crate) use cpu::{Outcome, Saved, call_c, enter, expect_tasks, leave, probe, receive_c};
 pub use descriptor::{close, make_folder, os_bytes, os_str, permits, shell};

@@ -27,6 +27,9 @@ pub const HAS_WIDE_OFFSETS: bool = false;
 /// The signals by which C's `__builtin_trap` and an unknown instruction arrive.
 pub(crate) const TRAP_SIGNALS: [c_int; 2] = [libc::SIGTRAP, libc::SIGILL];
 
+/// Cranelift's return has no instruction to spare here.
+pub fn shorten_return(_: &mut [u8]) {}
+
 /// It is 4, 16 or 64 KB, as the kernel was built.
 pub fn page_size() -> usize {
     // SAFETY: the call has no conditions.

@@ -21,6 +21,17 @@ pub const HAS_WIDE_OFFSETS: bool = true;
 /// The signals by which C's `__builtin_trap` and an unknown instruction arrive.
 pub(crate) const TRAP_SIGNALS: [c_int; 1] = [libc::SIGILL];
 
+/// Takes `mov rsp, rbp` out of code that ends with Cranelift's return. The two are equal by then, but the processor
+/// would wait for the frame pointer, which the last callee has loaded.
+pub fn shorten_return(code: &mut [u8]) {
+    const POP_RBP: u8 = 0x5d;
+    const RET: u8 = 0xc3;
+    const INT3: u8 = 0xcc;
+    if let Some(end @ [0x48, 0x89, 0xec, POP_RBP, RET]) = code.last_chunk_mut() {
+        *end = [POP_RBP, RET, INT3, INT3, INT3];
+    }
+}
+
 #[inline(always)]
 pub fn page_size() -> usize {
     PAGE
