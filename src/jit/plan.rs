@@ -1,6 +1,6 @@
 //! Gathers what the compiler needs from the running machine.
 
-use super::{Jit, Key, Mode, Place, Program};
+use super::{Jit, Key, Mode, Place, Program, Settings};
 use crate::ir::{Kind, Op, Targets, Words, Xt, plain};
 use crate::optimiser::inline::{Graph, MAX_INHERITED, Obstacle, Profile, Request, Returns, flatten};
 use crate::optimiser::{Convention, Plan};
@@ -13,6 +13,8 @@ use std::time::Instant;
 const HOT_FRACTION: u32 = 8;
 /// A test must have run this often to say which way it goes.
 const FEW_OUTCOMES: u64 = 16;
+/// What the jitter gives a word's tests in place of their odds, as code must be right with any.
+const ANY_ODDS: [f32; 5] = [0.0, 0.3, 0.5, 0.7, 1.0];
 /// The compiler hurries once it has had this many jobs, while they have taken more than this fraction of the run.
 const LEISURE: u64 = 24;
 const BUSY_FRACTION: u32 = 4;
@@ -22,6 +24,7 @@ const SEARCHED: usize = 32;
 struct Observed<'a> {
     words: &'a Words,
     code: &'a Code,
+    settings: Settings,
     guess: bool,
     by_caller: bool,
     /// Nothing has run yet, so the counts mean nothing.
@@ -42,6 +45,9 @@ impl Profile for Observed<'_> {
     }
 
     fn odds(&self, xt: Xt, pc: u32) -> Option<f32> {
+        if let invented @ 1.. = self.settings.jitter(ANY_ODDS.len() as u64 + 1, self.words.index(xt)) {
+            return Some(ANY_ODDS[invented as usize - 1]);
+        }
         let [nonzero, zero] = Code::outcomes(xt, pc).map(u64::from);
         (nonzero + zero >= FEW_OUTCOMES).then(|| nonzero as f32 / (nonzero + zero) as f32)
     }
@@ -171,6 +177,7 @@ impl Jit {
         let profile = Observed {
             words,
             code: program.code,
+            settings: self.settings,
             guess: record.may_guess(),
             by_caller: record.may_guess_by_caller(),
             blind: xt.code.get() == 0 || self.settings.mode == Mode::Eager,

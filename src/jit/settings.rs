@@ -20,7 +20,7 @@ pub struct Settings {
     pub mode: Mode,
     /// Makes everything hot after this many calls or turns, and compiles it at once.
     pub threshold: Option<u16>,
-    /// A seed that makes some code late and some hurried, as the compiler's thread does, but repeatably.
+    /// A seed that makes some code late and some hurried, as the compiler's thread does, and some odds wrong.
     pub jitter: Option<u64>,
     /// Runs the optimiser's verifier and Cranelift's, and reports any failure to compile.
     pub verify: bool,

@@ -70,6 +70,39 @@ fn the_side_that_has_seldom_run_is_moved_to_the_end() {
     assert!(!is_moved("i 1 and", "111") && !is_moved("i 1 and", "222"));
 }
 
+/// The finished word `t`, after it has run on what `input` makes of each of many numbers.
+fn trained(definition: &str, input: &str) -> String {
+    after("schedule", &format!("{definition} : runs 64 0 do i {input} t drop loop ; runs"))
+}
+
+#[test]
+fn a_store_that_is_made_half_the_time_takes_no_branch() {
+    let keep = "create kept 99 cells allot : t 1 and if 7 over ! cell+ then ;";
+    assert!(!trained(keep, "kept swap").contains("branch"));
+    assert!(trained(keep, "kept swap 0=").contains("branch"));
+}
+
+#[test]
+fn a_test_that_only_leads_to_a_rare_one_is_joined_with_it() {
+    let nested = "variable v : t 1 and if dup @ 0< if dup . then then ;";
+    assert_eq!(trained(nested, "v swap").matches("% took").count(), 1);
+    assert_eq!(trained(nested, "v swap 0<>").matches("% took").count(), 2);
+}
+
+#[test]
+fn a_condition_is_split_only_if_both_its_parts_mostly_pass() {
+    let both = ": t dup 0> over 50 < and if 1 . then ;";
+    assert_eq!(trained(both, "drop 7").matches("% took").count(), 2);
+    assert_eq!(trained(both, "20 -").matches("% took").count(), 1);
+}
+
+#[test]
+fn flags_that_are_seldom_set_are_tested_at_once() {
+    let flags = ": t dup 1 and if 1 . then dup 4 and if 2 . then dup 16 and if 3 . then ;";
+    assert!(trained(flags, "drop 0").contains(", 21\n"));
+    assert!(!trained(flags, "").contains(", 21\n"));
+}
+
 #[test]
 fn a_round_of_turns_over_bits_loads_their_cell_once() {
     let source = ": t ?do i 6 rshift cells over + @ 1 i lshift and if drop i unloop exit then loop ;";

@@ -74,5 +74,5 @@ fn align(function: &mut Function, context: &mut Context, flow: &Flow, id: usize)
 }
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
-    !context.hurried && loops::each_loop(function, context, align)
+    loops::each_loop(function, context, align)
 }

@@ -12,6 +12,8 @@ use forthlift_runtime::Cell;
 use hashbrown::HashMap;
 
 const MAX_DEPTH: u8 = 16;
+/// A condition that has let this share of its runs past both its parts gets a branch for each.
+const MOSTLY: f32 = 0.9;
 
 /// The quotient of `n`, which has these facts, by a constant.
 ///
@@ -128,6 +130,35 @@ impl Choosing<'_> {
         self.function.intern(Op::Pure(Ireduce), I32, &[self.chosen[value.index()]])
     }
 
+    /// For `a - b + k`, where `a + k` is needed anyway as when `+loop` steps: that sum, less `b`.
+    fn distance_of_sum(&mut self, value: Value) -> Option<Value> {
+        let [difference, k] = self.function.operands(Iadd, value)?;
+        let [a, b] =
+            self.function.operands(Isub, difference).filter(|_| self.counts[difference.index()] == 1)?;
+        let sum = self.function.intern(Op::Pure(Iadd), I64, &[a, k]);
+        self.counts.get(sum.index()).filter(|&&count| count > 0)?;
+        let sum = self.function.intern(Op::Pure(Iadd), I64, &[self.chosen[a.index()], k]);
+        Some(self.function.intern(Op::Pure(Isub), I64, &[sum, self.chosen[b.index()]]))
+    }
+
+    /// For a test of a bit that is also wanted in its place: a test that does without that, so it can wait.
+    fn bit_test(&mut self, value: Value) -> Option<Value> {
+        let (function, chosen) = (&mut *self.function, &self.chosen);
+        let (Op::Compare(test @ (IntCC::Equal | IntCC::NotEqual)), &[bit, zero]) =
+            (function[value].op, &function[value].args[..])
+        else {
+            return None;
+        };
+        let is_shared = function.constant(zero) == Some(0) && self.counts[bit.index()] > 1;
+        let [a, b] = function.operands(Band, bit).filter(|_| is_shared && function[bit].ty == I64)?;
+        let (cell, [_, count]) = [(a, b), (b, a)].into_iter().find_map(|(cell, mask)| {
+            Some((cell, function.operands(Ishl, mask).filter(|&[one, _]| function.constant(one) == Some(1))?))
+        })?;
+        let lowered = function.pure(Ushr, [chosen[cell.index()], chosen[count.index()]]);
+        let lowest = function.with(Band, lowered, 1);
+        Some(function.compare(test, lowest, zero))
+    }
+
     fn choose(&mut self, value: Value) -> Value {
         let node = &self.function[value];
         let (op, ty, first) =
@@ -155,6 +186,8 @@ impl Choosing<'_> {
                 }
             }
             (Op::Pure(Imul), Some(factor)) => times(self.function, args[0], factor),
+            (Op::Pure(Iadd), Some(_)) if let Some(distance) = self.distance_of_sum(value) => distance,
+            (Op::Compare(_), _) if let Some(test) = self.bit_test(value) => test,
             _ if same => value,
             _ => self.function.intern(op, ty, &args),
         }
@@ -203,6 +236,11 @@ fn split_conditions(function: &mut Function, mut work: Vec<BlockId>) {
         let (Op::Pure(opcode @ (Band | Bor)), &[first, second]) = (condition.op, &condition.args[..]) else {
             continue;
         };
+        // Unless both parts mostly pass, the first may be much harder to guess than the whole.
+        let passing = end.odds.map(|odds| if opcode == Band { odds } else { 1.0 - odds });
+        if passing.is_some_and(|share| share < MOSTLY) {
+            continue;
+        }
         let rest = function.split_block(block, function.blocks[block].body.len());
         function.blocks[rest].end.args[0] = second;
         function.blocks[block].end = end;

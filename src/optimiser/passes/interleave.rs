@@ -77,9 +77,7 @@ impl Rounds {
         for _ in 0..turns {
             let copies = function.copy_blocks(&self.region.blocks, &mut Substitution::small());
             function.edge_mut(back).block = copies[0];
-            let counting = &mut function.blocks[copies[position(trips.exit.0)]].end;
-            *counting =
-                End { origin: counting.origin, ..End::jump(counting.edges[1 - trips.exit.1].clone()) };
+            function.blocks[copies[position(trips.exit.0)]].end.decide(1 - trips.exit.1);
             back =
                 (copies[position(this.latch.0)], if trips.exit.0 == this.latch.0 { 0 } else { this.latch.1 });
         }
@@ -120,10 +118,10 @@ fn is_slow(function: &Function, value: Value) -> bool {
     matches!(function[value].op, Op::Call(..) | Op::Divide(_) | Op::Math(_))
 }
 
-fn interleave(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) -> bool {
+fn interleave(function: &mut Function, flow: &Flow, id: usize) -> bool {
     let (this, mut homes) = (&flow.loops[id], Homes::default());
     let (header, body) = (this.header, function.blocks[this.header].body.clone());
-    if context.hurried || this.blocks.len() > 1 || body.iter().any(|&value| is_slow(function, value)) {
+    if this.blocks.len() > 1 || body.iter().any(|&value| is_slow(function, value)) {
         return false;
     }
     let turns = (MAX_SIZE / function.size(&this.blocks)).clamp(1, MAX_TURNS);
@@ -176,9 +174,9 @@ pub fn seal_for_turns(function: &mut Function, flow: &Flow, id: usize) -> Option
 }
 
 /// For a loop that is one path, with ways out beside that of its count.
-fn interleave_search(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) -> bool {
+fn interleave_search(function: &mut Function, flow: &Flow, id: usize) -> bool {
     let (this, mut homes, turns) = (&flow.loops[id], Homes::default(), MAX_TURNS as Cell);
-    if context.hurried || this.blocks.len() < 2 || !is_short_path(function, flow, id, MAX_SEARCH_SIZE) {
+    if this.blocks.len() < 2 || !is_short_path(function, flow, id, MAX_SEARCH_SIZE) {
         return false;
     }
     let mut view = LoopView::new(flow, &mut homes, id);
@@ -198,7 +196,7 @@ fn interleave_search(function: &mut Function, context: &mut Context, flow: &Flow
 }
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
-    loops::each_loop(function, context, |function, context, flow, id| {
-        interleave(function, context, flow, id) || interleave_search(function, context, flow, id)
+    loops::each_loop(function, context, |function, _, flow, id| {
+        interleave(function, flow, id) || interleave_search(function, flow, id)
     })
 }

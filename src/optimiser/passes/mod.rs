@@ -22,6 +22,10 @@ mod vectorise;
 use super::Addresses;
 use super::ssa::{BlockId, Function};
 
+/// How many instructions it is worth running to be rid of one run of a branch's rarer side, which the processor is
+/// likely to guess wrongly.
+const SURPRISE: f32 = 70.0;
+
 /// What became of an innermost loop: the origin of its branch back, and why it was not vectorised.
 pub type Verdict = (u32, Result<(), &'static str>);
 
@@ -43,35 +47,41 @@ enum When {
     Always,
     /// If the function has a cycle.
     Looping,
+    /// Unless the compiler is in a hurry, and the same if the function has a cycle.
+    Unhurried,
+    UnhurriedLooping,
     /// If the nearest pass before it that is not of this kind has changed something.
     After,
+    UnhurriedAfter,
 }
 
 #[rustfmt::skip]
 const PASSES: &[(&str, When, Run)] = &[
     ("tidy", When::Always, tidy::run),
-    ("shortcut", When::Always, shortcut::run),
+    ("shortcut", When::Unhurried, shortcut::run),
     ("forward", When::Always, forward::run),
-    ("ranges", When::Always, ranges::run),
+    ("ranges", When::Unhurried, ranges::run),
     // A counter's range can show that a store misses a variable.
     ("forward", When::After, forward::run),
     ("unroll", When::Looping, unroll::run),
     ("forward", When::After, forward::run),
-    ("ranges", When::After, ranges::run),
+    ("ranges", When::UnhurriedAfter, ranges::run),
     ("drop handlers", When::Always, handlers::drop_idle),
     ("forward", When::After, forward::run),
     ("select", When::Always, select::run),
     ("forward", When::After, forward::run),
-    ("unswitch", When::Looping, unswitch::run),
+    ("unswitch", When::UnhurriedLooping, unswitch::run),
     ("specialise", When::Looping, specialise::run),
     ("forward", When::After, forward::run),
-    ("ranges", When::After, ranges::run),
+    ("ranges", When::UnhurriedAfter, ranges::run),
     ("sink", When::Looping, sink::run),
     ("vectorise", When::Looping, vectorise::run),
     ("addresses", When::Looping, addresses::run),
-    ("align", When::Looping, align::run),
+    ("align", When::UnhurriedLooping, align::run),
     ("forward", When::After, forward::run),
-    ("interleave", When::Looping, interleave::run),
+    ("interleave", When::UnhurriedLooping, interleave::run),
+    ("screen", When::Unhurried, shortcut::screen::run),
+    ("speculate", When::Unhurried, select::speculate::run),
     ("arithmetic", When::Always, arithmetic::run),
     ("schedule", When::Always, schedule::run),
     ("install handlers", When::Always, handlers::install),
@@ -88,9 +98,16 @@ pub fn run(
     let mut context = Context { addresses, hurried, verdicts: Vec::new(), settled: Vec::new() };
     let (looping, mut changed) = (function.has_cycle(), false);
     for &(name, when, pass) in PASSES {
-        let due = when == When::Always || if when == When::Looping { looping } else { changed };
+        let due = match when {
+            When::Always => true,
+            When::Looping => looping,
+            When::Unhurried => !hurried,
+            When::UnhurriedLooping => !hurried && looping,
+            When::After => changed,
+            When::UnhurriedAfter => !hurried && changed,
+        };
         let did = due && pass(function, &mut context);
-        if when != When::After {
+        if !matches!(when, When::After | When::UnhurriedAfter) {
             changed = did;
         }
         if did {

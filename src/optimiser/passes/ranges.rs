@@ -223,10 +223,7 @@ impl Ranges<'_> {
     }
 }
 
-pub fn run(function: &mut Function, context: &mut Context) -> bool {
-    if context.hurried {
-        return false;
-    }
+pub fn run(function: &mut Function, _: &mut Context) -> bool {
     let flow = Flow::of_loops(function);
     let tests = vec![Tests::default(); function.blocks.len()];
     let mut pass = Ranges { function, flow: &flow, homes: Homes::default(), tests, changed: false };

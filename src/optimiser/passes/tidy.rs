@@ -97,8 +97,7 @@ fn fold(function: &mut Function, substitution: &mut Substitution) -> bool {
         }
         function.map_end(block, &mut |function, value| substitution.get(function, value));
         if let Some(taken) = decided(function, &function.blocks[block].end) {
-            let end = &mut function.blocks[block].end;
-            *end = End { origin: end.origin, ..End::jump(end.edges.swap_remove(taken)) };
+            function.blocks[block].end.decide(taken);
             again |= flow.loop_of[block].is_some();
         }
         for (index, edge) in function.blocks[block].end.edges.iter().enumerate() {

@@ -19,7 +19,7 @@ fn invariant_part(function: &Function, view: &mut LoopView, condition: Value) ->
     [condition].into_iter().chain(parts).find(|&part| view.is_invariant(function, part))
 }
 
-fn unswitch(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) -> bool {
+fn unswitch(function: &mut Function, _: &mut Context, flow: &Flow, id: usize) -> bool {
     let (this, mut homes) = (&flow.loops[id], Homes::default());
     let mut view = LoopView::new(flow, &mut homes, id);
     let branches = this
@@ -40,11 +40,7 @@ fn unswitch(function: &mut Function, context: &mut Context, flow: &Flow, id: usi
         .any(|&value| matches!(function[value].op, Op::Divide(_)));
     let slight = rare.is_some() || flow.calls_often(function, id);
     let room = if slight { MAX_SLIGHT_SIZE } else { MAX_SIZE };
-    if context.hurried
-        || slight && divides
-        || !loops::can_copy(function, &this.blocks)
-        || function.size(&this.blocks) > room
-    {
+    if slight && divides || !loops::can_copy(function, &this.blocks) || function.size(&this.blocks) > room {
         return false;
     }
     let region = function.seal_loop(flow, id);

@@ -67,10 +67,22 @@ impl Function {
         }
     }
 
+    /// Whether the conditions are the same, or the first finds some bits of a cell that the second finds not to be zero.
+    fn implies(&self, first: Value, second: Value) -> bool {
+        let tested = |holds: Value| match (self[holds].op, &self[holds].args[..]) {
+            (Op::Compare(IntCC::NotEqual), &[x, zero]) if self.constant(zero) == Some(0) => Some(x),
+            _ => None,
+        };
+        let masked = tested(first).and_then(|bits| self.operands::<2>(Band, bits));
+        first == second || masked.zip(tested(second)).is_some_and(|(masked, cell)| masked.contains(&cell))
+    }
+
     pub(super) fn simplified_logic(&mut self, opcode: Opcode, a: Value, b: Value) -> Option<Value> {
         let Some((other, known)) = self.constant(b).map(|x| (a, x)).or(self.constant(a).map(|x| (b, x)))
         else {
-            return (a == b && opcode != Bxor).then_some(a);
+            let (weaker, stronger) =
+                [(a, b), (b, a)].into_iter().find(|&(weaker, stronger)| self.implies(stronger, weaker))?;
+            return (opcode != Bxor).then_some(if opcode == Band { stronger } else { weaker });
         };
         Some(match (opcode, known != 0) {
             (Band, false) | (Bor, true) => self.truth(known != 0),
@@ -137,6 +149,10 @@ impl Function {
         }
         if a == b || self[a].ty != I64 {
             return (a == b).then_some(a);
+        }
+        if self.constant(a) == Some(0) && self.constant(b) == Some(-1) {
+            let fails = self.not(holds);
+            return Some(self.flag(fails));
         }
         let ((x, j), (y, k)) = (self.split_offset(a), self.split_offset(b));
         if x == y && j.wrapping_sub(k).unsigned_abs() == 1 {

@@ -178,6 +178,11 @@ impl End {
         End { way: Way::Jump, edges: [edge].into_iter().collect(), ..End::default() }
     }
 
+    /// Becomes a jump along one of its edges.
+    pub fn decide(&mut self, edge: usize) {
+        *self = End { origin: self.origin, ..End::jump(self.edges.swap_remove(edge)) };
+    }
+
     pub fn uses(&self) -> impl Iterator<Item = Value> {
         self.args.iter().chain(self.edges.iter().flat_map(|edge| &edge.args)).copied()
     }

@@ -88,7 +88,9 @@ impl fmt::Display for Function {
             } else {
                 format!("{:?}", block.end.way)
             };
-            writeln!(text, "    {} {}", way.to_lowercase(), operands.collect::<Vec<_>>().join(", "))?;
+            let odds = block.end.odds.map(|odds| format!("; {:.0}% took the first", 100.0 * odds));
+            let operands = operands.collect::<Vec<_>>().join(", ");
+            writeln!(text, "    {} {operands}{}", way.to_lowercase(), odds.unwrap_or_default())?;
         }
         f.write_str(&text)
     }

@@ -5,6 +5,7 @@
 
 mod addresses;
 mod arrays;
+mod branches;
 mod calls;
 mod control;
 mod definitions;
@@ -222,6 +223,7 @@ impl Generator<'_> {
                 if self.is_standard() || !self.choices.one_in(3) { self.search() } else { self.packed_loop() }
             }
             Theme::Arrays if self.place.turns <= 5 => self.array_loop(),
+            Theme::Variables if !self.is_standard() && self.choices.one_in(3) => self.short_branches(),
             Theme::Variables => self.operation(VARIABLES),
             Theme::Try => self.exception(),
             Theme::Catch if self.choices.one_in(2) => self.maybe_throw(),
@@ -246,6 +248,7 @@ impl Generator<'_> {
         match self.choices.below(16) {
             5 if !self.is_standard() => self.operation(EXTENDED),
             6..8 => self.reach(self.place.cells + 1, self.place.floats),
+            4 if !self.is_standard() && self.choices.one_in(2) => self.short_branches(),
             8..10 => self.local(),
             10..12 => self.call(),
             12.. if self.may_nest() => self.structure(),

@@ -3,8 +3,10 @@
 //!
 //! Only a block that does nothing but test is passed, and never the head of a loop.
 
+pub mod screen;
+
 use super::{Context, tidy::tidy};
-use crate::optimiser::ssa::{BlockId, EdgeId, End, Flow, Function, Substitution, Way};
+use crate::optimiser::ssa::{BlockId, EdgeId, Flow, Function, Substitution, Way};
 use hashbrown::HashMap;
 
 /// How many edges back a path is searched for the same test.
@@ -47,8 +49,16 @@ fn loosen(function: &mut Function, flow: &Flow, passed: &[bool]) {
     function.set_at_homes(variables);
 }
 
-pub fn run(function: &mut Function, context: &mut Context) -> bool {
-    if context.hurried || !(0..function.blocks.len()).any(|block| only_tests(function, block)) {
+/// Leads an edge to a copy of its target that is left by the edge `side`, and gives the copy.
+fn lead_past(function: &mut Function, edge: EdgeId, side: usize) -> BlockId {
+    let copy = function.copy_blocks(&[function.edge(edge).block], &mut Substitution::small())[0];
+    function.blocks[copy].end.decide(side);
+    function.edge_mut(edge).block = copy;
+    copy
+}
+
+pub fn run(function: &mut Function, _: &mut Context) -> bool {
+    if !(0..function.blocks.len()).any(|block| only_tests(function, block)) {
         return false;
     }
     let (flow, mut shortcuts) = (Flow::of(function), Vec::new());
@@ -68,12 +78,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     }
     loosen(function, &flow, &passed);
     // The last come first, so that a copy leads on by the shortcuts after it.
-    for (edge, side) in shortcuts.into_iter().rev() {
-        let copy = function.copy_blocks(&[function.edge(edge).block], &mut Substitution::small())[0];
-        let end = &mut function.blocks[copy].end;
-        *end = End { origin: end.origin, ..End::jump(end.edges.swap_remove(side)) };
-        function.edge_mut(edge).block = copy;
-    }
+    shortcuts.into_iter().rev().for_each(|(edge, side)| _ = lead_past(function, edge, side));
     tidy(function);
     true
 }
