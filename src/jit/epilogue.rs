@@ -2,20 +2,15 @@
 
 use cranelift_codegen::CompiledCode;
 use forthlift_runtime::platform::shorten_return;
-use hashbrown::HashSet;
 
-/// The function's code. Only the last instructions of a block that leads to no other are looked at, as the same bytes
-/// elsewhere may be a constant.
+/// The source location of each return, and of nothing else: its bytes elsewhere may be a constant.
+pub const RETURN: u32 = 1 << 31;
+
+/// The function's code.
 pub fn shortened(code: &CompiledCode) -> Vec<u8> {
     let mut bytes = code.code_buffer().to_vec();
-    let leading: HashSet<u32> = code.bb_edges.iter().map(|&(from, _)| from).collect();
-    let block_at =
-        |offset: u32| code.bb_starts[..code.bb_starts.partition_point(|&start| start <= offset)].last();
-    for spans in code.buffer.get_srclocs_sorted().chunk_by(|a, b| block_at(a.start) == block_at(b.start)) {
-        let last = &spans[spans.len() - 1];
-        if block_at(last.start).is_some_and(|block| !leading.contains(block)) {
-            shorten_return(&mut bytes[last.start as usize..last.end as usize]);
-        }
+    for span in code.buffer.get_srclocs_sorted().iter().filter(|span| span.loc.bits() == RETURN) {
+        shorten_return(&mut bytes[span.start as usize..span.end as usize]);
     }
     bytes
 }

@@ -384,7 +384,10 @@ impl Lowering<'_> {
                 );
                 self.builder.ins().br_table(index, table);
             }
-            Way::Return => _ = self.builder.ins().return_(&args),
+            Way::Return => {
+                self.builder.set_srcloc(SourceLoc::new(super::epilogue::RETURN));
+                self.builder.ins().return_(&args);
+            }
             Way::Never => _ = self.builder.ins().trap(TrapCode::unwrap_user(1)),
         }
     }
