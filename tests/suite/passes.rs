@@ -93,7 +93,7 @@ fn a_test_that_only_leads_to_a_rare_one_is_joined_with_it() {
 fn a_condition_is_split_only_if_both_its_parts_mostly_pass() {
     let both = ": t dup 0> over 50 < and if 1 . then ;";
     assert_eq!(trained(both, "drop 7").matches("% took").count(), 2);
-    assert_eq!(trained(both, "20 -").matches("% took").count(), 1);
+    assert_eq!(trained(both, "50 -").matches("% took").count(), 1);
 }
 
 #[test]

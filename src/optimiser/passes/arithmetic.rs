@@ -13,7 +13,7 @@ use hashbrown::HashMap;
 
 const MAX_DEPTH: u8 = 16;
 /// A condition that has let this share of its runs past both its parts gets a branch for each.
-const MOSTLY: f32 = 0.9;
+const MOSTLY: f32 = 0.5;
 
 /// The quotient of `n`, which has these facts, by a constant.
 ///
