@@ -132,7 +132,7 @@ impl Dictionary {
 
     /// The word lists in the search order, first searched first.
     #[inline]
-    pub fn order(&self) -> impl Iterator<Item = Wid> {
+    pub fn order(&self) -> impl DoubleEndedIterator<Item = Wid> {
         let top = self.check(self.context.get()).ok().filter(|_| !self.order.is_empty());
         top.into_iter().chain(self.order.iter().rev().skip(1).copied())
     }
@@ -145,6 +145,18 @@ impl Dictionary {
         self.order.extend(order.iter().rev());
         self.context.set(order.first().map_or(0, |wid| wid.cell()));
         Ok(())
+    }
+
+    /// Takes the first word list out of the search order if it is to be `dropped`, and then puts `new` first.
+    pub fn change_first(&mut self, dropped: bool, new: Option<Wid>) -> Result {
+        if self.order.pop().is_some() {
+            self.order.extend(self.check(self.context.get()).ok());
+        }
+        self.order.pop_if(|_| dropped);
+        let has_room = new.is_none() || self.order.len() < MAX_ORDER;
+        self.order.extend(new.filter(|_| has_room));
+        self.context.set(self.order.last().map_or(0, |wid| wid.cell()));
+        if has_room { Ok(()) } else { Err(Throw::ORDER_OVERFLOW) }
     }
 
     pub fn add(&mut self, header: Header) {

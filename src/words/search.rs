@@ -10,10 +10,18 @@ const MAX_LISTS: usize = 1 << 21;
 
 type Order = SmallVec<[Wid; 16]>;
 
-fn change_order(vm: &mut Vm, change: impl FnOnce(&mut Order) -> Option<()>) -> Result {
-    let mut order = vm.dictionary.order().collect();
-    change(&mut order).ok_or(Throw::ORDER_UNDERFLOW)?;
-    vm.dictionary.set_order(&order)
+/// Takes the arguments of `set-order`.
+#[inline]
+fn pop_order(vm: &mut Vm) -> Result<Order> {
+    let (count, mut order): (Cell, _) = (vm.pop()?, Order::new());
+    if count == -1 {
+        return Ok(Order::from_elem(Wid::ROOT, 2));
+    }
+    vm.registers.data.with_top(count as usize, |_| ())?;
+    for _ in 0..count {
+        order.push(vm.pop()?);
+    }
+    Ok(order)
 }
 
 /// Pushes a found word as `find` does, for the state that `compiling` gives.
@@ -53,24 +61,24 @@ builtins! {
     Fixed "get-current" "-- wid" "Gives the word list that new words go into." |vm| -> Wid { vm.dictionary.current() }
     Fixed "set-current" "wid --" "Sets the word list that new words go into." |vm, wid: Wid| { vm.dictionary.current.set(wid.cell()) }
     Open "get-order" "-- widn ... wid1 n" "Gives the search order, with the list that is searched first on top." |vm| {
-        vm.push_counted(&vm.dictionary.order().map(Wid::cell).collect::<SmallVec<[_; 16]>>())?
+        let (data, mut count) = (&vm.registers.data, 0);
+        vm.dictionary.order().rev().try_for_each(|wid| data.push(wid.cell()).map(|()| count += 1))?;
+        data.push(count)?
     }
     Open "set-order" "widn ... wid1 n --" "Sets the search order; for n of -1, does what only does." |vm| {
-        let order: Order = if vm.registers.data.peek(0)? == -1 {
-            vm.pop().map(|_: Cell| Order::from_elem(Wid::ROOT, 2))?
-        } else {
-            vm.pop_counted()?.into_iter().map(|x| vm.dictionary.check(x)).collect::<Result<_>>()?
-        };
+        let order = pop_order(vm)?;
         vm.dictionary.set_order(&order)?
     }
     Fixed ">order" "wid --" "Adds a word list to the front of the search order." |vm, wid: Wid| {
-        change_order(vm, |order| Some(order.insert(0, wid)))?
+        vm.dictionary.change_first(false, Some(wid))?
     }
     Fixed "also" "--" "Repeats the first word list of the search order." |vm| {
-        change_order(vm, |order| order.first().copied().map(|wid| order.insert(0, wid)))?
+        let first = vm.dictionary.order().next().ok_or(Throw::ORDER_UNDERFLOW)?;
+        vm.dictionary.change_first(false, Some(first))?
     }
     Fixed "previous" "--" "Removes the first word list of the search order." |vm| {
-        change_order(vm, |order| (order.len() > 1).then(|| _ = order.remove(0)))?
+        vm.dictionary.order().nth(1).ok_or(Throw::ORDER_UNDERFLOW)?;
+        vm.dictionary.change_first(true, None)?
     }
     Fixed "vocabulary" "\"name\" --" "Defines a word that puts a new word list first in the search order, in place of the one there." |vm| {
         create_vocabulary(vm, false)?
@@ -78,7 +86,7 @@ builtins! {
     Fixed "(named-list)" "" "" |vm, case_sensitive: bool| { create_vocabulary(vm, case_sensitive)? }
     Fixed "(vocabulary)" "" "" |vm, body: Cell| {
         let wid = vm.dictionary.check(memory::fetch(body)?)?;
-        change_order(vm, |order| Some(if order.is_empty() { order.push(wid) } else { order[0] = wid }))?
+        vm.dictionary.change_first(true, Some(wid))?
     }
     Fixed "order" "--" "Prints the search order, and then the word list that new words go into." |vm| {
         let order: String = vm.dictionary.order().map(|wid| list_text(vm, wid)).collect();
