@@ -16,8 +16,9 @@ pub enum Intrinsic {
     MoveBuffers,
     SaveCounted,
     RestoreCounted,
-    /// Gives an address in the return stack or the locals stack.
-    FrameAddress,
+    /// Give an address in the return stack, and in the locals stack.
+    ReturnPointer,
+    LocalsPointer,
     Foreign(&'static Function),
 }
 
@@ -32,8 +33,8 @@ impl Intrinsic {
         ("(buffers)", Intrinsic::MoveBuffers),
         ("n>r", Intrinsic::SaveCounted),
         ("nr>", Intrinsic::RestoreCounted),
-        ("rp@", Intrinsic::FrameAddress),
-        ("lp@", Intrinsic::FrameAddress),
+        ("rp@", Intrinsic::ReturnPointer),
+        ("lp@", Intrinsic::LocalsPointer),
     ];
 
     pub fn effect(self) -> Option<Effect> {
@@ -48,7 +49,10 @@ impl Intrinsic {
                     [signature.takes(), signature.gives()].map(|counts| counts.map(|count| count as u8));
                 Some(Effect { takes: takes + u8::from(address.is_none()), gives, float_takes, float_gives })
             }
-            Intrinsic::SaveCounted | Intrinsic::RestoreCounted | Intrinsic::FrameAddress => None,
+            Intrinsic::SaveCounted
+            | Intrinsic::RestoreCounted
+            | Intrinsic::ReturnPointer
+            | Intrinsic::LocalsPointer => None,
         }
     }
 }

@@ -187,13 +187,21 @@ impl Jit {
             proven: record.proven,
         };
         let request = Request { xt, region, profile: Some(&profile), returns: Returns::Followed(&[]) };
-        let (graph, resumes) =
-            match flatten(words, &mut self.summaries, &request) {
-                Err(
-                    obstacle @ (Obstacle::ReturnAddress | Obstacle::ReachesCaller | Obstacle::ReturnDepth),
-                ) if record.may_guess() => self.flatten_irregular(program, key, request, obstacle)?,
-                graph => (graph?, Vec::new()),
-            };
+        let shown =
+            (record.may_guess() && self.summaries.loop_takes_return_pointer(words, &request)).then(|| {
+                flatten(words, &mut self.summaries, &Request { returns: Returns::Shown, ..request.clone() })
+            });
+        let (graph, resumes) = match shown
+            .filter(Result::is_ok)
+            .unwrap_or_else(|| flatten(words, &mut self.summaries, &request))
+        {
+            Err(obstacle @ (Obstacle::ReturnAddress | Obstacle::ReachesCaller | Obstacle::ReturnDepth))
+                if record.may_guess() =>
+            {
+                self.flatten_irregular(program, key, request, obstacle)?
+            }
+            graph => (graph?, Vec::new()),
+        };
         let convention = match key.start {
             Some(_) if graph.stored || !record.may_guess() && record.runs_short => Convention::Loop([0, 0]),
             Some(_) => {

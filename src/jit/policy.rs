@@ -1,6 +1,6 @@
 //! When to compile a word or a loop, and when to compile it again.
 
-use super::units::Units;
+use super::units::{Entry, Units};
 use super::{Jit, Key, Mode, Place, Program, Settings};
 use crate::ir::Xt;
 use crate::optimiser::Plan;
@@ -295,8 +295,15 @@ impl Jit {
         {
             Miss::Target
         } else {
-            let (code, is_irregular) = (entry.code, entry.is_irregular);
-            return (0, (!is_irregular || !self.discard_if_bouncing(key)).then_some(LoopEntry { xt, code }));
+            let Entry { code, is_irregular, shows_returns, .. } = *entry;
+            return (
+                0,
+                (!is_irregular || !self.discard_if_bouncing(key)).then_some(LoopEntry {
+                    xt,
+                    code,
+                    shows_returns,
+                }),
+            );
         };
         self.missed(xt, key.start, miss);
         (0, None)

@@ -33,6 +33,7 @@ pub(super) struct Entry {
     pub resumes: Vec<(usize, Cell)>,
     /// It works on return addresses, and so may be left and entered again at each turn.
     pub is_irregular: bool,
+    pub shows_returns: bool,
 }
 
 pub(super) struct Units {
@@ -149,10 +150,17 @@ impl Units {
             self.point(key.xt, code, convention);
         }
         let needs = if let Convention::Loop(known) = convention { known } else { [0, 0] };
-        let Graph { inherited, rerouted, stored, .. } = plan.graph;
+        let Graph { inherited, rerouted, stored, shows_returns, .. } = plan.graph;
         self.entries.insert(
             key,
-            Entry { code, needs, inherited, resumes: plan.resumes, is_irregular: rerouted || stored },
+            Entry {
+                code,
+                needs,
+                inherited,
+                resumes: plan.resumes,
+                is_irregular: rerouted || stored,
+                shows_returns,
+            },
         );
         self.reliance.insert((newest, key));
         self.all.insert(

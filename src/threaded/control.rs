@@ -47,6 +47,9 @@ impl<H: Host> Engine<'_, H> {
         let (turns, entry) = self.or_throw(due);
         branch.count = turns;
         if let Some(entry) = entry {
+            if entry.shows_returns && self.from_native && self.host.can_resume() {
+                breach(self.host, self.registers, self.ip.add(1), self.sp, true);
+            }
             self.registers.ip.set(0);
             self.registers.floor.set(self.floor.min(self.innermost_frame()));
             self.sp = std::mem::transmute::<usize, Entry>(entry.code)(entry.xt, self.sp);

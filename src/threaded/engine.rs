@@ -11,6 +11,8 @@ use forthlift_runtime::{CELL, Cell, Registers, Result, Throw};
 pub struct LoopEntry {
     pub xt: Xt,
     pub code: usize,
+    /// It may take the return stack's address, so no native frame may lie under it.
+    pub shows_returns: bool,
 }
 
 /// What the engine needs of the machine. These calls return; they never jump.

@@ -126,7 +126,7 @@ fn a_recursive_word_with_many_other_calls_is_not_copied_into_itself() {
 #[test]
 fn hurried_code_that_stays_hot_is_compiled_again() {
     let words: String = (0..16).map(|n| format!(": w{n} 3 and 1+ 0 do {n} + loop ; ")).collect();
-    let calls: String = (0..16).map(|n| format!("i w{n} rp@ drop ")).collect();
+    let calls: String = (0..16).map(|n| format!("i w{n} lp@ drop ")).collect();
     let source = format!("{words} : t 0 900 0 do {calls} loop . ; t");
     let folder = Folder::new();
     let mut command = folder.command(BINARY);
@@ -242,7 +242,7 @@ fn a_flag_over_a_whole_array_is_vectorised() {
 
 #[test]
 fn statistics_count_words_and_misses() {
-    let rare = ": w dup 0< if . . -1 throw then 1+ ; : t 900 0 do rp@ drop 1 w drop loop ; t";
+    let rare = ": w dup 0< if . . -1 throw then 1+ ; : t 900 0 do lp@ drop 1 w drop loop ; t";
     assert_has(&statistics(rare), &["1 whole", "a guess missed", "a stack held fewer items"]);
     let nameless = "variable x\n:noname rp@ drop ; x !\n:noname rp@ drop ;\n: t 99 0 do dup execute x @ execute loop drop ; t";
     assert_has(
@@ -273,6 +273,26 @@ fn awkward_styles_go_native() {
             |line: &str| line.contains("stayed threaded") && !line.contains("only where it is inlined");
         assert_has(&report, &["a loop in t was"]);
         assert!(!report.lines().any(is_refused), "{program}\n{report}");
+    }
+}
+
+#[test]
+fn a_loop_that_takes_the_return_stack_s_address_goes_native() {
+    let long =
+        ": u >r rp@ dup @ 3 * over ! dup @ 1+ over ! dup @ 2* swap ! r> ; : t 900 0 do i u drop loop ; t";
+    for program in [": t 0 >r 900 0 do i rp@ 2 cells + +! loop rdrop ; t", long] {
+        let report = statistics(program);
+        assert!(report.contains("a loop in t was") && !report.contains("it calls a word"), "{report}");
+    }
+}
+
+#[test]
+fn a_native_loop_reaches_the_items_of_native_callers_by_address() {
+    let source = ": deep 300 0 do i 299 = if 1 rp@ 4 cells + +! then loop ;
+        : middle deep 0 8 0 do i + 3 * 1 xor 7 + 2/ loop drop ; : top 5 >r middle r> ;
+        : runs 0 20000 0 do top + loop . ; runs";
+    for mode in MODES {
+        assert_eq!(Folder::new().run(&[mode, "-e", source]).ok(), "120000 ", "{mode}");
     }
 }
 

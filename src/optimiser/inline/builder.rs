@@ -110,6 +110,7 @@ impl<'a> Builder<'a> {
         self.graph.keeps_locals = self.request.region.is_some() && self.sources[0].definition.outline().tries;
         match self.request.returns {
             Returns::Stored(suspended) => self.begin_stored(suspended)?,
+            Returns::Shown => self.begin_stored(&[])?,
             _ if self.request.region.is_none() => self.begin_looping(0)?,
             _ => {}
         }

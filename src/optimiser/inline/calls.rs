@@ -4,7 +4,7 @@ use super::builder::{Builder, Flow, Path};
 use super::protection::CATCH_SIZE;
 use super::recursion::{loop_variables, tail_calls};
 use super::summary::{Behaviour, Summary};
-use super::{Action, End, Graph, Miss, Obstacle, Site, Slot};
+use super::{Action, End, Graph, Miss, Obstacle, Site, Slot, Stored};
 use crate::ir::{Effect, Intrinsic, Kind, Op, Prim, Shape, Targets, Xt};
 use forthlift_runtime::Cell;
 
@@ -128,7 +128,10 @@ impl Builder<'_> {
                     None => self.call_builtin(routine, Effect::cells(1, 1)),
                 }
             }
-            Intrinsic::FrameAddress => Err(Obstacle::Reflective),
+            Intrinsic::ReturnPointer if fresh && self.graph.shows_returns && self.is_stored() => {
+                self.emit(Action::Stored(Stored::Pointer))
+            }
+            Intrinsic::ReturnPointer | Intrinsic::LocalsPointer => Err(Obstacle::Reflective),
             _ => self.emit(Action::Intrinsic(intrinsic)),
         }
     }
@@ -253,6 +256,13 @@ impl Builder<'_> {
         if let Some(flow) = self.loop_back(xt)? {
             return Ok(flow);
         }
+        if self.graph.shows_returns
+            && self.is_stored()
+            && self.summaries.exposures.of(self.words, xt).returns
+            && let Some(flow) = self.call_stored(xt)?
+        {
+            return Ok(flow);
+        }
         let nesting = Graph::chain(&self.graph.frames, self.path.site).count();
         match self.summaries.of(self.words, xt) {
             Err(Obstacle::ReachesCaller) if self.is_stored() => {
@@ -332,6 +342,10 @@ impl Builder<'_> {
         let is_straight =
             self.words.definition(xt).is_some_and(|definition| !definition.outline().looping.contains(&true));
         let work = if is_straight { summary.work } else { usize::MAX };
+        // Its loop would be slower here, where any access may touch the stacks.
+        if self.graph.shows_returns && !is_straight {
+            return false;
+        }
         if !self.has_room(size, hurried) || !chain().all(|site| usage(site).0) {
             return false;
         }

@@ -12,8 +12,15 @@ const HELPER: usize = 16;
 pub struct Exposure {
     /// It, or a word that it names, runs `sp@` or `fp@`.
     pub stacks: bool,
-    /// It, or a short word that it names, runs `rp@` or `lp@`.
-    pub frames: bool,
+    /// It, or a short word that it names, runs `rp@`, and the same for `lp@`.
+    pub returns: bool,
+    pub locals: bool,
+}
+
+impl Exposure {
+    pub fn frames(self) -> bool {
+        self.returns || self.locals
+    }
 }
 
 #[derive(Default)]
@@ -27,12 +34,14 @@ impl Exposures {
     fn within(&mut self, words: &Words, xt: Xt, depth: usize) -> Exposure {
         let definition = match xt.kind.get() {
             Kind::Op(op) => {
-                return Exposure { stacks: matches!(op, Op::StackPointer | Op::FloatPointer), frames: false };
+                let stacks = matches!(op, Op::StackPointer | Op::FloatPointer);
+                return Exposure { stacks, ..Exposure::default() };
             }
             Kind::Reflective(index) => {
                 return Exposure {
                     stacks: false,
-                    frames: words.intrinsic(index) == Some(Intrinsic::FrameAddress),
+                    returns: words.intrinsic(index) == Some(Intrinsic::ReturnPointer),
+                    locals: words.intrinsic(index) == Some(Intrinsic::LocalsPointer),
                 };
             }
             Kind::Does(next) | Kind::Alias(next) => return self.within(words, next, depth),
@@ -58,7 +67,8 @@ impl Exposures {
                     .is_none_or(|callee| callee.ops.len() <= HELPER)
             };
             all.stacks |= found.stacks || matches!(plain(op), Op::StackPointer | Op::FloatPointer);
-            all.frames |= found.frames && is_helper();
+            all.returns |= found.returns && is_helper();
+            all.locals |= found.locals && is_helper();
         }
         self.0.insert(xt, all);
         all

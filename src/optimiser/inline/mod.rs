@@ -228,6 +228,8 @@ pub struct Graph {
     pub checkpoints: usize,
     /// Some words keep their items on the real return stack.
     pub stored: bool,
+    /// The code may take the address of that stack.
+    pub shows_returns: bool,
     /// Some return address has been dropped or moved.
     pub rerouted: bool,
     /// Some call would have been inlined but for the hurry.

@@ -22,6 +22,9 @@ pub enum Returns<'a> {
     /// It is used as it is. A loop is given the places that it may return to, and if there are any, it
     /// goes on beyond its own end.
     Stored(&'a [(Xt, u32)]),
+    /// It is used as it is, and `rp@` may take its address. That is for a loop alone, as only there can all that lies
+    /// under the code's own part be as the threaded engine has it.
+    Shown,
 }
 
 #[derive(Clone)]
@@ -48,14 +51,17 @@ impl Request<'_> {
 
 pub fn flatten(words: &Words, summaries: &mut Summaries, request: &Request) -> Result<Graph, Obstacle> {
     let exposure = summaries.exposures.of(words, request.xt);
-    if exposure.frames && (request.region.is_some() || matches!(request.returns, Returns::Stored(_))) {
+    let shown = matches!(request.returns, Returns::Shown);
+    if (exposure.locals || exposure.returns && !shown)
+        && (request.region.is_some() || matches!(request.returns, Returns::Stored(_)))
+    {
         return Err(Obstacle::Reflective);
     }
     let mut inherited = request.suspended().iter().position(Option::is_some).map_or(0, |depth| depth + 1);
     let (mut lessons, mut rounds) = (Lessons::default(), 0);
     loop {
         let mut builder = Builder::new(words, summaries, request, inherited, lessons);
-        builder.graph.exposed = exposure.stacks;
+        (builder.graph.exposed, builder.graph.shows_returns) = (exposure.stacks || shown, shown);
         let outcome = builder.build();
         let learnt = outcome.is_err() && builder.blame_catch() || builder.lessons.fresh;
         match outcome {

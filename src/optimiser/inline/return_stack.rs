@@ -30,7 +30,7 @@ impl Builder<'_> {
         for (position, place) in (0..self.graph.inherited).rev().zip(self.request.suspended()) {
             let Some((xt, pc)) = *place else { continue };
             let exposure = self.summaries.exposures.of(self.words, xt);
-            if exposure.frames || exposure.stacks {
+            if exposure.frames() || exposure.stacks {
                 return Err(Obstacle::Reflective);
             }
             self.path.returns[position] = Slot::Address(Site { frame: self.add_frame(xt, None)?, pc });

@@ -49,7 +49,8 @@ impl Builder<'_> {
         let is_plain = self.words.definition(xt).is_some_and(|definition| {
             definition.locals.is_empty() && !definition.is_split() && definition.ops[0] != Op::Unnested
         });
-        if !is_plain || exposure.frames || exposure.stacks && !self.graph.exposed {
+        let sees_too_much = exposure.locals || exposure.returns && !self.graph.shows_returns;
+        if !is_plain || sees_too_much || exposure.stacks && !self.graph.exposed {
             return Ok(None);
         }
         if !self.stored.frames.contains_key(&xt) {

@@ -96,6 +96,23 @@ impl Summaries {
         matches!(self.of(words, xt), Err(Obstacle::ReachesCaller))
     }
 
+    /// Whether the request is for a loop of a word that runs `rp@`, or for an innermost one that often calls such
+    /// a word.
+    pub fn loop_takes_return_pointer(&mut self, words: &Words, request: &Request) -> bool {
+        let (Some(region), Some(definition)) = (request.region.clone(), words.definition(request.xt)) else {
+            return false;
+        };
+        let mut takes = |xt| self.exposures.of(words, xt).returns;
+        let is_hot = |pc| request.profile.is_some_and(|profile| profile.usage(request.xt, pc).1);
+        let mut ops = region.clone().map(|pc| (pc, definition.ops[pc as usize]));
+        let nests = |(pc, op): (u32, Op)| {
+            op.target().is_some_and(|target| (region.start() + 1..=pc).contains(&target))
+        };
+        takes(request.xt)
+            || !ops.clone().any(nests)
+                && ops.any(|(pc, op)| matches!(op, Op::Call(xt) if takes(xt) && is_hot(pc)))
+    }
+
     /// How a word can be called in registers.
     pub fn shape(&mut self, words: &Words, xt: Xt) -> Option<Shape> {
         let effect = match xt.kind.get() {

@@ -48,20 +48,36 @@ impl Generator<'_> {
         self.apply_one(list, [1, 1, 0, 0]);
     }
 
+    /// A loop that works on two cells of the return stack through their addresses.
+    fn addressed_items(&mut self) {
+        self.apply("dup >r 7 >r length @ 7 and 0 ?do", [1, 1, 0, 0]);
+        let turns = "2 rpick + | 3 rpick xor | 2 rbump | 3 rmix | 2 rmix-far | dup 1 and if 3 rmix then | rsum \
+            | dup rp@ 24 + +! | 0 rpick + | 2 ['] rbump execute | rp@ 16 + bump | rp@ 16 + dup cell+ 8 move \
+            | 3 rpick 15 and 0= 17 and throw | ['] rsum catch +";
+        for _ in 0..1 + self.choices.below(3) {
+            self.apply_one(turns, [1, 1, 0, 0]);
+        }
+        self.current.cost += 100 * self.place.turns;
+        self.say("loop r> + r> xor");
+    }
+
     pub(super) fn return_address_trick(&mut self) {
         let [_, gives, _, float_gives] = self.current.effect;
         let may_return = self.place.unwind.as_deref() == Some("");
-        match self.choices.below(9) {
+        match self.choices.below(10) {
             0..3 if may_return => {
                 self.reach(gives + 1, float_gives);
                 let word = self.early_return();
                 self.apply(&format!("3 and 0= {word}"), [1, 0, 0, 0]);
             }
-            3 if may_return && self.place.nesting == 0 => self.say("bracket"),
+            3 if may_return && self.place.nesting == 0 => {
+                self.apply_one("bracket | bracket | rbracket", [0; 4])
+            }
             _ if !self.may_nest() => self.apply("stash unstash", [1, 1, 0, 0]),
             0 | 4 => self.counted_items(),
             6 | 7 => self.piled_items(),
             8 => self.reaching_try(),
+            9 => self.addressed_items(),
             _ => {
                 self.apply("stash", [1, 0, 0, 0]);
                 self.holding(1, "unstash drop ", Self::statements);

@@ -20,6 +20,15 @@ defer ?away ( flag -- )  ' ?return is ?away
 defer opening ( -- )  ' bracket is opening
 : bracketed ( x -- x' ) opening 1+ ;
 
+\ These reach their callers' items by address. The long ones are no helpers to the compiler.
+: rpick ( n -- x ) 1+ cells rp@ + @ ;
+: rbump ( n -- ) 1+ cells rp@ + 5 swap +! ;
+: rmix ( x n -- x' ) 2 + cells swap >r rp@ + dup @ r@ xor over ! @ 3 * r> + dup 7 rshift xor 1+ ;
+: rmix-far ( x n -- x' ) 1+ rmix dup 3 and if 3 * 1+ else 2/ then dup 9 rshift xor dup 255 and + ;
+: rsum ( x -- x' ) >r 3 >r 4 0 do 2 rpick 3 rbump w +! loop r> r> + ;
+: rco ( -- ) rp@ 2@ swap rp@ 2! ;
+: rbracket ( -- ) 1 v +! rco 2 w +! ;
+
 \ Backtracking: each of these runs the rest of its caller once for each value that it gives.
 : enter ( return-address -- ) >r ;
 : either ( -- x ) 1 r@ enter  v @ ;
