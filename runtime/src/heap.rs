@@ -112,10 +112,10 @@ impl Heap {
         let moved =
             unsafe { if block == 0 { libc::calloc(1, size) } else { libc::realloc(block as *mut _, size) } };
         let moved = Some(moved as Cell).filter(|&moved| moved != 0)?;
-        let kept = self.large.remove(&block).unwrap_or(size).min(size);
+        let old = if moved == block { None } else { self.large.remove(&block) };
+        let kept = self.large.insert(moved, bytes as usize).or(old).unwrap_or(size).min(size);
         // SAFETY: the block is live, and this large.
         unsafe { std::ptr::write_bytes((moved as usize + kept) as *mut u8, 0, size - kept) };
-        self.large.insert(moved, bytes as usize);
         Some(moved)
     }
 

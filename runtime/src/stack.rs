@@ -48,10 +48,15 @@ impl Stack {
     #[inline]
     pub fn move_to(&self, pointer: usize) -> Result {
         if !(self.limit..=self.base).contains(&pointer) || !pointer.is_multiple_of(CELL) {
-            return Err(self.fault_at(pointer).unwrap_or(Throw::BAD_ADDRESS));
+            return Err(Throw(self.refusal(pointer)));
         }
         self.top.set(pointer);
         Ok(())
+    }
+
+    /// The throw code for an address that cannot be the pointer. Native code calls this too.
+    pub extern "C" fn refusal(&self, pointer: usize) -> Cell {
+        self.fault_at(pointer).unwrap_or(Throw::BAD_ADDRESS).0
     }
 
     /// The pointer of the empty stack.

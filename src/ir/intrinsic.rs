@@ -12,6 +12,7 @@ pub enum Intrinsic {
     DeferredBody,
     /// Of the data stack (0) or the float stack (1).
     Depth(usize),
+    SetPointer(usize),
     /// Moves the pointer of the stack that holds addressed locals.
     MoveBuffers,
     SaveCounted,
@@ -30,6 +31,8 @@ impl Intrinsic {
         ("(deferred?)", Intrinsic::DeferredBody),
         ("depth", Intrinsic::Depth(0)),
         ("fdepth", Intrinsic::Depth(1)),
+        ("sp!", Intrinsic::SetPointer(0)),
+        ("fp!", Intrinsic::SetPointer(1)),
         ("(buffers)", Intrinsic::MoveBuffers),
         ("n>r", Intrinsic::SaveCounted),
         ("nr>", Intrinsic::RestoreCounted),
@@ -49,7 +52,8 @@ impl Intrinsic {
                     [signature.takes(), signature.gives()].map(|counts| counts.map(|count| count as u8));
                 Some(Effect { takes: takes + u8::from(address.is_none()), gives, float_takes, float_gives })
             }
-            Intrinsic::SaveCounted
+            Intrinsic::SetPointer(_)
+            | Intrinsic::SaveCounted
             | Intrinsic::RestoreCounted
             | Intrinsic::ReturnPointer
             | Intrinsic::LocalsPointer => None,

@@ -1,7 +1,7 @@
 //! The memory in which built-in words keep the strings that they give.
 
 use crate::interpreter::{Origin, Text, Vm};
-use forthlift_runtime::{Cell, Result, memory};
+use forthlift_runtime::{Cell, Result, Throw, memory};
 use hashbrown::HashSet;
 use std::ops::Range;
 
@@ -32,18 +32,22 @@ pub(super) fn intern(vm: &mut Vm, text: &[u8]) -> Text {
     Text::of(vm.state::<Buffers>().interned.get_or_insert_with(text, |text| text.into()))
 }
 
-/// Stores the result of `word`. Old programs expect it at `here`, and keep it with `allot`, so the
-/// last one stays in place if that much has been allotted since.
+/// Stores the result of `word`, with its count and a space. Old programs expect it at `here`, and keep it with
+/// `allot`, so the last one stays in place if that much has been allotted since.
 pub(super) fn keep_word(vm: &mut Vm, text: &[u8]) -> Result<Cell> {
     let (mut room, last, here) = vm.state::<Buffers>().word.clone();
-    let len = text.len() as Cell;
+    let count = u8::try_from(text.len()).or(Err(Throw::STRING_OVERFLOW))?;
+    let len = Cell::from(count) + 2;
     if vm.data.here().saturating_sub(here) >= last - 1 {
         room.start += last;
     }
     if room.end - room.start < WORD_BYTES {
         room = vm.heap.allocate(MORE_WORD_BYTES).map(|block| block..block + MORE_WORD_BYTES)?;
     }
-    memory::copy(text, room.start)?;
+    // The text may be the last result, if that is being evaluated.
+    memory::copy(text, room.start + 1)?;
+    memory::copy(&[count], room.start)?;
+    memory::copy(b" ", room.start + len - 1)?;
     vm.state::<Buffers>().word = (room.clone(), len, vm.data.here());
     Ok(room.start)
 }

@@ -102,7 +102,7 @@ builtins! {
             vm.skip(vm.parse_area().iter().take_while(|&&byte| byte == delimiter as u8).count());
             vm.parse(delimiter as u8).0
         };
-        keep_word(vm, &[&counted(&text)?[..], b" "].concat())?
+        keep_word(vm, &text)?
     }
     Fixed "char" "\"name\" -- xchar" "Gives the first character of the next name." |vm| -> Cell { parse_char(vm)? }
     Compiler "[char]" "\"name\" -- ; run-time: -- xchar" "Compiles the first character of the next name." |vm| {

@@ -8,7 +8,7 @@ use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::types::I8;
 use forthlift_runtime::heap::{self, CLASSES, FreeList, GRANULE, Heap};
-use forthlift_runtime::{Cell, Stack, Throw};
+use forthlift_runtime::{CELL, Cell, Stack, Throw};
 use smallvec::smallvec;
 use std::mem::offset_of;
 
@@ -132,6 +132,27 @@ impl Emitter<'_> {
         self.read_field(xt, offset_of!(Word, body))
     }
 
+    /// Throws unless the address can be the pointer of the data stack or the float stack.
+    fn check_pointer(&mut self, stack: usize, pointer: Value) {
+        let (addresses, base) = (self.addresses, self.pointer_at(stack, 0));
+        let limit = self.read_register(addresses.pointers[stack] + Stack::LIMIT);
+        let [depth, capacity] = [pointer, limit].map(|address| {
+            let bytes = self.pure(Isub, [base, address]);
+            self.with(Rotr, bytes, CELL.ilog2().into())
+        });
+        let stray = self.compare(UnsignedGreaterThan, depth, capacity);
+        self.throw_when(stray, |e| {
+            let registers = e.registers(addresses);
+            let stack = e.with(Iadd, registers, (addresses.pointers[stack] - addresses.registers) as Cell);
+            e.call_c(
+                Stack::refusal as *const () as usize,
+                Effect::cells(2, 1),
+                Touch::Nothing,
+                &[stack, pointer],
+            )[0]
+        });
+    }
+
     fn move_buffers(&mut self, bytes: Value) -> Value {
         let (addresses, register) = (self.addresses, self.addresses.buffers_pointer);
         let old = self.read_register(register);
@@ -151,6 +172,12 @@ impl Translation<'_> {
         let e = &mut self.e;
         let results = match intrinsic {
             Intrinsic::Foreign(function) => return self.call_foreign(function),
+            Intrinsic::SetPointer(stack) => {
+                let pointer = self.stacks[DATA].pop(e);
+                self.stacks[DATA].settle(e, 0);
+                e.check_pointer(stack, pointer);
+                return self.stacks[stack].set_pointer(e, pointer);
+            }
             Intrinsic::Depth(stack) => {
                 let (base, top) = (e.pointer_at(stack, 0), self.stacks[stack].top(e));
                 let bytes = e.pure(Isub, [base, top]);

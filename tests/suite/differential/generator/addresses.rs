@@ -22,7 +22,8 @@ impl Generator<'_> {
         self.reach(self.place.cells.max(1), self.place.floats);
         match form {
             0 => self.apply_one(
-                "sp@ 4 0 do i over +! loop drop | sp@ >r 1 2 3 r> sp! | sp@ bump | sp@ sp0 @ - + \
+                "sp@ over 7 and 0= if 3 + then sp! | sp@ over 15 and 0= if drop sp0 @ cell+ then sp! \
+                 | fp@ over 7 and 1 = if drop buf then fp! | sp@ 4 0 do i over +! loop drop | sp@ >r 1 2 3 r> sp! | sp@ bump | sp@ sp0 @ - + \
                  | sp@ length @ 0 ?do dup bump over 7 and 0= if leave then loop drop",
                 [1, 1, 0, 0],
             ),
