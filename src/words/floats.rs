@@ -3,19 +3,29 @@
 use crate::interpreter::number::{self, special};
 use crate::interpreter::{Buffer, Text, Vm, builtins};
 use forthlift_runtime::{Cell, Result, Throw};
+use std::fmt::Write;
 
 /// No float has more digits than this before its endless zeroes.
 const EXACT: usize = 770;
+/// The most characters of a point and an exponent.
+const EXPONENT_ROOM: usize = 6;
 /// The widest field, and the highest precision.
 const MAX_WIDTH: Cell = 4000;
 
 /// The first `count` digits of a finite float, rounded, and the power of ten by which 0.digits is
 /// to be multiplied.
 fn digits(r: f64, count: usize) -> (String, i32) {
-    let text = format!("{:.*e}", count.clamp(1, EXACT) - 1, r.abs());
-    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    let digits = mantissa.chars().filter(char::is_ascii_digit).chain(std::iter::repeat('0'));
-    (digits.take(count).collect(), exponent.parse().map_or(0, |exponent: i32| exponent + 1))
+    let mut text = String::with_capacity(count + EXPONENT_ROOM);
+    _ = write!(text, "{:.*e}", count.clamp(1, EXACT) - 1, r.abs());
+    let end = text.rfind('e').unwrap_or(text.len() - 1);
+    let exponent = text[end + 1..].parse().map_or(0, |exponent: i32| exponent + 1);
+    text.truncate(end);
+    if count > 1 {
+        text.remove(1);
+    }
+    text.extend(std::iter::repeat_n('0', count.saturating_sub(text.len())));
+    text.truncate(count);
+    (text, exponent)
 }
 
 fn sign(r: f64) -> &'static str {
@@ -34,10 +44,12 @@ fn fixed(r: f64, precision: usize) -> String {
 
 /// With an exponent that is a multiple of `step`.
 fn exponential(r: f64, precision: usize, step: i32) -> String {
-    let (digits, exponent) = digits(r, precision);
+    let (mut text, exponent) = digits(r, precision);
     let whole = (exponent - 1).rem_euclid(step) as usize + 1;
-    let digits = format!("{digits:0<whole$}");
-    format!("{}.{}E{}", &digits[..whole], &digits[whole..], exponent - whole as i32)
+    text.extend(std::iter::repeat_n('0', whole.saturating_sub(precision)));
+    text.insert(whole, '.');
+    _ = write!(text, "E{}", exponent - whole as i32);
+    text
 }
 
 /// With the symbol for its power of ten in place of the exponent, if there is one.
@@ -88,7 +100,12 @@ fn fitted(r: f64, width: Cell, decimals: Cell, significant: Cell) -> Result<Stri
         return Ok(format!("{name:<width$.width$}"));
     }
     let room = width.saturating_sub(sign(r).len());
-    let scientific = (1..room).rev().map(|count| exponential(r, count, 1));
+    let plain = format!("{:.decimals$}{}", r.abs(), if decimals == 0 { "." } else { "" });
+    let surely_shown = if r.abs() >= 1.0 { 1 + decimals as Cell } else { 0 };
+    if plain.len() <= room && surely_shown >= significant {
+        return Ok([&" ".repeat(room - plain.len()), sign(r), &plain].concat());
+    }
+    let scientific = (1..=room.saturating_sub(".E0".len())).rev().map(|count| exponential(r, count, 1));
     let bare = std::iter::once_with(|| exponential(r, 1, 1).replace('.', ""));
     let scientific = scientific.chain(bare).find(|text| text.len() <= room);
     // Rounding that carries into a new digit makes that the first, and may shorten the exponent.
@@ -98,7 +115,6 @@ fn fitted(r: f64, width: Cell, decimals: Cell, significant: Cell) -> Result<Stri
         true => text.replace('E', &format!("{}E", "0".repeat(room - text.len()))),
         false => text,
     });
-    let plain = format!("{:.decimals$}{}", r.abs(), if decimals == 0 { "." } else { "" });
     let mut plain = [Some(&*plain), plain.strip_prefix('0').filter(|_| r != 0.0)].into_iter().flatten();
     let plain = plain.find(|text| text.len() <= room && shown.max(0) >= significant);
     Ok(match plain.or(scientific.as_deref()) {
@@ -109,7 +125,7 @@ fn fitted(r: f64, width: Cell, decimals: Cell, significant: Cell) -> Result<Stri
 
 fn print_float(vm: &mut Vm, r: f64, form: impl FnOnce(usize) -> String) -> Result {
     let precision = vm.variables.precision.get().clamp(1, MAX_WIDTH) as usize;
-    vm.print(special(r).map_or_else(|| format!("{}{} ", sign(r), form(precision)), |name| format!("{name} ")))
+    vm.print(special(r).map_or_else(|| [sign(r), &form(precision), " "].concat(), |name| format!("{name} ")))
 }
 
 builtins! {
