@@ -83,6 +83,13 @@ fn a_store_that_is_made_half_the_time_takes_no_branch() {
 }
 
 #[test]
+fn costly_work_stays_behind_its_branch() {
+    for work in ["s>f fexp f>s".into(), "dup 7 rshift xor 31 * ".repeat(20)] {
+        assert!(trained(&format!(": t dup 1 and if {work} then ;"), "").contains("% took"), "{work}");
+    }
+}
+
+#[test]
 fn a_test_that_only_leads_to_a_rare_one_is_joined_with_it() {
     let nested = "variable v : t 1 and if dup @ 0< if dup . then then ;";
     assert_eq!(trained(nested, "v swap").matches("% took").count(), 1);

@@ -52,6 +52,7 @@ enum When {
     UnhurriedLooping,
     /// If the nearest pass before it that is not of this kind has changed something.
     After,
+    /// The same, unless the compiler is in a hurry.
     UnhurriedAfter,
 }
 

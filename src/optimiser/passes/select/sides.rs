@@ -11,7 +11,7 @@ use cranelift_codegen::ir::Opcode::{self, Iadd, Ishl, Select};
 use cranelift_codegen::ir::types::I64;
 use forthlift_runtime::Cell;
 
-/// No side is weighed beyond this many instructions.
+/// A side of this many instructions is never run in vain.
 const DEAR: usize = 32;
 /// How deep `if`s may be nested.
 const ROUNDS: usize = 3;
@@ -93,13 +93,14 @@ impl Straightening<'_> {
         Side { body: body.clone(), edge }
     }
 
-    /// The instructions that nothing needs but the operations of `body`, and one use of each of `results`.
-    pub fn cost(&mut self, body: &[Value], results: &[Value]) -> usize {
+    /// The instructions that nothing needs but the operations of `body`, and one use of each of `results`,
+    /// unless they are too many.
+    pub fn cost(&mut self, body: &[Value], results: &[Value]) -> Option<usize> {
         let function = &*self.function;
         let operands = body.iter().flat_map(|&value| &function[value].args);
         let (mut work, mut released, mut cost) =
             (operands.chain(results).copied().collect::<Vec<_>>(), Vec::new(), body.len());
-        while let Some(value) = work.pop().filter(|_| cost <= DEAR) {
+        while let Some(value) = work.pop().filter(|_| cost < DEAR) {
             let Some(count) = self.counts.get_mut(value.index()).filter(|count| **count > 0) else {
                 continue;
             };
@@ -115,7 +116,7 @@ impl Straightening<'_> {
             }
         }
         released.into_iter().for_each(|value| self.counts[value.index()] += 1);
-        cost
+        (cost < DEAR).then_some(cost)
     }
 
     /// How many of the operations must be steered, if all can run on the wrong side.
@@ -150,7 +151,8 @@ impl Straightening<'_> {
         let End { way: Way::Branch, edges, .. } = &self.function.blocks[block].end else { return None };
         let mut sides = [self.side(&edges[0]), self.side(&edges[1])];
         let choices = self.choices([&sides[0].edge, &sides[1].edge])?;
-        let costs = sides.each_ref().map(|side| self.cost(&side.body, &side.edge.args));
+        let mut cost = |side: &Side| self.cost(&side.body, &side.edge.args);
+        let costs = [cost(&sides[0])?, cost(&sides[1])?];
         let shared = self.shared_store(&mut sides);
         let steered = self.steered(&sides[0].body)? + self.steered(&sides[1].body)?;
         Some(Fork { block, sides, shared, costs, choices, steered })

@@ -34,7 +34,7 @@ fn join(pass: &mut Straightening, block: BlockId, side: usize, back: usize) -> O
     let choices = pass.choices([&next.end.edges[back], &first.edges[1 - side]])?;
     let steered = pass.steered(&next.body)?;
     let (first, body, second) = (first.clone(), next.body.clone(), next.end.clone());
-    let cost = pass.cost(&body, &[&second.args[..], &second.edges[back].args].concat());
+    let cost = pass.cost(&body, &[&second.args[..], &second.edges[back].args].concat())?;
     let waste = cost as f32 * (1.0 - entered) + (JOINING + choices + STEERING * steered) as f32;
     let saved = surprises(entered) + entered * surprises(passed) - surprises(entered * passed);
     (waste < SURPRISE * saved).then_some(())?;
