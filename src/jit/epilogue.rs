@@ -14,3 +14,28 @@ pub fn shortened(code: &CompiledCode) -> Vec<u8> {
     }
     bytes
 }
+
+#[cfg(all(test, target_arch = "x86_64"))]
+mod tests {
+    use super::*;
+    use crate::jit::backend::Target;
+    use cranelift_codegen::Context;
+    use cranelift_codegen::cursor::{Cursor, FuncCursor};
+    use cranelift_codegen::ir::{AbiParam, InstBuilder, SourceLoc, types::I64};
+
+    #[test]
+    fn a_return_is_shortened_and_a_constant_like_it_is_not() {
+        let (long, mut context) = ([0x48, 0x89, 0xec, 0x5d, 0xc3], Context::new());
+        context.func.signature.returns.push(AbiParam::new(I64));
+        let block = context.func.dfg.make_block();
+        let mut cursor = FuncCursor::new(&mut context.func);
+        cursor.insert_block(block);
+        cursor.set_srcloc(SourceLoc::new(1));
+        let constant = cursor.ins().iconst(I64, i64::from_le_bytes([0, 0, 0, 0x48, 0x89, 0xec, 0x5d, 0xc3]));
+        cursor.set_srcloc(SourceLoc::new(RETURN));
+        cursor.ins().return_(&[constant]);
+        let code = context.compile(&*Target::host(true).unwrap().isa, &mut Default::default()).unwrap();
+        let count = |bytes: &[u8]| bytes.windows(long.len()).filter(|&bytes| bytes == long).count();
+        assert_eq!([count(code.code_buffer()), count(&shortened(code))], [2, 1]);
+    }
+}

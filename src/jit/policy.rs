@@ -296,14 +296,8 @@ impl Jit {
             Miss::Target
         } else {
             let Entry { code, is_irregular, shows_returns, .. } = *entry;
-            return (
-                0,
-                (!is_irregular || !self.discard_if_bouncing(key)).then_some(LoopEntry {
-                    xt,
-                    code,
-                    shows_returns,
-                }),
-            );
+            let is_kept = !is_irregular || !self.discard_if_bouncing(key);
+            return (0, is_kept.then_some(LoopEntry { xt, code, shows_returns }));
         };
         self.missed(xt, key.start, miss);
         (0, None)

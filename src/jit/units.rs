@@ -33,6 +33,7 @@ pub(super) struct Entry {
     pub resumes: Vec<(usize, Cell)>,
     /// It works on return addresses, and so may be left and entered again at each turn.
     pub is_irregular: bool,
+    /// See [`Graph::shows_returns`].
     pub shows_returns: bool,
 }
 
