@@ -85,6 +85,13 @@ impl Builder<'_> {
             }
             Kind::Colon => self.call_colon(xt),
             Kind::Op(op) => self.operation(op, fresh),
+            // Unless the stacks count as the program's memory here, only a call keeps the two in step.
+            Kind::Builtin(index, _)
+                if !self.graph.exposed
+                    && matches!(self.words.intrinsic(index), Some(Intrinsic::SetPointer(_))) =>
+            {
+                self.open_call(Some(xt))
+            }
             Kind::Builtin(index, _) | Kind::Reflective(index)
                 if let Some(intrinsic) = self.words.intrinsic(index) =>
             {
