@@ -29,6 +29,12 @@ pub struct FreeList {
     blocks: usize,
 }
 
+/// A block of the C library's: the bytes that the program has asked for, and those that it has.
+struct Large {
+    size: usize,
+    room: usize,
+}
+
 #[derive(Default)]
 pub struct Heap {
     start: usize,
@@ -39,8 +45,7 @@ pub struct Heap {
     lists: [FreeList; CLASSES],
     /// The small blocks and their marks, once there are any.
     reserved: Option<[Reservation; 2]>,
-    /// The sizes of the blocks that are the C library's.
-    large: HashMap<Cell, usize>,
+    large: HashMap<Cell, Large>,
 }
 
 /// Makes room for the small blocks and their marks.
@@ -94,7 +99,7 @@ impl Heap {
         if class >= CLASSES
             || self.lists[class].top == self.lists[class].bottom && self.refill(class).is_none()
         {
-            return self.reallocate(0, bytes).ok_or(Throw::ALLOCATE);
+            return self.allocate_large(bytes as usize).ok_or(Throw::ALLOCATE);
         }
         self.lists[class].top -= CELL;
         // SAFETY: the list is not empty.
@@ -105,18 +110,29 @@ impl Heap {
         Ok(block as Cell)
     }
 
-    /// Resizes a large block, or makes one if `block` is 0.
-    fn reallocate(&mut self, block: Cell, bytes: Cell) -> Option<Cell> {
-        let size = (bytes as usize).max(1);
-        // SAFETY: the block is null or live.
-        let moved =
-            unsafe { if block == 0 { libc::calloc(1, size) } else { libc::realloc(block as *mut _, size) } };
-        let moved = Some(moved as Cell).filter(|&moved| moved != 0)?;
-        let old = if moved == block { None } else { self.large.remove(&block) };
-        let kept = self.large.insert(moved, bytes as usize).or(old).unwrap_or(size).min(size);
+    fn allocate_large(&mut self, size: usize) -> Option<Cell> {
+        // SAFETY: the call has no conditions.
+        let block = Some(unsafe { libc::calloc(1, size.max(1)) } as Cell).filter(|&block| block != 0)?;
+        self.large.insert(block, Large { size, room: size });
+        Some(block)
+    }
+
+    /// A block that grows gets a little more room than it asks for, as it is likely to grow again.
+    fn resize_large(&mut self, mut block: Cell, size: usize) -> Option<Cell> {
+        let large = self.large.get_mut(&block)?;
+        let old = large.size;
+        if (old..=large.room).contains(&size) {
+            large.size = size;
+        } else {
+            let room = size.checked_add(if size > old { (size / 8).min(PAGE) } else { 0 })?;
+            // SAFETY: the block is live.
+            let moved = unsafe { libc::realloc(block as *mut _, room.max(1)) } as Cell;
+            self.large.remove(&std::mem::replace(&mut block, Some(moved).filter(|&moved| moved != 0)?));
+            self.large.insert(block, Large { size, room });
+        }
         // SAFETY: the block is live, and this large.
-        unsafe { std::ptr::write_bytes((moved as usize + kept) as *mut u8, 0, size - kept) };
-        Some(moved)
+        unsafe { std::ptr::write_bytes((block as *mut u8).add(old.min(size)), 0, size.saturating_sub(old)) };
+        Some(block)
     }
 
     /// A new block that holds a copy of `bytes`.
@@ -131,10 +147,7 @@ impl Heap {
         let size = match self.mark(block as usize).copied() {
             Some(granules @ 1..) => usize::from(granules) * GRANULE,
             _ if block == 0 => return self.allocate(bytes).or(Err(Throw::RESIZE)),
-            _ if self.large.contains_key(&block) => {
-                return self.reallocate(block, bytes).ok_or(Throw::RESIZE);
-            }
-            _ => return Err(Throw::RESIZE),
+            _ => return self.resize_large(block, bytes as usize).ok_or(Throw::RESIZE),
         };
         if let Some(spare) = size.checked_sub(bytes as usize) {
             // SAFETY: the block is live, and this large. What it gives up is zero if it grows again.
@@ -215,5 +228,22 @@ mod tests {
                 [Err(Throw::FREE), Ok(()), Err(Throw::FREE)]
             );
         }
+    }
+
+    #[test]
+    fn a_large_block_keeps_its_contents_and_gains_only_zeroes() {
+        let (mut heap, mut expected) = (Heap::default(), vec![7u8; 1000]);
+        let mut block = heap.save(&expected).unwrap();
+        for size in [1001, 1010, 1100, 1100, 900, 950, 0, 1, 2, 300_000, 300_100, 600] {
+            assert_eq!(heap.resize(block, -1), Err(Throw::RESIZE));
+            block = heap.resize(block, size as Cell).unwrap();
+            expected.resize(size, 0);
+            // SAFETY: the block is live, and this large.
+            let bytes = unsafe { std::slice::from_raw_parts_mut(block as *mut u8, size) };
+            assert_eq!(bytes, expected);
+            bytes.fill(7);
+            expected.fill(7);
+        }
+        assert_eq!([heap.free(block), heap.free(block)], [Ok(()), Err(Throw::FREE)]);
     }
 }
