@@ -63,7 +63,7 @@ fn the_side_that_has_seldom_run_is_moved_to_the_end() {
     let is_moved = |flag: &str, side: &str| {
         let source = format!(": t if 111 . else 222 . then ; : runs 40 0 do {flag} t loop ; runs");
         let code = after("layout", &source);
-        code.split("\nblock").any(|block| block.contains(side) && block.contains("cold"))
+        code.split("\nblock").any(|block| block.contains(&format!(", {side},")) && block.contains("cold"))
     };
     assert!(is_moved("0", "111") && !is_moved("0", "222"));
     assert!(is_moved("1", "222") && !is_moved("1", "111"));
@@ -104,15 +104,37 @@ fn a_condition_is_split_only_if_both_its_parts_mostly_pass() {
 }
 
 #[test]
-fn flags_that_are_seldom_set_are_tested_at_once() {
-    let flags = ": t dup 1 and if 1 . then dup 4 and if 2 . then dup 16 and if 3 . then ;";
-    assert!(trained(flags, "drop 0").contains(", 21\n"));
-    assert!(!trained(flags, "").contains(", 21\n"));
+fn idle_turns_over_bits_are_skipped_however_they_are_tested() {
+    for (test, count) in [
+        ("i 6 rshift cells map + @ 1 i lshift and", "ctz"),
+        ("i 8 /mod map + c@ swap rshift 1 and 0=", "ctz"),
+        ("i 3 rshift map + c@ $80 i 7 and rshift and", "clz"),
+        ("i 4 rshift cells map + @ i 15 and 4 * rshift 15 and", "ctz"),
+        ("dup 63 i - rshift 1 and 1 =", "clz"),
+    ] {
+        let source = format!("create map 999 allot : t 0 ?do {test} if i . then loop ;");
+        assert_has(&after("skip", &source), &[count]);
+    }
+}
+
+#[test]
+fn no_turn_is_skipped_that_stores_or_has_mostly_been_busy() {
+    let passes = |work: &str, byte: u8| {
+        let words = format!(
+            "create map 99 allot map 99 {byte} fill
+            : t 99 0 do {work} i 3 rshift map + c@ i 7 and rshift 1 and if i . then loop ;"
+        );
+        Folder::new().run(&["--jit=off", "-e", &words, "-e", "t see-passes t"]).ok()
+    };
+    assert_has(&passes("", 0), &["; after skip"]);
+    assert!(!passes("i map c!", 0).contains("; after skip"));
+    assert!(!passes("", 255).contains("; after skip"));
 }
 
 #[test]
 fn a_round_of_turns_over_bits_loads_their_cell_once() {
-    let source = ": t ?do i 6 rshift cells over + @ 1 i lshift and if drop i unloop exit then loop ;";
+    let source =
+        ": t ?do i 6 rshift cells over + @ 1 i lshift and if drop i unloop exit then swap 3 * swap loop ;";
     let code = after("schedule", source);
     // The turns before the rounds and after them have a load each.
     assert_eq!(code.matches("load.i64").count(), 3, "{code}");

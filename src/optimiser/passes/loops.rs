@@ -4,7 +4,7 @@ use super::{Context, tidy::tidy};
 use crate::ir::Effect;
 use crate::optimiser::Addresses;
 use crate::optimiser::ssa::{
-    Access, Area, BlockId, Builder, Flow, Function, Homes, LoopView, Op, Touch, Trips, Value, Way,
+    Access, Area, BlockId, Builder, Flow, Function, Homes, Loop, LoopView, Op, Touch, Trips, Value, Way,
 };
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
@@ -20,11 +20,21 @@ const MAX_TURNS: Cell = 1 << 40;
 pub fn each_loop(
     function: &mut Function,
     context: &mut Context,
+    change: impl FnMut(&mut Function, &mut Context, &Flow, usize) -> bool,
+) -> bool {
+    each_chosen_loop(function, context, |this| this.innermost, change)
+}
+
+/// The same for other loops than the innermost.
+pub fn each_chosen_loop(
+    function: &mut Function,
+    context: &mut Context,
+    is_chosen: fn(&Loop) -> bool,
     mut change: impl FnMut(&mut Function, &mut Context, &Flow, usize) -> bool,
 ) -> bool {
     let mut flow = Flow::of_loops(function);
     let frequencies = flow.frequencies(function);
-    let fit = flow.loops.iter().filter(|this| this.innermost && !function.blocks[this.header].cold);
+    let fit = flow.loops.iter().filter(|this| is_chosen(this) && !function.blocks[this.header].cold);
     let mut headers: Vec<BlockId> =
         fit.map(|this| this.header).filter(|header| !context.settled.contains(header)).collect();
     headers.sort_by(|&a, &b| frequencies[b].total_cmp(&frequencies[a]));

@@ -13,6 +13,7 @@ mod schedule;
 mod select;
 mod shortcut;
 mod sink;
+mod skip;
 mod specialise;
 mod tidy;
 mod unroll;
@@ -21,10 +22,6 @@ mod vectorise;
 
 use super::Addresses;
 use super::ssa::{BlockId, Function};
-
-/// How many instructions it is worth running to be rid of one run of a branch's rarer side, which the processor is
-/// likely to guess wrongly.
-const SURPRISE: f32 = 70.0;
 
 /// What became of an innermost loop: the origin of its branch back, and why it was not vectorised.
 pub type Verdict = (u32, Result<(), &'static str>);
@@ -75,13 +72,13 @@ const PASSES: &[(&str, When, Run)] = &[
     ("specialise", When::Looping, specialise::run),
     ("forward", When::After, forward::run),
     ("ranges", When::UnhurriedAfter, ranges::run),
+    ("skip", When::UnhurriedLooping, skip::run),
     ("sink", When::Looping, sink::run),
     ("vectorise", When::Looping, vectorise::run),
     ("addresses", When::Looping, addresses::run),
     ("align", When::UnhurriedLooping, align::run),
     ("forward", When::After, forward::run),
     ("interleave", When::UnhurriedLooping, interleave::run),
-    ("screen", When::Unhurried, shortcut::screen::run),
     ("speculate", When::Unhurried, select::speculate::run),
     ("arithmetic", When::Always, arithmetic::run),
     ("schedule", When::Always, schedule::run),

@@ -5,10 +5,13 @@
 //! passes, and so this one comes after them.
 
 use super::sides::{self, Straightening};
-use crate::optimiser::passes::{Context, SURPRISE};
+use crate::optimiser::passes::Context;
 use crate::optimiser::ssa::{BlockId, Edge, End, Function, Way};
 use cranelift_codegen::ir::Opcode::Band;
 
+/// How many instructions it is worth running to be rid of one run of a branch's rarer side, which the processor is
+/// likely to guess wrongly.
+const SURPRISE: f32 = 70.0;
 /// The instructions that steer an access, and that join two conditions.
 const STEERING: usize = 2;
 const JOINING: usize = 2;

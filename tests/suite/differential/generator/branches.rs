@@ -1,4 +1,4 @@
-//! Short branches, of the shapes that are joined, screened or run on both sides.
+//! Short branches, of the shapes that are joined, or run on both sides.
 
 use super::Generator;
 

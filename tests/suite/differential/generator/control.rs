@@ -131,31 +131,6 @@ impl Generator<'_> {
         }
     }
 
-    /// A loop over bits, pairs of them or nibbles, from any start.
-    pub(super) fn packed_loop(&mut self) {
-        let start = self.choices.phrase("0 | 3 | 8 | 61 | -9 | -16 | dup 31 and | v @ 15 and 8 -");
-        let count = self.choices.phrase("length @ | length @ | length @ 9 + | 15 | 16 | 17 | 70");
-        let bases = ["buf 16 +", "cells0 32 +", "heap-cells 16 +", "edge 5 -"];
-        let base = self.choices.among(&bases[..if self.floats_at_edge { 3 } else { 4 }]);
-        let (packing, fetch, store) = self.choices.among(&[
-            ("i 3 arshift BASE + i 7 and", "c@", "c!"),
-            ("i 3 rshift 15 and BASE + i 7 and", "c@", "c!"),
-            ("i 64 / cells BASE + i 64 mod", "@", "!"),
-            ("i 5 arshift 4 * BASE + i 31 and", "ul@", "l!"),
-            ("i 2 arshift BASE + i 3 and 2*", "c@", "c!"),
-            ("i 2/ BASE + i 1 and 4 *", "c@", "c!"),
-        ]);
-        let turns = "swap FETCH 1 rot lshift and if i + leave then \
-            | swap FETCH <small> rot lshift and 0= if i xor leave then \
-            | swap FETCH swap rshift <small> and + | swap FETCH swap arshift 1 and 17 and throw \
-            | swap FETCH swap lshift + | 1 swap lshift over FETCH xor swap STORE \
-            | 3 swap lshift invert over FETCH and swap STORE";
-        let turn = self.choices.phrase(turns).replace("FETCH", fetch).replace("STORE", store);
-        let place = packing.replace("BASE", base);
-        self.current.cost += 80 * self.place.turns;
-        self.apply(&format!("{start} {count} bounds ?do {place} {turn} loop"), [1, 1, 0, 0]);
-    }
-
     /// A short counted loop that may end early.
     pub(super) fn search(&mut self) {
         let searches = "-1 length @ 0 ?do over 63 and buf i + c@ = if drop i leave then loop + \

@@ -12,6 +12,7 @@ mod definitions;
 mod exceptions;
 mod locals;
 mod operations;
+mod packed;
 mod recursion;
 mod return_addresses;
 
@@ -220,7 +221,7 @@ impl Generator<'_> {
             Theme::BuiltIn if !self.place.bars_locals && self.choices.one_in(2) => self.operation(GFORTH),
             Theme::BuiltIn => self.operation(BUILT_IN),
             Theme::Arrays | Theme::Variables if self.place.turns <= 5 && self.choices.one_in(6) => {
-                if self.is_standard() || !self.choices.one_in(3) { self.search() } else { self.packed_loop() }
+                if self.is_standard() || self.choices.one_in(2) { self.search() } else { self.packed_loop() }
             }
             Theme::Arrays if self.place.turns <= 5 => self.array_loop(),
             Theme::Variables if !self.is_standard() && self.choices.one_in(3) => self.short_branches(),

@@ -3,8 +3,6 @@
 //!
 //! Only a block that does nothing but test is passed, and never the head of a loop.
 
-pub mod screen;
-
 use super::{Context, tidy::tidy};
 use crate::optimiser::ssa::{BlockId, EdgeId, Flow, Function, Substitution, Way};
 use hashbrown::HashMap;
@@ -49,14 +47,6 @@ fn loosen(function: &mut Function, flow: &Flow, passed: &[bool]) {
     function.set_at_homes(variables);
 }
 
-/// Leads an edge to a copy of its target that is left by the edge `side`, and gives the copy.
-fn lead_past(function: &mut Function, edge: EdgeId, side: usize) -> BlockId {
-    let copy = function.copy_blocks(&[function.edge(edge).block], &mut Substitution::small())[0];
-    function.blocks[copy].end.decide(side);
-    function.edge_mut(edge).block = copy;
-    copy
-}
-
 pub fn run(function: &mut Function, _: &mut Context) -> bool {
     if !(0..function.blocks.len()).any(|block| only_tests(function, block)) {
         return false;
@@ -78,7 +68,11 @@ pub fn run(function: &mut Function, _: &mut Context) -> bool {
     }
     loosen(function, &flow, &passed);
     // The last come first, so that a copy leads on by the shortcuts after it.
-    shortcuts.into_iter().rev().for_each(|(edge, side)| _ = lead_past(function, edge, side));
+    for (edge, side) in shortcuts.into_iter().rev() {
+        let copy = function.copy_blocks(&[function.edge(edge).block], &mut Substitution::small())[0];
+        function.blocks[copy].end.decide(side);
+        function.edge_mut(edge).block = copy;
+    }
     tidy(function);
     true
 }
