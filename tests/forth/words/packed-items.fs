@@ -41,3 +41,11 @@ here unused + 4 - constant last-bytes
 : finds-at-edge? ( -- flag ) true 500 0 do 1 i 31 and lshift last-bytes l! first-at-edge i 31 and = and loop ;
 T{ finds-at-edge? -> true }T
 T{ 0 last-bytes l!  ' first-at-edge catch -> -9 }T
+
+\ Turns that find nothing are passed over, but no other way out is, and a count that wraps finds the same bit again.
+create sparse 8 , 0 , 0 , 0 ,
+: sparse? ( n -- flag ) dup 6 rshift cells sparse + @ swap rshift 1 and ;
+: until-ninety ( -- i*n ) 256 0 do i 90 = if i leave then i sparse? if i 0 .r then loop ;
+T{ ' until-ninety >string-execute s" 3" str= -> 90 true }T
+: round-again ( -- ) 256 0 do i 7 rshift cells sparse + @ i rshift 1 and if i . then loop ;
+T{ ' round-again >string-execute s" 3 67 " str= -> true }T
