@@ -52,6 +52,15 @@ fn a_search_is_not_copied_with_much_work_on_what_it_finds() {
 }
 
 #[test]
+fn a_loop_carries_each_variable_once() {
+    let source =
+        "variable odd variable sum : t begin dup 1 and if 1 odd +! then dup sum +! 2/ dup 0= until ;";
+    let code = after("sink", source);
+    let headers = code.lines().filter(|line| line.starts_with("block"));
+    assert_eq!(headers.map(|line| line.matches('v').count()).max(), Some(3), "{code}");
+}
+
+#[test]
 fn a_path_goes_past_a_test_that_it_has_settled() {
     let source = ": t dup if dup @ dup . else -1 then dup 3 * 2 + 0< if drop 77 . else . then ;";
     let jumps = |pass| after(pass, source).matches("(-1)").count();

@@ -211,8 +211,15 @@ impl Forwarding<'_> {
         known.retain_mut(|(location, value)| match changes.fate(self.function, location) {
             Fate::Unchanged => true,
             Fate::Carried if wanted.iter().any(|(other, _)| other.is(location)) => {
+                if let Some(param) = self.function.carrier(this.header, location) {
+                    *value = param;
+                    return true;
+                }
                 self.function.edge_mut((this.preheader, 0)).args.push(*value);
                 *value = self.function.add_parameter(this.header, self.function[*value].ty);
+                if self.function.is_variable(location) {
+                    self.function.carried.insert(*value, *location);
+                }
                 self.open.push((this.latch, *location));
                 self.changed = true;
                 true

@@ -71,6 +71,12 @@ fn sink(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) 
             node.args.remove(0);
             node.op = if node.ty == INVALID { Op::Set(variable) } else { Op::Get(variable) };
         }
+        // A parameter that has the value already spares the variable one of its own.
+        if let Some(param) = b.carrier(this.header, &location) {
+            b.block = this.header;
+            b.set(variable, param);
+            b.blocks[this.header].body.rotate_right(1);
+        }
         for &exit in &exits {
             b.block = exit;
             let last = b.get(variable);
@@ -85,5 +91,7 @@ fn sink(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) 
 }
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
-    loops::each_loop(function, context, sink)
+    let changed = loops::each_loop(function, context, sink);
+    function.carried.clear();
+    changed
 }

@@ -92,6 +92,7 @@ impl Function {
             for param in params {
                 let new = self.add_parameter(copy, self[param].ty);
                 self[new].facts = self[param].facts;
+                self.carried.extend(self.carried.get(&param).map(|&location| (new, location)));
                 substitution.set(param, new);
             }
             body.into_iter().for_each(|value| self.copy_operation(value, copy, substitution));

@@ -1,6 +1,6 @@
 //! The model of memory: what an access touches, and whether two may touch the same.
 
-use super::{Function, Op, Touch, Value};
+use super::{BlockId, Function, Op, Touch, Value};
 use cranelift_codegen::ir::{Type, types::I64};
 use forthlift_runtime::Cell;
 use std::ops::Range;
@@ -88,6 +88,12 @@ impl Function {
     /// Whether it is a variable, a value or the like: a constant address in data space.
     pub fn is_variable(&self, location: &Location) -> bool {
         location.access.area == Area::Program && self.is_fixed(location) && self.is_safe(location)
+    }
+
+    /// The parameter of a loop's header that already holds what the location does.
+    pub fn carrier(&self, header: BlockId, location: &Location) -> Option<Value> {
+        let holds = |param: &Value| self.carried.get(param).is_some_and(|held| held.is(location));
+        self.blocks[header].params.iter().copied().find(holds)
     }
 
     /// The bytes that the location may be, if the range of its base tells.

@@ -34,7 +34,7 @@ use crate::ir::Effect;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{Opcode, Type};
 use forthlift_runtime::Cell;
-use hashbrown::HashTable;
+use hashbrown::{HashMap, HashTable};
 use smallvec::SmallVec;
 use std::ops::{Index, IndexMut, Range};
 
@@ -212,6 +212,8 @@ pub struct Function {
     pub data_space: Range<Cell>,
     /// The ranges that accesses have been proved to keep clear of; see [`Access::clear_of`].
     pub clearances: Vec<Vec<Range<Cell>>>,
+    /// Parameters that hold, at the start of their block, what a variable does. This lasts until stores are moved.
+    pub carried: HashMap<Value, Location>,
     /// Other tasks may use the program's memory meanwhile. So no store is added, not even of what is there
     /// already, and a loop that may be waiting makes each of its accesses at each turn.
     pub concurrent: bool,
@@ -249,6 +251,7 @@ impl Function {
             variables: Vec::new(),
             clearances: vec![Vec::new(), vec![data_space.clone()]],
             data_space,
+            carried: HashMap::new(),
             concurrent: false,
             resumable: false,
             frame_bytes: 0,
