@@ -6,9 +6,11 @@
 //! instructions, and a program that overruns a block harms only its own data.
 //! A new block is zeroed, or it would show what the compiler had left there, which differs by mode.
 
+mod large;
+
 use crate::platform::{PAGE, Reservation};
 use crate::{CELL, Cell, Result, Throw};
-use hashbrown::HashMap;
+use large::LargeBlocks;
 use std::mem::offset_of;
 
 pub const GRANULE: usize = 16;
@@ -29,12 +31,6 @@ pub struct FreeList {
     blocks: usize,
 }
 
-/// A block of the C library's: the bytes that the program has asked for, and those that it has.
-struct Large {
-    size: usize,
-    room: usize,
-}
-
 #[derive(Default)]
 pub struct Heap {
     start: usize,
@@ -45,7 +41,7 @@ pub struct Heap {
     lists: [FreeList; CLASSES],
     /// The small blocks and their marks, once there are any.
     reserved: Option<[Reservation; 2]>,
-    large: HashMap<Cell, Large>,
+    large: LargeBlocks,
 }
 
 /// Makes room for the small blocks and their marks.
@@ -99,7 +95,7 @@ impl Heap {
         if class >= CLASSES
             || self.lists[class].top == self.lists[class].bottom && self.refill(class).is_none()
         {
-            return self.allocate_large(bytes as usize).ok_or(Throw::ALLOCATE);
+            return self.large.allocate(bytes as usize).ok_or(Throw::ALLOCATE);
         }
         self.lists[class].top -= CELL;
         // SAFETY: the list is not empty.
@@ -108,31 +104,6 @@ impl Heap {
         // SAFETY: the block is ours, and this large.
         unsafe { std::ptr::write_bytes(block as *mut u8, 0, (class + 1) * GRANULE) };
         Ok(block as Cell)
-    }
-
-    fn allocate_large(&mut self, size: usize) -> Option<Cell> {
-        // SAFETY: the call has no conditions.
-        let block = Some(unsafe { libc::calloc(1, size.max(1)) } as Cell).filter(|&block| block != 0)?;
-        self.large.insert(block, Large { size, room: size });
-        Some(block)
-    }
-
-    /// A block that grows gets a little more room than it asks for, as it is likely to grow again.
-    fn resize_large(&mut self, mut block: Cell, size: usize) -> Option<Cell> {
-        let large = self.large.get_mut(&block)?;
-        let old = large.size;
-        if (old..=large.room).contains(&size) {
-            large.size = size;
-        } else {
-            let room = size.checked_add(if size > old { (size / 8).min(PAGE) } else { 0 })?;
-            // SAFETY: the block is live.
-            let moved = unsafe { libc::realloc(block as *mut _, room.max(1)) } as Cell;
-            self.large.remove(&std::mem::replace(&mut block, Some(moved).filter(|&moved| moved != 0)?));
-            self.large.insert(block, Large { size, room });
-        }
-        // SAFETY: the block is live, and this large.
-        unsafe { std::ptr::write_bytes((block as *mut u8).add(old.min(size)), 0, size.saturating_sub(old)) };
-        Some(block)
     }
 
     /// A new block that holds a copy of `bytes`.
@@ -147,7 +118,7 @@ impl Heap {
         let size = match self.mark(block as usize).copied() {
             Some(granules @ 1..) => usize::from(granules) * GRANULE,
             _ if block == 0 => return self.allocate(bytes).or(Err(Throw::RESIZE)),
-            _ => return self.resize_large(block, bytes as usize).ok_or(Throw::RESIZE),
+            _ => return self.large.resize(block, bytes as usize).ok_or(Throw::RESIZE),
         };
         if let Some(spare) = size.checked_sub(bytes as usize) {
             // SAFETY: the block is live, and this large. What it gives up is zero if it grows again.
@@ -165,12 +136,7 @@ impl Heap {
         match self.mark(block as usize).map(std::mem::take) {
             Some(granules @ 1..) => self.lists[usize::from(granules) - 1].push(block as usize),
             _ if block == 0 => {}
-            // SAFETY: the block was live.
-            _ => self
-                .large
-                .remove(&block)
-                .map(|_| unsafe { libc::free(block as *mut _) })
-                .ok_or(Throw::FREE)?,
+            _ => self.large.free(block).ok_or(Throw::FREE)?,
         }
         Ok(())
     }
@@ -187,11 +153,9 @@ impl FreeList {
 
 impl Drop for Heap {
     fn drop(&mut self) {
-        for block in
-            self.large.keys().map(|&block| block as usize).chain(self.lists.iter().map(|list| list.bottom))
-        {
-            // SAFETY: the block or the stack is null or live.
-            unsafe { libc::free(block as *mut _) };
+        for list in &self.lists {
+            // SAFETY: the stack is null or live.
+            unsafe { libc::free(list.bottom as *mut _) };
         }
     }
 }
