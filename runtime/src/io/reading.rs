@@ -46,10 +46,12 @@ impl Stream {
         let mut count = 0;
         if let Some(file) = self.device.file() {
             let buffer = self.input.to_mut();
-            buffer.resize(BUFFER, 0);
             buffer.copy_within(self.next..self.end, 0);
             (self.next, self.end) = (0, self.end - self.next);
-            let limit = if self.shared { self.end.saturating_add(wanted).min(BUFFER) } else { BUFFER };
+            let asked = if self.shared { wanted } else { wanted.max(self.stride) };
+            let limit = self.end.saturating_add(asked).min(BUFFER);
+            buffer.resize(limit.max(buffer.len()), 0);
+            self.stride = (4 * self.stride).min(BUFFER);
             self.awaited = true;
             let read = platform::read(file, &mut buffer[self.end..limit]);
             self.awaited = false;
@@ -110,7 +112,7 @@ impl Stream {
 
     pub fn read_to_end(&mut self) -> Result<Vec<u8>> {
         let mut contents = Vec::new();
-        while let chunk @ [_, ..] = self.fill(BUFFER)? {
+        while let chunk @ [_, ..] = self.fill(if self.shared { BUFFER } else { 1 })? {
             if !platform::try_extend(&mut contents, chunk) {
                 return Err(Throw::ALLOCATE);
             }

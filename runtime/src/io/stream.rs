@@ -10,6 +10,8 @@ use std::os::fd::{AsRawFd, OwnedFd};
 use std::process::{Child, Command, Stdio};
 
 pub(super) const BUFFER: usize = 1 << 16;
+/// How much is read at first and after a seek, as little more may be wanted there.
+const FIRST_READ: usize = 1 << 10;
 
 pub(super) enum Device {
     File(File),
@@ -34,6 +36,8 @@ pub struct Stream {
     /// `input[next..end]` has not been read yet.
     pub(super) next: usize,
     pub(super) end: usize,
+    /// How much the next read asks for, at least.
+    pub(super) stride: usize,
     pub(super) output: Vec<u8>,
     /// `output` may grow to just below this with no further ado; 0 if each write needs care.
     pub(super) room: usize,
@@ -62,6 +66,7 @@ impl Stream {
             input: Cow::Borrowed(&[]),
             next: 0,
             end: 0,
+            stride: FIRST_READ,
             output: Vec::new(),
             room: 0,
             waiting: None,
@@ -149,7 +154,7 @@ impl Stream {
 
     pub fn seek(&mut self, position: u64) -> Result {
         self.flush()?;
-        (self.at_end, self.room) = (false, 0);
+        (self.at_end, self.room, self.stride) = (false, 0, FIRST_READ);
         match self.device.file() {
             Some(mut file) => {
                 (self.offset, self.next, self.end) = (file.seek(SeekFrom::Start(position))?, 0, 0)

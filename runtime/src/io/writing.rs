@@ -8,6 +8,9 @@ use crate::foreign::stdio::{self, Waiting};
 use crate::{Result, Throw, platform};
 use std::mem;
 
+/// The room that a memory stream starts with.
+const FIRST_TEXT: usize = 256;
+
 impl Stream {
     /// Whether a terminal's cursor is after something that has been written.
     pub fn is_in_mid_line(&self) -> bool {
@@ -54,7 +57,8 @@ impl Stream {
             return result;
         }
         if !self.unbuffered {
-            self.output.reserve(BUFFER.saturating_sub(self.output.len()));
+            let room = if in_memory { FIRST_TEXT } else { BUFFER };
+            self.output.reserve(room.saturating_sub(self.output.len()));
         }
         if !platform::try_extend(&mut self.output, rest) {
             return result.and(Err(Throw::ALLOCATE));
