@@ -16,6 +16,9 @@ type Entry = unsafe extern "C" fn(Xt, *mut Cell) -> *mut Cell;
 /// From a step, an index and a limit, gives the next index and whether to go round again.
 type Stepper = unsafe fn(Cell, Cell, Cell) -> Result<(Cell, Cell), Throw>;
 
+/// The turns after which a loop that could not enter its code tries again.
+const PUT_OFF: u16 = 100;
+
 impl<H: Host> Engine<'_, H> {
     #[inline(always)]
     unsafe fn jump(&mut self) -> Step {
@@ -47,8 +50,11 @@ impl<H: Host> Engine<'_, H> {
         let (turns, entry) = self.or_throw(due);
         branch.count = turns;
         if let Some(entry) = entry {
+            // Only an `rp@` that really runs may give up the native frames. A caller that has seen that none can
+            // keeps no copy of them.
             if entry.shows_returns && self.from_native && self.host.can_resume() {
-                breach(self.host, self.registers, self.ip.add(1), self.sp, true);
+                branch.count = PUT_OFF;
+                return Ok(());
             }
             self.registers.ip.set(0);
             self.registers.floor.set(self.floor.min(self.innermost_frame()));

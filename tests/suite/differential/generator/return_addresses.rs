@@ -78,6 +78,8 @@ impl Generator<'_> {
             6 | 7 => self.piled_items(),
             8 => self.reaching_try(),
             9 => self.addressed_items(),
+            // The word has a fixed effect all the same, so native callers keep no copy of their frames.
+            5 if self.choices.one_in(2) => self.say("14 0 do 0 if rp@ drop then i w +! loop"),
             _ => {
                 self.apply("stash", [1, 0, 0, 0]);
                 self.holding(1, "unstash drop ", Self::statements);
