@@ -55,6 +55,13 @@ pub fn symmetric_div_rem(low: Cell, high: Cell, divisor: Cell) -> Result<(Cell, 
 
 #[inline(always)]
 pub fn floored_div_mod(low: Cell, high: Cell, divisor: Cell) -> Result<(Cell, Cell)> {
+    // Where nothing is negative, the result need not wait for signs to be taken off and put on.
+    if (high | divisor) >= 0 {
+        return unsigned_div_mod(low, high, divisor).and_then(|(remainder, quotient)| {
+            if quotient < 0 { Err(Throw::OUT_OF_RANGE) } else { Ok((remainder, quotient)) }
+        });
+    }
+    std::hint::cold_path();
     let (remainder, quotient) = symmetric_div_rem(low, high, divisor)?;
     floor(remainder, quotient, divisor)
 }

@@ -113,8 +113,8 @@ impl Emitter<'_> {
     }
 
     /// Divides two cells, of which the high one is below the constant divisor, by multiplying with its
-    /// reciprocal. The method is Möller and Granlund's.
-    fn divide_by_reciprocal(&mut self, low: Value, high: Value, divisor: u64) -> Value {
+    /// reciprocal. The method is Möller and Granlund's. Gives the remainder and the quotient.
+    fn divide_by_reciprocal(&mut self, low: Value, high: Value, divisor: u64) -> [Value; 2] {
         if divisor < 1 << 32 {
             return self.divide_in_halves(low, high, divisor as Cell);
         }
@@ -128,15 +128,21 @@ impl Emitter<'_> {
         let estimate = self.with(Iadd, estimate, 1);
         let whole = self.with(Imul, estimate, d as Cell);
         let left = self.pure(Isub, [low, whole]);
-        let over = self.test(UnsignedGreaterThan, left, fraction);
-        let (estimate, back) = (self.pure(Iadd, [estimate, over]), self.with(Band, over, d as Cell));
-        let (left, d) = (self.pure(Iadd, [left, back]), self.int(d as Cell));
-        let under = self.test(UnsignedGreaterThanOrEqual, left, d);
-        self.pure(Isub, [estimate, under])
+        let (over, back) =
+            (self.compare(UnsignedGreaterThan, left, fraction), self.with(Iadd, left, d as Cell));
+        let (left, less) = (self.pure(Select, [over, back, left]), self.flag(over));
+        let estimate = self.pure(Iadd, [estimate, less]);
+        let fits = self.compare_with(UnsignedLessThan, left, d as Cell);
+        let results = self.either(
+            fits,
+            |_| smallvec![left, estimate],
+            |e| smallvec![e.with(Isub, left, d as Cell), e.with(Iadd, estimate, 1)],
+        );
+        [self.with(Ushr, results[0], shift), results[1]]
     }
 
     /// The same for a divisor of 32 bits, by long division in two digits.
-    fn divide_in_halves(&mut self, low: Value, high: Value, divisor: Cell) -> Value {
+    fn divide_in_halves(&mut self, low: Value, high: Value, divisor: Cell) -> [Value; 2] {
         let (d, mut left, mut quotient) = (self.int(divisor), high, self.int(0));
         for digit in [self.with(Ushr, low, 32), self.with(Band, low, u32::MAX.into())] {
             let raised = self.with(Ishl, left, 32);
@@ -145,7 +151,7 @@ impl Emitter<'_> {
             let (whole, earlier) = (self.pure(Imul, [next, d]), self.with(Ishl, quotient, 32));
             (left, quotient) = (self.pure(Isub, [part, whole]), self.pure(Iadd, [earlier, next]));
         }
-        quotient
+        [left, quotient]
     }
 
     /// Divides in line if the dividend fits in a cell or the divisor is a constant, and otherwise calls a helper.
@@ -163,15 +169,16 @@ impl Emitter<'_> {
                 let [size_low, size_high] = [low, high].map(|half| e.pure(Bxor, [half, sign]));
                 let beyond = e.compare(UnsignedGreaterThanOrEqual, size_high, d);
                 e.fail_if(beyond, Throw::OUT_OF_RANGE);
-                let scaled = e.divide_by_reciprocal(size_low, size_high, divisor as u64);
+                let [left, scaled] = e.divide_by_reciprocal(size_low, size_high, divisor as u64);
                 let beyond = if rounding == Rounding::Floored {
                     e.compare_with(SignedLessThan, scaled, 0)
                 } else {
                     e.truth(false)
                 };
                 e.fail_if(beyond, Throw::OUT_OF_RANGE);
-                let quotient = e.pure(Bxor, [scaled, sign]);
-                e.results(low, quotient, d, Wanted::Both)
+                let [left, quotient] = [left, scaled].map(|size| e.pure(Bxor, [size, sign]));
+                let wrap = e.pure(Band, [d, sign]);
+                smallvec![e.pure(Iadd, [left, wrap]), quotient]
             }
             None => {
                 let results = e.call_c(helper as usize, Effect::cells(3, 2), Touch::Nothing, &[low, high, d]);
