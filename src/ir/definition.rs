@@ -7,7 +7,9 @@ use std::ops::RangeInclusive;
 
 /// A definition of more operations than this is compiled in stretches, of this many each.
 const HUGE: usize = 4000;
-const STRETCH: usize = 700;
+const STRETCH: usize = 2800;
+/// What an operation counts for in a stretch if it may be inlined or is a branch, as those grow.
+const GROWTH: usize = 4;
 
 /// A line and column in a source, by the source's number.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -138,7 +140,7 @@ impl Emitter {
     }
 
     /// Puts operations before each one, as `insert` says by its index, and `prologue` before them all.
-    fn insert<'a>(&mut self, prologue: &[Op], insert: impl Fn(usize, Op) -> &'a [Op]) {
+    fn insert<'a>(&mut self, prologue: &[Op], mut insert: impl FnMut(usize, Op) -> &'a [Op]) {
         let (ops, places) = (std::mem::take(&mut self.ops), std::mem::take(&mut self.places));
         let (mut moved, end) = (Vec::with_capacity(ops.len() + 1), self.place);
         self.place = places.first().copied().unwrap_or(self.place);
@@ -165,7 +167,20 @@ impl Emitter {
         }
         self.emit(Op::Exit);
         if self.ops.len() > HUGE {
-            self.insert(&[], |pc, _| if pc % STRETCH == 1 { &[Op::Split] } else { &[] });
+            let mut size = STRETCH;
+            self.insert(&[], |pc, op| {
+                size += if matches!(
+                    plain(op),
+                    Op::Literal(_) | Op::Float(_) | Op::Prim(_) | Op::Local(_) | Op::SetLocal(_)
+                ) {
+                    1
+                } else {
+                    GROWTH
+                };
+                let is_due = pc > 0 && size > STRETCH;
+                size = if is_due { 0 } else { size };
+                if is_due { &[Op::Split] } else { &[] }
+            });
         }
         let stays_within = stays_within_frame(&self.ops);
         Definition {
