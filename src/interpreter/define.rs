@@ -77,7 +77,7 @@ impl Vm {
         if in_use {
             self.require_alone("change a word that is in use")?;
         }
-        xt.kind.set(kind);
+        xt.set_kind(kind);
         if in_use {
             self.jit.discard_all();
             self.task.code.refresh(&self.task.words, xt);

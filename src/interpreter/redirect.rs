@@ -54,7 +54,7 @@ impl Vm {
             self.deferrable.redirected = true;
             for word in (1..self.words.len()).map(|index| self.words.at(index)) {
                 if let Kind::Builtin(routine, Some(_)) = word.kind.get() {
-                    word.kind.set(Kind::Builtin(routine, None));
+                    word.set_kind(Kind::Builtin(routine, None));
                 }
             }
         }

@@ -30,6 +30,19 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// The same number for words that differ only in their body and their operand, and zero for the rest.
+    fn family(self) -> Cell {
+        match self {
+            Kind::Op(Op::Literal(_)) => 1,
+            Kind::Op(Op::Float(_)) => 2,
+            Kind::Created => 3,
+            Kind::Value => 4,
+            Kind::Field(_) => 5,
+            Kind::Does(action) => action.cell(),
+            _ => 0,
+        }
+    }
+
     /// The same as [`Self::operand_offset`], for a `does>` word.
     pub fn action_offset() -> usize {
         Kind::Does(Xt(std::num::NonZeroUsize::MIN)).operand_offset()
@@ -39,6 +52,7 @@ impl Kind {
     pub fn operand_offset(&self) -> usize {
         let operand: *const u8 = match self {
             Kind::Op(Op::Literal(x)) | Kind::Field(x) => std::ptr::from_ref(x).cast(),
+            Kind::Op(Op::Float(r)) => std::ptr::from_ref(r).cast(),
             Kind::Does(action) => std::ptr::from_ref(action).cast(),
             _ => std::ptr::from_ref(self).cast(),
         };
@@ -48,8 +62,10 @@ impl Kind {
 
 /// The words that a `defer`, an `execute` or a `catch` is expected to run; none if there is no telling.
 pub type Targets = smallvec::SmallVec<[Xt; 3]>;
+/// How many are remembered for one place.
+pub const MAX_TARGETS: usize = 64;
 
-/// Native code reads `entry`, `direct`, `shape`, `body` and the operand of `kind`.
+/// Native code reads `entry`, `direct`, `shape`, `body`, `family` and the operand of `kind`.
 #[repr(C, align(64))]
 pub struct Word {
     /// Called with the xt and the data-stack pointer; returns the new pointer.
@@ -68,6 +84,15 @@ pub struct Word {
     pub shape: Shared<u16>,
     pub kind: Shared<Kind>,
     pub body: Shared<Cell>,
+    /// See [`Kind::family`].
+    pub family: Shared<Cell>,
+}
+
+impl Word {
+    pub fn set_kind(&self, kind: Kind) {
+        self.kind.set(kind);
+        self.family.set(kind.family());
+    }
 }
 
 /// An execution token, which is also the word's name token: the address of its [`Word`].
@@ -188,6 +213,7 @@ impl Words {
             shape: Shared::new(Shape::UNKNOWN),
             kind: Shared::new(kind),
             body: Shared::new(body),
+            family: Shared::new(kind.family()),
         };
         // SAFETY: the entry is vacant and inside the table.
         unsafe { (xt.address() as *mut Word).write(word) };

@@ -26,7 +26,7 @@ struct Observed<'a> {
     code: &'a Code,
     settings: Settings,
     guess: bool,
-    by_caller: bool,
+    bold: bool,
     /// Nothing has run yet, so the counts mean nothing.
     blind: bool,
     has_inputs: bool,
@@ -56,7 +56,7 @@ impl Profile for Observed<'_> {
         let Some(definition) = self.words.definition(xt).filter(|_| self.guess) else {
             return Default::default();
         };
-        let mut targets = self.code.targets(self.words, xt, pc, caller.filter(|_| self.by_caller));
+        let mut targets = self.code.targets(self.words, xt, pc, caller.filter(|_| self.bold));
         if let Op::Call(callee) = plain(definition.ops[pc as usize])
             && callee.resolved().kind.get() == Kind::Defer
             && let Ok(current) = fetch(callee.resolved().body.get()).and_then(|x| self.words.check(x))
@@ -70,6 +70,10 @@ impl Profile for Observed<'_> {
 
     fn may_guess(&self) -> bool {
         self.guess
+    }
+
+    fn may_guess_boldly(&self) -> bool {
+        self.bold
     }
 
     fn has_inputs(&self) -> bool {
@@ -179,7 +183,7 @@ impl Jit {
             code: program.code,
             settings: self.settings,
             guess: record.may_guess(),
-            by_caller: record.may_guess_by_caller(),
+            bold: record.may_guess_boldly(),
             blind: xt.code.get() == 0 || self.settings.mode == Mode::Eager,
             has_inputs: key.start.is_none() && !record.runs_short,
             return_cells: registers.returns.capacity() as Cell,

@@ -73,8 +73,8 @@ impl Record {
         self.tries < MAX_TRIES
     }
 
-    /// Such guesses rest on fewer runs, so the last try does without them.
-    pub fn may_guess_by_caller(&self) -> bool {
+    /// Guesses by caller, and of the action of a `defer` that is executed, rest on few runs.
+    pub fn may_guess_boldly(&self) -> bool {
         self.tries + 1 < MAX_TRIES
     }
 }

@@ -3,12 +3,9 @@
 //! A site with many targets often serves many callers that have few each, as the one `execute` behind all
 //! the methods of an object system does. So such a site also keeps its targets by caller.
 
-use crate::ir::{Targets, Words, Xt};
+use crate::ir::{MAX_TARGETS, Targets, Words, Xt};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
-
-/// How many targets of one site are remembered.
-const REMEMBERED: usize = 24;
 
 /// Each target's index, and how often the site has turned to it.
 #[derive(Clone, Default)]
@@ -20,7 +17,7 @@ impl Seen {
             Some((_, count)) => *count = count.saturating_add(1),
             None => {
                 // The newest always gets a place, as it may be why a guess has missed.
-                self.0.truncate(REMEMBERED - 1);
+                self.0.truncate(MAX_TARGETS - 1);
                 self.0.push((index as u32, 1));
             }
         }

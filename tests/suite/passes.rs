@@ -289,6 +289,34 @@ fn statistics_count_words_and_misses() {
     );
 }
 
+/// The finished word `t`, after it has executed each of `count` xts that `makers` leave.
+fn executing(makers: &str, count: usize) -> String {
+    let table =
+        format!(": table create 0 do , loop ; {makers} {count} table xts : t cells xts + @ execute ;");
+    after("schedule", &format!("{table} : runs {count} 0 do 1 2 3 i t clearstack loop ; runs"))
+}
+
+#[test]
+fn the_children_of_one_does_share_an_inlined_copy() {
+    let code = executing(
+        ": maker create , does> @ 12345 xor ; : all 99 0 do i noname maker latestxt loop ; all",
+        99,
+    );
+    assert_eq!(code.matches("12345").count(), 1, "{code}");
+}
+
+#[test]
+fn many_targets_with_different_effects_are_looked_up_and_inlined() {
+    let word = "i 12300 + postpone literal i 1 and if postpone xor then";
+    let code = executing(&format!(": all 30 0 do :noname {word} postpone ; loop ; all"), 30);
+    assert!(code.contains("switch") && (12300..12330).all(|n| code.contains(&format!(" {n}"))), "{code}");
+}
+
+#[test]
+fn a_deferred_word_that_is_executed_has_its_action_inlined() {
+    assert!(executing("defer d :noname 12345 xor ; is d ' d", 1).contains("12345"));
+}
+
 #[test]
 fn awkward_styles_go_native() {
     let programs = [

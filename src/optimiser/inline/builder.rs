@@ -1,7 +1,7 @@
 //! Walks a definition, and those that it inlines, and lays their operations out as blocks.
 
 use super::base_cases::BaseCases;
-use super::calls::{Pending, Target};
+use super::dispatch::{Pending, Target};
 use super::protection::{Lessons, Protection};
 use super::recursion::Looping;
 use super::request::{Request, Returns};

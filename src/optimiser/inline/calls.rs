@@ -1,11 +1,12 @@
-//! What becomes of a call: inlined, guessed behind a guard, or left as a call.
+//! What becomes of a call of a known word: inlined, or left as a call.
 
-use super::builder::{Builder, Flow, Path};
+use super::builder::{Builder, Flow};
+use super::dispatch::{FEW_TARGETS, Target};
 use super::protection::CATCH_SIZE;
 use super::recursion::{loop_variables, tail_calls};
 use super::summary::{Behaviour, Summary};
-use super::{Action, End, Graph, Miss, Obstacle, Site, Slot, Stored};
-use crate::ir::{Effect, Intrinsic, Kind, Op, Prim, Shape, Targets, Xt};
+use super::{Action, End, Graph, Obstacle, Site, Slot, Stored};
+use crate::ir::{Effect, Intrinsic, Kind, Op, Prim, Targets, Xt};
 use forthlift_runtime::Cell;
 
 /// A word of at most this size is no larger than a call to it.
@@ -32,29 +33,6 @@ const FEW_CALLS: usize = 3;
 const FEW_VARIABLES: usize = 3;
 const MAX_NESTING: usize = 40;
 
-/// A `defer` or an `execute` that has run at most this many words is not expected to run others.
-pub const FEW_TARGETS: usize = 3;
-/// How many targets are tested for in turn, which is predicted better than an indirect call.
-const MAX_TESTED: usize = 16;
-const TEST_SIZE: usize = 5;
-
-/// How the xt on top of the stack is to be run.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Target {
-    Given,
-    /// It has been fetched for a `defer`.
-    Fetched,
-    /// Under `catch`, for which this word serves in general.
-    Caught(Xt),
-}
-
-/// A word to run, once a guard has shown that it is the target.
-#[derive(Clone, Copy)]
-pub(super) enum Pending {
-    Run(Xt),
-    Catch(Xt),
-}
-
 /// What has been seen of definitions while they ran threaded, and what is known of the machine.
 pub trait Profile {
     /// Whether the call at `pc` has run, and whether on most runs of the definition.
@@ -65,6 +43,8 @@ pub trait Profile {
     fn targets(&self, xt: Xt, pc: u32, caller: Option<(Xt, u32)>) -> Targets;
     /// Whether code may rely on what can miss. After too many misses it may not.
     fn may_guess(&self) -> bool;
+    /// The same for guesses that rest on few runs, which the last try does without.
+    fn may_guess_boldly(&self) -> bool;
     /// Whether the word is entered with all the items that any of its paths takes.
     fn has_inputs(&self) -> bool;
     fn return_cells(&self) -> Cell;
@@ -143,89 +123,20 @@ impl Builder<'_> {
         }
     }
 
-    /// Runs the xt on top of the stack, for the operation at the site.
-    pub(super) fn dispatch(&mut self, target: Target) -> Result<Flow, Obstacle> {
-        let may_miss =
-            self.nodes < HARD_BUDGET && self.path.protections.is_empty() && self.path.carried.is_empty();
-        let targets = if may_miss { self.expected_targets() } else { Targets::new() };
-        let caught = matches!(target, Target::Caught(_));
-        let general = |builder: &mut Self| match target {
-            Target::Caught(general) => builder.general_catch(general),
-            _ => builder.open_call(None),
-        };
-        // A word that works on its caller's return stack is left to the threaded engine.
-        if targets.is_empty()
-            || targets.iter().any(|&xt| self.is_unruly(xt) || caught && !self.is_catchable(xt))
-        {
-            return general(self);
-        }
-        let miss = |builder: &mut Self| {
-            builder.emit_all((target == Target::Fetched).then_some(Action::Prim(Prim::Drop)))?;
-            builder.leave(Some(Miss::Target))
-        };
-        let crowded = targets.len() > FEW_TARGETS;
-        let tested = if !crowded || !caught && self.is_worth_testing(&targets) { targets.len() } else { 0 };
-        self.nodes += tested * TEST_SIZE;
-        for &xt in &targets[..tested] {
-            self.emit_all([Action::Prim(Prim::Dup), Action::Literal(xt.cell()), Action::Prim(Prim::Eq)])?;
-            let [hit, miss] = [self.new_block(), self.new_block()];
-            self.end(End::Branch([hit, miss]))?;
-            self.path.block = hit;
-            self.emit(Action::Prim(Prim::Drop))?;
-            self.work.push(Path {
-                pending: Some(if caught { Pending::Catch(xt) } else { Pending::Run(xt) }),
-                ..self.path.clone()
-            });
-            self.path.block = miss;
-        }
-        match crowded.then(|| self.common_shape(&targets)).flatten() {
-            Some(shape) => {
-                self.block().cold = tested == targets.len();
-                self.emit_all([Action::Prim(Prim::Dup), Action::Fits(shape)])?;
-                self.aside(false, miss)?;
-                if caught { self.catch_shaped(shape) } else { self.emit(Action::CallXt(shape)) }
-            }
-            None if tested == targets.len() => miss(self),
-            None => general(self),
-        }
-    }
-
-    /// Whether to test for many targets in turn. One with an open effect gains nothing and may bring more tests, so
-    /// no more than a third may be such.
-    fn is_worth_testing(&mut self, targets: &[Xt]) -> bool {
-        let is_open = |&&xt: &&Xt| {
-            self.summaries.of(self.words, xt).is_ok_and(|summary| summary.behaviour == Behaviour::Open)
-        };
-        targets.len() <= MAX_TESTED
-            && 3 * targets.iter().filter(is_open).count() <= targets.len()
-            && self.unless_hurried(|builder, hurried| !hurried && builder.has_room(0, false))
-    }
-
-    fn expected_targets(&self) -> Targets {
-        let (frames, site) = (&self.graph.frames, self.path.site);
-        let place = |site: Site| (frames[site.frame as usize].xt, site.pc);
-        let ((xt, pc), caller) = (place(site), frames[site.frame as usize].caller.map(place));
-        self.request.profile.map(|profile| profile.targets(xt, pc, caller)).unwrap_or_default()
-    }
-
-    /// The shape that all of `targets` can be called with.
-    fn common_shape(&mut self, targets: &[Xt]) -> Option<Shape> {
-        let shapes = targets.iter().map(|&xt| self.summaries.shape(self.words, xt));
-        shapes.reduce(|a, b| {
-            a.zip(b).filter(|(a, b)| a.effect == b.effect).map(|(a, b)| if a.throws { a } else { b })
-        })?
-    }
-
     pub(super) fn has_room(&self, size: usize, hurried: bool) -> bool {
         self.nodes + size <= if hurried { HURRIED_BUDGET } else { BUDGET }
     }
 
     /// Decides by `rule`, and notes if the hurry has made the difference.
-    fn unless_hurried(&mut self, rule: impl Fn(&Self, bool) -> bool) -> bool {
+    pub(super) fn unless_hurried(&mut self, rule: impl Fn(&Self, bool) -> bool) -> bool {
         let hurried = self.is_hurried();
         let verdict = rule(self, hurried);
         self.graph.stinted = self.graph.stinted || hurried && !verdict && rule(self, false);
         verdict
+    }
+
+    pub(super) fn may_grow(&self) -> bool {
+        self.nodes < HARD_BUDGET
     }
 
     pub(super) fn has_room_to_catch(&self) -> bool {
@@ -374,7 +285,7 @@ impl Builder<'_> {
         }
         let in_loop = self.is_in_loop();
         // One of many targets is seldom the one that runs.
-        if (hurried || !in_loop) && self.expected_targets().len() > FEW_TARGETS {
+        if (hurried || !in_loop) && self.guess_count() > FEW_TARGETS {
             return false;
         }
         size <= WARM

@@ -7,6 +7,7 @@ mod analysis;
 mod base_cases;
 mod builder;
 mod calls;
+mod dispatch;
 mod exposure;
 mod fold;
 mod open_try;
@@ -19,11 +20,12 @@ mod stored;
 mod summary;
 
 pub use analysis::Layout;
-pub use calls::{FEW_TARGETS, Profile};
+pub use calls::Profile;
+pub use dispatch::FEW_TARGETS;
 pub use request::{MAX_INHERITED, Request, Returns, flatten};
 pub use summary::{Obstacle, Summaries};
 
-use crate::ir::{Class, Effect, Intrinsic, Prim, Shape, Xt};
+use crate::ir::{Class, Effect, Intrinsic, Kind, Op, Prim, Shape, Xt};
 use crate::threaded::{Miss, Reason};
 use forthlift_runtime::Cell;
 
@@ -103,6 +105,15 @@ pub enum Stored {
     Address(Site),
 }
 
+/// Something in a word's entry in the table.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Part {
+    Family,
+    Body,
+    /// What a constant gives or a field adds, for a word in the family of this kind.
+    Number(Kind),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
     Literal(Cell),
@@ -130,6 +141,9 @@ pub enum Action {
     },
     /// Calls the xt on top of the stack in registers, once it is known to have the shape.
     CallXt(Shape),
+    /// Replaces a cell by zero just if it is an entry of the word table, as the next two need it to be.
+    Stray,
+    Read(Part),
     /// Replaces an xt by a flag that says whether it has this shape.
     Fits(Shape),
     /// Gives a flag that says whether the stacks have this many cells and floats.
@@ -251,7 +265,8 @@ impl Action {
             Action::Rotate(index) => Effect::cells(index + 1, index + 1),
             Action::FloatCopy(index) => Effect::floats(index + 1, index + 2),
             Action::CallXt(Shape { effect, .. }) => Effect { takes: effect.takes + 1, ..effect },
-            Action::Fits(_) => Effect::cells(1, 1),
+            Action::Read(Part::Number(Kind::Op(Op::Float(_)))) => Effect { takes: 1, ..Effect::floats(0, 1) },
+            Action::Stray | Action::Read(_) | Action::Fits(_) => Effect::cells(1, 1),
             Action::Enough(_) => Effect::cells(0, 1),
             Action::Buffers => Effect::cells(0, 1),
             Action::ResetBuffers => Effect::cells(1, 0),

@@ -4,10 +4,10 @@
 //! be held in variables. How far it reaches is only known afterwards, so the builder may be run again.
 
 use super::builder::{Builder, Flow, Path};
-use super::calls::Target;
+use super::dispatch::Target;
 use super::summary::Behaviour;
 use super::{Action, End, Miss, Obstacle, Site, Stored, Var};
-use crate::ir::{Effect, Op, Prim, Shape, Xt};
+use crate::ir::{Effect, Kind, Op, Prim, Shape, Xt};
 use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
 
@@ -272,8 +272,8 @@ impl Builder<'_> {
                 self.take_literal(Some);
                 self.catch_word(xt)
             }
-            Some(_) => self.general_catch(general),
-            None => self.dispatch(Target::Caught(general)),
+            Some(xt) if xt.kind.get() != Kind::Defer => self.general_catch(general),
+            _ => self.dispatch(Target::Caught(general)),
         }
     }
 

@@ -1,9 +1,9 @@
 //! Calls to other words.
 
 use super::emitter::Emitter;
-use super::{Convention, DATA, FLOATS, Translation, pop_all, push_all};
-use crate::ir::{Direct, Effect, Shape, Word, Words, Xt};
-use crate::optimiser::inline::Site;
+use super::{Convention, DATA, FLOATS, TYPES, Translation, pop_all, push_all};
+use crate::ir::{Direct, Effect, Kind, Op, Shape, Word, Words, Xt};
+use crate::optimiser::inline::{Part, Site};
 use crate::optimiser::ssa::{Access, Area, Callee, Touch, Value, Values};
 use crate::threaded::Reason;
 use cranelift_codegen::ir::Opcode::*;
@@ -24,11 +24,16 @@ impl Emitter<'_> {
         self.call(Callee::Direct, effect, Touch::Writes, &[&[entry], arguments].concat())
     }
 
-    /// Throws unless `x` is an entry of the word table. A vacant entry faults when it is called.
-    pub(super) fn check_xt(&mut self, x: Value) {
+    /// Gives zero just if `x` is an entry of the word table.
+    pub(super) fn stray_bits(&mut self, x: Value) -> Value {
         let table = self.addresses.word_table as Cell;
         let offset = self.with(Isub, x, table);
-        let stray = self.with(Band, offset, !(((Words::CAPACITY - 1) * size_of::<Word>()) as Cell));
+        self.with(Band, offset, !(((Words::CAPACITY - 1) * size_of::<Word>()) as Cell))
+    }
+
+    /// Throws unless `x` is an entry of the word table. A vacant entry faults when it is called.
+    pub(super) fn check_xt(&mut self, x: Value) {
+        let stray = self.stray_bits(x);
         let stray = self.nonzero(stray);
         self.fail_if(stray, Throw::BAD_ADDRESS);
     }
@@ -116,12 +121,23 @@ impl Translation<'_> {
 
     pub(super) fn test_shape(&mut self, shape: Shape) {
         let (x, e) = (self.stacks[DATA].pop(&mut self.e), &mut self.e);
-        e.check_xt(x);
         let tag =
             e.load(Access { offset: offset_of!(Word, shape) as Cell, ..Access::new(Area::Words, I16) }, x);
         // A call that is ready for a throw also suits a word that has none.
         let (tag, wanted) = (e.with(Bor, tag, Cell::from(shape.throws)), e.int(shape.tag().into()));
         self.stacks[DATA].push(e.test(IntCC::Equal, tag, wanted));
+    }
+
+    pub(super) fn read_part(&mut self, part: Part) {
+        let (xt, e) = (self.stacks[DATA].pop(&mut self.e), &mut self.e);
+        let (stack, offset) = match part {
+            Part::Family => (DATA, offset_of!(Word, family)),
+            Part::Body => (DATA, offset_of!(Word, body)),
+            Part::Number(kind @ Kind::Op(Op::Float(_))) => (FLOATS, kind.operand_offset()),
+            Part::Number(kind) => (DATA, kind.operand_offset()),
+        };
+        let access = Access { offset: offset as Cell, ..Access::new(Area::Words, TYPES[stack]) };
+        self.stacks[stack].push(e.load(access, xt));
     }
 
     pub(super) fn enough(&mut self, counts: [u8; 2]) {

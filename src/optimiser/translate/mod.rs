@@ -241,6 +241,11 @@ impl Translation<'_> {
             Action::Builtin { function, effect } => self.call_builtin(function, effect),
             Action::CallXt(_) if in_memory => self.call_xt_in_memory(),
             Action::CallXt(shape) => self.call_direct(None, shape),
+            Action::Stray => {
+                let x = data.pop(e);
+                data.push(e.stray_bits(x));
+            }
+            Action::Read(part) => self.read_part(part),
             Action::Fits(shape) => self.test_shape(shape),
             Action::Enough(counts) => self.enough(counts),
             Action::OpenCall { xt, snapshot, redefines } => self.open_call(xt, snapshot, site, redefines),

@@ -16,8 +16,9 @@ impl Generator<'_> {
 
     /// A phrase that gives the word's xt, or that of another with its effect.
     fn xt_of(&mut self, Word { name, effect, .. }: &Word) -> String {
-        match self.choices.below(4) {
+        match self.choices.below(5) {
             0..2 => format!("['] {name}"),
+            4 => format!("['] {name}-deferred"),
             2 => format!("action-of {name}-deferred"),
             _ => {
                 let other = self.callee(|other| other.effect == *effect && other.name != *name);
@@ -62,17 +63,37 @@ impl Generator<'_> {
 
     /// Runs one of the prelude's tables, of which it uses a few entries or all.
     pub(super) fn dispatch(&mut self) {
-        let (table, size) =
-            self.choices.among(&[("steps", 32), ("steps", 32), ("sources", 12), ("mixed", 8)]);
+        let (table, size) = self.choices.among(&[
+            ("steps", 32),
+            ("steps", 32),
+            ("sources", 12),
+            ("mixed", 8),
+            ("kin", 24),
+            ("counts", 10),
+            ("reals", 7),
+            ("places", 5),
+            ("shaky", 10),
+            ("machine", 30),
+        ]);
         let count = 1 + self.choices.below(size);
         let first = self.choices.below(size - count + 1);
         let entry = format!("<x> turn + {count} mod {first} + cells {table} +");
         let (list, effect) = match table {
-            "steps" => (
+            "shaky" => ("% @ catch w +! | 10 0 do shaky i th @ catch w +! loop", [1, 1, 0, 0]),
+            "reals" => ("% @ execute | 0e 7 0 do reals i th perform f+ loop", [0, 0, 0, 1]),
+            "places" => ("% @ execute @ | 0 5 0 do places i th perform @ + loop", [0, 1, 0, 0]),
+            "machine" => {
+                self.current.cost += 300 * self.place.turns;
+                (
+                    "30 0 do machine i turn + 30 mod th @ depth 1- >r >r turn v @ r> execute r> fold loop",
+                    [1, 1, 0, 0],
+                )
+            }
+            "steps" | "kin" => (
                 "% @ execute | % perform | % @ send | % @ catch w +! | % @ ['] execute execute",
                 [1, 1, 0, 0],
             ),
-            "sources" => ("% @ execute | % perform | % @ send", [0, 1, 0, 0]),
+            "sources" | "counts" => ("% @ execute | % perform | % @ send", [0, 1, 0, 0]),
             _ => ("% @ >r depth r> swap >r execute r> fold", [1, 1, 0, 0]),
         };
         self.apply_one(&list.replace('%', &entry), effect);

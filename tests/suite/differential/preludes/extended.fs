@@ -75,6 +75,21 @@ synonym other-add11 add11  5 constant five  -1 constant all-ones  24 8 +field fi
 ' deferred-source ' fetch9 ' all-ones ' depth ' bias ' tick ' true ' fetch4 ' val ' five ' bl ' con
 12 table sources
 ' drop ' dup ' five ' add3 ' tick ' 1+ ' val ' s>d  8 table mixed
+\ Families, whose members differ only in their data; one of these tables ends with cells that are no xts.
+: children ( n -- xt1 ... xtn ) 0 do i 7 * noname i 3 mod if adder else tally drop then latestxt loop ;
+: closures ( n -- xt1 ... xtn ) 0 do i [n:h xor 1+ ;] loop ;
+: fields ( n -- xt1 ... xtn ) 0 do i 8 noname +field drop latestxt loop ;
+' 1+ 5 fields 6 closures 12 children  24 table kin
+: numbers ( n -- xt1 ... xtn ) 0 do i 5 - noname i 1 and if constant else value then latestxt loop ;
+' val 9 numbers  10 table counts
+: ratios ( n -- xt1 ... xtn ) 0 do i s>f 0.3e f* noname fconstant latestxt loop ;
+' fval 6 ratios  7 table reals
+' sum ' gain ' limit ' v ' w  5 table places
+0 ' abs 1+ 5 make-steps 3 children  10 table shaky
+\ The operations of a stack machine, with many effects. Each finds three cells.
+: operations ( n -- xt1 ... xtn ) 0 do :noname i postpone literal i 1 and if postpone + then postpone ; loop ;
+' + ' - ' xor ' dup ' drop ' swap ' over ' rot ' nip ' tuck ' 2dup ' 2drop ' min ' noop ' five ' val ' add3 ' tick
+' deferred-step ' deferred-source ' depth ' tallied 8 operations  30 table machine
 : fold ( x1 ... xn depth -- x ) >r 0 begin depth r@ > while + repeat rdrop ;
 
 \ Tells when to change a word's meaning: twice in a program, as each change discards native code.
