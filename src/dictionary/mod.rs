@@ -2,7 +2,10 @@
 //!
 //! [`Word`]: crate::ir::Word
 
+mod bodies;
+
 use crate::ir::{Place, Words, Xt};
+use bodies::Bodies;
 use forthlift_runtime::{Cell, Result, Throw, memory::Variable, platform::prefault};
 use hashbrown::HashTable;
 use std::borrow::Cow;
@@ -91,6 +94,7 @@ pub struct Dictionary {
     order: Vec<Wid>,
     pub context: Variable,
     pub current: Variable,
+    pub bodies: Bodies,
 }
 
 /// A hash that ignores ASCII case.
@@ -122,7 +126,8 @@ impl Dictionary {
         prefault(headers.as_ptr() as usize, Words::AT_START * size_of::<Header>());
         context.set(Wid::FORTH.cell());
         current.set(Wid::FORTH.cell());
-        Dictionary { headers, lists, order: vec![Wid::ROOT, Wid::FORTH, Wid::FORTH], context, current }
+        let order = vec![Wid::ROOT, Wid::FORTH, Wid::FORTH];
+        Dictionary { headers, lists, order, context, current, bodies: Bodies::default() }
     }
 
     /// The word list that new words go into.
@@ -230,6 +235,7 @@ impl Dictionary {
     /// The headers from `len` on must be hidden.
     pub fn truncate(&mut self, len: usize) {
         self.headers.truncate(len);
+        self.bodies.truncate(len);
     }
 
     #[inline]

@@ -28,6 +28,9 @@ pub struct Known {
     /// The actions of sequences and of vocabularies.
     pub recognize: Option<Xt>,
     pub vocabulary: Option<Xt>,
+    /// What takes an xt from `name>compile`.
+    pub execute: Option<Xt>,
+    pub compile: Option<Xt>,
     pub none: Cell,
     pub name: Cell,
     pub local: Cell,

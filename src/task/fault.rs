@@ -3,6 +3,7 @@
 use super::{Shared, Task};
 use crate::ir::Place;
 use forthlift_runtime::{Cell, Throw};
+use indexmap::IndexSet;
 
 /// The first code that `exception` gives out; they count down from here.
 const FIRST_EXCEPTION: Cell = -4095;
@@ -59,7 +60,7 @@ pub struct Faults {
     current: Option<Fault>,
     /// The last one caught, in case it is thrown again before the next token is read.
     caught: Option<Fault>,
-    exceptions: Shared<Vec<String>>,
+    exceptions: Shared<IndexSet<String>>,
 }
 
 impl Faults {
@@ -105,16 +106,13 @@ impl Faults {
 
     /// A new throw code with its own text.
     pub fn add_exception(&mut self, text: String) -> Cell {
-        let index = self.exceptions.iter().position(|known| *known == text).unwrap_or_else(|| {
-            self.exceptions.push(text);
-            self.exceptions.len() - 1
-        });
-        FIRST_EXCEPTION - index as Cell
+        FIRST_EXCEPTION - self.exceptions.insert_full(text).0 as Cell
     }
 
     /// The code in words.
     pub fn text(&self, throw: Throw) -> String {
-        let own = FIRST_EXCEPTION.checked_sub(throw.0).and_then(|index| self.exceptions.get(index as usize));
+        let own =
+            FIRST_EXCEPTION.checked_sub(throw.0).and_then(|index| self.exceptions.get_index(index as usize));
         own.cloned().or(throw.text().map(Into::into)).unwrap_or_else(|| "uncaught exception".into())
     }
 }

@@ -70,6 +70,18 @@ fn create_alias(vm: &mut Vm, xt: Xt) -> Result<Xt> {
     Ok(alias)
 }
 
+/// The first of these words to have this body. One with no data of its own has the body of the next that has some.
+fn owner(vm: &Vm, indexes: impl Iterator<Item = usize> + Clone, body: Cell) -> Option<Xt> {
+    let mut words = indexes.map(|index| vm.words.at(index)).filter(|xt| xt.body.get() == body);
+    let has_data = |&xt: &Xt| {
+        let header = vm.header(xt);
+        !matches!(xt.kind.get(), Kind::Colon | Kind::Alias(_))
+            || header.contents.is_some()
+            || header.role.is_some()
+    };
+    words.clone().find(has_data).or_else(|| words.next())
+}
+
 builtins! {
     Open ":" "\"name\" --" "Starts a colon definition." |vm| { begin_named(vm)? }
     Open ":noname" "-- xt" "Starts a colon definition that has no name." |vm| -> Xt { vm.begin_definition(false, false)? }
@@ -207,12 +219,10 @@ builtins! {
     Fixed "(make-latest)" "" "" |vm, nt: Xt| { vm.latest = Some(nt) }
     Fixed "latestnt" "-- nt" "Gives the name token of the newest word, even of one with no name." |vm| -> Option<Xt> { vm.latest }
     Fixed "body>" "addr -- xt" "Gives the newest word whose body is at addr, and throws -9 if there is none." |vm, body: Cell| -> Xt {
-        let mut words = (1..vm.words.len()).rev().map(|index| vm.words.at(index)).filter(|xt| xt.body.get() == body);
-        // A word with no data of its own has the body of the next that has some.
-        let has_data = |&xt: &Xt| {
-            !matches!(xt.kind.get(), Kind::Colon | Kind::Alias(_)) || vm.header(xt).contents.is_some() || vm.header(xt).role.is_some()
-        };
-        words.clone().find(has_data).or_else(|| words.next()).ok_or(Throw::BAD_ADDRESS)?
+        vm.dictionary.bodies.catch_up(&vm.task.words);
+        // A system word gets its body when it is first used, which may be after it was listed.
+        let listed = owner(vm, vm.dictionary.bodies.of(body).filter(|&index| !vm.history.is_sealed(index)), body);
+        listed.or_else(|| owner(vm, (1..vm.words.len()).rev(), body)).ok_or(Throw::BAD_ADDRESS)?
     }
     Fixed "nextname" "c-addr u --" "Gives the next word that is defined this name, in place of one from the input." |vm, name: Text| {
         vm.next_name = Some(name.to_vec())

@@ -61,6 +61,8 @@ fn lay_down(vm: &mut Vm) -> Result<Known> {
     let mut known = Known {
         recognize: Some(action),
         vocabulary: Some(vm.system_word("(vocabulary)")?),
+        execute: Some(vm.system_word("execute")?),
+        compile: Some(vm.system_word("compile,")?),
         ..Known::default()
     };
     for Translation { actions, field, .. } in TRANSLATIONS {

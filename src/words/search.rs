@@ -126,9 +126,9 @@ builtins! {
     Fixed "name>string" "nt -- c-addr u" "Gives a word's name." |vm, nt: Xt| -> Text { Text::of(&vm.header(nt).name) }
     Fixed "name>interpret" "nt -- xt" "Gives what interpreting a word runs." |vm, nt: Xt| -> Xt { vm.interpretation(nt) }
     Fixed "name>compile" "nt -- xt1 xt2" "Gives what compiling a word does: xt2 is execute or compile, and takes xt1."
-    |vm, nt: Xt| -> (Xt, Xt) {
+    |vm, nt: Xt| -> (Xt, Option<Xt>) {
         let (xt, immediate) = vm.compilation(nt);
-        (xt, vm.system_word(if immediate { "execute" } else { "compile," })?)
+        (xt, if immediate { vm.known.execute } else { vm.known.compile })
     }
     Fixed "immediate?" "nt -- flag" "Tells whether a word does something of its own when it is compiled." |vm, nt: Xt| -> bool {
         vm.compilation(nt).1

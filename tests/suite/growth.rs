@@ -79,3 +79,11 @@ fn a_word_that_changes_often_may_become_any_kind_of_word() {
         format!("0 0 0 0 {}0 1 7 0 0 0 0 ", printed.repeat(3))
     );
 }
+
+#[test]
+fn a_body_leads_to_its_word_after_others_are_forgotten() {
+    let code =
+        ": named body> name>string type space ; create a 1 , a named  marker m create b 2 , b named b m
+        : c ; create d 3 , d named  a named  create e d named  : f ; e named  drop ' forth >body named";
+    assert_eq!(forth(code).ok(), "a b d a d e forth ");
+}
