@@ -49,7 +49,7 @@ base @ decimal  get-current >order  system-wordlist >order
 \G Runs the events that have been sent to this task, oldest first.
 : ?events ( -- ) begin (event) ?dup while execute repeat ;
 \G Lets other tasks run, and then runs this one's events.
-: pause ( -- ) (yield) ?events ;
+: pause ( -- ) (yield) if ?events then ;
 \G Waits up to d nanoseconds for an event, and runs those that have come.
 : stop-dns ( d -- ) (await) ?events ;
 \G Waits up to n nanoseconds for an event, and runs those that have come.

@@ -69,7 +69,13 @@ impl Registers {
     /// Throws if Ctrl-C has been pressed since the last call, or if the process is to end.
     #[inline]
     pub fn poll_interrupt(&self) -> Result {
-        if self.interrupted.load(Ordering::Relaxed) { Err(self.take_interrupt()) } else { Ok(()) }
+        if self.is_interrupted() { Err(self.take_interrupt()) } else { Ok(()) }
+    }
+
+    /// Whether [`Self::poll_interrupt`] would throw.
+    #[inline]
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
     }
 
     #[cold]

@@ -2,22 +2,37 @@
 //!
 //! Forth code runs freely, threaded or native. Rust code that touches what tasks share holds the
 //! machine's one lock, and lets go of it to run Forth code or to wait. Until a machine has a second
-//! task it has no lock.
+//! task it has no lock, and until it has a second thread the lock is only nominal.
+//!
+//! A guest is a task that has no thread. It shares the main task's, and they switch stacks.
 
 use crate::foreign::keeping_errno;
 use crate::{Registers, platform};
 use parking_lot::{RawMutex, lock_api::RawMutex as _};
 use std::cell::Cell as Shared;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicI32, AtomicU16, AtomicU32};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU16, AtomicU32};
 use std::time::Duration;
 
-pub(crate) struct Lock(RawMutex);
+pub(crate) struct Lock {
+    mutex: RawMutex,
+    /// The mutex is in use, as there has been a second thread.
+    is_real: AtomicBool,
+}
 
 impl Lock {
     pub(crate) fn new() -> Arc<Lock> {
-        Arc::new(Lock(RawMutex::INIT))
+        Arc::new(Lock { mutex: RawMutex::INIT, is_real: AtomicBool::new(false) })
+    }
+
+    /// Takes the mutex, or gives it up.
+    #[inline(never)]
+    fn set(&self, held: bool) {
+        // SAFETY: only the task that holds it gives it up.
+        keeping_errno(|| {
+            if held { _ = self.mutex.lock() } else { unsafe { self.mutex.unlock(Default::default()) } }
+        })
     }
 }
 
@@ -32,6 +47,10 @@ pub(crate) struct Sharing {
     bell: AtomicU32,
     /// One more than the exit status with which the task is to stop, or 0.
     stop: AtomicU16,
+    /// The main task, if this is a guest.
+    host: Shared<Option<&'static Registers>>,
+    /// Its stack pointer, while another task has its thread.
+    suspended: Shared<usize>,
 }
 
 impl Registers {
@@ -62,11 +81,49 @@ impl Registers {
     fn set_holding(&self, wanted: bool) {
         match self.sharing.lock.get().filter(|_| self.sharing.holding.get() != wanted) {
             None => return,
-            Some(lock) if wanted => _ = keeping_errno(|| lock.0.lock()),
-            // SAFETY: this task holds it.
-            Some(lock) => keeping_errno(|| unsafe { lock.0.unlock(Default::default()) }),
+            Some(lock) if lock.is_real.load(Relaxed) => lock.set(wanted),
+            Some(_) => {}
         }
         self.sharing.holding.set(wanted);
+    }
+
+    /// Called with the lock, before a task is given a thread.
+    pub fn expect_threads(&self) {
+        let lock = self.sharing.lock.get().filter(|lock| !lock.is_real.swap(true, Relaxed));
+        lock.into_iter().for_each(|lock| lock.set(true));
+    }
+
+    /// The main task, if this one is a guest on its thread.
+    #[inline(always)]
+    pub fn host(&self) -> Option<&'static Registers> {
+        self.sharing.host.get()
+    }
+
+    /// Makes the task a guest. The first [`Self::switch_to`] it calls `start(argument)` on its own stack.
+    ///
+    /// # Safety
+    /// The task is not running.
+    pub unsafe fn lodge(&self, host: &'static Registers, start: extern "C" fn(usize) -> !, argument: usize) {
+        let frame = platform::first_frame(start as usize, argument);
+        let bottom = self.call_stack.end - size_of_val(&frame);
+        // SAFETY: the stack is mapped and free.
+        unsafe { (bottom as *mut usize).copy_from_nonoverlapping(frame.as_ptr(), frame.len()) };
+        self.sharing.host.set(Some(host));
+        self.sharing.suspended.set(bottom);
+    }
+
+    /// Hands the thread and the lock to `next`, and returns when some task hands them back.
+    ///
+    /// # Safety
+    /// This task is running and holds the lock. `next` shares its thread, and has been lodged or is in such a call.
+    #[inline(always)]
+    pub unsafe fn switch_to(&self, next: &Registers) {
+        let (own, theirs) = (&self.sharing, &next.sharing);
+        theirs.holding.set(own.holding.replace(false));
+        theirs.thread.store(own.thread.load(Relaxed), Relaxed);
+        platform::set_running(next);
+        // SAFETY: passed on to the caller.
+        keeping_errno(|| unsafe { platform::switch(own.suspended.as_ptr(), theirs.suspended.get()) });
     }
 
     /// Runs `action` with the lock.
@@ -97,7 +154,7 @@ impl Registers {
     pub(crate) fn seize(&self) {
         let Some(lock) = self.sharing.lock.get().filter(|_| !self.sharing.holding.get()) else { return };
         for _ in 0..10_000 {
-            if lock.0.try_lock().is_some() {
+            if lock.mutex.try_lock().is_some() {
                 return self.sharing.holding.set(true);
             }
             std::thread::sleep(Duration::from_micros(50));
@@ -132,11 +189,15 @@ impl Registers {
     /// Asks the task to leave with a throw that nothing catches. The task may be at a point where it
     /// misses the request, so the caller repeats it.
     pub fn ask_to_stop(&self, status: u8) {
-        self.sharing.stop.store(u16::from(status) + 1, SeqCst);
-        self.interrupted.store(true, SeqCst);
+        self.note_stop(status);
         if let thread @ 1.. = self.sharing.thread.load(SeqCst) {
             platform::prod(thread);
         }
+    }
+
+    pub(crate) fn note_stop(&self, status: u8) {
+        self.sharing.stop.store(u16::from(status) + 1, SeqCst);
+        self.interrupted.store(true, SeqCst);
     }
 
     /// The exit status with which the task has been asked to stop.

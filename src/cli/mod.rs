@@ -111,6 +111,8 @@ fn run(vm: &mut Vm, program: &std::ffi::OsStr, options: &Options) -> Result<u8, 
     let (nothing, terminal) =
         (options.rest.first().is_none_or(|first| first == "--"), std::io::stdin().is_terminal());
     let interactive = options.interactive || nothing && terminal;
+    // Tasks go on while a line is edited.
+    vm.crew.refuses_guests = interactive;
     let result = arguments::run(vm, program, &options.rest).and_then(|()| {
         if nothing && !interactive { Ok(arguments::load_standard_input(vm)?) } else { Ok(()) }
     });

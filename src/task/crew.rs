@@ -1,5 +1,6 @@
 //! The tasks of a machine: making them, starting them, and ending them.
 
+use super::guests::Guests;
 use super::variables::{PROGRAM_PART, Variables};
 use super::work::Work;
 use super::{Leaving, Task};
@@ -30,9 +31,11 @@ pub struct Member {
     /// While it runs.
     pub(super) registers: Option<&'static Registers>,
     /// The xts that have been sent to it.
-    pub events: VecDeque<Cell>,
+    pub(super) events: VecDeque<Cell>,
     /// It runs only when it has the turn.
     pub(super) cooperative: bool,
+    /// It is in the queue of turns.
+    pub(super) queued: bool,
     /// It waits to be roused.
     pub(super) listening: bool,
     /// The tasks that wait for its end.
@@ -47,7 +50,14 @@ pub struct Crew {
     main: Cell,
     ended: VecDeque<Cell>,
     /// The cooperative tasks that are ready to run; the first has the turn.
-    pub(super) turns: VecDeque<Cell>,
+    pub(super) turns: VecDeque<(Cell, &'static Registers)>,
+    pub(super) guests: Guests,
+    /// The main task may wait in code that keeps its thread, so cooperative tasks need their own.
+    pub refuses_guests: bool,
+    /// The tasks that wait for a mutex, and its address.
+    pub(super) blocked: Vec<(Cell, Cell)>,
+    /// How many events wait, for all tasks together.
+    pub(super) events: usize,
     pub(super) work: Work,
     /// How many tasks are running, other than the main one and the workers.
     running: usize,
@@ -57,8 +67,8 @@ pub struct Crew {
 
 impl Member {
     fn new(role: Role, sizes: Sizes, area: Option<Pages>) -> Member {
-        let (registers, events, mourners) = Default::default();
-        Member { role, registers, events, cooperative: false, listening: false, mourners, sizes, _area: area }
+        let (registers, events, mourners, cooperative, queued, listening) = Default::default();
+        Member { role, registers, events, cooperative, queued, listening, mourners, sizes, _area: area }
     }
 
     pub fn is_running(&self) -> bool {
@@ -69,9 +79,24 @@ impl Member {
 impl Crew {
     pub(super) fn new(main: Cell, registers: &'static Registers, sizes: Sizes) -> Crew {
         let member = Member { registers: Some(registers), ..Member::new(Role::Main, sizes, None) };
-        let (ended, turns, work) = Default::default();
-        let members = BTreeMap::from([(main, member)]);
-        Crew { members, main, ended, turns, work, running: 0, user_bytes: PROGRAM_PART.start }
+        Crew {
+            members: BTreeMap::from([(main, member)]),
+            main,
+            ended: VecDeque::new(),
+            turns: VecDeque::new(),
+            guests: Guests::new(registers),
+            refuses_guests: false,
+            blocked: Vec::new(),
+            events: 0,
+            work: Work::default(),
+            running: 0,
+            user_bytes: PROGRAM_PART.start,
+        }
+    }
+
+    /// Whether the task can do without a thread, as it takes turns with the main one.
+    pub fn is_guest(&self, id: Cell) -> bool {
+        !self.refuses_guests && [id, self.main].iter().all(|id| self.members[id].cooperative)
     }
 
     /// The main task's user area, in which user variables have their bodies.
@@ -201,14 +226,15 @@ impl Task {
         let crew = &mut *self.crew;
         let Some(member) = crew.members.get_mut(&id) else { return };
         member.registers = None;
-        member.events.clear();
+        crew.events -= std::mem::take(&mut member.events).len();
         let (role, mourners) = (member.role, std::mem::take(&mut member.mourners));
         crew.running -= usize::from(role != Role::Worker);
         mourners.into_iter().for_each(|mourner| crew.rouse(mourner));
         crew.dequeue(id);
         crew.ended.extend((role != Role::Lasting).then_some(id));
         if crew.ended.len() > REMEMBERED {
-            crew.ended.pop_front().map(|oldest| crew.members.remove(&oldest));
+            let oldest = crew.ended.pop_front().and_then(|oldest| crew.members.remove(&oldest));
+            crew.events -= oldest.map_or(0, |oldest| oldest.events.len());
         }
         self.count_crowd();
     }
@@ -223,13 +249,17 @@ impl Task {
         self.wait(None, |crew| !crew.members.get(&id).is_some_and(Member::is_running))
     }
 
-    /// Asks the chosen tasks to stop, and waits a moment. Says whether any was running.
-    fn urge(&mut self, chosen: impl Fn(Cell, Role) -> bool) -> bool {
-        let members = self.crew.members.iter().filter(|&(&id, member)| chosen(id, member.role));
-        let count =
-            members.filter_map(|(_, member)| member.registers).inspect(|task| task.ask_to_stop(0)).count();
+    /// Asks the chosen tasks to stop with `status`, and waits a moment. Says whether any was running.
+    fn urge(&mut self, status: u8, chosen: impl Fn(Cell, &Member) -> bool) -> bool {
+        let Crew { members, guests, .. } = &mut *self.crew;
+        let members = members.iter().filter(|&(&id, member)| chosen(id, member));
+        let ask = |task: &&'static Registers| {
+            task.ask_to_stop(status);
+            guests.ring(task);
+        };
+        let count = members.filter_map(|(_, member)| member.registers).inspect(ask).count();
         if count > 0 {
-            self.registers.doze(Some(INSISTENCE));
+            self.doze(Some(Instant::now() + INSISTENCE));
         }
         count > 0
     }
@@ -242,7 +272,7 @@ impl Task {
         if matches!(self.member(id)?.role, Role::Main | Role::Worker) {
             return Err(self.fail(Throw::UNSUPPORTED, "the main task and the workers cannot be killed"));
         }
-        while self.urge(|other, _| other == id) {
+        while self.urge(0, |other, _| other == id) {
             self.registers.poll_interrupt()?;
         }
         Ok(())
@@ -250,7 +280,7 @@ impl Task {
 
     /// Ends the workers, if they have nothing to do.
     pub fn dismiss_workers(&mut self) -> Result {
-        while self.crew.work.is_done() && self.urge(|_, role| role == Role::Worker) {
+        while self.crew.work.is_done() && self.urge(0, |_, member| member.role == Role::Worker) {
             self.registers.poll_interrupt()?;
         }
         Ok(())
@@ -260,7 +290,7 @@ impl Task {
     /// is stuck outside Forth.
     pub fn end_tasks(&mut self, patience: Duration) {
         let start = Instant::now();
-        while self.urge(|_, role| role != Role::Main) {
+        while self.urge(0, |_, member| member.role != Role::Main) {
             if start.elapsed() > patience {
                 return;
             }
@@ -271,10 +301,12 @@ impl Task {
 
     /// Has the main task leave with `status`, and waits until it ends this one.
     pub fn end_program(&mut self, status: u8) {
+        // Any guest may be keeping the main task from its thread.
+        let (own, is_guest) = (self.id(), |task: &Registers| task.host().is_some());
         while self.registers.stop_status().is_none() {
-            let main = self.crew.members[&self.crew.main].registers;
-            main.into_iter().for_each(|main| main.ask_to_stop(status));
-            self.registers.doze(Some(INSISTENCE));
+            self.urge(status, |id, member| {
+                member.role == Role::Main || id != own && member.registers.is_some_and(is_guest)
+            });
         }
     }
 

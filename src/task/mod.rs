@@ -6,6 +6,7 @@ mod crew;
 mod entries;
 mod execute;
 mod fault;
+mod guests;
 mod output;
 mod shared;
 mod variables;

@@ -1,39 +1,50 @@
 //! How a task waits, and how cooperative tasks take turns.
 //!
-//! A cooperative task has a thread like any other, but runs only while it is first in the queue of
-//! turns. It leaves the queue to wait, and whoever rouses it puts it back. So the order of the turns
-//! does not depend on the operating system.
+//! A cooperative task runs only while it is first in the queue of turns. It leaves the queue to wait, and whoever
+//! rouses it puts it back. So the order of the turns does not depend on the operating system.
 
 use super::Task;
 use super::crew::Crew;
-use forthlift_runtime::{Cell, Result};
+use forthlift_runtime::{Cell, Result, memory};
 use std::time::Instant;
 
 impl Crew {
-    /// Gives a cooperative task a place in the queue, unless it has one.
-    pub(super) fn queue(&mut self, id: Cell) {
-        let takes_turns =
-            self.members.get(&id).is_some_and(|member| member.cooperative && member.is_running());
-        if takes_turns && !self.turns.contains(&id) {
-            self.turns.push_back(id);
+    /// Gives a cooperative task a place in the queue, unless it has one. Says whether it has one then.
+    pub(super) fn queue(&mut self, id: Cell) -> bool {
+        let Some(member) = self.members.get_mut(&id).filter(|member| member.cooperative) else {
+            return false;
+        };
+        if let Some(registers) = member.registers.filter(|_| !member.queued) {
+            member.queued = true;
+            self.turns.push_back((id, registers));
         }
+        member.queued
     }
 
     pub(super) fn dequeue(&mut self, id: Cell) {
-        let Some(index) = self.turns.iter().position(|&other| other == id) else { return };
-        self.turns.remove(index);
-        if let Some(next) = self.turns.front().and_then(|next| self.members.get(next)?.registers) {
-            next.ring();
+        if !self.members.get_mut(&id).is_some_and(|member| std::mem::take(&mut member.queued)) {
+            return;
         }
+        let index = self.turns.iter().position(|turn| turn.0 == id).unwrap_or_default();
+        self.turns.remove(index);
+        if let Some(&(_, next)) = self.turns.front().filter(|_| index == 0) {
+            self.guests.ring(next);
+        }
+    }
+
+    #[inline(always)]
+    fn has_turn(&self, id: Cell) -> bool {
+        self.turns.front().is_some_and(|turn| turn.0 == id)
     }
 
     /// Has a task that waits look again at what it waits for.
     pub(super) fn rouse(&mut self, id: Cell) {
-        if let Some(registers) =
-            self.members.get(&id).filter(|member| member.listening).and_then(|member| member.registers)
+        let Some(member) = self.members.get_mut(&id) else { return };
+        if let Some(registers) = member.registers.filter(|_| std::mem::take(&mut member.listening))
+            // One that is not first is rung when its turn comes.
+            && (!self.queue(id) || self.has_turn(id))
         {
-            registers.ring();
-            self.queue(id);
+            self.guests.ring(registers);
         }
     }
 
@@ -51,28 +62,42 @@ impl Task {
     }
 
     /// Waits for this task's turn, if it takes turns.
+    #[inline]
     pub fn take_turn(&mut self) -> Result {
         let id = self.id();
-        self.crew.queue(id);
-        while self.crew.turns.iter().skip(1).any(|&other| other == id) {
+        while !self.crew.has_turn(id) && self.crew.queue(id) && !self.crew.has_turn(id) {
             self.registers.poll_interrupt()?;
-            self.registers.doze(None);
+            self.doze(None);
         }
         self.registers.poll_interrupt()
     }
 
-    /// Lets the other tasks that are ready run first.
-    pub fn pause(&mut self) -> Result {
+    /// Lets the other tasks that are ready run first, and says whether any task has events.
+    #[inline]
+    pub fn pause(&mut self) -> Result<bool> {
         let id = self.id();
-        if self.crew.turns.contains(&id) {
-            self.crew.dequeue(id);
+        let shares_thread = self.crew.guests.shares_thread(self.registers);
+        if shares_thread && self.crew.guests.has_news() {
+            self.make_way();
+        }
+        if self.crew.has_turn(id) {
+            let crew = &mut *self.crew;
+            crew.turns.pop_front();
+            crew.turns.push_back((id, self.registers));
+            let next = crew.turns[0].1;
+            if shares_thread && crew.guests.shares_thread(next) {
+                self.switch_to(next)
+            } else {
+                crew.guests.ring(next)
+            }
         } else {
+            self.crew.dequeue(id);
             self.registers.unlocked(std::thread::yield_now);
         }
-        self.take_turn()
+        self.take_turn().map(|()| self.crew.events > 0)
     }
 
-    /// Runs `wait`, which touches nothing of the machine, while other tasks go on.
+    /// Runs `wait`, which touches nothing of the machine, while the tasks that have other threads go on.
     pub fn aside<T>(&mut self, wait: impl FnOnce() -> T) -> Result<T> {
         let id = self.id();
         self.crew.dequeue(id);
@@ -86,12 +111,11 @@ impl Task {
         while !is_ready(&self.crew) {
             self.registers.poll_interrupt()?;
             self.crew.dequeue(id);
-            let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-            if left.is_some_and(|left| left.is_zero()) {
+            if deadline.is_some_and(|deadline| deadline <= Instant::now()) {
                 break;
             }
             self.crew.listen(id, true);
-            self.registers.doze(left);
+            self.doze(deadline);
             self.crew.listen(id, false);
         }
         self.take_turn()
@@ -99,12 +123,39 @@ impl Task {
 
     pub fn send_event(&mut self, id: Cell, xt: Cell) -> Result {
         self.member(id)?.events.push_back(xt);
+        self.crew.events += 1;
         self.crew.rouse(id);
         Ok(())
+    }
+
+    /// Takes this task's oldest event.
+    pub fn next_event(&mut self) -> Result<Option<Cell>> {
+        let event = self.member(self.id())?.events.pop_front();
+        self.crew.events -= usize::from(event.is_some());
+        Ok(event)
     }
 
     pub fn await_event(&mut self, deadline: Option<Instant>) -> Result {
         let id = self.id();
         self.wait(deadline, |crew| !crew.members[&id].events.is_empty())
+    }
+
+    /// Waits for an [`Self::unblock_one`], if the cell at `address` is still as `expected`.
+    pub fn block_on(&mut self, address: Cell, expected: Cell) -> Result {
+        if memory::fetch(address)? != expected {
+            return Ok(());
+        }
+        let entry = (self.id(), address);
+        self.crew.blocked.push(entry);
+        self.wait(None, |crew| !crew.blocked.contains(&entry)).inspect_err(|_| {
+            // If it was chosen already, another task must not wait in vain.
+            self.crew.blocked.retain(|&other| other != entry);
+            self.unblock_one(address)
+        })
+    }
+
+    pub fn unblock_one(&mut self, address: Cell) {
+        let first = self.crew.blocked.extract_if(.., |entry| entry.1 == address).next();
+        first.into_iter().for_each(|(id, _)| self.crew.rouse(id));
     }
 }

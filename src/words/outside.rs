@@ -4,7 +4,7 @@ use super::buffers::intern;
 use crate::interpreter::{Text, builtins};
 use forthlift_runtime::platform::os_bytes;
 use forthlift_runtime::{Cell, Throw};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Whether `byte` is one that the start of `pattern` stands for, and the rest of the pattern.
 fn match_one(pattern: &[u8], byte: u8) -> Option<(bool, &[u8])> {
@@ -50,7 +50,7 @@ builtins! {
         intern(vm, os_bytes(&path))
     }
     Fixed "(errno)" "" "" |_| -> Cell { Throw::from(std::io::Error::last_os_error()).0 }
-    Fixed "(nap)" "" "" |task, nanoseconds: Cell| { task.aside(|| std::thread::sleep(Duration::from_nanos(nanoseconds as u64)))? }
+    Fixed "(nap)" "" "" |task, nanoseconds: Cell| { task.wait(Instant::now().checked_add(Duration::from_nanos(nanoseconds as u64)), |_| false)? }
     Fixed "(terminal?)" "" "" |task, file: Cell| -> bool { task.files.get(file).is_ok_and(|stream| stream.is_terminal()) }
     Fixed "(warn)" "" "" |vm, text: Text| {
         let place = vm.place();

@@ -6,7 +6,7 @@ use crate::dictionary::{Contents, Wid};
 use crate::interpreter::{Leaving, Vm, builtins};
 use crate::ir::{Kind, Xt};
 use crate::task::Role;
-use forthlift_runtime::{Cell, Region, Result, Sizes, Throw, memory, platform};
+use forthlift_runtime::{Cell, Region, Result, Sizes, Throw, memory};
 use std::time::{Duration, Instant};
 
 /// The stacks of a task, in the order in which programs give their sizes.
@@ -22,19 +22,23 @@ unsafe impl Send for Parcel {}
 
 impl Parcel {
     fn run(mut self, body: impl FnOnce(&mut Vm) -> Result) {
-        self.0.enter(|vm| {
-            let sampled = |vm: &mut Vm| {
-                let _sampler = crate::inspect::sample_task(vm);
-                body(vm)
-            };
-            if let Err(throw) = vm.take_turn().and_then(|()| sampled(vm)) {
-                report(vm, throw);
-            }
-            vm.abandon_definitions(0);
-            let id = vm.id();
-            vm.retire(id);
+        run(&mut self.0, |vm| {
+            let _sampler = crate::inspect::sample_task(vm);
+            body(vm)
         })
     }
+}
+
+/// The whole life of a task.
+fn run(vm: &mut Vm, body: impl FnOnce(&mut Vm) -> Result) {
+    vm.enter(|vm| {
+        if let Err(throw) = vm.take_turn().and_then(|()| body(vm)) {
+            report(vm, throw);
+        }
+        vm.abandon_definitions(0);
+        let id = vm.id();
+        vm.retire(id);
+    })
 }
 
 /// Deals with a throw that has ended a task.
@@ -50,11 +54,15 @@ fn report(vm: &mut Vm, throw: Throw) {
     }
 }
 
-/// Runs `body` as the task `id`, on a new thread.
+/// Runs `body` as the task `id`, on a new thread unless it is a guest.
 pub(super) fn start(vm: &mut Vm, id: Cell, body: impl FnOnce(&mut Vm) -> Result + Send + 'static) -> Result {
     vm.share()?;
     // SAFETY: the command never drops its machine, and `Machine` ends all tasks first.
     let parcel = Parcel(unsafe { vm.sibling(id)? });
+    if vm.crew.is_guest(id) {
+        return Ok(vm.take_in(parcel.0, |vm| run(vm, body)));
+    }
+    vm.registers.expect_threads();
     let thread = std::thread::Builder::new().name("forthlift-task".into()).stack_size(THREAD_STACK);
     thread.spawn(move || parcel.run(body)).map(drop).map_err(|error| {
         vm.retire(id);
@@ -109,13 +117,13 @@ builtins! {
     Fixed "(cooperate)" "" "" |task, id: Cell| { task.make_cooperative(id)? }
     Fixed "(kill)" "" "" |task, id: Cell| { task.kill(id)? }
     Fixed "(join)" "" "" |task, id: Cell| { task.join(id)? }
-    Fixed "(yield)" "" "" |task| { task.pause()? }
+    Fixed "(yield)" "" "" |task| -> bool { task.pause()? }
     Fixed "(send)" "" "" |task, xt: Xt, id: Cell| { task.send_event(id, xt.cell())? }
-    Fixed "(event)" "" "" |task| -> Cell { task.member(task.id())?.events.pop_front().unwrap_or(0) }
+    Fixed "(event)" "" "" |task| -> Cell { task.next_event()?.unwrap_or(0) }
     Fixed "(await)" "" "" |task, nanoseconds: i128| {
         task.show_output()?;
         task.await_event(after(nanoseconds))?
     }
-    Fixed "(sleep-on)" "" "" |task, address: Cell, expected: Cell| { task.aside(|| platform::sleep_on(address as usize, expected as u32, None))? }
-    Fixed "(wake-one)" "" "" |_, address: Cell| { platform::wake_one(address as usize) }
+    Fixed "(sleep-on)" "" "" |task, address: Cell, expected: Cell| { task.block_on(address, expected)? }
+    Fixed "(wake-one)" "" "" |task, address: Cell| { task.unblock_one(address) }
 }

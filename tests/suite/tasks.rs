@@ -54,6 +54,53 @@ fn signals_end_all_tasks_and_flush() {
 }
 
 #[test]
+fn tasks_that_take_turns_need_no_threads() {
+    let count = r#": threads 0 s" /proc/self/task" open-dir throw >r
+        begin pad 99 r@ read-dir throw nip while pad c@ '.' <> - repeat rdrop ;"#;
+    let code = format!("require tasker.fs {count} ' stop execute-task drop pause threads .");
+    assert_eq!(Folder::new().run(&["--jit=off", "-e", &code]).ok(), "1 ");
+}
+
+#[test]
+fn signals_and_bye_end_tasks_that_take_turns() {
+    let start = r#"require tasker.fs s" kept" s" f" w/o create-file throw write-file throw"#;
+    for (mode, work) in MODES.iter().flat_map(|mode| ["pause", "", "9999 ms"].map(|work| (mode, work))) {
+        let code = format!("{start} :noname ready begin {work} again ; execute-task join");
+        for signal in [SIGINT, SIGTERM] {
+            let folder = Folder::new();
+            let end = Running::start(&folder, mode, &code).signal(signal).end();
+            assert_eq!((end, &folder.read("f")[..]), (End::Signal(signal), &b"kept"[..]), "{mode} {work}");
+        }
+    }
+    for end in ["' leaves execute-task drop stop", "' leaves spawn :noname begin again ; execute-task join"] {
+        let code = format!("{CILK} {start} ' stop execute-task drop : leaves 5 ms 3 (bye) ; {end}");
+        let folder = Folder::new();
+        assert_eq!((folder.run(&["-e", &code]).status, &folder.read("f")[..]), (Some(3), &b"kept"[..]));
+    }
+}
+
+#[test]
+fn ctrl_c_is_caught_by_the_main_task_while_another_has_the_turn() {
+    let code = "require tasker.fs variable n :noname ready begin 1 n +! pause again ; execute-task
+        ' join catch . drop  n off pause n @ 0> .";
+    for mode in MODES {
+        let folder = Folder::new();
+        let (end, out, _) = Running::start(&folder, mode, code).signal(SIGINT).finish();
+        assert_eq!((end, &*out), (End::Status(0), "-28 -1 "), "{mode}");
+    }
+}
+
+#[test]
+fn an_embedded_machine_has_tasks_that_take_turns() {
+    let mut forth = Machine::new().unwrap();
+    forth
+        .evaluate("require tasker.fs variable n :noname begin 1 n +! pause again ; execute-task drop")
+        .unwrap();
+    assert_eq!(forth.capture("pause pause n ?").unwrap(), "2 ");
+    assert_eq!(forth.capture(":noname 0 @ ; execute-task join n ?").unwrap(), "4 ");
+}
+
+#[test]
 fn tasks_print_and_write_at_once() {
     let code = format!(
         r#"{CILK} 4 to cores s" f" w/o create-file throw constant f

@@ -16,7 +16,10 @@ use std::{mem, ptr};
 pub(super) const RETRY: Duration = Duration::from_micros(500);
 /// How often a program is asked to end before its files are written out over its head.
 const MAX_REQUESTS: u32 = 1000;
+/// How often a guest is left to pause, so that its host can take a Ctrl-C, before it is ended.
+const MAX_DELAYS: u32 = 400;
 
+static DELAYS: AtomicU32 = AtomicU32::new(0);
 static HAD_CTRL_C: AtomicBool = AtomicBool::new(false);
 static REQUESTS: AtomicU32 = AtomicU32::new(0);
 
@@ -93,6 +96,10 @@ unsafe fn respond(signal: c_int, state: &mut ucontext_t) {
     if ends && (ending::is_idle() || REQUESTS.fetch_add(1, Ordering::Relaxed) >= MAX_REQUESTS) {
         return ending::rescue_on_return(state);
     }
+    if let Some(host) = registers.host().filter(|_| !ends) {
+        // SAFETY: passed on to the caller.
+        return unsafe { pass_to_host(signal, registers, host, state) };
+    }
     if signal == TICK && !ends && !registers.interrupted.load(Ordering::Relaxed) {
         return;
     }
@@ -104,6 +111,27 @@ unsafe fn respond(signal: c_int, state: &mut ucontext_t) {
     if at_once {
         // SAFETY: native code always runs under a handler.
         unsafe { throw_on_return(registers, state, if ends { Throw::BYE } else { Throw::INTERRUPT }) };
+    }
+}
+
+/// Ctrl-C is for the main task, which cannot take it until the guest that has its thread pauses, waits or ends.
+///
+/// # Safety
+/// As for [`respond`].
+unsafe fn pass_to_host(signal: c_int, guest: &Registers, host: &Registers, state: &mut ucontext_t) {
+    if signal != TICK && !host.interrupted.swap(true, Ordering::Relaxed) {
+        DELAYS.store(0, Ordering::Relaxed);
+    }
+    if !host.is_interrupted() {
+        return;
+    }
+    tick_after(RETRY);
+    if DELAYS.fetch_add(1, Ordering::Relaxed) >= MAX_DELAYS {
+        guest.note_stop(0);
+        if may_throw_from(guest, state) {
+            // SAFETY: native code always runs under a handler.
+            unsafe { throw_on_return(guest, state, Throw::BYE) };
+        }
     }
 }
 

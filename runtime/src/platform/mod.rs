@@ -36,7 +36,9 @@ pub use cpu::{
     CACHE_SUFFIX, CALL_RELOCATION, HAS_UNORDERED_VECTOR_TESTS, HAS_WIDE_OFFSETS, arm, atomic, divide_wide,
     page_size, publish, shorten_return, stack_pointer, without_signature,
 };
-pub(crate) use cpu::{Outcome, Saved, call_c, enter, expect_tasks, leave, probe, receive_c};
+pub(crate) use cpu::{
+    Outcome, Saved, call_c, enter, expect_tasks, first_frame, leave, probe, receive_c, switch,
+};
 pub use descriptor::{close, make_folder, os_bytes, os_str, permits, shell};
 pub(crate) use descriptor::{has_bytes_waiting, standard_file};
 pub use interrupts::{catch_interrupts, had_ctrl_c, interrupt_again, without_interrupts};
@@ -44,10 +46,9 @@ pub use pages::{GUARD, PAGE, Pages, Reservation, prefault, release, write_code};
 pub use process::{entry_point, executed_path, start_process, user_id};
 pub use recycling::Recycling;
 pub use sampler::{SAMPLE_PERIOD, Sampler, take_samples};
-pub(crate) use signals::running;
 pub use signals::{current, run_guarded};
+pub(crate) use signals::{running, set_running};
 pub use terminal::{lend_terminal, restore_terminal, terminal_size, unbuffer_terminal};
-pub(crate) use threads::{prod, thread_id};
-pub use threads::{sleep_on, wake_one};
+pub(crate) use threads::{prod, sleep_on, thread_id, wake_one};
 pub(crate) use waiting::{input_ready, nap, read, write_all};
 pub use waiting::{open, wait_for};

@@ -61,6 +61,12 @@ pub(crate) unsafe fn running<'a>() -> Option<&'a Registers> {
     unsafe { RUNNING.get().as_ref() }
 }
 
+/// This thread goes on with another task.
+#[inline(always)]
+pub(crate) fn set_running(registers: &Registers) {
+    RUNNING.set(registers);
+}
+
 /// The task whose Forth code has called.
 ///
 /// # Safety

@@ -179,6 +179,34 @@ pub(crate) unsafe extern "C" fn call_on_stack(argument: usize, function: extern 
     )
 }
 
+/// Saves the callee-saved registers on the stack, notes where in `saved`, and returns from the call that noted `next`.
+#[unsafe(naked)]
+pub(crate) unsafe extern "C" fn switch(saved: *mut usize, next: usize) {
+    naked_asm!(
+        "hint #34",
+        "sub sp, sp, #{size}",
+        saved_registers!("stp", "sp"),
+        "mov x9, sp",
+        "str x9, [x0]",
+        "mov sp, x1",
+        saved_registers!("ldp", "sp"),
+        "add sp, sp, #{size}",
+        "ret",
+        size = const size_of::<Saved>(),
+    )
+}
+
+/// What a [`switch`] must find at the top of a stack to call `function(argument)` there.
+pub(crate) fn first_frame(function: usize, argument: usize) -> Saved {
+    #[unsafe(naked)]
+    unsafe extern "C" fn begin() {
+        naked_asm!("mov x0, x20", "blr x19", "brk #0")
+    }
+    let mut frame = Saved::default();
+    (frame[0], frame[1], frame[11]) = (function, argument, begin as *const () as usize);
+    frame
+}
+
 // Each probe faults in its second or third instruction, if at all.
 #[unsafe(naked)]
 pub(super) extern "C" fn probe_read(address: usize) -> bool {

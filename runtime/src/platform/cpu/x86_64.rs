@@ -128,6 +128,31 @@ pub(crate) unsafe extern "C" fn call_on_stack(argument: usize, function: extern 
     naked_asm!("push rbp", "mov rbp, rsp", "mov rsp, rdx", "call rsi", "leave", "ret")
 }
 
+/// Saves the callee-saved registers on the stack, notes where in `saved`, and returns from the call that noted `next`.
+#[unsafe(naked)]
+pub(crate) unsafe extern "C" fn switch(saved: *mut usize, next: usize) {
+    naked_asm!(
+        ".irp register, rbp, rbx, r12, r13, r14, r15",
+        "push \\register",
+        ".endr",
+        "mov [rdi], rsp",
+        "mov rsp, rsi",
+        ".irp register, r15, r14, r13, r12, rbx, rbp",
+        "pop \\register",
+        ".endr",
+        "ret",
+    )
+}
+
+/// What a [`switch`] must find at the top of a stack to call `function(argument)` there.
+pub(crate) fn first_frame(function: usize, argument: usize) -> [usize; 7] {
+    #[unsafe(naked)]
+    unsafe extern "C" fn begin() {
+        naked_asm!("mov rdi, r14", "call r15", "ud2")
+    }
+    [function, argument, 0, 0, 0, 0, begin as *const () as usize]
+}
+
 // Each probe faults in its first instruction, if at all.
 #[unsafe(naked)]
 pub(super) extern "C" fn probe_read(address: usize) -> bool {
