@@ -3,7 +3,7 @@
 use super::interpreted::Returns;
 use crate::interpreter::{COMPILING, POSTPONING, Slot};
 use crate::interpreter::{Text, Vm, builtins};
-use crate::ir::{Op, Prim, Xt};
+use crate::ir::{Definition, Kind, Op, Prim, Xt};
 use crate::task::Task;
 use forthlift_runtime::{Cell, Result, Throw};
 
@@ -34,7 +34,12 @@ pub fn instruction(task: &mut Task, name: &[u8]) -> Result<Prim> {
 
 /// The xt that the next name stands for.
 fn parse_xt(vm: &mut Vm) -> Result<Xt> {
-    vm.parse_word().map(|nt| vm.interpretation(nt))
+    let xt = vm.parse_word().map(|nt| vm.interpretation(nt))?;
+    // Its definition makes native code careful, which would be too late once that has executed it.
+    if matches!(xt.kind.get(), Kind::Reflective(_)) && vm.words.definition(xt).is_none() {
+        vm.define(xt, Definition::of(Op::Call(xt)));
+    }
+    Ok(xt)
 }
 
 /// Compiles code that performs a name's compilation semantics.
