@@ -10,6 +10,7 @@ pub mod bulk;
 pub mod foreign;
 pub mod heap;
 pub mod io;
+mod landings;
 pub mod memory;
 pub mod platform;
 mod registers;

@@ -1,5 +1,6 @@
 //! The state that Rust, the threaded engine, native code and the signal handlers share.
 
+use crate::landings::Landings;
 use crate::platform::{self, GUARD, PAGE, Pages};
 use crate::sharing::{Lock, Sharing};
 use crate::{Cell, Crossing, Region, Result, Sizes, Stack, Throw, trace::Trace, unwind::Handler};
@@ -54,6 +55,7 @@ pub struct Registers {
     /// Set while Ctrl-C or an order to end has not been thrown yet. The second stays set.
     pub(crate) interrupted: AtomicBool,
     pub(crate) trace: Trace,
+    pub landings: Landings,
     /// The processor stack that all Forth code runs on.
     pub call_stack: Range<usize>,
     pub threaded_code: Range<usize>,
@@ -213,6 +215,7 @@ impl Storage {
             handler: Shared::new(ptr::null()),
             interrupted: AtomicBool::new(false),
             trace: Trace::default(),
+            landings: Landings::default(),
             call_stack,
             threaded_code,
             native_code,

@@ -40,6 +40,9 @@ impl Jit {
 
     fn refuse(&mut self, program: &Program, key: Key, obstacle: Obstacle) {
         self.policy.refuse(key);
+        if obstacle == Obstacle::ReachesCaller {
+            self.hasten_caller(program);
+        }
         self.statistics.refuse(program, key, obstacle);
     }
 

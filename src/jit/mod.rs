@@ -3,6 +3,7 @@
 
 mod backend;
 mod epilogue;
+mod irregular;
 mod jobs;
 mod lower;
 mod memory;

@@ -2,10 +2,10 @@
 
 use super::{Jit, Key, Mode, Place, Program, Settings};
 use crate::ir::{Kind, Op, Targets, Words, Xt, plain};
-use crate::optimiser::inline::{Graph, MAX_INHERITED, Obstacle, Profile, Request, Returns, flatten};
+use crate::optimiser::inline::{Obstacle, Profile, Request, Returns, flatten};
 use crate::optimiser::{Convention, Plan};
 use crate::threaded::Code;
-use forthlift_runtime::{Cell, Stack, memory::fetch, panic_text};
+use forthlift_runtime::{Cell, memory::fetch, panic_text};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
@@ -18,8 +18,6 @@ const ANY_ODDS: [f32; 5] = [0.0, 0.3, 0.5, 0.7, 1.0];
 /// The compiler hurries once it has had this many jobs, while they have taken more than this fraction of the run.
 const LEISURE: u64 = 24;
 const BUSY_FRACTION: u32 = 4;
-/// How many of the top items of a stack are searched for return addresses.
-const SEARCHED: usize = 32;
 
 struct Observed<'a> {
     words: &'a Words,
@@ -93,11 +91,6 @@ impl Profile for Observed<'_> {
     }
 }
 
-/// The word and the operation that a cell would lead to as a return address.
-fn place_at(code: &Code, x: usize) -> Option<(Xt, u32)> {
-    code.locate(x).filter(|&(xt, pc)| xt.code.get() + pc as usize * Code::STRIDE == x)
-}
-
 impl Jit {
     /// A panic on the way is an obstacle like any other, as native code may lie below.
     pub(super) fn plan(&mut self, program: &mut Program, key: Key, place: Place) -> Result<Plan, Obstacle> {
@@ -113,55 +106,6 @@ impl Jit {
             });
         self.statistics.planning += start.elapsed();
         plan
-    }
-
-    /// For code that has met an `obstacle` on the return stack. Also gives [`Plan::resumes`].
-    fn flatten_irregular(
-        &mut self,
-        program: &Program,
-        key: Key,
-        request: Request,
-        obstacle: Obstacle,
-    ) -> Result<(Graph, Vec<(usize, Cell)>), Obstacle> {
-        let (words, registers) = (program.words, self.registers);
-        if key.start.is_none() && self.summaries.reaches_caller(words, key.xt) {
-            return Err(Obstacle::ReachesCaller);
-        }
-        let available = self.policy.running.filter(|running| running.0 == key).map_or(0, |running| running.1);
-        let top = |stack: &'static Stack, count| (0..count).map_while(|depth| stack.peek(depth).ok());
-        let place = |x: Cell| place_at(program.code, x as usize);
-        let items = top(&registers.returns, available.min(MAX_INHERITED));
-        let suspended: Vec<_> = items.clone().map(place).collect();
-        let strays = self.policy.record(key).strays;
-        let ways = [Returns::Followed(&suspended), Returns::Hoped(&suspended)];
-        for returns in ways
-            .into_iter()
-            .skip(usize::from(available == 0))
-            .filter(|_| !strays && obstacle != Obstacle::ReturnDepth)
-        {
-            if let Ok(graph) = flatten(words, &mut self.summaries, &Request { returns, ..request.clone() }) {
-                let resumes = items.enumerate().take(graph.inherited);
-                return Ok((graph, resumes.filter(|&(depth, _)| suspended[depth].is_some()).collect()));
-            }
-        }
-        let mut places = Vec::new();
-        if available > 0
-            && (strays || self.summaries.reaches_caller(words, key.xt) || obstacle == Obstacle::ReturnAddress)
-        {
-            let items =
-                top(&registers.returns, available.min(SEARCHED)).chain(top(&registers.data, SEARCHED));
-            places.extend(items.filter_map(place));
-        }
-        let mut stored = |places| {
-            flatten(
-                words,
-                &mut self.summaries,
-                &Request { returns: Returns::Stored(places), ..request.clone() },
-            )
-        };
-        let graph =
-            stored(&places).or_else(|error| if places.is_empty() { Err(error) } else { stored(&[]) })?;
-        Ok((graph, Vec::new()))
     }
 
     fn gather(&mut self, program: &mut Program, key: Key, place: Place) -> Result<Plan, Obstacle> {
@@ -195,6 +139,7 @@ impl Jit {
             (record.may_guess() && self.summaries.loop_takes_return_pointer(words, &request)).then(|| {
                 flatten(words, &mut self.summaries, &Request { returns: Returns::Shown, ..request.clone() })
             });
+        let mut is_irregular = false;
         let (graph, resumes) = match shown
             .filter(Result::is_ok)
             .unwrap_or_else(|| flatten(words, &mut self.summaries, &request))
@@ -202,6 +147,7 @@ impl Jit {
             Err(obstacle @ (Obstacle::ReturnAddress | Obstacle::ReachesCaller | Obstacle::ReturnDepth))
                 if record.may_guess() =>
             {
+                is_irregular = true;
                 self.flatten_irregular(program, key, request, obstacle)?
             }
             graph => (graph?, Vec::new()),
@@ -225,6 +171,7 @@ impl Jit {
             .collect();
         Ok(Plan {
             counter: (hurried && (graph.stinted || graph.has_loop())).then(Box::default),
+            is_irregular: is_irregular || graph.rerouted || graph.stored,
             graph,
             convention,
             handovers,

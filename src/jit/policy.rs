@@ -45,6 +45,8 @@ const MAX_TRIES: u32 = 4;
 /// A loop that is entered this often within this time does too little to pay for the crossings.
 const BOUNCES: u32 = 1000;
 const BOUNCING_TIME: Duration = Duration::from_micros(250);
+/// Within so many times as long, it is worth a try at code that goes further.
+const SLOW_BOUNCING: u32 = 8;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Record {
@@ -88,14 +90,16 @@ pub(super) struct Policy {
     pub running: Option<(Key, usize)>,
     /// How many operations each key that waits for a job has run threaded of late.
     pub demands: HashMap<Key, u64>,
+    /// The return addresses that each key's code is to expect, beside those of its own calls.
+    pub landings: BTreeMap<Key, Vec<usize>>,
     last_miss: Option<Key>,
     pub start: Instant,
 }
 
 impl Default for Policy {
     fn default() -> Policy {
-        let (records, jobs, demands) = Default::default();
-        Policy { records, jobs, next_job: 0, running: None, demands, last_miss: None, start: Instant::now() }
+        let (records, jobs, next_job, running, demands, landings, last_miss) = Default::default();
+        Policy { records, jobs, next_job, running, demands, landings, last_miss, start: Instant::now() }
     }
 }
 
@@ -124,6 +128,13 @@ impl Policy {
         self.records.entry(key).or_default().proven = true;
     }
 
+    /// Has a word count as hot at its next call.
+    pub fn hasten(&mut self, xt: Xt) {
+        let record = self.records.entry(Key::word(xt)).or_default();
+        record.granted = record.granted.max(REPAYING_CALLS);
+        xt.fuel.set(0);
+    }
+
     pub fn refuse(&mut self, key: Key) {
         self.records.entry(key).or_default().refused = true;
     }
@@ -131,8 +142,10 @@ impl Policy {
     /// Drops the records of the words from `first` on, or of all.
     pub fn forget(&mut self, first: Option<Xt>) {
         match first {
-            Some(first) => _ = self.records.split_off(&Key::word(first)),
-            None => self.records.clear(),
+            Some(first) => {
+                _ = (self.records.split_off(&Key::word(first)), self.landings.split_off(&Key::word(first)))
+            }
+            None => (self.records, self.landings) = Default::default(),
         }
         if !self.demands.is_empty() {
             self.demands =
@@ -308,10 +321,12 @@ impl Jit {
         let record = self.policy.records.entry(key).or_default();
         let (count, since) = record.bounces.get_or_insert_with(|| (0, Instant::now()));
         *count += 1;
-        let (is_due, since) = (*count >= BOUNCES, *since);
+        let early = self.settings.threshold.filter(|_| !record.strays).map(|turns| 4 * u32::from(turns) + 4);
+        let (is_due, since) = (*count >= early.unwrap_or(BOUNCES), *since);
         record.bounces.take_if(|_| is_due);
         // A test's run must not depend on the clock.
-        let bouncing = is_due && (self.settings.threshold.is_some() || since.elapsed() < BOUNCING_TIME);
+        let time = if record.strays { BOUNCING_TIME } else { SLOW_BOUNCING * BOUNCING_TIME };
+        let bouncing = is_due && (self.settings.threshold.is_some() || since.elapsed() < time);
         if bouncing {
             record.refused = std::mem::replace(&mut record.strays, true);
             self.discard(key);

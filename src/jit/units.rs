@@ -151,7 +151,7 @@ impl Units {
             self.point(key.xt, code, convention);
         }
         let needs = if let Convention::Loop(known) = convention { known } else { [0, 0] };
-        let Graph { inherited, rerouted, stored, shows_returns, .. } = plan.graph;
+        let Graph { inherited, shows_returns, .. } = plan.graph;
         self.entries.insert(
             key,
             Entry {
@@ -159,7 +159,7 @@ impl Units {
                 needs,
                 inherited,
                 resumes: plan.resumes,
-                is_irregular: rerouted || stored,
+                is_irregular: plan.is_irregular,
                 shows_returns,
             },
         );

@@ -308,6 +308,7 @@ instructions! {
     /// word whose locals lie under those of one that is suspended.
     fn ExitIrregular(self) {
         self.ExitCarefully()?;
+        self.registers.landings.note(self.ip as usize);
         if self.registers.locals.depth() > 0 {
             let [.., owner] = (self.registers.locals.pointer() as *const [usize; LOCALS_HEADER]).read();
             let checked = self.host.check_locals(self.ip as usize, owner);

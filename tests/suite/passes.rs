@@ -318,6 +318,22 @@ fn a_deferred_word_that_is_executed_has_its_action_inlined() {
 }
 
 #[test]
+fn a_coroutine_whose_address_waits_in_memory_runs_in_one_loop_with_its_consumer() {
+    let report = statistics(
+        "variable g : park r> g ! ; : switch r> g @ >r g ! ; : ones park begin 1 switch again ;
+        : t ones 9000 0 do switch drop loop ; t",
+    );
+    assert_has(&report, &["a loop in t was"]);
+    assert!(!report.contains("compiled again") && !report.contains("works on a return address"), "{report}");
+}
+
+#[test]
+fn a_deferred_word_that_leaves_its_caller_is_inlined() {
+    let code = trained("defer d :noname dup 1 and if rdrop then ; is d : t d 12345 + ;", "");
+    assert!(!code.split("cold").next().unwrap().contains("call"), "{code}");
+}
+
+#[test]
 fn awkward_styles_go_native() {
     let programs = [
         ": t 0 900 0 do i try dup 7 = throw 0 restore drop endtry + loop drop ; t",

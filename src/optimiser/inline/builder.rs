@@ -70,6 +70,8 @@ pub(super) struct Builder<'a> {
     pub lessons: Lessons,
     /// Some return address has been put back on the return stack.
     pub resumed: bool,
+    /// A word that works on its caller's return stack is among the guesses.
+    pub has_guessed_unruly: bool,
     pub stored: StoredWords,
     /// The paths that start at each site.
     labels: HashMap<Site, Vec<Path>>,
@@ -97,6 +99,7 @@ impl<'a> Builder<'a> {
             edits: 0,
             lessons,
             resumed: false,
+            has_guessed_unruly: false,
             stored: StoredWords::default(),
             labels: HashMap::new(),
             locals: 0,

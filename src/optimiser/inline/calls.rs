@@ -63,6 +63,16 @@ impl Builder<'_> {
             Kind::Colon if fresh && self.has_run_out_of_coroutines() && self.is_unruly(xt) => {
                 self.leave(None)
             }
+            // The path may be in a word that is only here because a return might lead to it.
+            Kind::Colon
+                if fresh
+                    && self.is_stored()
+                    && self.path.site.frame != 0
+                    && self.is_unruly(xt)
+                    && !self.may_store(xt) =>
+            {
+                self.leave(None)
+            }
             Kind::Colon => self.call_colon(xt),
             Kind::Op(op) => self.operation(op, fresh),
             // Unless the stacks count as the program's memory here, only a call keeps the two in step.

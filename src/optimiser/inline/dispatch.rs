@@ -76,12 +76,7 @@ impl Builder<'_> {
             Target::Caught(general) => builder.general_catch(general),
             _ => builder.open_call(None),
         };
-        // A word that works on its caller's return stack is left to the threaded engine.
-        if each.is_empty()
-            || each
-                .iter()
-                .any(|guess| self.is_unruly(guess.runs()) || caught && !self.is_catchable(guess.runs()))
-        {
+        if each.is_empty() || !each.iter().all(|guess| self.may_guess(guess.runs(), caught)) {
             return general(self);
         }
         let miss = |builder: &mut Self| {
@@ -122,6 +117,18 @@ impl Builder<'_> {
             None if guesses.len() == all && each.len() <= MAX_TESTED => miss(self),
             None => general(self),
         }
+    }
+
+    fn may_guess(&mut self, xt: Xt, caught: bool) -> bool {
+        if caught {
+            return self.is_catchable(xt);
+        }
+        let runs = if let Kind::Does(action) = xt.resolved().kind.get() { action } else { xt };
+        // A definition that works on its caller's return stack does the same when it is executed. A primitive does not.
+        let is_unruly = self.is_unruly(xt);
+        let may = !is_unruly || runs.resolved().kind.get() == Kind::Colon && !self.lessons.spare_unruly;
+        self.has_guessed_unruly |= is_unruly && may;
+        may
     }
 
     fn guess_for(&self, xt: Xt) -> Guess {

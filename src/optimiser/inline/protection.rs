@@ -30,6 +30,8 @@ pub(super) struct Lessons {
     pub spare_locals: bool,
     /// Protected work is to inline only what it must, as the depths in a larger word could not be followed.
     pub spare_protected: bool,
+    /// A word that works on its caller's return stack is not to be guessed.
+    pub spare_unruly: bool,
     /// Something has been learnt in this run, which makes its graph useless.
     pub fresh: bool,
 }

@@ -57,8 +57,8 @@ pub fn flatten(words: &Words, summaries: &mut Summaries, request: &Request) -> R
     {
         return Err(Obstacle::Reflective);
     }
-    let mut inherited = request.suspended().iter().position(Option::is_some).map_or(0, |depth| depth + 1);
-    let (mut lessons, mut rounds) = (Lessons::default(), 0);
+    let first_inherited = request.suspended().iter().position(Option::is_some).map_or(0, |depth| depth + 1);
+    let (mut lessons, mut rounds, mut inherited) = (Lessons::default(), 0, first_inherited);
     loop {
         let mut builder = Builder::new(words, summaries, request, inherited, lessons);
         (builder.graph.exposed, builder.graph.shows_returns) = (exposure.stacks || shown, shown);
@@ -69,6 +69,9 @@ pub fn flatten(words: &Words, summaries: &mut Summaries, request: &Request) -> R
                 if request.region.is_some() && !builder.graph.stored && inherited < MAX_INHERITED =>
             {
                 inherited += 1
+            }
+            Err(_) if builder.has_guessed_unruly => {
+                (builder.lessons.spare_unruly, inherited) = (true, first_inherited)
             }
             _ if learnt && rounds < 2 * MAX_LESSONS => rounds += 1,
             _ if learnt => return Err(Obstacle::Try),

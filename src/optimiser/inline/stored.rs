@@ -44,13 +44,17 @@ impl Builder<'_> {
     }
 
     /// Only the outermost word may have locals. They are a stack too, which such exits would not keep in step.
-    fn stored_frame(&mut self, xt: Xt) -> Result<Option<u32>, Obstacle> {
+    pub(super) fn may_store(&mut self, xt: Xt) -> bool {
         let exposure = self.summaries.exposures.of(self.words, xt);
         let is_plain = self.words.definition(xt).is_some_and(|definition| {
             definition.locals.is_empty() && !definition.is_split() && definition.ops[0] != Op::Unnested
         });
         let sees_too_much = exposure.locals || exposure.returns && !self.graph.shows_returns;
-        if !is_plain || sees_too_much || exposure.stacks && !self.graph.exposed {
+        is_plain && !sees_too_much && (!exposure.stacks || self.graph.exposed)
+    }
+
+    fn stored_frame(&mut self, xt: Xt) -> Result<Option<u32>, Obstacle> {
+        if !self.may_store(xt) {
             return Ok(None);
         }
         if !self.stored.frames.contains_key(&xt) {

@@ -96,6 +96,11 @@ impl Summaries {
         matches!(self.of(words, xt), Err(Obstacle::ReachesCaller))
     }
 
+    /// Whether the word's return stack can be followed, with those of all the words that it must inline.
+    pub fn is_followed(&mut self, words: &Words, xt: Xt) -> bool {
+        self.of(words, xt).is_ok()
+    }
+
     /// Whether the request is for a loop of a word that runs `rp@`, or for an innermost one that often calls such
     /// a word.
     pub fn loop_takes_return_pointer(&mut self, words: &Words, request: &Request) -> bool {

@@ -43,6 +43,8 @@ pub struct Plan {
     pub code: Vec<usize>,
     /// The return addresses that a loop relies on, each with its depth on the return stack.
     pub resumes: Vec<(usize, forthlift_runtime::Cell)>,
+    /// It works on return addresses, or leaves that to the threaded engine.
+    pub is_irregular: bool,
     /// How often meanings had changed when the graph was made.
     pub epoch: u64,
     /// Calls must keep a copy of their frames on the return stack.

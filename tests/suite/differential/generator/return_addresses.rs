@@ -92,13 +92,32 @@ impl Generator<'_> {
     fn coroutines(&mut self, name: &str) {
         self.current.effect = [1, 1, 0, 0];
         self.begin(&format!(": {name}-producer begin dup while"), 1, 0);
-        (self.place.bars_locals, self.place.turns) = (self.choices.below(4) > 0, 7);
+        // At most one of the two may have locals.
+        let with_locals = self.choices.below(4);
+        (self.place.bars_locals, self.place.turns) = (with_locals != 0, 7);
         self.sealed(0);
         self.apply("dup <x> + true co 1- repeat ;", [0; 4]);
         self.begin(&format!(": {name} 7 and {name}-producer begin while"), 1, 0);
-        (self.place.bars_locals, self.place.turns) = (true, 7);
+        (self.place.bars_locals, self.place.turns) = (with_locals != 1, 7);
         self.sealed(1);
         self.say("co repeat w @ ;");
+    }
+
+    /// An endless producer, which waits with its return address in a variable.
+    fn parked_coroutine(&mut self, name: &str) {
+        self.current.effect = [1, 1, 0, 0];
+        let switch = format!("{name}-switch");
+        self.say(&format!("variable {name}-parked  : {name}-park r> {name}-parked ! ;"));
+        self.say(&format!(": {switch} r> {name}-parked @ >r {name}-parked ! ;  : {name}-next {switch} ;"));
+        self.begin(&format!(": {name}-producer {name}-park begin"), 1, 0);
+        (self.place.bars_locals, self.place.turns) = (true, 15);
+        self.sealed(0);
+        self.apply(&format!("dup 3 and 0= if 1+ {switch} then <x> + {switch} again ;"), [0; 4]);
+        self.begin(&format!(": {name} {name}-producer dup 7 and 8 + 0 do"), 1, 0);
+        (self.place.bars_locals, self.place.turns) = (self.choices.one_in(2), 15);
+        self.sealed(0);
+        let next = self.choices.phrase("switch | next");
+        self.say(&format!("{name}-{next} dup w +! loop ;"));
     }
 
     /// A search whose choices each run the rest of it, and whose tests give up on a choice.
@@ -121,6 +140,10 @@ impl Generator<'_> {
 
     pub(super) fn cooperating_words(&mut self) {
         let name = self.current.name.clone();
-        if self.choices.one_in(2) { self.backtracking(&name) } else { self.coroutines(&name) }
+        match self.choices.below(3) {
+            0 => self.backtracking(&name),
+            1 => self.coroutines(&name),
+            _ => self.parked_coroutine(&name),
+        }
     }
 }
