@@ -5,11 +5,9 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-/// A definition of more operations than this is compiled in stretches, of this many each.
+/// A definition of more operations than this is compiled in stretches, of this [`weight`] each.
 const HUGE: usize = 4000;
 const STRETCH: usize = 2800;
-/// What an operation counts for in a stretch if it may be inlined or is a branch, as those grow.
-const GROWTH: usize = 4;
 
 /// A line and column in a source, by the source's number.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -167,18 +165,10 @@ impl Emitter {
         }
         self.emit(Op::Exit);
         if self.ops.len() > HUGE {
-            let mut size = STRETCH;
+            let mut room = 0;
             self.insert(&[], |pc, op| {
-                size += if matches!(
-                    plain(op),
-                    Op::Literal(_) | Op::Float(_) | Op::Prim(_) | Op::Local(_) | Op::SetLocal(_)
-                ) {
-                    1
-                } else {
-                    GROWTH
-                };
-                let is_due = pc > 0 && size > STRETCH;
-                size = if is_due { 0 } else { size };
+                let is_due = pc > 0 && room == 0;
+                room = if is_due { STRETCH } else { room }.saturating_sub(weight(op));
                 if is_due { &[Op::Split] } else { &[] }
             });
         }
@@ -213,6 +203,14 @@ impl Xt {
             self = target;
         }
         self
+    }
+}
+
+/// What an operation counts for in a stretch. A call or a branch grows in the compiler.
+fn weight(op: Op) -> usize {
+    match plain(op) {
+        Op::Literal(_) | Op::Float(_) | Op::Prim(_) | Op::Local(_) | Op::SetLocal(_) => 1,
+        _ => 4,
     }
 }
 

@@ -60,7 +60,8 @@ pub(super) fn start(vm: &mut Vm, id: Cell, body: impl FnOnce(&mut Vm) -> Result 
     // SAFETY: the command never drops its machine, and `Machine` ends all tasks first.
     let parcel = Parcel(unsafe { vm.sibling(id)? });
     if vm.crew.is_guest(id) {
-        return Ok(vm.take_in(parcel.0, |vm| run(vm, body)));
+        vm.take_in(parcel.0, |vm| run(vm, body));
+        return Ok(());
     }
     vm.registers.expect_threads();
     let thread = std::thread::Builder::new().name("forthlift-task".into()).stack_size(THREAD_STACK);

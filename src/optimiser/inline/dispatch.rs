@@ -154,16 +154,13 @@ impl Builder<'_> {
         ])?;
         let (start, [vacant, rest]) = (self.path.block, [self.new_block(), self.new_block()]);
         let mut blocks = vec![vacant; mask as usize + 2];
-        for index in 0..blocks.len() {
-            let mut guesses = guesses.iter().filter(|guess| slot(guess) == index).peekable();
-            if guesses.peek().is_some() {
-                blocks[index] = self.new_block();
-            } else if index <= mask as usize {
-                continue;
-            }
-            self.path.block = blocks[index];
+        let mut sorted = guesses.to_vec();
+        sorted.sort_by_key(slot);
+        for sharing in sorted.chunk_by(|a, b| slot(a) == slot(b)).chain([&[][..]]) {
+            self.path.block = if sharing.is_empty() { vacant } else { self.new_block() };
+            sharing.iter().for_each(|guess| blocks[slot(guess)] = self.path.block);
             self.emit(Run(Prim::Drop))?;
-            guesses.try_for_each(|&guess| self.test_guess(guess, false))?;
+            sharing.iter().try_for_each(|&guess| self.test_guess(guess, false))?;
             self.block().cold = true;
             self.end(End::Jump(rest))?;
         }
