@@ -13,7 +13,7 @@ use std::cell::Cell as Shared;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU16, AtomicU32};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub(crate) struct Lock {
     mutex: RawMutex,
@@ -174,8 +174,9 @@ impl Registers {
         self.let_go();
     }
 
-    /// Sleeps without the lock, until a [`Self::ring`], a signal or the timeout.
-    pub fn doze(&self, timeout: Option<Duration>) {
+    /// Sleeps without the lock, until a [`Self::ring`], a signal or the deadline.
+    pub fn doze(&self, deadline: Option<Instant>) {
+        let timeout = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         let (bell, rung) = (&self.sharing.bell, self.sharing.bell.load(SeqCst));
         self.unlocked(|| platform::sleep_on(bell.as_ptr() as usize, rung, timeout));
     }

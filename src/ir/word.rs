@@ -2,7 +2,7 @@
 
 use super::{Definition, Direct, Effect, Intrinsic, Op, Shape};
 use forthlift_runtime::platform::{Pages, prefault, release};
-use forthlift_runtime::{Cell, Result, Throw};
+use forthlift_runtime::{Cell, Result, Throw, memory::fetch};
 use std::cell::Cell as Shared;
 use std::{io, ops::Deref, rc::Rc};
 
@@ -196,6 +196,12 @@ impl Words {
     pub fn check(&self, x: Cell) -> Result<Xt> {
         let index = (x as usize).wrapping_sub(self.start()).rotate_right(size_of::<Word>().ilog2());
         if (1..self.len()).contains(&index) { Ok(self.at(index)) } else { Err(Throw::BAD_ADDRESS) }
+    }
+
+    /// The word that a deferred one would run now.
+    #[inline]
+    pub fn action_of(&self, deferred: Xt) -> Result<Xt> {
+        self.check(fetch(deferred.body.get())?)
     }
 
     pub fn add(&mut self, kind: Kind, body: Cell, entry: usize) -> Result<Xt> {

@@ -5,7 +5,7 @@ use crate::ir::{Kind, Op, Targets, Words, Xt, plain};
 use crate::optimiser::inline::{Obstacle, Profile, Request, Returns, flatten};
 use crate::optimiser::{Convention, Plan};
 use crate::threaded::Code;
-use forthlift_runtime::{Cell, memory::fetch, panic_text};
+use forthlift_runtime::{Cell, panic_text};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
@@ -57,7 +57,7 @@ impl Profile for Observed<'_> {
         let mut targets = self.code.targets(self.words, xt, pc, caller.filter(|_| self.bold));
         if let Op::Call(callee) = plain(definition.ops[pc as usize])
             && callee.resolved().kind.get() == Kind::Defer
-            && let Ok(current) = fetch(callee.resolved().body.get()).and_then(|x| self.words.check(x))
+            && let Ok(current) = self.words.action_of(callee.resolved())
             && (self.blind || !targets.is_empty())
         {
             targets.retain(|target| *target != current);

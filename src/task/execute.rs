@@ -39,7 +39,7 @@ pub fn execute<M: Owner>(vm: &mut M, mut xt: Xt) -> Result {
             }
             Kind::Defer => {
                 vm.registers.poll_interrupt()?;
-                xt = vm.words.check(memory::fetch(xt.body.get())?)?;
+                xt = vm.words.action_of(xt)?;
             }
             Kind::Alias(target) => xt = target,
         }

@@ -109,8 +109,7 @@ impl Task {
             return Some(next);
         }
         guests.sleeper = Some(registers);
-        let alarm = guests.alarms.keys().next().map(|alarm| alarm.0);
-        registers.doze(alarm.map(|alarm| alarm.saturating_duration_since(Instant::now())));
+        registers.doze(guests.alarms.keys().next().map(|alarm| alarm.0));
         self.crew.guests.sleeper = None;
         self.crew.guests.next(registers)
     }
@@ -129,8 +128,7 @@ impl Task {
     pub(super) fn doze(&mut self, deadline: Option<Instant>) {
         let registers = self.registers;
         if !self.crew.guests.shares_thread(registers) {
-            return registers
-                .doze(deadline.map(|deadline| deadline.saturating_duration_since(Instant::now())));
+            return registers.doze(deadline);
         }
         let alarm = deadline.map(|deadline| (deadline, ptr::from_ref(registers) as usize));
         self.crew.guests.alarms.extend(alarm.map(|alarm| (alarm, registers)));

@@ -5,7 +5,7 @@ use super::summary::Behaviour;
 use super::{Action, End, Miss, Obstacle, Part, Profile, Site};
 use crate::ir::{Kind, MAX_TARGETS, Prim, Shape, Targets, Word, Xt};
 use Action::{Literal, Prim as Run, Read};
-use forthlift_runtime::{Cell, memory::fetch};
+use forthlift_runtime::Cell;
 
 /// A `defer` or an `execute` that has run at most this many words is not expected to run others.
 pub const FEW_TARGETS: usize = 3;
@@ -134,7 +134,7 @@ impl Builder<'_> {
     fn guess_for(&self, xt: Xt) -> Guess {
         let is_bold =
             xt.kind.get() == Kind::Defer && self.request.profile.is_some_and(Profile::may_guess_boldly);
-        let action = is_bold.then(|| fetch(xt.body.get()).and_then(|x| self.words.check(x)).ok()).flatten();
+        let action = is_bold.then(|| self.words.action_of(xt).ok()).flatten();
         action.map_or(Guess::Word(xt), |action| Guess::Deferred(xt, action))
     }
 
