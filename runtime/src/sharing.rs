@@ -68,10 +68,15 @@ impl Registers {
         }
     }
 
+    #[inline(always)]
+    pub fn is_holding(&self) -> bool {
+        self.sharing.holding.get()
+    }
+
     /// Gives up the lock, if this task has it.
     #[inline(always)]
     pub fn let_go(&self) {
-        if self.sharing.holding.get() {
+        if self.is_holding() {
             self.set_holding(false);
         }
     }
@@ -79,7 +84,7 @@ impl Registers {
     #[cold]
     #[inline(never)]
     fn set_holding(&self, wanted: bool) {
-        match self.sharing.lock.get().filter(|_| self.sharing.holding.get() != wanted) {
+        match self.sharing.lock.get().filter(|_| self.is_holding() != wanted) {
             None => return,
             Some(lock) if lock.is_real.load(Relaxed) => lock.set(wanted),
             Some(_) => {}
@@ -129,7 +134,7 @@ impl Registers {
     /// Runs `action` with the lock.
     #[inline(always)]
     pub fn locked<T>(&self, action: impl FnOnce() -> T) -> T {
-        let held = self.sharing.holding.get();
+        let held = self.is_holding();
         self.hold();
         let result = action();
         if !held {
@@ -141,7 +146,7 @@ impl Registers {
     /// Runs `action` without the lock. If it makes the machine's second task, the lock is held afterwards.
     #[inline(always)]
     pub fn unlocked<T>(&self, action: impl FnOnce() -> T) -> T {
-        let free = self.is_shared() && !self.sharing.holding.get();
+        let free = self.is_shared() && !self.is_holding();
         self.let_go();
         let result = action();
         if self.is_shared() {
@@ -152,7 +157,7 @@ impl Registers {
 
     /// Takes the lock for the last flush, but goes on without it if another task is stuck with it.
     pub(crate) fn seize(&self) {
-        let Some(lock) = self.sharing.lock.get().filter(|_| !self.sharing.holding.get()) else { return };
+        let Some(lock) = self.sharing.lock.get().filter(|_| !self.is_holding()) else { return };
         for _ in 0..10_000 {
             if lock.mutex.try_lock().is_some() {
                 return self.sharing.holding.set(true);

@@ -165,6 +165,7 @@ pub fn catch_faults(registers: &Registers, action: impl FnOnce() -> crate::Resul
 ///
 /// # Safety
 /// There must be one, and the frames in between must own nothing.
+#[inline]
 pub unsafe fn jump(registers: &Registers, jump: Jump) -> ! {
     // SAFETY: the caller guarantees a live handler.
     unsafe {

@@ -84,6 +84,37 @@ impl Checkpoint {
         this
     }
 
+    #[inline(always)]
+    pub(super) fn restore_stacks(&self, registers: &Registers) {
+        for (stack, pointer) in stacks(registers).into_iter().zip(self.pointers) {
+            // SAFETY: the stack has had this pointer.
+            unsafe { stack.set_pointer(pointer) };
+        }
+        let gone = match registers.thrown_at.replace(0) {
+            0 => RESTORED,
+            top => top.saturating_sub(registers.data.pointer()) / CELL,
+        };
+        self.tops[0].restore(&registers.data, gone);
+        self.tops[1].restore(&registers.floats, RESTORED);
+        registers.ip.set(self.ip);
+    }
+
+    /// Whether [`Self::restore_stacks`] is all that a throw needs now.
+    #[inline(always)]
+    pub(super) fn is_plain<M: Owner>(&self, vm: &M) -> bool {
+        vm.open_definitions() <= self.definitions && !vm.faults.is_pending()
+    }
+
+    pub(super) fn restore<M: Owner>(&self, vm: &mut M) {
+        let registers = vm.registers;
+        self.restore_stacks(registers);
+        if vm.open_definitions() > self.definitions {
+            registers.locked(|| vm.abandon_definitions(self.definitions));
+            vm.variables.state.set(self.state);
+        }
+        vm.faults.catch();
+    }
+
     /// The pointers of the return stack and the locals stack.
     pub(super) fn floors(&self) -> [usize; 2] {
         [self.pointers[2], self.pointers[3]]
@@ -105,28 +136,9 @@ fn catching<M: Owner, T>(
         if vm.way_out(throw).is_some() {
             return Err(throw);
         }
-        restore(vm, vm.registers, checkpoint);
+        checkpoint.restore(vm);
     }
     Ok(result)
-}
-
-pub(super) fn restore<M: Owner>(vm: &mut M, registers: &Registers, checkpoint: &Checkpoint) {
-    for (stack, pointer) in stacks(registers).into_iter().zip(checkpoint.pointers) {
-        // SAFETY: the stack has had this pointer.
-        unsafe { stack.set_pointer(pointer) };
-    }
-    let gone = match registers.thrown_at.replace(0) {
-        0 => RESTORED,
-        top => top.saturating_sub(registers.data.pointer()) / CELL,
-    };
-    checkpoint.tops[0].restore(&registers.data, gone);
-    checkpoint.tops[1].restore(&registers.floats, RESTORED);
-    registers.ip.set(checkpoint.ip);
-    if vm.open_definitions() > checkpoint.definitions {
-        registers.locked(|| vm.abandon_definitions(checkpoint.definitions));
-        vm.variables.state.set(checkpoint.state);
-    }
-    vm.faults.catch();
 }
 
 /// The word `catch`.

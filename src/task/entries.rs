@@ -6,14 +6,14 @@
 #![allow(unsafe_op_in_unsafe_fn)]
 
 use super::Owner;
-use super::catch::{Checkpoint, finish_tries, restore};
+use super::catch::{Checkpoint, finish_tries};
 use super::execute::{execute, from_forth, prepare};
 use crate::ir::{Kind, Op, Xt};
 use crate::optimiser::Helpers;
 use crate::threaded::{self, Floor, Handover, Host, Miss, Reason};
 use forthlift_runtime::unwind::{self, NativeHandler};
 use forthlift_runtime::{
-    CELL, Cell, Crossing, NativeFrame, Registers, Result, bulk::peek, platform, with_caller_frame,
+    CELL, Cell, Crossing, NativeFrame, Registers, Result, Throw, bulk::peek, platform, with_caller_frame,
 };
 use std::mem::MaybeUninit;
 
@@ -171,20 +171,41 @@ unsafe extern "C" fn checkpoint<M: Owner>(
 }
 
 unsafe extern "C" fn roll_back<M: Owner>(checkpoint: &Checkpoint, registers: &Registers) -> usize {
-    registers.unlinked(|| restore(machine::<M>(registers), registers, checkpoint));
+    #[cold]
+    #[inline(never)]
+    unsafe extern "C" fn in_full<M: Owner>(checkpoint: &Checkpoint, registers: &Registers) -> usize {
+        registers.unlinked(|| checkpoint.restore(machine::<M>(registers)));
+        registers.data.pointer()
+    }
+    if !checkpoint.is_plain(machine::<M>(registers)) {
+        return in_full::<M>(checkpoint, registers);
+    }
+    checkpoint.restore_stacks(registers);
     registers.data.pointer()
 }
 
-unsafe extern "C" fn landed<M: Owner>(handler: usize, registers: usize) -> usize {
-    let (handler, registers) = (&*(handler as *const NativeHandler), &*(registers as *const Registers));
+unsafe extern "C" fn landed<M: Owner>(handler: &NativeHandler, registers: &Registers) -> Cell {
+    #[cold]
+    #[inline(never)]
+    unsafe extern "C" fn in_full<M: Owner>(
+        handler: &NativeHandler,
+        registers: &Registers,
+        code: Cell,
+    ) -> Cell {
+        let vm = machine::<M>(registers);
+        registers.let_go();
+        if vm.way_out(Throw(code)).is_some() {
+            handler.pass_on(registers, Throw(code));
+        }
+        vm.faults.catch();
+        code
+    }
     let Some(throw) = handler.land(registers) else { return 0 };
     let vm = machine::<M>(registers);
-    registers.let_go();
-    if vm.way_out(throw).is_some() {
-        handler.pass_on(registers, throw);
+    if registers.is_holding() || vm.way_out(throw).is_some() || vm.faults.is_pending() {
+        return in_full::<M>(handler, registers, throw.0);
     }
-    vm.faults.catch();
-    throw.0 as usize
+    throw.0
 }
 
 unsafe fn call_entry(xt: Xt, sp: usize) -> usize {

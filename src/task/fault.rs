@@ -73,6 +73,12 @@ impl Faults {
         Faults { current: None, caught: None, exceptions: unsafe { self.exceptions.share() } }
     }
 
+    /// Whether [`Self::catch`] has anything to do.
+    #[inline]
+    pub fn is_pending(&self) -> bool {
+        self.current.is_some() || forthlift_runtime::foreign::has_mishap()
+    }
+
     #[inline]
     pub fn catch(&mut self) {
         self.hear_from_c();

@@ -77,6 +77,11 @@ pub fn attention_address() -> usize {
     ATTENTION.as_ptr() as usize
 }
 
+#[inline]
+pub fn has_mishap() -> bool {
+    MISHAP.get().is_some()
+}
+
 /// The throw that has just come from C, if one has, and what to say of it.
 #[inline]
 pub fn take_mishap() -> Option<(Throw, String)> {
@@ -90,8 +95,7 @@ pub fn take_mishap() -> Option<(Throw, String)> {
             Mishap::Refused(callback) => callback.refusal(),
         }
     }
-    MISHAP.get()?;
-    MISHAP.take().map(|(throw, mishap)| (throw, describe(mishap)))
+    has_mishap().then(|| MISHAP.take())?.map(|(throw, mishap)| (throw, describe(mishap)))
 }
 
 /// The code that a call which has just returned must throw, or 0.
