@@ -340,7 +340,7 @@ pub fn see(vm: &mut Vm, xt: Xt) -> Result<String> {
         Kind::Does(action) => format!("create {name} ' {} set-does>", vm.name(action)),
         Kind::Value => format!("{} value {name}", memory::fetch(body)?),
         Kind::Defer => {
-            format!("defer {name}  ' {} is {name}", vm.name(vm.words.check(memory::fetch(body)?)?))
+            format!("defer {name}  ' {} is {name}", vm.name(vm.words.action_of(xt)?))
         }
         Kind::Field(offset) => format!("{offset} 0 +field {name} drop"),
         Kind::Alias(target) => format!("' {} alias {name}", vm.name(target)),

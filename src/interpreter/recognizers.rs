@@ -82,7 +82,7 @@ impl Vm {
     pub fn sequence_of(&mut self, mut xt: Xt) -> Result<Cell> {
         for _ in 0..MAX_RECOGNIZERS {
             match xt.resolved().kind.get() {
-                Kind::Defer => xt = self.words.check(fetch(xt.resolved().body.get())?)?,
+                Kind::Defer => xt = self.words.action_of(xt.resolved())?,
                 Kind::Does(action) if Some(action) == self.known.recognize => {
                     return Ok(xt.resolved().body.get());
                 }

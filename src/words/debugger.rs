@@ -7,7 +7,7 @@ use crate::inspect::{Hooks, Sources, Start, Stop, place_text, with_stops};
 use crate::interpreter::{Text, Vm, Watchers, builtins};
 use crate::ir::{Definition, Kind, Op, Xt, plain};
 use forthlift_runtime::io::{STDIN, STDOUT};
-use forthlift_runtime::{Cell, Result, Throw, memory};
+use forthlift_runtime::{Cell, Result, Throw};
 use hashbrown::HashMap;
 use std::rc::Rc;
 
@@ -63,7 +63,7 @@ fn callee(vm: &Vm, x: Cell) -> Option<Callee> {
         xt = match xt.kind.get() {
             Kind::Colon => return vm.words.definition(xt).map(|_| Callee { bodies, xt }),
             Kind::Alias(target) => target,
-            Kind::Defer => vm.words.check(memory::fetch(xt.body.get()).ok()?).ok()?,
+            Kind::Defer => vm.words.action_of(xt).ok()?,
             Kind::Does(action) => {
                 bodies.push(xt.body.get());
                 action
