@@ -95,7 +95,8 @@ pub fn take_mishap() -> Option<(Throw, String)> {
             Mishap::Refused(callback) => callback.refusal(),
         }
     }
-    has_mishap().then(|| MISHAP.take())?.map(|(throw, mishap)| (throw, describe(mishap)))
+    MISHAP.get()?;
+    MISHAP.take().map(|(throw, mishap)| (throw, describe(mishap)))
 }
 
 /// The code that a call which has just returned must throw, or 0.
