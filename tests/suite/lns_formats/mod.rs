@@ -1,0 +1,1 @@
+//! LNS formats, their data files and their examples.

@@ -1,0 +1,1 @@
+//! The commands that benchmark, test, lint and serve a user's program.
