@@ -12,15 +12,16 @@ mod io;
 mod kernels;
 mod loading;
 mod options;
-mod output;
 mod process;
 mod race;
+#[allow(dead_code, reason = "only `--bench` gives intervals")]
+#[path = "../../src/cli/race/mod.rs"]
+mod racing;
 mod scalars;
 mod slow;
 mod speeds;
 mod startup;
 mod systems;
-mod table;
 mod targets;
 mod twins;
 mod xlnscpp;
@@ -30,6 +31,7 @@ use std::process::ExitCode;
 use chart::Chart;
 use options::Options;
 use race::Racer;
+use racing::table;
 use systems::Systems;
 use targets::Targets;
 

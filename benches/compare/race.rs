@@ -1,15 +1,18 @@
-//! Runs one program under several systems in turn, and checks that they print the same.
+//! Races one program under several systems, and keeps the medians and the failures.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::PathBuf;
 
 use tempfile::TempDir;
 
 use crate::Result;
-use crate::output::{Mask, Output};
-use crate::process::{Cost, Job};
+use crate::process::Job;
+use crate::racing::statistics::median;
+use crate::racing::{Cost, Entrant, Race};
 use crate::systems::System;
+
+/// Rewrites a line of output without the parts that may differ between runs.
+pub type Mask = fn(&str) -> String;
 
 /// The median costs of one program. It has none if a run failed or the outputs differed.
 pub struct Outcome {
@@ -54,7 +57,7 @@ impl Racer {
 
     /// A failure is reported at once, and the other programs still run.
     pub fn race_with(&mut self, name: &str, jobs: &[Job], runs: usize, mask: Mask) -> Outcome {
-        let costs = self.measure(jobs, runs, mask).unwrap_or_else(|error| {
+        let costs = measure(jobs, runs, mask).unwrap_or_else(|error| {
             eprintln!("compare: {name}: {error}");
             self.failed.push(name.to_owned());
             BTreeMap::new()
@@ -69,48 +72,18 @@ impl Racer {
             Err(format!("failed: {}", self.failed.join(", ")).into())
         }
     }
-
-    /// Taking the systems in turn spreads any drift in the machine's speed over all of them.
-    fn measure(&self, jobs: &[Job], runs: usize, mask: Mask) -> Result<BTreeMap<System, Cost>> {
-        let mut samples: BTreeMap<System, Vec<Cost>> = BTreeMap::new();
-        let mut first: Option<(System, Output)> = None;
-        for job in (0..runs).flat_map(|_| jobs) {
-            let (cost, output) = self.run(job, mask)?;
-            samples.entry(job.system).or_default().push(cost);
-            match &first {
-                None => first = Some((job.system, output)),
-                Some((_, expected)) if *expected == output => {}
-                Some((system, expected)) => {
-                    let (ours, theirs) = (system.label(), job.system.label());
-                    let place = expected.difference(&output);
-                    return Err(format!("{ours} and {theirs} differ {place}").into());
-                }
-            }
-        }
-        Ok(samples.into_iter().map(|(system, costs)| (system, median_cost(&costs))).collect())
-    }
-
-    fn run(&self, job: &Job, mask: Mask) -> Result<(Cost, Output)> {
-        let (stdout, stderr) = (self.folder().join("stdout"), self.folder().join("stderr"));
-        let (status, cost) = job.run(&stdout, &stderr)?;
-        if !status.success() {
-            let complaint = fs::read(stderr)?;
-            let complaint = String::from_utf8_lossy(&complaint);
-            let label = job.system.label();
-            return Err(format!("{label} ended with {status}\n{:.2000}", complaint.trim()).into());
-        }
-        Ok((cost, Output::read(&stdout, mask)?))
-    }
 }
 
-fn median_cost(costs: &[Cost]) -> Cost {
+fn measure(jobs: &[Job], runs: usize, mask: Mask) -> Result<BTreeMap<System, Cost>> {
+    let mut race = Race::new(jobs.iter().map(Job::entrant).collect(), Some(&mask));
+    (0..runs).try_for_each(|_| race.round())?;
+    Ok(jobs.iter().map(|job| job.system).zip(race.entrants.iter().map(median_cost)).collect())
+}
+
+fn median_cost(entrant: &Entrant) -> Cost {
     Cost {
-        seconds: median(costs.iter().map(|cost| cost.seconds).collect()),
-        megabytes: median(costs.iter().map(|cost| cost.megabytes).collect()),
+        seconds: median(&entrant.samples(|cost| cost.seconds)),
+        processor_seconds: median(&entrant.samples(|cost| cost.processor_seconds)),
+        megabytes: median(&entrant.samples(|cost| cost.megabytes)),
     }
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }

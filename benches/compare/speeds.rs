@@ -108,7 +108,7 @@ impl Speeds {
                 Unit::Seconds | Unit::Megabytes => String::new(),
             }));
         }
-        table.print();
+        print!("{table}");
     }
 }
 

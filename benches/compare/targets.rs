@@ -70,6 +70,6 @@ impl Targets {
         for row in &self.rows {
             table.push(row.clone());
         }
-        table.print();
+        print!("{table}");
     }
 }

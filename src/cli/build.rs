@@ -11,7 +11,11 @@ use forthlift_runtime::{Result, Throw};
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-const SOURCE_EXTENSIONS: [&str; 5] = ["fs", "fth", "4th", "f", "forth"];
+const SOURCE_EXTENSIONS: [&str; 7] = ["fs", "fth", "4th", "f", "forth", "fr", "frt"];
+
+pub fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|own| SOURCE_EXTENSIONS.iter().any(|other| own.eq_ignore_ascii_case(other)))
+}
 
 fn take(vm: &mut Vm, steps: &[Step]) -> Result {
     steps.iter().enumerate().try_for_each(|(index, step)| match step {
@@ -65,8 +69,6 @@ pub fn build(vm: &mut Vm, build: &Build) -> std::result::Result<(), Failure> {
     // The program may change the working folder.
     let output =
         std::path::absolute(&build.output).map_err(|error| vm.fail(error.into(), "--build needs a name"))?;
-    let is_source =
-        |path: &Path| path.extension().is_some_and(|own| SOURCE_EXTENSIONS.iter().any(|other| own == *other));
     match std::fs::metadata(&output) {
         Ok(metadata) if !metadata.is_file() => return refuse("not a plain file"),
         Ok(_) if is_source(&output) => return refuse("Forth source"),

@@ -1,12 +1,17 @@
 //! The `forthlift` command: its arguments in order, then the prompt or the end.
 
 mod arguments;
+mod bench;
 mod build;
 mod executable;
 mod finish;
+mod flags;
 mod inspection;
 mod options;
 mod prompt;
+mod race;
+mod reference;
+mod tool;
 
 use crate::Error;
 use crate::embedding::{StartFailure, start};
@@ -45,6 +50,9 @@ pub fn main() -> u8 {
     };
     if let Some(answer) = &options.answer {
         return std::io::stdout().write_all(answer.as_bytes()).map_or(FAILURE, |()| 0);
+    }
+    if let Some(tool) = options.tool {
+        return tool.run(&options.rest);
     }
     let vm = match start(&options.config) {
         // The process ends sooner if the machine is not taken apart first.

@@ -1,5 +1,7 @@
 //! The command line's options.
 
+use super::reference;
+use super::tool::Tool;
 use crate::Mode;
 use crate::inspect::Checking;
 use crate::interpreter::Config;
@@ -15,23 +17,23 @@ Loads each FILE and CODE in order and exits; with neither, reads standard input.
 What follows --, or a FILE that starts with #!, is only for next-arg.
 
   -e, --evaluate CODE     interpret CODE; a FILE of - is standard input
-      --build OUT         make them one executable; --embed FILE adds data to it
+      --build OUT         run them, and make one executable, with --embed FILE
       --interactive       go to the prompt afterwards
       --jit=MODE          compile to native code: auto (when hot), eager or off
       --jit-stats         report what was compiled, on standard error
-      --check[=verbose]   warn where a definition and its stack comment differ
+      --check[=verbose]   run them, and warn where code and stack comment differ
       --profile           report the time by word; or --profile-folded=FILE
   -p, --path DIR:DIR      search these folders for files, after the working one
   -m, -d, -r, -f, -l SIZE set the data space, or the data, return, float or
                           locals stack; in cells, or with a unit b, k, M or G
   -h, --help              print this and exit; -v, --version prints the version
+      --manual            print the man page; also --completions bash|zsh|fish
+      --bench             time a program; it has a --help of its own
 
 Examples:
   forthlift                                 the prompt; type help there
-  forthlift -e '6 7 * . cr'
-  forthlift --jit-stats program.fs -e main
+  forthlift --bench program.fs -e main
   forthlift --build count count.fs -e main
-  forthlift count.fs -- -v notes.txt < data
 
 Exit status: 0, or what (bye) gives; 1 after an error; 2 for a wrong option.
 ";
@@ -68,6 +70,8 @@ pub struct Build {
 
 #[derive(Default)]
 pub struct Options {
+    /// Its arguments are in `rest`.
+    pub tool: Option<&'static Tool>,
     pub build: Option<Build>,
     pub config: Config,
     pub path: Vec<PathBuf>,
@@ -146,6 +150,18 @@ impl Options {
                 }
                 (_, Arg::Long("build")) if options.build.is_none() => {
                     options.build = Some(Build { output: parser.value()?.into(), ..Build::default() })
+                }
+                (_, Arg::Long(name))
+                    if let Some(tool) = Tool::named(name)
+                        && options.build.is_none() =>
+                {
+                    let position = arguments.len() - parser.raw_args()?.count() - 1;
+                    let rest = [&arguments[..position], &arguments[position + 1..]].concat();
+                    return Ok(Options { tool: Some(tool), rest, ..options });
+                }
+                (_, Arg::Long("manual")) => options.answer = Some(reference::manual_page()),
+                (_, Arg::Long("completions")) => {
+                    options.answer = Some(parser.value()?.parse_with(reference::completions)?)
                 }
                 (_, Arg::Long("embed")) => embedded.push(parser.value()?),
                 (_, Arg::Value(file)) if let Some(build) = &mut options.build => {

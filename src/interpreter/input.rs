@@ -328,7 +328,7 @@ impl Vm {
         let &[identity, position, line, offset] = saved else { return Ok(false) };
         let found = identity == self.source_identity()
             && match self.input.current.origin {
-                _ if line == self.input.current.line.into() => true,
+                _ if line == Cell::from(self.input.current.line) => true,
                 Origin::Block(_) => self.go_to_block(line)?,
                 Origin::File(file) => self.files.get(file)?.seek(position as u64).is_ok() && self.refill()?,
                 Origin::String | Origin::Console => false,

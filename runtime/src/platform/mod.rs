@@ -11,6 +11,7 @@ compile_error!("Forthlift runs on x86-64 and 64-bit ARM Linux only");
 mod allocator;
 mod c_calls;
 mod c_faults;
+pub mod children;
 mod clock;
 mod cores;
 mod cpu;

@@ -1,1 +1,4 @@
 //! The commands that benchmark, test, lint and serve a user's program.
+
+mod benchmarking;
+mod reference;

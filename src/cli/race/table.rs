@@ -1,5 +1,7 @@
 //! Markdown tables, and how figures are written in them.
 
+use std::fmt;
+
 pub struct Table {
     rows: Vec<Vec<String>>,
 }
@@ -12,25 +14,24 @@ impl Table {
     pub fn push(&mut self, row: Vec<String>) {
         self.rows.push(row);
     }
+}
 
-    /// Pads the cells, so that the table also reads well in a terminal.
-    pub fn print(&self) {
+/// Pads the cells, so that the table also reads well in a terminal.
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let width = |column: usize| self.rows.iter().map(|row| row[column].chars().count()).max();
         let widths: Vec<usize> = (0..self.rows[0].len()).filter_map(width).collect();
         for (index, row) in self.rows.iter().enumerate() {
-            print!("| {:1$} |", row[0], widths[0]);
-            for (cell, &width) in row.iter().zip(&widths).skip(1) {
-                print!(" {cell:>width$} |");
-            }
-            println!();
+            write!(f, "| {:1$} |", row[0], widths[0])?;
+            row.iter().zip(&widths).skip(1).try_for_each(|(cell, &width)| write!(f, " {cell:>width$} |"))?;
+            writeln!(f)?;
             if index == 0 {
-                print!("|{}|", "-".repeat(widths[0] + 2));
-                for width in &widths[1..] {
-                    print!("{}:|", "-".repeat(width + 1));
-                }
-                println!();
+                write!(f, "|{}|", "-".repeat(widths[0] + 2))?;
+                widths[1..].iter().try_for_each(|width| write!(f, "{}:|", "-".repeat(width + 1)))?;
+                writeln!(f)?;
             }
         }
+        Ok(())
     }
 }
 
@@ -49,6 +50,7 @@ impl Unit {
             (Unit::Seconds, Some(s)) if s < 1.0 => format!("{:.0} ms", s * 1e3),
             (Unit::Seconds, Some(s)) => format!("{s:.2} s"),
             (Unit::Megabytes, Some(megabytes)) => format!("{megabytes:.1} MB"),
+            (Unit::Times, Some(ratio)) if ratio < 0.1 => format!("{ratio:.3}×"),
             (Unit::Times, Some(ratio)) => format!("{ratio:.2}×"),
         }
     }
