@@ -110,6 +110,16 @@ codes! {
     -80 TOO_MANY_RECOGNIZERS: "too many recognizers",
     -256 BYE: "bye",
     -257 INTERNAL: "internal error",
+    -400 BAD_INDEX: "index out of range",
+    -401 IN_USE: "container in use",
+    -402 PAST_LIMIT: "limit exceeded",
+    -403 BAD_TEXT: "invalid text",
+    -404 BAD_FORMAT: "invalid format string",
+    -405 BAD_PATTERN: "invalid pattern",
+    -406 BAD_JSON: "invalid JSON",
+    -407 BAD_CSV: "invalid CSV",
+    -408 TIME_LIMIT: "time limit exceeded",
+    -409 NETWORK: "network failure",
 }
 
 impl Throw {

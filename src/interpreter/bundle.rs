@@ -64,6 +64,11 @@ impl Bundle {
         self.found.push(Found { folder, name: keep(name), path: found_at, identity });
     }
 
+    /// Whether the program is a built executable, or is being built into one.
+    pub fn is_in_use(&self) -> bool {
+        !self.found.is_empty()
+    }
+
     pub fn holds(&self, identity: &Path) -> bool {
         self.files.iter().any(|file| file.0 == identity)
     }

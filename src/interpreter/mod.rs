@@ -77,6 +77,23 @@ impl Vm {
         }
     }
 
+    /// Interprets a part of the current line in the given `state`, so that errors point into that line.
+    pub fn interpret_part(&mut self, part: std::ops::Range<usize>, state: Cell) -> Result {
+        let (line, origin, outer) =
+            (self.input.current.text, self.input.current.origin, self.variables.state.get());
+        let block = self.variables.blk.get();
+        // As in a string, there is no next line to read.
+        (self.input.current.text, self.input.current.origin) = (Text::of(&line[..part.end]), Origin::String);
+        self.variables.blk.set(0);
+        self.variables.to_in.set(part.start as Cell);
+        self.variables.state.set(state);
+        let result = self.interpret();
+        (self.input.current.text, self.input.current.origin) = (line, origin);
+        self.variables.blk.set(block);
+        self.variables.state.set(outer);
+        result
+    }
+
     #[inline]
     pub fn translate(&mut self, token: Text, slot: Slot) -> Result {
         self.push(token)?;

@@ -64,6 +64,11 @@ impl Vm {
         self.set_kind(xt, Kind::Defer)
     }
 
+    /// Whether any word that prints may run Forth code.
+    pub fn prints_through_forth(&self) -> bool {
+        self.deferrable.redirected
+    }
+
     /// Prints through what the program has made of `type`, or of `emit` for a single byte.
     #[cold]
     fn print_redirected(&mut self, bytes: &[u8]) -> Result {

@@ -26,7 +26,14 @@ impl Vm {
     }
 
     /// This task's `T`, which an uncaught error drops.
+    #[inline]
     pub fn own_state<T: Any + Default>(&mut self) -> &mut T {
         self.own_states.get()
+    }
+
+    /// [`Self::state`] and [`Self::own_state`] at once.
+    #[inline]
+    pub fn both_states<S: Any + Default, T: Any + Default>(&mut self) -> (&mut S, &mut T) {
+        (self.states.get(), self.own_states.get())
     }
 }

@@ -5,8 +5,12 @@
 
 use super::Task;
 use super::crew::Crew;
+use forthlift_runtime::platform::{self, Watch};
 use forthlift_runtime::{Cell, Result, memory};
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+/// How often a task that shares its thread looks at the files that it waits for.
+const GLANCE: Duration = Duration::from_millis(1);
 
 impl Crew {
     /// Gives a cooperative task a place in the queue, unless it has one. Says whether it has one then.
@@ -119,6 +123,24 @@ impl Task {
             self.crew.listen(id, false);
         }
         self.take_turn()
+    }
+
+    /// Waits until one of the files is ready, while all other tasks go on. Says whether that was before the deadline.
+    pub fn await_files(&mut self, watches: &mut [Watch], deadline: Option<Instant>) -> Result<bool> {
+        let takes_turns = self.registers.is_shared() && self.member(self.id())?.cooperative;
+        loop {
+            self.registers.poll_interrupt()?;
+            let is_ready = match takes_turns {
+                true => platform::await_any(watches, Some(Instant::now())),
+                false => self.registers.unlocked(|| platform::await_any(watches, deadline)),
+            };
+            if is_ready || deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+                return Ok(is_ready);
+            }
+            if takes_turns {
+                self.wait(Some(Instant::now() + GLANCE), |_| false)?;
+            }
+        }
     }
 
     pub fn send_event(&mut self, id: Cell, xt: Cell) -> Result {

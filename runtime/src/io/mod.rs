@@ -5,6 +5,7 @@ mod source;
 mod stream;
 mod writing;
 
+pub use source::from_windows_1252;
 pub use stream::Stream;
 
 use crate::{Cell, Result, Throw};

@@ -53,7 +53,7 @@ impl Stream {
             buffer.resize(limit.max(buffer.len()), 0);
             self.stride = (4 * self.stride).min(BUFFER);
             self.awaited = true;
-            let read = platform::read(file, &mut buffer[self.end..limit]);
+            let read = platform::read(file, &mut buffer[self.end..limit], self.device.deadline());
             self.awaited = false;
             count = read?;
             self.end += count;

@@ -44,10 +44,15 @@ impl Stream {
         if line.last() == Some(&CTRL_Z) {
             line.pop();
         }
-        if !line.is_ascii() && str::from_utf8(line).is_err() {
-            *line = line.iter().map(|&byte| latin1(byte)).collect::<String>().into_bytes();
-        }
+        from_windows_1252(line);
         Ok(true)
+    }
+}
+
+/// Turns a line into UTF-8, unless it is that already.
+pub fn from_windows_1252(line: &mut Vec<u8>) {
+    if !line.is_ascii() && str::from_utf8(line).is_err() {
+        *line = line.iter().map(|&byte| latin1(byte)).collect::<String>().into_bytes();
     }
 }
 

@@ -2,12 +2,14 @@
 
 use crate::foreign::stdio::Waiting;
 use crate::{Cell, Result, Throw, platform};
+use std::any::Any;
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{IsTerminal, Seek, SeekFrom};
 use std::mem::{self, ManuallyDrop};
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
 
 pub(super) const BUFFER: usize = 1 << 16;
 /// How much is read at first and after a seek, as little more may be wanted there.
@@ -17,8 +19,14 @@ pub(super) enum Device {
     File(File),
     Standard(ManuallyDrop<File>),
     Pipe(File, Child),
+    /// It does not block, and a wait for it ends at the time limit.
+    Socket(File, Option<Duration>),
     /// The buffers hold everything: an embedded library, decoded source or captured output.
     Memory,
+    /// Nothing is read or written, but the value is dropped when the stream is closed.
+    Guard {
+        _value: Box<dyn Any>,
+    },
 }
 
 /// What is known of the device's own offset, which another process may have moved.
@@ -113,6 +121,23 @@ impl Stream {
         Ok(Stream::new(Device::Pipe(end.ok_or(Throw::FILE_IO)?.into(), child), name, writable))
     }
 
+    /// A stream on a socket that has been made non-blocking.
+    pub fn socket(socket: OwnedFd, name: &str, limit: Option<Duration>) -> Stream {
+        let mut stream = Stream::new(Device::Socket(socket.into(), limit), name, true);
+        (stream.bearings, stream.stride) = (Bearings::Unseekable, BUFFER / 4);
+        stream
+    }
+
+    /// The socket and its time limit, if it is one.
+    pub fn as_socket(&mut self) -> Option<(&File, &mut Option<Duration>)> {
+        if let Device::Socket(file, limit) = &mut self.device { Some((file, limit)) } else { None }
+    }
+
+    /// A stream that only holds `value`, so that the end of the program, which closes all files, drops that.
+    pub fn guard(value: impl Any) -> Stream {
+        Stream::new(Device::Guard { _value: Box::new(value) }, "", false)
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -191,14 +216,14 @@ impl Stream {
     /// Closes the device; the result is a pipe's exit status, and otherwise 0.
     pub(super) fn close(&mut self) -> Result<Cell> {
         match mem::replace(&mut self.device, Device::Memory) {
-            Device::File(file) => platform::close(file).map(|()| 0),
+            Device::File(file) | Device::Socket(file, _) => platform::close(file).map(|()| 0),
             // A command that only produces input has nothing to lose when the process must end.
             Device::Pipe(..) if !self.writable && platform::ending::is_requested() => Ok(0),
             Device::Pipe(file, child) => {
                 drop(file);
                 platform::wait_for(child)
             }
-            Device::Standard(_) | Device::Memory => Ok(0),
+            Device::Standard(_) | Device::Memory | Device::Guard { .. } => Ok(0),
         }
     }
 }
@@ -215,9 +240,14 @@ impl Drop for Stream {
 impl Device {
     pub(super) fn file(&self) -> Option<&File> {
         match self {
-            Device::File(file) | Device::Pipe(file, _) => Some(file),
+            Device::File(file) | Device::Pipe(file, _) | Device::Socket(file, _) => Some(file),
             Device::Standard(file) => Some(file),
-            Device::Memory => None,
+            Device::Memory | Device::Guard { .. } => None,
         }
+    }
+
+    /// When a wait that begins now must end.
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        if let Device::Socket(_, Some(limit)) = self { Instant::now().checked_add(*limit) } else { None }
     }
 }

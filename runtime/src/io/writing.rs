@@ -39,7 +39,8 @@ impl Stream {
         if !self.writable {
             return Err(Throw::BAD_FILE);
         }
-        if self.next < self.end {
+        // What a socket has received has nothing to do with what it sends.
+        if self.next < self.end && self.as_socket().is_none() {
             let position = self.position();
             self.seek(position)?;
         }
@@ -80,7 +81,10 @@ impl Stream {
 
     fn send(&mut self, bytes: &mut &[u8]) -> Result {
         let len = bytes.len();
-        let result = self.device.file().map_or(Ok(()), |file| platform::write_all(file, bytes));
+        let result = self
+            .device
+            .file()
+            .map_or(Ok(()), |file| platform::write_all(file, bytes, self.device.deadline()));
         self.offset += (len - bytes.len()) as u64;
         result
     }
@@ -107,7 +111,7 @@ impl Stream {
     fn send_buffer(&mut self) -> Result {
         let Some(file) = self.device.file().filter(|_| !self.output.is_empty()) else { return Ok(()) };
         let mut rest = &self.output[..];
-        let result = platform::write_all(file, &mut rest);
+        let result = platform::write_all(file, &mut rest, self.device.deadline());
         let written = self.output.len() - rest.len();
         self.offset += written as u64;
         self.output.drain(..written);

@@ -57,3 +57,25 @@ pub fn shell(line: &[u8]) -> std::process::Command {
     command.arg("-c").arg(os_str(line));
     command
 }
+
+/// Makes a read or a write fail where it would wait.
+pub fn set_nonblocking(file: &impl AsRawFd) {
+    // SAFETY: the calls only change the flags of an open descriptor.
+    unsafe {
+        libc::fcntl(
+            file.as_raw_fd(),
+            libc::F_SETFL,
+            libc::fcntl(file.as_raw_fd(), libc::F_GETFL) | libc::O_NONBLOCK,
+        )
+    };
+}
+
+/// Tells the other end of a socket that no more bytes will come.
+pub fn end_sending(socket: &impl AsRawFd) -> std::io::Result<()> {
+    // SAFETY: the call has no conditions.
+    if unsafe { libc::shutdown(socket.as_raw_fd(), libc::SHUT_WR) } == 0 {
+        Ok(())
+    } else {
+        Err(std::io::Error::last_os_error())
+    }
+}

@@ -13,8 +13,10 @@ mod c_calls;
 mod c_faults;
 pub mod children;
 mod clock;
+mod commands;
 mod cores;
 mod cpu;
+pub mod curl;
 mod descriptor;
 pub mod ending;
 mod interrupts;
@@ -32,6 +34,7 @@ pub use allocator::{Allocator, try_extend};
 pub(crate) use c_calls::{Arguments, Incoming, Receiver, thunk};
 pub(crate) use c_faults::prepare_for_c;
 pub use clock::{cpu_microseconds, local_time};
+pub use commands::{exit_notice, exit_status, lead_group, signal_child};
 pub use cores::Distance;
 pub use cpu::{
     CACHE_SUFFIX, CALL_RELOCATION, HAS_UNORDERED_VECTOR_TESTS, HAS_WIDE_OFFSETS, arm, atomic, divide_wide,
@@ -40,16 +43,16 @@ pub use cpu::{
 pub(crate) use cpu::{
     Outcome, Saved, call_c, enter, expect_tasks, first_frame, leave, probe, receive_c, switch,
 };
-pub use descriptor::{close, make_folder, os_bytes, os_str, permits, shell};
+pub use descriptor::{close, end_sending, make_folder, os_bytes, os_str, permits, set_nonblocking, shell};
 pub(crate) use descriptor::{has_bytes_waiting, standard_file};
 pub use interrupts::{catch_interrupts, had_ctrl_c, interrupt_again, without_interrupts};
 pub use pages::{GUARD, PAGE, Pages, Reservation, prefault, release, write_code};
-pub use process::{entry_point, executed_path, start_process, user_id};
+pub use process::{entry_point, executed_path, host_name, start_process, user_id};
 pub use recycling::Recycling;
 pub use sampler::{SAMPLE_PERIOD, Sampler, take_samples};
 pub use signals::{current, run_guarded};
 pub(crate) use signals::{running, set_running};
 pub use terminal::{lend_terminal, restore_terminal, terminal_size, unbuffer_terminal};
 pub(crate) use threads::{prod, sleep_on, thread_id, wake_one};
+pub use waiting::{Watch, await_any, open, wait_for};
 pub(crate) use waiting::{input_ready, nap, read, write_all};
-pub use waiting::{open, wait_for};

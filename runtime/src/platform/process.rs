@@ -32,3 +32,10 @@ pub fn executed_path() -> &'static OsStr {
     // SAFETY: Linux always passes this C string, on the first stack.
     super::os_str(unsafe { CStr::from_ptr(libc::getauxval(libc::AT_EXECFN) as *const _) }.to_bytes())
 }
+
+pub fn host_name() -> Vec<u8> {
+    let mut name = [0u8; 256];
+    // SAFETY: the buffer is longer than the call is told.
+    unsafe { libc::gethostname(name.as_mut_ptr().cast(), name.len() - 1) };
+    name.into_iter().take_while(|&byte| byte != 0).collect()
+}

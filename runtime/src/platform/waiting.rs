@@ -10,6 +10,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::process::Child;
+use std::time::Instant;
 
 /// The task on this thread, if its machine has others.
 fn one_of_several<'a>() -> Option<&'a Registers> {
@@ -41,6 +42,41 @@ fn await_event(file: &File, events: i16, milliseconds: i32) -> Option<bool> {
     }
 }
 
+/// The time up to the deadline as `poll` takes it, rounded up.
+fn milliseconds_until(deadline: Option<Instant>) -> i32 {
+    let left =
+        |deadline: Instant| deadline.saturating_duration_since(Instant::now()).as_nanos().div_ceil(1_000_000);
+    deadline.map_or(-1, |deadline| left(deadline).min(i32::MAX as u128) as i32)
+}
+
+/// Waits for one of `events` or a signal, and throws at the deadline.
+fn await_until(file: &File, events: i16, deadline: Option<Instant>) -> Result {
+    match await_event(file, events, milliseconds_until(deadline)) {
+        Some(false) if milliseconds_until(deadline) == 0 => Err(Throw::TIME_LIMIT),
+        _ => Ok(()),
+    }
+}
+
+/// A descriptor, and what is awaited of it.
+#[repr(transparent)]
+pub struct Watch(libc::pollfd);
+
+impl Watch {
+    pub fn reading(file: &impl AsRawFd) -> Watch {
+        Watch(libc::pollfd { fd: file.as_raw_fd(), events: libc::POLLIN, revents: 0 })
+    }
+
+    pub fn writing(file: &impl AsRawFd) -> Watch {
+        Watch(libc::pollfd { fd: file.as_raw_fd(), events: libc::POLLOUT, revents: 0 })
+    }
+}
+
+/// Whether one of them is ready before the deadline and before any signal.
+pub fn await_any(watches: &mut [Watch], deadline: Option<Instant>) -> bool {
+    // SAFETY: the pointer is to this many valid requests.
+    unsafe { libc::poll(watches.as_mut_ptr().cast(), watches.len() as _, milliseconds_until(deadline)) > 0 }
+}
+
 /// Whether a read would return at once, after waiting up to `milliseconds` for that.
 pub fn input_ready(file: &File, milliseconds: i32) -> bool {
     (0..=milliseconds).any(|waited| {
@@ -54,24 +90,24 @@ pub fn input_ready(file: &File, milliseconds: i32) -> bool {
 }
 
 /// Reads some bytes, or none at the end of the file. Other tasks go on while there are none.
-pub fn read(mut file: &File, buffer: &mut [u8]) -> Result<usize> {
+pub fn read(mut file: &File, buffer: &mut [u8], deadline: Option<Instant>) -> Result<usize> {
     loop {
         // A file such as /dev/zero never waits, and so is never interrupted.
         interrupts::poll()?;
         if one_of_several().is_some() && await_event(file, libc::POLLIN, 0) != Some(true) {
-            unlocked(|| await_event(file, libc::POLLIN, -1));
+            unlocked(|| await_until(file, libc::POLLIN, deadline))?;
             continue;
         }
         match file.read(buffer) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) if error.kind() == ErrorKind::WouldBlock => _ = await_event(file, libc::POLLIN, -1),
+            Err(error) if error.kind() == ErrorKind::WouldBlock => await_until(file, libc::POLLIN, deadline)?,
             result => return Ok(result?),
         }
     }
 }
 
 /// Writes `bytes`, and leaves in it what is not written when that fails.
-pub fn write_all(mut file: &File, bytes: &mut &[u8]) -> Result {
+pub fn write_all(mut file: &File, bytes: &mut &[u8], deadline: Option<Instant>) -> Result {
     // A rescue that came in the middle of a write would repeat it.
     if ending::is_requested() {
         interrupts::poll()?;
@@ -81,7 +117,9 @@ pub fn write_all(mut file: &File, bytes: &mut &[u8]) -> Result {
             Ok(0) => return Err(Throw::FILE_IO),
             Ok(count) => *bytes = &bytes[count..],
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) if error.kind() == ErrorKind::WouldBlock => _ = await_event(file, libc::POLLOUT, -1),
+            Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                await_until(file, libc::POLLOUT, deadline)?
+            }
             Err(error) => return Err(error.into()),
         }
         if !bytes.is_empty() {
