@@ -11,6 +11,7 @@ const MAX_FRAMES: usize = 16;
 /// The libraries that add a syntax, each with a test for the tokens that look like it.
 #[allow(clippy::type_complexity)]
 const SYNTAXES: &[(&str, fn(&str) -> bool)] = &[
+    ("std.fs", |token| token.starts_with("f\"") || token.starts_with("re\"")),
     ("lns.fs", |token| token.strip_prefix('~').is_some_and(is_numeric)),
     ("slns.fs", |token| token.strip_prefix("s~").is_some_and(is_numeric)),
     ("rational.fs", |token| token.split_once('/').is_some_and(|(a, b)| is_numeric(a) && is_numeric(b))),
@@ -103,11 +104,7 @@ impl Error {
         let runs = frames.chunk_by(PartialEq::eq).take(MAX_FRAMES);
         notes
             .extend(runs.map(|run| format!("{}{}", run[0], if run.len() > 1 { ", repeatedly" } else { "" })));
-        let message = match detail {
-            Some(detail) if throw == Throw::ABORT_MESSAGE || detail == text => detail,
-            Some(detail) => format!("{text}: {detail}"),
-            None => text,
-        };
+        let message = message(throw, text, detail);
         let exit_status =
             vm.way_out(throw).map(|way| if let Leaving::Bye(status) = way { status } else { 0 });
         Error { code: throw.0, message, exit_status, locations: fault.locations, notes }
@@ -150,6 +147,15 @@ impl Error {
             let _ = write!(text, "\n  {note}");
         }
         text
+    }
+}
+
+/// Joins the `text` of a throw's code with what else is known of the cause.
+pub(crate) fn message(throw: Throw, text: String, detail: Option<String>) -> String {
+    match detail {
+        Some(detail) if throw == Throw::ABORT_MESSAGE || detail == text => detail,
+        Some(detail) => format!("{text}: {detail}"),
+        None => text,
     }
 }
 

@@ -27,6 +27,7 @@ mod outside;
 mod parallel;
 mod parsing;
 mod recognizers;
+mod script;
 mod search;
 mod stacks;
 mod strings;
@@ -76,6 +77,8 @@ pub static SETS: &[(&str, &[Builtin])] = &[
     ("Tasks", parallel::WORDS),
     ("The system", system::WORDS),
     ("The system", outside::WORDS),
+    ("The system", script::WORDS),
+    ("The system", script::FORMAT_WORDS),
     ("Calling C", c::prototypes::WORDS),
     ("Calling C", c::libraries::WORDS),
     ("Tools", tools::WORDS),
@@ -122,14 +125,20 @@ fn add(vm: &mut Vm, name: &'static str, help: &str, kind: Kind) -> Result<Xt> {
     Ok(xt)
 }
 
-fn add_builtin(vm: &mut Vm, word: &Builtin) -> Result {
+/// Readies a built-in word's code, and gives the kind of a word that runs it.
+fn routine_of(vm: &mut Vm, word: &Builtin) -> Kind {
     let index = vm.add_routine(Routine::Function(word.run));
     vm.words.directs.resize(index as usize, None);
     vm.words.directs.push(word.direct);
-    let kind = match word.flavour {
+    match word.flavour {
         Flavour::Reflective => Kind::Reflective(index),
-        flavour => Kind::Builtin(index, (flavour == Flavour::Fixed).then_some(word.effect)),
-    };
+        Flavour::Fixed if !vm.prints_through_forth() => Kind::Builtin(index, Some(word.effect)),
+        _ => Kind::Builtin(index, None),
+    }
+}
+
+fn add_builtin(vm: &mut Vm, word: &Builtin) -> Result {
+    let kind = routine_of(vm, word);
     if word.flavour == Flavour::Compiling {
         let named = vm.words.at(vm.words.len() - 1);
         vm.header_mut(named).compilation = Some(vm.add_word(word.name.as_bytes().into(), kind)?);
