@@ -89,6 +89,12 @@ zero constant ~0 ( -- ~ )
 : s>~ ( n -- ~ ) s>f f>~ ;
 \G Converts an LNS number to the nearest integer, and throws -11 if that does not fit in a cell.
 : ~>s ( ~ -- n ) ~>f  fdup 9223372036854775808e f>= if -11 throw then nearest ;
+\G Gives false and the logarithm of an LNS number, which is -infinity for zero. So ~>log2 log2>q~ converts
+\G to a format of lns/formats.fs.
+: ~>log2 ( ~ -- negative? ) ( F: -- r ) dup zero = if drop -infinity else s>f scale f/ then  false ;
+\G Gives the LNS number with the nearest logarithm, with ties to even, and throws -24 for a negative one.
+: log2>~ ( negative? -- ~ ) ( F: r -- )
+  fdup fdup f<> or if -24 throw then  scale f*  largest s>f fmin  zero s>f fmax  fround f>s confine ;
 \G Prints an LNS number in decimal.
 : ~. ( ~ -- ) dup beyond-floats? if .scientific else ~>f f. then ;
 

@@ -1,0 +1,58 @@
+\ Arrays to and from floats.
+[undefined] word: [if] require ../formats.fs \\\ [then] \ by itself, a part of the template defines nothing
+
+\ Where floats are needed on the way, this many elements are worked on at a time.
+256 constant block-length ( -- u )
+
+\ A narrow format has a table of the float for each number. ?decoded must have run before float@ does.
+narrow [if]
+#codes floats lazy-table: decoded ( -- f-addr )
+: tabulate-floats ( -- )
+  sign-bit 1 do  i unit-level - power  fdup decoded i floats + f!  fnegate decoded i sign-bit + floats + f!  loop
+  0e decoded f!  0e decoded sign-bit floats + f! ;
+: ?decoded ( -- ) decoded ['] tabulate-floats ?fill ;
+: float@ ( addr i -- ) ( F: -- r ) element@ floats decoded + f@ ;
+[else]
+: ?decoded ( -- ) ;
+: float@ ( addr i -- ) ( F: -- r ) element@ decode ;
+[then]
+
+: decode-all ( addr f-addr n -- ) {: from into n :}  ?decoded  n 0 +do  from i float@  into i floats + f!  loop ;
+: encode-each ( f-addr addr n -- ) {: from into n :}  n 0 +do  from i floats + f@ encode  into i element!  loop ;
+
+fits-floats fraction-bits 13 < and [if]
+
+\ A float's exponent gives its octave, and the top bits of its mantissa pick a bucket. No bucket has more
+\ than one boundary between levels in it. Its entry is such that the mantissa's other bits, added to it,
+\ carry into the level from that boundary on.
+51 fraction-bits - constant low-bits ( -- u )
+octave 2* cells lazy-table: buckets ( -- addr )
+: bucket-entry ( bucket -- x )
+  octave 2* + s>f steps f2* f/ {: f: start :}  start f>log2 steps f* nearest {: below :}
+  2e below s>f 0.5e f+ steps f/ f** start f- 52 2^ s>f f* f>s  3 low-bits 1- lshift min
+  below 1+ low-bits 1+ lshift swap - ;
+: tabulate-buckets ( -- ) octave 2* 0 do  i bucket-entry buckets i cells + !  loop ;
+
+\ A float so near to a boundary that rounding errors decide, or a NaN, is left to encode.
+: encode-bits ( x -- q~ doubtful? )
+  dup [ -1 1 rshift ] literal and {: x magnitude :}
+  x low-bits rshift [ octave 2* 1- ] literal and cells buckets + @  x [ low-bits 2^ 1- ] literal and + {: sum :}
+  magnitude 52 rshift fraction-bits lshift  sum low-bits 1+ rshift +  [ unit-level 1023 octave * - ] literal +
+  x 63 rshift level-bits lshift signed
+  sum 4096 + [ low-bits 2^ 2* 1- ] literal and 8192 <  magnitude $7ff0000000000000 > or ;
+: encode-block ( f-addr addr n -- )
+  {: from into n | codes[ 1024 ] :}
+  false n 0 do  from i cells + @ encode-bits  swap codes[ i element!  or  loop
+  if from into n encode-each else codes[ into n size * move then ;
+: encode-all ( f-addr addr n -- )
+  {: from into n :}  buckets ['] tabulate-buckets ?fill
+  n 0 +do  from i floats +  into i element  n i - block-length min  encode-block  block-length +loop ;
+
+[else]
+synonym encode-all encode-each
+[then]
+
+\G Converts an array of n floats to signed LNS numbers, and throws -24 at one that is not a number.
+word: f>q~v ( f-addr addr n -- ) encode-all ;
+\G Converts an array of n signed LNS numbers to floats.
+word: q~v>f ( addr f-addr n -- ) decode-all ;
