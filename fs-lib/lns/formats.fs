@@ -83,6 +83,9 @@ wordlist constant recognizers ( -- wid )
 
 set-current
 
+\ Starts each file of the template. Unless a format is being made, it skips the rest of the file.
+: lns-template ( -- ) s" word:" helpers find-name-in  s" word:" find-name <> if [compile] \\\ then ;
+
 \G Holds a flag. While it is true, the sums, dot products, matrix products and filters of all formats round
 \G after each term, as hardware would.
 variable running-sums ( -- addr )  running-sums off

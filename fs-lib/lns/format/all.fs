@@ -1,5 +1,5 @@
 \ The template of a format. Its helpers go into a word list of their own.
-[undefined] word: [if] require ../formats.fs \\\ [then] \ by itself, a part of the template defines nothing
+[undefined] lns-template [if] require ../formats.fs [then] lns-template
 
 include layout.fs
 include conversions.fs
@@ -8,5 +8,6 @@ include arithmetic.fs
 include arrays.fs
 include array-conversions.fs
 include sums.fs
+include tiles.fs
 include matrices.fs
 include networks.fs

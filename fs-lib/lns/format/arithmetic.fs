@@ -1,10 +1,11 @@
 \ Arithmetic on single numbers.
-[undefined] word: [if] require ../formats.fs \\\ [then] \ by itself, a part of the template defines nothing
+[undefined] lns-template [if] require ../formats.fs [then] lns-template
 
+\ A sum has no branch, so a loop of them can run in vectors.
+: larger ( q~1 q~2 -- q~ ) 2dup level swap level < -rot choose ;
 : add ( q~1 q~2 -- q~3 )
-  {: a b :}  a level b level min  a level b level max {: low high :}
-  low  high low -  widest choose  a b xor level-bits rshift 1 and  gaussian high +
-  a level high = a b choose sign-of signed ;
+  {: a b :}  a level b level - abs  a b xor level-bits rshift 1 and  gaussian  a level b level min 0<> and
+  a level b level max +  a b larger sign-of  signed ;
 : subtract ( q~1 q~2 -- q~3 ) sign-bit xor add ;
 
 \ There is no branch, and every value on the way fits in an element, so a loop of these can use narrow lanes.

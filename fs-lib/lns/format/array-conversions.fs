@@ -1,5 +1,5 @@
 \ Arrays to and from floats.
-[undefined] word: [if] require ../formats.fs \\\ [then] \ by itself, a part of the template defines nothing
+[undefined] lns-template [if] require ../formats.fs [then] lns-template
 
 \ Where floats are needed on the way, this many elements are worked on at a time.
 256 constant block-length ( -- u )

@@ -1,5 +1,5 @@
 \ Arrays, element by element. No loop has a call or a throw in it, so that it can run in vectors.
-[undefined] word: [if] require ../formats.fs \\\ [then] \ by itself, a part of the template defines nothing
+[undefined] lns-template [if] require ../formats.fs [then] lns-template
 
 : greatest ( addr n -- q~ ) {: x n :}  top-level negate  n 0 +do  x i element@ rank max  loop unrank ;
 : greatest-level ( addr n -- u ) {: x n :}  0  n 0 +do  x i element@ level max  loop ;

@@ -1,5 +1,5 @@
 \ Numbers to and from floats, logarithms and text.
-[undefined] word: [if] require ../formats.fs \\\ [then] \ by itself, a part of the template defines nothing
+[undefined] lns-template [if] require ../formats.fs [then] lns-template
 
 octave s>f fconstant steps ( F: -- r ) \ in an octave
 
@@ -17,8 +17,7 @@ tabulate-roots
 
 \ The products of a format with 10 integer bits or more can leave the range of floats.
 integer-bits 10 < constant fits-floats ( -- flag )
-\ A wide format decodes products too.
-fits-floats  integer-bits narrow + 0 max 2^  1075 choose constant last-octave ( -- u )
+fits-floats  integer-bits 1- 0 max 2^  1075 choose constant last-octave ( -- u )
 last-octave 2* 1+ floats table: octaves ( -- f-addr )
 : tabulate-octaves ( -- )
   1e 1e  last-octave 1+ 0 do

@@ -1,6 +1,6 @@
 \ The Gaussian logarithms: what a sum adds to the larger of two levels. That depends on the gap between
 \ them, and on whether the signs are unlike.
-[undefined] word: [if] require ../formats.fs \\\ [then] \ by itself, a part of the template defines nothing
+[undefined] lns-template [if] require ../formats.fs [then] lns-template
 
 ln2 steps f/ fconstant step ( F: -- r ) \ the natural logarithm of the ratio of neighbours
 : exact-term ( unlike -- ) ( F: gap -- r )
@@ -12,12 +12,19 @@ sign-bit negate constant cancels ( -- n )
 
 widest $10000 <= [if]
 
-widest 1+ 8 * table: terms ( -- addr )
-: term ( gap unlike -- addr ) swap 2* + 4 * terms + ;
+narrow [if]
+  2 constant term-size ( -- u )  synonym term@ sw@  synonym term! w!
+[else]
+  4 constant term-size ( -- u )  synonym term@ sl@  synonym term! l!
+[then]
+widest 1+ 2* term-size * table: terms ( -- addr )
+: term ( gap unlike -- addr ) swap 2* + term-size * terms + ;
 : tabulate-terms ( -- )
-  widest 0 do  i s>f 0 exact-term nearest i 0 term l!  i s>f 1 exact-term nearest i 1 term l!  loop
-  cancels 0 1 term l!  0 widest 0 term l!  0 widest 1 term l! ;
-: gaussian ( gap unlike -- n ) swap widest umin swap term sl@ ;
+  widest 0 do
+    i s>f 0 exact-term nearest top-level min i 0 term term!  i s>f 1 exact-term nearest cancels max i 1 term term!
+  loop
+  0 widest 0 term term!  0 widest 1 term term! ;
+: gaussian ( gap unlike -- n ) swap widest min swap term term@ ;
 
 [else]
 
@@ -44,11 +51,10 @@ widest segment 1+ 6 * cells table: parabolas ( -- addr )
 : fit-point ( n gap unlike -- ) parabola  dup 3 cells erase  swap guard-bits lshift swap ! ;
 : tabulate-terms ( -- )
   widest 1+ 0 do
-    2 0 do  j width-bits if j i fit else j s>f i exact-term -1e12 fmax nearest j i fit-point then  loop
-  i width-bits 2^ +loop
-  cancels 0 1 fit-point ;
+    2 0 do  j width-bits if j i fit else j s>f i exact-term nearest cancels max j i fit-point then  loop
+  i width-bits 2^ +loop ;
 : gaussian ( gap unlike -- n )
-  swap widest umin {: unlike gap :}  gap unlike parabola
+  swap widest min {: unlike gap :}  gap unlike parabola
   gap place-bits gap width-bits - lshift [ place-bits 2^ 1- ] literal and {: addr x :}
   addr 2 cells + @ x * place-bits arshift  addr cell+ @ + x * place-bits arshift  addr @ + guard-bits arshift
   gap widest < and ;

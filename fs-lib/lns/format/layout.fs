@@ -1,5 +1,5 @@
 \ The fields of a number, and its place in an array.
-[undefined] word: [if] require ../formats.fs \\\ [then] \ by itself, a part of the template defines nothing
+[undefined] lns-template [if] require ../formats.fs [then] lns-template
 
 #integer constant integer-bits ( -- u )
 #fraction constant fraction-bits ( -- u )

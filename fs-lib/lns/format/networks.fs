@@ -1,5 +1,5 @@
 \ The activations and norms of neural networks. Each result is rounded once.
-[undefined] word: [if] require ../formats.fs \\\ [then] \ by itself, a part of the template defines nothing
+[undefined] lns-template [if] require ../formats.fs [then] lns-template
 
 \ These work with logarithms, which reach further than floats.
 : log2-sigmoid ( q~ -- ) ( F: -- r ) decode  fdup 0e fmin  fswap fabs fnegate fexp flnp1 f- ln2 f/ ;

@@ -1,6 +1,6 @@
 \ Sums of arrays. They are kept in floats, and rounded once. Where a format's range is too wide for
 \ that, the terms are first divided by the largest, which takes a shift of their levels.
-[undefined] word: [if] require ../formats.fs \\\ [then] \ by itself, a part of the template defines nothing
+[undefined] lns-template [if] require ../formats.fs [then] lns-template
 
 fits-floats [if]
 : shift-for ( addr n -- shift ) 2drop 0 ;
@@ -20,7 +20,7 @@ fits-floats [if]
   sign-bit negate  n 0 +do
     x i element@  y i stride * element@ {: a b :}  a level b level min if a b product-steps max then
   loop ;
-narrow fits-floats and [if]
+fits-floats [if]
 : product ( addr1 addr2 shift -- ) ( F: -- r ) drop  0 float@  0 float@ f* ;
 [else]
 : product ( addr1 addr2 shift -- ) ( F: -- r )

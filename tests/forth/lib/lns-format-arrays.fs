@@ -5,7 +5,8 @@ require random.fs
 
 4 3 deferred-lns-format: q
 300 constant room
-: codes ( "name" -- ) create room 4 * allot  does> ( i -- addr ) swap q~size * + ;
+4500 constant matrix-room
+: codes ( "name" -- ) create matrix-room 4 * allot  does> ( i -- addr ) swap q~size * + ;
 codes xs  codes ys  codes zs  codes kept
 create reals room floats allot
 : real ( i -- f-addr ) floats reals + ;
@@ -45,12 +46,17 @@ create reals room floats allot
   0 xs n q~sum  0 n 0 do i x q~+ loop <> -  0 xs 0 ys n q~dot  0 n 0 do i x i y q~* q~+ loop <> -
   running-sums off ;
 : matrix-faults ( rows n columns -- faults )
-  {: rows n columns :}  ['] moderate prepare  0 xs 0 ys 0 zs rows n columns q~mat*
+  {: rows n columns :}  rows n * 0 ?do moderate i xs q~! loop  n columns * 0 ?do moderate i ys q~! loop
+  0 xs 0 ys 0 zs rows n columns 1 = if q~mat-vec* else columns q~mat* then
   0 columns 0 do
     n 0 ?do  i columns * j + y i kept q~!  loop
     rows 0 do  i n * xs 0 kept n q~dot  i columns * j + z <> -  loop
   loop ;
-: product-faults ( -- faults ) 5 11 7 matrix-faults  1 9 30 matrix-faults +  13 20 1 matrix-faults +  3 0 2 matrix-faults + ;
+: filter-faults ( n taps -- faults )
+  {: n taps :}  ['] moderate prepare  0 xs 0 ys 0 zs n taps q~filter  0 n 0 do  i xs 0 ys taps q~dot i z <> -  loop ;
+: product-faults ( -- faults )
+  5 11 7 matrix-faults  3 0 2 matrix-faults +  13 37 9 matrix-faults +  59 70 1 matrix-faults +
+  3 5 filter-faults +  20 35 filter-faults + ;
 
 : function-faults ( n xt -- faults ) {: n xt: function :}  0 n 0 do  i z i fx function wrong +  loop ;
 : logistic ( F: r1 -- r2 ) fnegate fexp 1e f+ 1/f ;
