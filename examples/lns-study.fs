@@ -6,7 +6,7 @@ require lns/formats.fs  require plot.fs  require random.fs
 
 : floats: ( n xt "name" -- ) create swap 0 do  i over execute f,  loop drop  does> ( i -- ) ( F: -- r ) swap floats + f@ ;
 : noise ( F: -- r ) 1000000 random 1+ s>f 1e-6 f* ;
-1 seed !  2000 constant #samples  31 constant #taps  50 constant #steps
+1 seed !  500 constant #samples  31 constant #taps  50 constant #steps
 #samples #taps + :noname ( i -- ) ( F: -- r ) s>f 0.05e f* fsin noise f+ 0.5e f- ; floats: sample
 #taps :noname ( i -- ) ( F: -- r ) 1+ s>f pi f* 32e f/ fsin f**2 16e f/ ; floats: tap
 #steps 2* :noname ( i -- ) ( F: -- r ) drop noise ; floats: emission \ of each step's observation, in both states

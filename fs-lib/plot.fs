@@ -1,5 +1,7 @@
 \ Line and scatter plots, as SVG.
 
+require std/files.fs
+
 base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base public )
 
 include plot/axes.fs
@@ -126,9 +128,7 @@ set-current
   #series 0= if 0 0 plot-line then  /point #series 1- series points $+!len  dup float+ f! f! ;
 \G Prints the plot as SVG.
 : .plot ( -- ) ['] .document 10 base-execute ;
-\G Writes the plot to an SVG file.
-: save-plot ( c-addr u -- )
-  {: name u :}  ['] .plot >string-execute  name u w/o create-file throw {: text size file :}
-  text size file write-file  file close-file  text free throw  swap throw throw ;
+\G Writes the plot to an SVG file. An old file of that name is replaced only once the new one is whole.
+: save-plot ( c-addr u -- ) ['] .plot print-to-file ;
 
 previous previous base !
