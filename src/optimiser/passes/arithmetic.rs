@@ -14,6 +14,8 @@ use hashbrown::HashMap;
 const MAX_DEPTH: u8 = 16;
 /// A condition that has let this share of its runs past both its parts gets a branch for each.
 const MOSTLY: f32 = 0.5;
+/// The most branches that are added for one. Conditions share their parts, so there can be exponentially many.
+const MAX_SPLITS: usize = 7;
 
 /// The quotient of `n`, which has these facts, by a constant.
 ///
@@ -225,8 +227,9 @@ fn unsign_divisions(function: &mut Function, order: &[BlockId]) {
     }
 }
 
-fn split_conditions(function: &mut Function, mut work: Vec<BlockId>) {
-    while let Some(block) = work.pop() {
+fn split_condition(function: &mut Function, block: BlockId) {
+    let (mut work, limit) = (vec![block], function.blocks.len() + MAX_SPLITS);
+    while let Some(block) = work.pop().filter(|_| function.blocks.len() < limit) {
         let end = function.blocks[block].end.clone();
         let Some(condition) =
             end.args.first().map(|&holds| &function[holds]).filter(|_| end.way == Way::Branch)
@@ -288,6 +291,6 @@ pub fn run(function: &mut Function, _: &mut Context) -> bool {
     if function.has_cycle() {
         share_bases(function, &Flow::of(function));
     }
-    split_conditions(function, order);
+    order.into_iter().for_each(|block| split_condition(function, block));
     true
 }
