@@ -137,12 +137,14 @@ impl Straightening<'_> {
             .then_some(count)
     }
 
-    /// Takes off the last stores of the two sides, if they are to one place.
+    /// Takes off the last stores of the two sides, if they are to one place and cannot fault. The report of a fault
+    /// must name the side that ran.
     fn shared_store(&self, sides: &mut [Side; 2]) -> Option<[Value; 2]> {
         let stores = [*sides[0].body.last()?, *sides[1].body.last()?];
         let [a, b] =
             stores.map(|store| self.function.location(store).filter(|_| self.function.is_store(store)));
         a.zip(b).filter(|(a, b)| a.is(b) && a.access.ty.is_int())?;
+        stores.iter().all(|&store| !self.function.may_fail(store)).then_some(())?;
         sides.iter_mut().for_each(|side| _ = side.body.pop());
         Some(stores)
     }
