@@ -28,11 +28,6 @@ fn check(address: Cell, len: usize, write: bool) -> Result<*mut u8> {
     Ok(address as *mut u8)
 }
 
-/// For native code: 1 if all of these bytes can be read, or also written, and otherwise 0.
-pub extern "C" fn is_accessible(address: Cell, len: usize, write: Cell) -> Cell {
-    check(address, len, write != 0).is_ok().into()
-}
-
 /// The bytes at `address`. They belong to the program, so use them before it runs again.
 #[inline]
 pub fn bytes<'a>(address: Cell, len: Cell) -> Result<&'a [u8]> {

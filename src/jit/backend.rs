@@ -2,7 +2,7 @@
 
 use super::lower::lower;
 use crate::optimiser::inline::Site;
-use crate::optimiser::ssa::Function;
+use crate::optimiser::ssa::{Function, NARROW_BYTES, WIDE_BYTES};
 use crate::optimiser::{self, Adapter, Addresses, Convention, Marker, Optimised, Plan, Watch};
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -19,10 +19,10 @@ pub struct Artifact {
     pub offset: usize,
     pub relocations: Vec<ModuleReloc>,
     pub signature: Signature,
-    /// The start and end of each stretch of the code, and where it comes from.
+    /// The start and end of each stretch of the code, and where it comes from. The first that fits counts.
     pub map: Vec<(u32, u32, Marker)>,
-    /// The end of each innermost loop, and why it was not vectorised.
-    pub verdicts: Vec<(Site, Result<(), &'static str>)>,
+    /// The end of each innermost loop, and the bits of its vectors or why it has none.
+    pub verdicts: Vec<(Site, Result<usize, &'static str>)>,
 }
 
 /// A word at each stage, as text. The IR's source locations index the markers.
@@ -36,6 +36,8 @@ pub struct Listing {
 #[derive(Clone)]
 pub struct Target {
     pub isa: OwnedTargetIsa,
+    /// The size of the widest vectors that the processor has, unless `FORTHLIFT_VECTOR_BITS=128` asks for Cranelift's.
+    vector_bytes: usize,
     verify: bool,
 }
 
@@ -61,7 +63,11 @@ impl Target {
         }
         let mut isa = cranelift_codegen::isa::lookup(target_lexicon::HOST).ok()?;
         cranelift_native::infer_native_flags(&mut isa).ok()?;
-        Some(Target { isa: isa.finish(settings::Flags::new(flags)).ok()?, verify })
+        let isa = isa.finish(settings::Flags::new(flags)).ok()?;
+        let has_avx2 =
+            isa.isa_flags().iter().any(|flag| flag.name == "has_avx2" && flag.as_bool() == Some(true));
+        let is_wide = has_avx2 && std::env::var_os("FORTHLIFT_VECTOR_BITS").is_none_or(|bits| bits != "128");
+        Some(Target { isa, vector_bytes: if is_wide { WIDE_BYTES } else { NARROW_BYTES }, verify })
     }
 }
 
@@ -88,12 +94,12 @@ impl Backend {
         self.context.clear();
         self.context.set_disasm(passes.is_some());
         let attempt = catch_unwind(AssertUnwindSafe(|| {
-            let mut verdict = Ok(());
+            let mut verdict = Ok(None);
             let optimised = optimise(&self.addresses, &mut |name: &str, function: &Function| {
                 passes.iter_mut().for_each(|text| **text += &format!("; after {name}\n{function}\n"));
-                if self.target.verify && verdict.is_ok() {
-                    verdict =
-                        function.verify().map_err(|error| format!("after {name}, {error}:\n{function}"));
+                if let (true, Ok(size)) = (self.target.verify, &verdict) {
+                    let verified = function.verify(*size).map(Some);
+                    verdict = verified.map_err(|error| format!("after {name}, {error}:\n{function}"));
                 }
             });
             verdict?;
@@ -117,28 +123,38 @@ impl Backend {
         })
     }
 
-    fn artifact(&self, Optimised { markers, verdicts, .. }: Optimised) -> Result<Artifact, String> {
+    fn artifact(
+        &self,
+        Optimised { function: source, markers, verdicts }: Optimised,
+    ) -> Result<Artifact, String> {
         let (code, function) = (self.context.compiled_code().ok_or("no code")?, &self.context.func);
         let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, function, FuncId::from_u32(0));
-        let spans = code.buffer.get_srclocs_sorted().iter();
-        Ok(Artifact {
+        let merged = super::faults::merged_accesses(&source, code).into_iter();
+        let located =
+            code.buffer.get_srclocs_sorted().iter().map(|span| (span.start, span.end, span.loc.bits()));
+        let spans = merged.map(|(offset, origin)| (offset, offset + 1, origin)).chain(located);
+        let mut artifact = Artifact {
             bytes: super::epilogue::shortened(code),
             offset: super::placement::offset(code),
             relocations: code.buffer.relocs().iter().map(relocate).collect(),
             signature: function.signature.clone(),
             map: spans
-                .filter_map(|span| Some((span.start, span.end, *markers.get(span.loc.bits() as usize)?)))
+                .filter_map(|(start, end, origin)| Some((start, end, *markers.get(origin as usize)?)))
                 .collect(),
             verdicts: verdicts
                 .into_iter()
                 .filter_map(|(origin, verdict)| Some((markers.get(origin as usize)?.site, verdict)))
                 .collect(),
-        })
+        };
+        super::kernels::append(&mut artifact, &source.kernels, &markers);
+        Ok(artifact)
     }
 
     pub fn compile(&mut self, plan: &Plan) -> Result<Artifact, String> {
-        let optimised =
-            self.run(plan.convention, None, |addresses, watch| optimiser::optimise(plan, addresses, watch))?;
+        let bytes = self.target.vector_bytes;
+        let optimised = self.run(plan.convention, None, |addresses, watch| {
+            optimiser::optimise(plan, addresses, bytes, watch)
+        })?;
         self.artifact(optimised)
     }
 
@@ -150,15 +166,15 @@ impl Backend {
     }
 
     pub fn list(&mut self, plan: &Plan) -> Result<Listing, String> {
-        let mut passes = String::new();
+        let (mut passes, bytes) = (String::new(), self.target.vector_bytes);
         let optimised = self.run(plan.convention, Some(&mut passes), |addresses, watch| {
-            optimiser::optimise(plan, addresses, watch)
+            optimiser::optimise(plan, addresses, bytes, watch)
         })?;
         let assembly = self.context.compiled_code().and_then(|code| code.vcode.clone()).unwrap_or_default();
         Ok(Listing {
             passes,
             ir: self.context.func.display().to_string(),
-            assembly,
+            assembly: assembly + &super::kernels::listing(&optimised.function.kernels),
             markers: optimised.markers,
         })
     }

@@ -1,14 +1,15 @@
 //! From scheduled SSA to Cranelift IR, one instruction for each operation.
 
 use super::zero::Zeroes;
+use super::{faults, kernels, vectors};
 use crate::ir::Effect;
 use crate::optimiser::ssa::{self, Access, Area, Callee, Edge, Op, Way};
 use crate::optimiser::{Addresses, Convention};
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
-use cranelift_codegen::ir::types::{F32, F64, I8, I8X16, I16, I32, I64};
+use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{
-    AbiParam, Block, BlockCall, Endianness, ExtFuncData, ExternalName, Function, InstBuilder, JumpTableData,
+    AbiParam, Block, BlockCall, ExtFuncData, ExternalName, Function, InstBuilder, JumpTableData,
     MemFlagsData, Opcode, SigRef, Signature, SourceLoc, StackSlot, StackSlotData, StackSlotKind, TrapCode,
     Type, UserExternalName, Value,
 };
@@ -136,17 +137,16 @@ impl Lowering<'_> {
         values.iter().map(|&value| self.value(value)).collect()
     }
 
-    fn call(&mut self, signature: Signature, callee: Option<Value>, args: &[Value]) {
+    /// Calls the function at an address, or else one of this name.
+    fn call(&mut self, signature: Signature, callee: Result<Value, UserExternalName>, args: &[Value]) {
         let known = self.signatures.iter().find(|(known, _)| *known == signature).map(|&(_, known)| known);
         let signature = known.unwrap_or_else(|| {
             self.signatures.push_mut((signature.clone(), self.builder.func.import_signature(signature))).1
         });
         let call = match callee {
-            Some(callee) => self.builder.ins().call_indirect(signature, callee, args),
-            None => {
-                let name = ExternalName::user(
-                    self.builder.func.declare_imported_user_function(UserExternalName::new(0, 0)),
-                );
+            Ok(callee) => self.builder.ins().call_indirect(signature, callee, args),
+            Err(name) => {
+                let name = ExternalName::user(self.builder.func.declare_imported_user_function(name));
                 let own = self.builder.func.import_function(ExtFuncData {
                     name,
                     signature,
@@ -158,19 +158,6 @@ impl Lowering<'_> {
         };
         self.zeroes.give_up();
         self.results = self.builder.func.dfg.inst_results(call).into();
-    }
-
-    fn vector(&mut self, ty: Type, lane: impl Fn(i64) -> i64) -> Value {
-        let width = ty.lane_type().bytes() as usize;
-        let bytes: Vec<u8> = (0..ty.lane_count().into())
-            .flat_map(|index| lane(index).to_le_bytes().into_iter().take(width))
-            .collect();
-        let constant = self.builder.func.dfg.constants.insert(bytes.into());
-        self.builder.ins().vconst(ty, constant)
-    }
-
-    fn cast(&mut self, ty: Type, value: Value) -> Value {
-        self.builder.ins().bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), value)
     }
 
     /// How far the registers of the running task lie from the main task's, which its stack tells.
@@ -205,7 +192,8 @@ impl Lowering<'_> {
     fn address_in_main_task(&mut self, value: ssa::Value, access: Access) -> (MemFlagsData, Value, i32) {
         let base = self.source[value].args[0];
         let safe = access.area != Area::Signals && !self.source.may_fail(value);
-        let flags = if safe { MemFlagsData::new().with_notrap() } else { MemFlagsData::new() };
+        let flags =
+            MemFlagsData::new().with_trap_code((!safe).then(|| faults::trap_code(self.source[value].origin)));
         let is_absolute = self.source.constant(base) == Some(0);
         match i32::try_from(access.offset) {
             Ok(offset) if self.zeroes.serves(self.source, value) => {
@@ -239,7 +227,12 @@ impl Lowering<'_> {
     }
 
     fn store(&mut self, value: ssa::Value, access: Access) {
-        let (stored, (flags, base, offset)) = (self.source[value].args[1], self.address(value, access));
+        let (stored, (flags, mut base, mut offset)) =
+            (self.source[value].args[1], self.address(value, access));
+        if let Some(&mask) = self.source[value].args.get(2) {
+            let mask = self.value(mask);
+            (base, offset) = (vectors::steered(&mut self.builder, mask, base, offset), 0);
+        }
         let x = match self.source.constant(stored).filter(|_| access.ty.is_int()) {
             Some(x) => self.int(access.ty, x),
             None if self.source[stored].ty == access.ty => self.value(stored),
@@ -258,7 +251,7 @@ impl Lowering<'_> {
     fn pure(&mut self, opcode: Opcode, ty: Type, args: &[Value]) -> Value {
         let ins = self.builder.ins();
         let (inst, dfg) = match *args {
-            [x] if opcode == Opcode::Bitcast => return self.cast(ty, x),
+            [x] if opcode == Opcode::Bitcast => return vectors::cast(&mut self.builder, ty, x),
             [x] => {
                 let control = if opcode.constraints().use_typevar_operand() {
                     self.builder.func.dfg.value_type(x)
@@ -293,9 +286,13 @@ impl Lowering<'_> {
         let args =
             if matches!(op, Op::Load(_) | Op::Store(_)) { Values::new() } else { self.values(&node.args) };
         Some(match op {
-            Op::Int(x) if ty.is_vector() => self.vector(ty, |_| x),
+            Op::Int(x) if ty.is_vector() => {
+                vectors::constant(&mut self.builder, ty, ssa::ramp_bytes(ty, x, 0))
+            }
             Op::Int(x) => self.int(ty, x),
-            Op::Ramp(step) => self.vector(ty, |index| index.wrapping_mul(step)),
+            Op::Ramp(first, step) => {
+                vectors::constant(&mut self.builder, ty, ssa::ramp_bytes(ty, first, step))
+            }
             Op::Float(bits) if ty == F32 => self.builder.ins().f32const(Ieee32::with_bits(bits as u32)),
             Op::Float(bits) => self.builder.ins().f64const(Ieee64::with_bits(bits)),
             Op::Zero => opaque_zero(&mut self.builder),
@@ -307,20 +304,13 @@ impl Lowering<'_> {
                 self.builder.ins().extractlane(args[0], lane)
             }
             Op::Part(half) => <[Value; 2]>::from(self.builder.ins().isplit(args[0]))[usize::from(half)],
-            Op::Shuffle(lanes) => {
-                let bytes: Vec<u8> = lanes.iter().flat_map(|lane| lane * 4..lane * 4 + 4).collect();
-                let (mask, [a, b]) = (
-                    self.builder.func.dfg.immediates.push(bytes.into()),
-                    [0, 1].map(|index| self.cast(I8X16, args[index])),
-                );
-                let shuffled = self.builder.ins().shuffle(a, b, mask);
-                self.cast(ty, shuffled)
-            }
+            Op::Vector(op) => vectors::operation(&mut self.builder, op, ty, &args),
+            Op::LookUp(indexing) => vectors::look_up(&mut self.builder, indexing, ty, args[0], &args[1..]),
             Op::Math(address) => {
                 let cells = node.args.iter().filter(|&&arg| self.source[arg].ty == I64).count() as u8;
                 let effect = Effect { takes: cells, ..Effect::floats(args.len() as u8 - cells, 1) };
                 let callee = self.int(I64, address as i64);
-                self.call(signature(self.c, effect), Some(callee), &args);
+                self.call(signature(self.c, effect), Ok(callee), &args);
                 self.results[0]
             }
             Op::Divide(division) => {
@@ -335,8 +325,8 @@ impl Lowering<'_> {
             }
             Op::Call(callee, effect, _) => {
                 match callee {
-                    Callee::C => self.call(signature(self.c, effect), Some(args[0]), &args[1..]),
-                    Callee::Direct => self.call(direct_signature(effect), Some(args[0]), &args[1..]),
+                    Callee::C => self.call(signature(self.c, effect), Ok(args[0]), &args[1..]),
+                    Callee::Direct => self.call(direct_signature(effect), Ok(args[0]), &args[1..]),
                     Callee::Foreign { single } => {
                         let mut signature = signature(self.c, effect);
                         signature
@@ -347,9 +337,15 @@ impl Lowering<'_> {
                             .iter_mut()
                             .filter(|_| single)
                             .for_each(|result| result.value_type = F32);
-                        self.call(signature, Some(args[0]), &args[1..])
+                        self.call(signature, Ok(args[0]), &args[1..])
                     }
-                    Callee::Own => self.call(direct_signature(effect), None, &args),
+                    Callee::Own => {
+                        self.call(direct_signature(effect), Err(UserExternalName::new(0, 0)), &args)
+                    }
+                    Callee::Kernel(index) => {
+                        let name = UserExternalName::new(kernels::NAMESPACE, index.into());
+                        self.call(signature(self.c, effect), Err(name), &args)
+                    }
                 }
                 return None;
             }

@@ -3,8 +3,10 @@
 
 mod backend;
 mod epilogue;
+mod faults;
 mod irregular;
 mod jobs;
+mod kernels;
 mod lower;
 mod memory;
 mod placement;
@@ -13,6 +15,7 @@ mod policy;
 mod settings;
 mod statistics;
 mod units;
+mod vectors;
 mod worker;
 mod zero;
 

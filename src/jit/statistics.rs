@@ -31,8 +31,8 @@ pub(super) struct Statistics {
     pub misses: usize,
     pub retries: BTreeMap<Miss, usize>,
     refusals: BTreeMap<String, Obstacle>,
-    /// Each innermost loop's word and operation, and why it was not vectorised.
-    verdicts: BTreeSet<(String, u32, Option<&'static str>)>,
+    /// Each innermost loop's word and operation, and the bits of its vectors or why it has none.
+    verdicts: BTreeSet<(String, u32, Result<usize, &'static str>)>,
 }
 
 impl Statistics {
@@ -51,7 +51,7 @@ impl Statistics {
             self.verdicts.insert((
                 (program.name)(plan.graph.frames[site.frame as usize].xt),
                 site.pc,
-                verdict.err(),
+                verdict,
             ));
         }
     }
@@ -108,8 +108,8 @@ impl Jit {
         }
         for (name, _, verdict) in verdicts {
             match verdict {
-                None => say(format_args!("a loop in {name} was vectorised")),
-                Some(reason) => say(format_args!("a loop in {name} was not vectorised: {reason}")),
+                Ok(bits) => say(format_args!("a loop in {name} was vectorised, in {bits} bits")),
+                Err(reason) => say(format_args!("a loop in {name} was not vectorised: {reason}")),
             }
         }
         refusals.iter().for_each(|(name, obstacle)| say(format_args!("{name} stayed threaded: {obstacle}")));

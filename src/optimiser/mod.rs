@@ -1,7 +1,7 @@
 //! From definitions to optimised SSA.
 //!
 //! `inline` lays a word and its callees out as one graph of stack code, and infers effects. `translate`
-//! turns that into the form of `ssa`, on which `passes` work. Only `inline` looks at the running machine,
+//! turns that into the form of `ssa`, on which `passes` work. `wide` makes the code of 256-bit loops. Only `inline` looks at the running machine,
 //! so the rest can run on another thread.
 
 pub mod abi;
@@ -9,6 +9,7 @@ pub mod inline;
 mod passes;
 pub mod ssa;
 mod translate;
+pub mod wide;
 
 pub use abi::{Adapter, Addresses, Convention, Helpers};
 pub use passes::Verdict;
@@ -26,16 +27,21 @@ pub struct Optimised {
     pub verdicts: Vec<Verdict>,
 }
 
-pub fn optimise(plan: &Plan, addresses: &Addresses, watch: Watch) -> Optimised {
+/// Loops may use vectors of up to `vector_bytes`.
+pub fn optimise(plan: &Plan, addresses: &Addresses, vector_bytes: usize, watch: Watch) -> Optimised {
     let (mut function, markers) = translate::translate(plan, addresses);
     function.concurrent = addresses.concurrent;
     function.resumable = plan.graph.checkpoints > 0;
     watch("translate", &function);
-    let verdicts = passes::run(&mut function, addresses, plan.counter.is_some(), watch);
+    let verdicts = passes::run(&mut function, addresses, vector_bytes, plan.counter.is_some(), watch);
     Optimised { function, markers, verdicts }
 }
 
 pub fn adapter(adapter: Adapter, addresses: &Addresses, watch: Watch) -> Optimised {
     let mut function = translate::adapter(adapter, addresses);
-    Optimised { verdicts: passes::run(&mut function, addresses, true, watch), function, markers: Vec::new() }
+    Optimised {
+        verdicts: passes::run(&mut function, addresses, ssa::NARROW_BYTES, true, watch),
+        function,
+        markers: Vec::new(),
+    }
 }

@@ -6,7 +6,12 @@ use crate::support::{BINARY, Folder, MODES, assert_has, finish};
 /// The word `t` after the last run of a pass, which must have changed it.
 #[track_caller]
 fn after(pass: &str, source: &str) -> String {
-    let listing = Folder::new().run(&["-e", source, "-e", "see-passes t"]).ok();
+    let folder = Folder::new();
+    let mut command = folder.command(BINARY);
+    // The passes show the work of a loop only where it is Cranelift's.
+    let listing =
+        finish(command.env("FORTHLIFT_VECTOR_BITS", "128").args(["-e", source, "-e", "see-passes t"]), b"")
+            .ok();
     let stage = listing.rsplit("; after ").find_map(|stage| stage.strip_prefix(pass)?.strip_prefix('\n'));
     stage.unwrap_or_else(|| panic!("{pass} has changed nothing:\n{listing}")).into()
 }
@@ -251,7 +256,11 @@ fn nearby_variables_share_one_base_register_across_a_branch() {
 #[test]
 fn vectors_are_as_narrow_as_the_values() {
     let cases = [
-        (": t bounds ?do i c@ 40 + 255 min i c! loop ;", "umin.i8x16"),
+        (": t bounds ?do i c@ 40 + 255 min i c! loop ;", "uadd_sat.i8x16"),
+        (": t bounds ?do i sw@ 3 * -32768 max 32767 min i w! 2 +loop ;", "snarrow.i16x8"),
+        (": t bounds ?do i sf@ 3e f/ i sf! 4 +loop ;", "fdiv.f32x4"),
+        (": t {: a b n :} n 0 ?do a i 4 * + sl@ b i 4 * + sl@ + abs 9 min b i 4 * + l! loop ;", "iabs.i32x4"),
+        (": t {: table :} bounds ?do i c@ table + c@ i c! loop ;", "look-up.i8x16"),
         (": t {: a b n k :} n 0 ?do a i 4 * + sl@ k + b i 4 * + sl@ min b i 4 * + l! loop ;", "smin.i32x4"),
         (": t {: a b n :} n 0 ?do a i floats + f@ 2e f* b i floats + f! loop ;", "fmul.f64x2"),
         ("create a 800 allot fvariable k : t 100 0 do a i floats + dup f@ k f@ f* f! loop ;", "fmul.f64x2"),
@@ -269,6 +278,35 @@ fn statistics_say_why_a_loop_is_not_vectorised() {
     let expected =
         ["a loop in clip was vectorised", "a loop in total was not vectorised: it carries a float"];
     assert_has(&statistics(source), &expected);
+}
+
+#[test]
+fn look_ups_are_vectorised() {
+    let source = "create a 4000 allot  create b 4000 allot  create table 5000 allot  1024 allocate throw value colours
+        : gauss 900 0 do a i 2* + sw@ b i 2* + sw@ 2dup max -rot - abs 2440 min 2* table + sw@ + b i 2* + w! loop ;
+        : tested 900 0 do a i 4 * + sl@ dup 999 u< if 4 * table + sl@ else drop 0 then b i 4 * + l! loop ;
+        : palette 900 0 do a i + c@ 4 * colours + ul@ b i 4 * + l! loop ;
+        : s-box ( table addr u -- ) bounds do dup i c@ + c@ i c! loop drop ;
+        gauss tested palette table a 900 s-box";
+    let report = statistics(source);
+    for word in ["gauss", "tested", "palette", "s-box"] {
+        assert_has(&report, &[&format!("a loop in {word} was vectorised, in ")]);
+    }
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn a_wide_loop_is_listed_and_profiled() {
+    if !is_x86_feature_detected!("avx2") {
+        return;
+    }
+    let source =
+        "create a 9000 floats allot  : root fsqrt ;  : t 9000 0 do a i floats + dup f@ 2e f+ root f! loop ;";
+    assert_has(&Folder::new().run(&["-e", source, "-e", "see-code t"]).ok(), &["kernel0:", "vsqrtpd %ymm"]);
+    let runs = ": runs 20000 0 do t loop ; runs";
+    let profile = Folder::new().run(&["--jit=eager", "--profile", "-e", source, "-e", runs]).err;
+    let busiest = profile.lines().find(|line| line.contains('%') && !line.contains("self")).expect(&profile);
+    assert!(busiest.split_whitespace().any(|word| ["t", "root"].contains(&word)), "{profile}");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 //!
 //! That library is slow to give a zeroed block, so a few that have been freed are kept, by size.
 
+use super::extents;
 use crate::Cell;
 use crate::platform::PAGE;
 use hashbrown::HashMap;
@@ -51,6 +52,7 @@ impl LargeBlocks {
         // SAFETY: the call has no conditions.
         let address = Some(unsafe { libc::calloc(1, room) } as Cell).filter(|&address| address != 0)?;
         self.blocks.insert(address, Block { size: Some(size), room });
+        extents::add(address, room);
         Some(address)
     }
 
@@ -62,10 +64,13 @@ impl LargeBlocks {
             block.size = Some(size);
         } else {
             let room = size.checked_add(if size > old { (size / 8).min(PAGE) } else { 0 })?;
+            // Once the block has moved, another thread may be given its old place.
+            extents::remove(address, block.room);
             // SAFETY: the block is live.
             let moved = unsafe { libc::realloc(address as *mut _, room.max(1)) } as Cell;
             self.blocks.remove(&std::mem::replace(&mut address, Some(moved).filter(|&moved| moved != 0)?));
             self.blocks.insert(address, Block { size: Some(size), room });
+            extents::add(address, room);
         }
         // SAFETY: the block is live, and this large.
         unsafe {
@@ -82,6 +87,7 @@ impl LargeBlocks {
             self.spare[rank(*room)].push(address);
             self.spare_bytes += *room;
         } else {
+            extents::remove(address, *room);
             self.blocks.remove(&address);
             // SAFETY: the block was live.
             unsafe { libc::free(address as *mut _) };
@@ -92,8 +98,11 @@ impl LargeBlocks {
 
 impl Drop for LargeBlocks {
     fn drop(&mut self) {
-        // SAFETY: each is a block of the C library's.
-        self.blocks.keys().for_each(|&address| unsafe { libc::free(address as *mut _) });
+        for (&address, block) in &self.blocks {
+            extents::remove(address, block.room);
+            // SAFETY: it is a block of the C library's.
+            unsafe { libc::free(address as *mut _) };
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 //! instructions, and a program that overruns a block harms only its own data.
 //! A new block is zeroed, or it would show what the compiler had left there, which differs by mode.
 
+pub mod extents;
 mod large;
 
 use crate::platform::{PAGE, Reservation};

@@ -2,9 +2,10 @@
 //! out of loops, and carries variables round loops in parameters.
 //!
 //! Stores stay where they are, so every way out finds memory up to date. A load is added only where
-//! it cannot fault, or where the loop's first turn would have made it before any store.
+//! it cannot fault, or where the loop's first turn would have made it before any store, and then after the loads that
+//! precede it there.
 
-use super::{Context, tidy::tidy_with};
+use super::{Context, loops, tidy::tidy_with};
 use crate::optimiser::ssa::{
     Access, Area, BlockId, EdgeId, Flow, Function, Homes, Location, Substitution, Value,
 };
@@ -16,6 +17,8 @@ const MAX_KNOWN: usize = 40;
 const MAX_CARRIED: usize = 16;
 /// A loop keeps a location that it loads on at least this share of its turns.
 const MIN_SHARE: f32 = 0.1;
+/// A load is hoisted past at most this many operations, which are copied ahead of it.
+const MAX_PEELED: usize = 12;
 /// A loop with more stores than this is taken to change anything.
 const MAX_STORES: usize = 200;
 
@@ -32,6 +35,14 @@ struct Changes {
     stores: Vec<(Location, bool)>,
     anything_rarely: bool,
     anything: bool,
+}
+
+/// The start of a loop's header, up to its first effect other than a load.
+struct Opening {
+    id: usize,
+    changes: Changes,
+    /// The operations that stay in it, so far.
+    kept: Vec<Value>,
 }
 
 enum Fate {
@@ -77,7 +88,7 @@ struct Forwarding<'a> {
 
 pub fn run(function: &mut Function, _: &mut Context) -> bool {
     let flow = Flow::of_loops(function);
-    let waiting = (0..flow.loops.len()).map(|id| super::loops::may_wait(function, &flow, id)).collect();
+    let waiting = (0..flow.loops.len()).map(|id| loops::may_wait(function, &flow, id)).collect();
     let operations = flow.order.iter().flat_map(|&block| &function.blocks[block].body);
     let loads =
         operations.filter(|&&value| !function.is_store(value)).filter_map(|&value| function.location(value));
@@ -243,12 +254,11 @@ impl Forwarding<'_> {
     }
 
     fn block(&mut self, block: BlockId) {
-        // While this is set, nothing has happened in the loop's turn that a fault could show.
         let mut opening = None;
         let mut known = match self.flow.loop_at(block) {
             Some(id) => {
                 let (known, changes) = self.entering(id);
-                opening = Some((id, changes));
+                opening = Some(Opening { id, changes, kept: Vec::new() });
                 known
             }
             None if self.flow.closes_cycle(block) => Known::new(),
@@ -273,6 +283,8 @@ impl Forwarding<'_> {
             let is_plain_load = location.is_some_and(|location| location.access.area == Area::Program)
                 && !self.function.is_store(value);
             opening.take_if(|_| kept && self.function.has_effect(value) && !is_plain_load);
+            opening.iter_mut().filter(|_| kept).for_each(|opening| opening.kept.push(value));
+            opening.take_if(|opening| opening.kept.len() > MAX_PEELED);
             if known.len() > MAX_KNOWN {
                 known.remove(
                     known.iter().position(|(location, _)| !self.function.is_fixed(location)).unwrap_or(0),
@@ -292,14 +304,19 @@ impl Forwarding<'_> {
         value: Value,
         location: Location,
         known: &mut Known,
-        opening: &Option<(usize, Changes)>,
+        opening: &Option<Opening>,
     ) -> bool {
         let mut held = find(known, &location);
-        if let (None, Some((id, changes))) = (held, opening)
+        if let (None, Some(Opening { id, changes, kept })) = (held, opening)
             && self.is_invariant(*id, &location)
             && let Fate::Unchanged = changes.fate(self.function, &location)
         {
-            held = Some(known.push_mut((location, self.at_end(self.flow.loops[*id].preheader, location))).1);
+            let this = &self.flow.loops[*id];
+            if self.function.may_fail(value) {
+                loops::peel(self.function, this, kept, Substitution::small());
+                self.function.origin = self.function[value].origin;
+            }
+            held = Some(known.push_mut((location, self.at_end(this.preheader, location))).1);
         }
         match held.map(|held| self.widened(held, location.access)) {
             Some(held) => self.substitution.set(value, held),

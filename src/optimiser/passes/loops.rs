@@ -4,12 +4,13 @@ use super::{Context, tidy::tidy};
 use crate::ir::Effect;
 use crate::optimiser::Addresses;
 use crate::optimiser::ssa::{
-    Access, Area, BlockId, Builder, Flow, Function, Homes, Loop, LoopView, Op, Touch, Trips, Value, Way,
+    Access, Area, BlockId, Builder, Flow, Function, Homes, Loop, LoopView, Op, Substitution, Touch, Trips,
+    Value, Way,
 };
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::types::I8;
-use forthlift_runtime::{Cell, memory::is_accessible, unwind::native_interrupt};
+use forthlift_runtime::{Cell, heap::extents::is_accessible, unwind::native_interrupt};
 
 /// How many loops of one function a pass may copy.
 const MAX_COPIED: usize = 16;
@@ -76,6 +77,26 @@ pub fn may_wait(function: &mut Function, flow: &Flow, id: usize) -> bool {
         && !LoopView::new(flow, &mut Homes::default(), id).trips(function).is_some_and(|trips| trips.exact)
 }
 
+/// Makes these operations of a loop's header in its preheader too, as the first iteration will. A load that is then
+/// hoisted cannot fault before one that precedes it.
+pub fn peel(function: &mut Function, this: &Loop, operations: &[Value], mut first: Substitution) {
+    let entry = function.edge((this.preheader, 0));
+    function.blocks[this.header]
+        .params
+        .iter()
+        .zip(&entry.args)
+        .for_each(|(&param, &arg)| first.set(param, arg));
+    operations.iter().for_each(|&value| function.copy_operation(value, this.preheader, &mut first));
+}
+
+/// How a loop uses a span.
+#[derive(Clone, Copy)]
+pub struct Usage {
+    pub writes: bool,
+    /// Probing all its pages costs no more than the loop itself will.
+    pub dense: bool,
+}
+
 /// The bytes that an access covers over all turns of a loop.
 #[derive(Clone, Copy)]
 pub struct Span {
@@ -112,18 +133,28 @@ impl Builder<'_> {
         [trips.valid, few].into_iter().for_each(|holds| self.require(holds, otherwise));
     }
 
-    /// Goes on only if no access to the span can fault. Outside data space, its pages are probed.
-    pub fn require_accessible(&mut self, span: Span, writes: bool, otherwise: BlockId) {
+    /// The condition that a span, whose length is not negative, lies in data space.
+    pub fn is_in_data_space(&mut self, span: Span) -> Value {
         let space = self.data_space.clone();
         let (offset, size) = (self.with(Isub, span.start, space.start), space.end - space.start);
         let end = self.pure(Iadd, [offset, span.len]);
         let inside = [offset, end].map(|x| self.compare_with(UnsignedLessThanOrEqual, x, size));
-        let (inside, [probe, rest]) = (self.pure(Band, inside), [self.sibling(), self.sibling()]);
-        self.branch(inside, rest, probe);
-        self.block = probe;
-        let args = [span.start, span.len, self.int(writes.into())];
+        self.pure(Band, inside)
+    }
+
+    /// Goes on only if no access to the span can fault.
+    pub fn require_accessible(&mut self, span: Span, usage: Usage, otherwise: BlockId) {
+        let (inside, [outside, rest]) = (self.is_in_data_space(span), [self.sibling(), self.sibling()]);
+        self.branch(inside, rest, outside);
+        self.block = outside;
+        let test = match usage {
+            Usage { writes: false, dense: false } => is_accessible::<false, false>,
+            Usage { writes: false, dense: true } => is_accessible::<false, true>,
+            Usage { writes: true, dense: false } => is_accessible::<true, false>,
+            Usage { writes: true, dense: true } => is_accessible::<true, true>,
+        };
         let found =
-            self.call_c(is_accessible as *const () as usize, Effect::cells(3, 1), Touch::Nothing, &args)[0];
+            self.call_c(test as usize, Effect::cells(2, 1), Touch::Nothing, &[span.start, span.len])[0];
         let found = self.nonzero(found);
         self.branch(found, rest, otherwise);
         self.block = rest;

@@ -23,11 +23,13 @@ mod vectorise;
 use super::Addresses;
 use super::ssa::{BlockId, Function};
 
-/// What became of an innermost loop: the origin of its branch back, and why it was not vectorised.
-pub type Verdict = (u32, Result<(), &'static str>);
+/// What became of an innermost loop: the origin of its branch back, and the bits of its vectors or why it has none.
+pub type Verdict = (u32, Result<usize, &'static str>);
 
 pub struct Context<'a> {
     pub addresses: &'a Addresses,
+    /// The size of the widest vectors that loops may use.
+    pub vector_bytes: usize,
     /// Leaves out the passes with small gains, as the program is waiting for code that can be made again.
     pub hurried: bool,
     pub verdicts: Vec<Verdict>,
@@ -90,10 +92,11 @@ const PASSES: &[(&str, When, Run)] = &[
 pub fn run(
     function: &mut Function,
     addresses: &Addresses,
+    vector_bytes: usize,
     hurried: bool,
     watch: &mut dyn FnMut(&str, &Function),
 ) -> Vec<Verdict> {
-    let mut context = Context { addresses, hurried, verdicts: Vec::new(), settled: Vec::new() };
+    let mut context = Context { addresses, vector_bytes, hurried, verdicts: Vec::new(), settled: Vec::new() };
     let (looping, mut changed) = (function.has_cycle(), false);
     for &(name, when, pass) in PASSES {
         let due = match when {

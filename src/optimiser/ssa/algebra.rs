@@ -137,6 +137,7 @@ impl Function {
 
     fn simplified(&mut self, op: Op, ty: Type, args: &[Value]) -> Option<Value> {
         match (op, ty, args) {
+            _ if let Some(single) = self.simplified_single(op, ty, args) => Some(single),
             (Op::Compare(test), I8, &[a, b]) if self[a].ty == I64 => self.simplified_comparison(test, a, b),
             (Op::Pure(Select), _, &[condition, a, b]) => self.simplified_choice(condition, a, b),
             (Op::Pure(opcode @ (Band | Bor | Bxor)), I8, &[a, b]) => self.simplified_logic(opcode, a, b),

@@ -53,8 +53,14 @@ impl Builder<'_> {
     }
 
     pub fn store(&mut self, access: Access, address: Value, value: Value) {
+        self.store_masked(access, address, value, None);
+    }
+
+    /// See [`Op::Store`].
+    pub fn store_masked(&mut self, access: Access, address: Value, value: Value, mask: Option<Value>) {
         let (access, base) = self.based(access, address);
-        self.append(Op::Store(access), INVALID, &[base, value]);
+        let store = self.append(Op::Store(access), INVALID, &[base, value]);
+        self[store].args.extend(mask);
     }
 
     /// Loads the cell at a fixed address.

@@ -18,8 +18,10 @@ mod flow;
 mod memory;
 mod nesting;
 mod print;
+mod singles;
 mod substitute;
 mod variables;
+mod vectors;
 mod verify;
 
 pub use builder::Builder;
@@ -29,7 +31,11 @@ pub use facts::Facts;
 pub use flow::{EdgeId, Flow, Homes, Loop};
 pub use memory::{Access, Area, Location};
 pub use substitute::Substitution;
+pub use vectors::{
+    Indexing, NARROW_BYTES, VectorOp, WIDE_BYTES, integer_of, ramp_bytes, reversal_bytes, vector_of,
+};
 
+use super::wide::Kernel;
 use crate::ir::Effect;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{Opcode, Type};
@@ -72,6 +78,8 @@ pub enum Callee {
     Foreign { single: bool },
     /// The function itself.
     Own,
+    /// One of [`Function::kernels`].
+    Kernel(u16),
 }
 
 /// What a call does to memory. One that touches any may also fault or throw.
@@ -87,8 +95,8 @@ pub enum Op {
     /// An integer; in a vector type, one for each lane. A condition is an `I8` that is 0 or 1.
     Int(Cell),
     Float(u64),
-    /// The vector whose lanes are 0, 1, 2 and so on, times this.
-    Ramp(Cell),
+    /// The vector with this first lane, and this step from each lane to the next.
+    Ramp(Cell, Cell),
     /// A zero that Cranelift keeps in a register, as the base of absolute addresses.
     Zero,
     /// The address of the function's own scratch memory.
@@ -99,8 +107,7 @@ pub enum Op {
     FloatCompare(FloatCC),
     /// A lane of a vector, or a half of a 128-bit integer.
     Part(u8),
-    /// Four of the eight 32-bit lanes of two vectors.
-    Shuffle([u8; 4]),
+    Vector(VectorOp),
     /// The C function at this address, which computes one result from its operands alone.
     Math(usize),
     /// It floats if its divisor is a constant.
@@ -111,8 +118,11 @@ pub enum Op {
     Checked,
     /// The operand is the base of the address.
     Load(Access),
-    /// The operands are the base of the address, and the value.
+    /// The operands are the base of the address, and the value. A vector may have a mask too, and if that has no bit
+    /// set, memory holds the value already and is left alone.
     Store(Access),
+    /// Loads a vector of a table's entries, which cannot fault. The operands are the table, and vectors of indices.
+    LookUp(Indexing),
     Call(Callee, Effect, Touch),
     /// A result of the call before it.
     Result(u8),
@@ -219,6 +229,8 @@ pub struct Function {
     pub concurrent: bool,
     /// Its handlers can let the threaded engine go on from the copy of its frames.
     pub resumable: bool,
+    /// The machine code of its wide loops.
+    pub kernels: Vec<Kernel>,
     /// The size of [`Op::Frame`].
     pub frame_bytes: u32,
     /// The origin of the nodes that are made next.
@@ -254,6 +266,7 @@ impl Function {
             carried: HashMap::new(),
             concurrent: false,
             resumable: false,
+            kernels: Vec::new(),
             frame_bytes: 0,
             origin: 0,
         }

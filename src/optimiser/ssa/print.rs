@@ -1,12 +1,13 @@
 //! A function as text. A floating value is shown before its first use.
 
-use super::{Edge, Function, Op, Value, Way};
+use super::{Callee, Edge, Function, Op, Value, Way};
 use std::fmt::{self, Write};
 
 impl Function {
     fn name(&self, value: Value) -> String {
         match self[value].op {
             Op::Int(x) => x.to_string(),
+            Op::Float(bits) if self[value].ty.bits() == 32 => format!("{:?}", f32::from_bits(bits as u32)),
             Op::Float(bits) => format!("{:?}", f64::from_bits(bits)),
             _ => format!("v{}", value.0),
         }
@@ -30,6 +31,10 @@ impl Function {
             (Op::Pure(opcode), _) => format!("{opcode}.{} {}", node.ty, self.names(&node.args)),
             (Op::Compare(test), _) => format!("icmp {test} {}", self.names(&node.args)),
             (Op::FloatCompare(test), _) => format!("fcmp {test} {}", self.names(&node.args)),
+            (Op::Call(Callee::Kernel(index), ..), _) => {
+                format!("call kernel{index}({})", self.names(&node.args))
+            }
+            (Op::LookUp(_), _) => format!("look-up.{} {}", node.ty, self.names(&node.args)),
             (Op::Call(_, _, touch), _) => {
                 format!("call {} ({touch:?})", self.names(&node.args)).to_lowercase()
             }

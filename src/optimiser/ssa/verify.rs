@@ -1,10 +1,30 @@
-//! Checks that a function is well formed, which the tests have done after every pass.
+//! Checks that a function is well formed and has not grown too much, which the tests have done after every pass.
 
 use super::{BlockId, Flow, Function, Op, Value, Way};
 use cranelift_codegen::ir::types::I8;
 
+/// No pass may make a function larger than this many times its size, and this many operations more.
+const MAX_GROWTH: usize = 6;
+const MAX_ADDED: usize = 3000;
+
 impl Function {
-    pub fn verify(&self) -> Result<(), String> {
+    /// Checks the function against its size before the last pass, if there was one, and gives its size now.
+    pub fn verify(&self, before: Option<usize>) -> Result<usize, String> {
+        self.verify_form()?;
+        let order = self.order();
+        let operations: usize = order.iter().map(|&block| self.blocks[block].body.len() + 1).sum();
+        let counts = self.use_counts(&order);
+        let floating =
+            self.values().filter(|&value| self[value].block.is_none() && counts[value.index()] > 0);
+        match (operations + floating.count(), before) {
+            (size, Some(before)) if size > MAX_GROWTH * before + MAX_ADDED => {
+                Err(format!("it has grown from {before} operations to {size}"))
+            }
+            (size, _) => Ok(size),
+        }
+    }
+
+    fn verify_form(&self) -> Result<(), String> {
         let flow = Flow::of(self);
         // Each operation's block and position. A floating value has those of its last operand.
         let mut places: Vec<Option<(BlockId, usize)>> = vec![None; self.node_count()];

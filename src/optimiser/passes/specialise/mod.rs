@@ -9,7 +9,7 @@ mod rotations;
 mod survey;
 
 use super::Context;
-use super::loops::{self, Span};
+use super::loops::{self, Span, Usage};
 use crate::optimiser::ssa::{Access, BlockId, Edge, End, Facts, Flow, Function, Op, Substitution, Value};
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
@@ -104,7 +104,7 @@ fn test_ahead(function: &mut Function, preheader: BlockId, proofs: &Proofs, plai
         let start = b.with(Iadd, first, group.offsets.start);
         let bytes = Span::of(&mut b, start, stride, group.offsets.end - group.offsets.start, trips);
         if group.probed {
-            b.require_accessible(bytes, group.stores, plain);
+            b.require_accessible(bytes, Usage { writes: group.stores, dense: true }, plain);
         }
         stored.extend(group.stores.then_some(bytes));
     }

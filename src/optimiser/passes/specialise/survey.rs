@@ -1,7 +1,7 @@
 //! Works out which tests of addresses would pay in a loop.
 
 use crate::optimiser::passes::loops::{self, Span};
-use crate::optimiser::ssa::{Area, Flow, Function, Homes, Location, LoopView, Trips, Value};
+use crate::optimiser::ssa::{Area, Flow, Function, Homes, Location, LoopView, Substitution, Trips, Value};
 use cranelift_codegen::ir::Opcode::Iadd;
 use forthlift_runtime::Cell;
 use std::ops::Range;
@@ -12,6 +12,10 @@ const MAX_CLUSTERS: usize = 3;
 /// An array is taken to reach at least this far beyond the constant part of its addresses.
 const LEAST_ARRAY: Cell = 32;
 const MAX_STEADY: usize = 4;
+/// With a wider stride, probing each page is a large part of the loop's work.
+const MAX_PROBED_STRIDE: Cell = 256;
+/// The accesses of a group that is probed lie this near each other, as the pages between them may be unused.
+const MAX_PROBED_SPREAD: Cell = 1 << 13;
 
 /// Gains and costs, in instructions for each turn.
 const RELOAD: f32 = 0.5;
@@ -184,6 +188,19 @@ impl Survey<'_> {
         ranges
     }
 
+    /// Whether the loop is sure to touch each page of the group's span many times, and to store there if it ever does.
+    fn is_dense(&self, function: &Function, group: &Group) -> bool {
+        let (flow, id) = (self.view.flow, self.view.id);
+        let is_made = |&access: &Value| {
+            function.is_store(access) == group.stores
+                && function[access].block.is_some_and(|block| flow.dominates(block, flow.loops[id].latch.0))
+        };
+        self.proofs.trips.is_some_and(|trips| trips.exact)
+            && group.progression.is_some_and(|(_, stride)| stride.abs() <= MAX_PROBED_STRIDE)
+            && group.offsets.end - group.offsets.start <= MAX_PROBED_SPREAD
+            && group.accesses.iter().any(is_made)
+    }
+
     /// The groups with the tests that `aim` needs, and what those cost. `None` if one cannot be made.
     fn tested(&self, function: &Function, aim: Aim) -> Option<(Vec<Group>, f32)> {
         let (mut groups, mut cost) = (Vec::new(), COPY);
@@ -209,7 +226,7 @@ impl Survey<'_> {
                 };
                 (group.windows, group.clear_of) = (touched.iter().map(around).collect(), touched);
                 (group.safe, group.probed) = (risky, risky);
-                group.progression.map(drop).or((!risky).then_some(()))?;
+                (!risky || self.is_dense(function, &group)).then_some(())?;
             }
             let in_place: f32 = group.first_accesses.iter().map(|&access| self.share(function, access)).sum();
             let each = if group.progression.is_some() { TEST_AHEAD } else { in_place };
@@ -235,8 +252,10 @@ impl Survey<'_> {
         let sunk: f32 = self.variables.iter().map(|variable| variable.stores * STORE).sum();
         let gain =
             kept + RELOAD * self.proofs.steady.len() as f32 + if aim == Aim::Sink { sunk } else { 0.0 };
-        let streams = !self.groups.is_empty()
-            && self.groups.iter().all(|group| group.progression.is_some_and(|(_, stride)| stride.abs() <= 8));
+        let is_stream = |group: &Group| group.progression.is_some_and(|(_, stride)| stride.abs() <= 8);
+        let is_look_up = |group: &Group| group.progression.is_none() && !group.stores;
+        let streams = self.groups.iter().any(is_stream)
+            && self.groups.iter().all(|group| is_stream(group) || is_look_up(group));
         gain + if streams && gain > 0.0 && (aim == Aim::Sink) == (sunk > 0.0) { VECTOR_HOPE } else { 0.0 }
     }
 
@@ -244,7 +263,7 @@ impl Survey<'_> {
     /// starts by loading from an invariant address.
     fn hoist(&mut self, function: &mut Function, computed: bool) {
         let this = &self.view.flow.loops[self.view.id];
-        let mut opening = computed;
+        let (mut opening, mut passed) = (computed, Vec::new());
         for value in loops::operations(function, &this.blocks) {
             let location = function.location(value).filter(|location| location.access.area == Area::Program);
             opening &=
@@ -263,8 +282,14 @@ impl Survey<'_> {
                     .map(|(first, _)| first),
                 false => None,
             };
-            let Some(address) = address else { continue };
+            let Some(address) = address else {
+                passed.extend(opening.then_some(value));
+                continue;
+            };
             if !function.is_variable(&location) {
+                let mut hoisted = Substitution::small();
+                self.proofs.hoisted.iter().for_each(|&(load, twin)| hoisted.set(load, twin));
+                loops::peel(function, this, &passed, hoisted);
                 let (start, len) = (
                     function.with(Iadd, address, location.access.offset),
                     function.int(location.access.bytes()),

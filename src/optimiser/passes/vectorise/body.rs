@@ -1,20 +1,26 @@
-//! A loop's turn as straight code: its branches become selections, and its accesses a list of streams.
+//! A loop's iteration as straight code: its branches become selections, and its accesses streams and look-ups.
 
 use super::Outcome;
+use super::tables::{LookUp, Surroundings};
 use crate::optimiser::passes::loops::Span;
-use crate::optimiser::ssa::{Access, Area, BlockId, Function, LoopView, Op, Substitution, Trips, Value, Way};
+use crate::optimiser::ssa::{
+    Access, Area, BlockId, Function, Location, Loop, LoopView, Op, Substitution, Trips, Value, Way,
+};
 use cranelift_codegen::ir::Opcode::{Band, Bor, Iadd, Select};
 use forthlift_runtime::Cell;
 use hashbrown::HashMap;
 
-/// An access that moves on by one element at each turn.
+/// An access that moves on by one element at each iteration.
+#[derive(Clone, Copy)]
 pub struct Stream {
     /// The load or the store, and what that stores.
     pub value: Value,
     pub stored: Option<Value>,
+    /// For a store that the original makes only if this holds. It puts back what is there otherwise.
+    pub condition: Option<Value>,
     pub base: Value,
     pub access: Access,
-    /// Its address at the first turn.
+    /// Its address at the first iteration.
     pub first: Value,
     pub stride: Cell,
     pub safe: bool,
@@ -26,110 +32,164 @@ impl Stream {
     }
 }
 
+/// A load, or stores to one place, with operands in terms of the straight code.
+struct Operation {
+    value: Value,
+    location: Location,
+    stored: Option<Value>,
+    /// The blocks that make it, and the condition that one of them is reached.
+    blocks: Vec<BlockId>,
+    holds: Value,
+}
+
+/// The blocks that one iteration can come to from `starts`, without entering any of `avoided`.
+fn reachable(function: &Function, this: &Loop, starts: &[BlockId], avoided: &[BlockId]) -> Vec<BlockId> {
+    let mut found = starts.to_vec();
+    for block in this.blocks.iter().filter(|block| !avoided.contains(block)) {
+        if found.contains(block) && *block != this.latch.0 {
+            found.extend(function.blocks[*block].end.edges.iter().map(|edge| edge.block));
+        }
+    }
+    found.retain(|block| !avoided.contains(block));
+    found
+}
+
+impl Operation {
+    /// Takes in an earlier store to the same place, if its iterations make no other access between the two.
+    fn absorb(&mut self, function: &mut Function, this: &Loop, earlier: &mut Vec<Operation>) -> Option<()> {
+        let new = self.stored?;
+        let at =
+            earlier.iter().rposition(|other| other.stored.is_some() && other.location.is(&self.location))?;
+        let onward = reachable(function, this, &earlier[at].blocks, &[]);
+        let mut between = earlier[at + 1..].iter().flat_map(|other| &other.blocks);
+        between.all(|block| !onward.contains(block)).then_some(())?;
+        let other = earlier.remove(at);
+        self.stored = Some(function.pure(Select, [self.holds, new, other.stored?]));
+        self.holds = function.pure(Bor, [self.holds, other.holds]);
+        self.blocks.extend(other.blocks);
+        Some(())
+    }
+}
+
+/// The loop's accesses in program order, and what the header's parameters become.
+fn straighten(function: &mut Function, view: &LoopView) -> Outcome<(Vec<Operation>, Vec<Value>)> {
+    let (flow, this, mut operations) = (view.flow, &view.flow.loops[view.id], Vec::new());
+    let (mut substitution, mut reached) = (Substitution::small(), HashMap::<BlockId, Value>::new());
+    for &block in &this.blocks {
+        let mut holds = function.truth(flow.dominates(block, this.latch.0));
+        let mut params: Vec<Value> = Vec::new();
+        for &(from, index) in flow.incoming[block].iter().filter(|_| block != this.header) {
+            let end = function.blocks[from].end.clone();
+            let test = match end.way {
+                Way::Jump => function.truth(true),
+                Way::Branch => substitution.get(function, end.args[0]),
+                _ => return Err("it has a case"),
+            };
+            let test = if index == 0 { test } else { function.not(test) };
+            let taken = function.pure(Band, [reached[&from], test]);
+            holds = function.pure(Bor, [holds, taken]);
+            for (position, &arg) in end.edges[index].args.iter().enumerate() {
+                let arg = substitution.get(function, arg);
+                match params.get_mut(position) {
+                    Some(param) => *param = function.pure(Select, [taken, arg, *param]),
+                    None => params.push(arg),
+                }
+            }
+        }
+        function.blocks[block]
+            .params
+            .iter()
+            .zip(params)
+            .for_each(|(&param, value)| substitution.set(param, value));
+        reached.insert(block, holds);
+        for value in function.blocks[block].body.clone() {
+            let Location { base, access } = function.location(value).ok_or(match function[value].op {
+                Op::Divide(_) => "it divides by what is not a constant",
+                _ => "it tests values as it goes",
+            })?;
+            (access.area == Area::Program).then_some(()).ok_or("it works on a stack in memory")?;
+            let location = Location { base: substitution.get(function, base), access };
+            let stored =
+                function[value].args.get(1).copied().map(|stored| substitution.get(function, stored));
+            let mut operation = Operation { value, location, stored, blocks: vec![block], holds };
+            operation.absorb(function, this, &mut operations);
+            operations.push(operation);
+        }
+    }
+    let nexts = function.edge(this.latch).args.clone();
+    Ok((operations, nexts.into_iter().map(|next| substitution.get(function, next)).collect()))
+}
+
 pub struct Body {
-    /// In program order.
+    /// Each in program order.
     pub streams: Vec<Stream>,
+    pub look_ups: Vec<LookUp>,
     /// What the header's parameters become.
     pub nexts: Vec<Value>,
-    /// Some access is not made at every turn of the original.
-    branches: bool,
+    /// About how many branches the original runs within an iteration.
+    pub branches: usize,
 }
 
 impl Body {
-    /// Whether its accesses must be shown not to fault. If all that a loop does is load at every turn,
-    /// a fault shows the same a few turns early.
-    pub fn is_probed(&self) -> bool {
-        self.branches || self.streams.iter().any(|stream| stream.stored.is_some())
+    pub fn stores(&self) -> impl Iterator<Item = &Stream> {
+        self.streams.iter().filter(|stream| stream.stored.is_some())
+    }
+
+    /// Whether a vector's first lane has its last iteration. The lanes lie as the first store's elements do.
+    pub fn is_backwards(&self) -> bool {
+        self.stores().chain(&self.streams).next().is_some_and(|stream| stream.stride < 0)
     }
 
     pub fn of(function: &mut Function, view: &mut LoopView) -> Outcome<Body> {
-        let (flow, this) = (view.flow, &view.flow.loops[view.id]);
-        let mut body = Body { streams: Vec::new(), nexts: Vec::new(), branches: false };
-        let (mut substitution, mut reached) = (Substitution::small(), HashMap::<BlockId, Value>::new());
-        for &block in &this.blocks {
-            let mut holds = function.truth(block == this.header);
-            let mut params: Vec<Value> = Vec::new();
-            for &(from, index) in flow.incoming[block].iter().filter(|_| block != this.header) {
-                let end = function.blocks[from].end.clone();
-                let test = match end.way {
-                    Way::Jump => function.truth(true),
-                    Way::Branch => substitution.get(function, end.args[0]),
-                    _ => return Err("it has a case"),
-                };
-                let test = if index == 0 { test } else { function.not(test) };
-                let taken = function.pure(Band, [reached[&from], test]);
-                holds = function.pure(Bor, [holds, taken]);
-                for (position, &arg) in end.edges[index].args.iter().enumerate() {
-                    let arg = substitution.get(function, arg);
-                    match params.get_mut(position) {
-                        Some(param) => *param = function.pure(Select, [taken, arg, *param]),
-                        None => params.push(arg),
-                    }
+        let (this, (operations, nexts)) = (&view.flow.loops[view.id], straighten(function, view)?);
+        let mut body =
+            Body { streams: Vec::new(), look_ups: Vec::new(), nexts, branches: this.blocks.len() - 1 };
+        let stores = operations.iter().filter(|operation| operation.stored.is_some());
+        let stores: Vec<Location> = stores.map(|store| store.location).collect();
+        for Operation { value, location, stored, blocks, holds } in operations {
+            let is_avoidable = reachable(function, this, &[this.header], &blocks).contains(&this.latch.0);
+            let (condition, Location { base, access }) = (is_avoidable.then_some(holds), location);
+            let (first, stride) = match (view.progression(function, base), stored) {
+                (Some((first, step)), _) => (first, function.constant(step)),
+                (None, Some(_)) => return Err("it stores at a computed index"),
+                (None, None) => {
+                    let around = Surroundings {
+                        stores: &stores,
+                        follows_store: body.stores().next().is_some(),
+                        condition,
+                    };
+                    body.look_ups.push(LookUp::of(function, view, value, location, around)?);
+                    continue;
                 }
-            }
-            function.blocks[block]
-                .params
-                .iter()
-                .zip(params)
-                .for_each(|(&param, value)| substitution.set(param, value));
-            let always = flow.dominates(block, this.latch.0);
-            reached.insert(block, if always { function.truth(true) } else { holds });
-            for value in function.blocks[block].body.clone() {
-                body.add(function, view, &mut substitution, value, Some(holds).filter(|_| !always))?;
-            }
+            };
+            let stride = match stride {
+                Some(0) if stored.is_some() => return Err("it stores to one place at each turn"),
+                Some(0) => return Err("it loads from one place at each turn, which a store may change"),
+                Some(stride) if stride.unsigned_abs() == access.bytes() as u64 => stride,
+                _ => return Err("it skips elements"),
+            };
+            let first = function.with(Iadd, first, access.offset);
+            // Stores that have been joined need not share a proof.
+            let safe = function.is_safe(&if blocks.len() > 1 { location.unproved() } else { location });
+            body.add(
+                function,
+                Stream { value, stored, condition: stored.and(condition), base, access, first, stride, safe },
+            )?;
         }
-        if body.streams.iter().any(|stream| stream.stride < 0)
-            && body.streams.iter().any(|stream| stream.stride > 0)
-        {
-            return Err("it goes through its arrays in both directions");
-        }
-        body.nexts = function
-            .edge(this.latch)
-            .args
-            .clone()
-            .into_iter()
-            .map(|next| substitution.get(function, next))
-            .collect();
         Ok(body)
     }
 
-    /// A store that is made only if `holds` puts back what is there otherwise.
-    fn add(
-        &mut self,
-        function: &mut Function,
-        view: &mut LoopView,
-        substitution: &mut Substitution,
-        value: Value,
-        holds: Option<Value>,
-    ) -> Outcome<()> {
-        let location = function.location(value).ok_or(match function[value].op {
-            Op::Divide(_) => "it divides by what is not a constant",
-            _ => "it tests values as it goes",
-        })?;
-        let (access, base) = (location.access, substitution.get(function, location.base));
-        (access.area == Area::Program).then_some(()).ok_or("it works on a stack in memory")?;
-        let (first, stride) =
-            view.strided(function, base).ok_or("an address is looked up, or moves by a varying step")?;
-        match stride {
-            0 if function.is_store(value) => return Err("it stores to one place at each turn"),
-            0 => return Err("it loads from one place at each turn, which a store may change"),
-            _ if stride.abs() != access.bytes() => return Err("it skips elements"),
-            _ => self.branches |= holds.is_some(),
-        }
-        let (first, safe) = (function.with(Iadd, first, access.offset), function.is_safe(&location));
-        let stream = |value, stored| Stream { value, stored, base, access, first, stride, safe };
-        let mut stored =
-            function[value].args.get(1).copied().map(|stored| substitution.get(function, stored));
-        if let Some((new, holds)) = stored.zip(holds) {
+    fn add(&mut self, function: &mut Function, mut stream: Stream) -> Outcome<()> {
+        if let Some((new, holds)) = stream.stored.zip(stream.condition) {
             (!function.concurrent)
                 .then_some(())
                 .ok_or("it stores to only some elements, and other tasks may store to the rest")?;
-            let ty = function[new].ty;
-            let old = function.add_node(Op::Load(access), ty, &[base], function[value].block);
-            self.streams.push(stream(old, None));
-            stored = Some(function.pure(Select, [holds, new, old]));
+            let (ty, block) = (function[new].ty, function[stream.value].block);
+            let old = function.add_node(Op::Load(stream.access), ty, &[stream.base], block);
+            self.streams.push(Stream { value: old, stored: None, condition: None, ..stream });
+            stream.stored = Some(function.pure(Select, [holds, new, old]));
         }
-        self.streams.push(stream(value, stored));
+        self.streams.push(stream);
         Ok(())
     }
 }

@@ -1,8 +1,8 @@
 //! Sums and their kin: a value that each turn combines with something that does not depend on it.
 
 use super::Outcome;
-use super::lanes::{Fit, Lanes, vector_of};
-use crate::optimiser::ssa::{Facts, Function, Op, Value};
+use super::lanes::{Fit, widened};
+use crate::optimiser::ssa::{Facts, Function, Op, Value, VectorOp, WIDE_BYTES, integer_of, vector_of};
 use cranelift_codegen::ir::Opcode::{self, *};
 use cranelift_codegen::ir::types::I64;
 use forthlift_runtime::Cell;
@@ -12,7 +12,7 @@ const MAX_DEPTH: u8 = 8;
 pub struct Reduction {
     opcode: Opcode,
     /// What a turn combines with the value.
-    term: Value,
+    pub term: Value,
     facts: Facts,
     /// The low bits that are kept of a sum, if not all.
     mask: Option<Cell>,
@@ -74,31 +74,25 @@ impl Reduction {
         Ok(Reduction { opcode, term, facts: function[term].facts, mask })
     }
 
-    /// The bits of the lanes in which terms are computed, when a vector has `width` of the narrowest.
-    fn bits(&self, width: usize) -> u32 {
-        Fit::of(self.facts, 128 / width as u32).bits
+    /// The bits of the lanes in which terms are computed, when the narrowest have `least`.
+    pub fn bits(&self, least: u32) -> u32 {
+        Fit::of(self.facts, least).bits
     }
 
-    pub fn terms(&self, lanes: &mut Lanes) -> Outcome<Vec<Value>> {
-        let parts = lanes.ints(self.term, self.bits(lanes.width()))?;
-        lanes.charge(parts.len() + 1, 1);
-        Ok(parts.to_vec())
-    }
-
-    fn combine(&self, function: &mut Function, a: Value, b: Value) -> Value {
+    pub fn combine(&self, function: &mut Function, a: Value, b: Value) -> Value {
         let ty = function[a].ty;
         let opcode = match self.opcode {
-            Smin if self.facts.min >= 0 && ty != vector_of(64) => Umin,
-            Smax if self.facts.min >= 0 && ty != vector_of(64) => Umax,
+            Smin if self.facts.min >= 0 && ty.lane_bits() < 64 => Umin,
+            Smax if self.facts.min >= 0 && ty.lane_bits() < 64 => Umax,
             opcode => opcode,
         };
         function.intern(Op::Pure(opcode), ty, &[a, b])
     }
 
     /// The vector that the loop starts with.
-    pub fn start(&self, function: &mut Function, width: usize) -> Value {
-        let bits = if self.opcode == Iadd { 64 } else { self.bits(width) };
-        function.intern(Op::Int(identity(self.opcode, self.facts)), vector_of(bits), &[])
+    pub fn start(&self, function: &mut Function, least: u32, bytes: usize) -> Value {
+        let bits = if self.opcode == Iadd { 64 } else { self.bits(least) };
+        function.intern(Op::Int(identity(self.opcode, self.facts)), vector_of(integer_of(bits), bytes), &[])
     }
 
     /// Adds a round's terms. A sum's are added in narrow lanes for as long as they cannot overflow.
@@ -108,10 +102,15 @@ impl Reduction {
             let (bits, doubled) =
                 (function[terms[0]].ty.lane_bits(), Facts::after(Op::Pure(Iadd), &[facts, facts]));
             if self.opcode == Iadd && bits < 64 && (terms.len() == 1 || !doubled.fits(bits, signed)) {
-                terms = terms
-                    .into_iter()
-                    .flat_map(|term| super::lanes::widened(function, term, signed))
-                    .collect();
+                let ty = function[total].ty;
+                terms = if bits == 8 && !signed && ty.bytes() as usize == WIDE_BYTES {
+                    terms
+                        .iter()
+                        .map(|&term| function.intern(Op::Vector(VectorOp::SumBytes), ty, &[term]))
+                        .collect()
+                } else {
+                    terms.into_iter().flat_map(|term| widened(function, term, signed)).collect()
+                };
             }
             terms = terms
                 .chunks(2)

@@ -1,27 +1,33 @@
 //! The vector forms of operations on cells, and of conditions.
 
-use super::{Fit, Lanes, Outcome, UNSUPPORTED, vector_of};
+use super::{Fit, Lanes, Outcome, UNSUPPORTED};
 use crate::optimiser::passes::arithmetic::quotient;
-use crate::optimiser::ssa::{Division, Facts, Op, Value, Values};
+use crate::optimiser::ssa::{Division, Facts, Op, Value, Values, VectorOp};
 use cranelift_codegen::ir::Opcode::{self, *};
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 
 impl Lanes<'_, '_> {
-    fn operands(&mut self, values: &[Value], bits: u32) -> Outcome<Vec<Values>> {
+    pub(super) fn operands(&mut self, values: &[Value], bits: u32) -> Outcome<Vec<Values>> {
         values.iter().map(|&value| self.ints(value, bits)).collect()
     }
 
     fn apply(&mut self, opcode: Opcode, args: &[Value], bits: u32, weight: usize) -> Outcome<Values> {
         let operands = self.operands(args, bits)?;
-        Ok(self.each(Op::Pure(opcode), vector_of(bits), &operands.iter().collect::<Vec<_>>(), weight))
+        Ok(self.each(Op::Pure(opcode), self.vector(bits), &operands.iter().collect::<Vec<_>>(), weight))
     }
 
-    fn shifted(&mut self, opcode: Opcode, value: Value, count: Value, bits: u32) -> Outcome<Values> {
+    pub(super) fn shifted(
+        &mut self,
+        opcode: Opcode,
+        value: Value,
+        count: Value,
+        bits: u32,
+    ) -> Outcome<Values> {
         let (parts, weight) = (self.ints(value, bits)?, if opcode == Sshr && bits == 64 { 3 } else { 1 });
         Ok(self.each(
             Op::Pure(opcode),
-            vector_of(bits),
+            self.vector(bits),
             &[&parts, &Values::from_elem(count, parts.len())],
             weight,
         ))
@@ -34,21 +40,34 @@ impl Lanes<'_, '_> {
         let constant = args.get(1).and_then(|&arg| self.b.constant(arg));
         self.scalar.insert(value);
         match (op, constant) {
-            (Op::Load(_), _) => self.made.get(&(value, 0)).cloned().ok_or(UNSUPPORTED),
+            (Op::Load(_), _) => self.loaded(value),
+            (Op::Pure(FcvtToSintSat), _) => self.floats_as_cells(args[0], bits),
             (Op::Parameter, _) => self.counted(value, bits),
             (Op::Pure(Ineg), _) if let Some([holds]) = self.b.operands(Uextend, args[0]) => {
                 self.mask(holds, bits)
             }
             (Op::Pure(Uextend), _) => {
                 let mask = self.mask(args[0], bits)?;
-                Ok(self.each(Op::Pure(Ineg), vector_of(bits), &[&mask], 1))
+                Ok(self.each(Op::Pure(Ineg), self.vector(bits), &[&mask], 1))
             }
+            (Op::Pure(Band), Some(mask)) if mask.trailing_ones() >= bits => self.ints(args[0], bits),
             (Op::Pure(opcode @ (Iadd | Isub | Band | Bor | Bxor | Bnot | Ineg)), _) => {
                 self.apply(opcode, &args, bits, 1)
             }
-            (Op::Pure(Imul), _) => self.apply(Imul, &args, bits.max(16), if bits == 64 { 3 } else { 1 }),
+            (Op::Pure(Imul), _) => self.product([args[0], args[1]], bits.max(16)),
             (Op::Pure(Ishl), Some(count)) if count >= bits.into() => Ok(self.constant(0, bits)),
             (Op::Pure(Ishl), Some(_)) => self.shifted(Ishl, args[0], args[1], bits.max(16)),
+            (Op::Pure(Ushr | Sshr), Some(1)) if let Some((operands, bits)) = self.averaged(args[0]) => {
+                self.charge(0, 2);
+                self.apply(AvgRound, &operands, bits, 1)
+            }
+            (Op::Pure(Ushr | Sshr), Some(count @ ..=16))
+                if bits <= 16
+                    && let Some((operands, signed)) = self.short_factors(args[0]) =>
+            {
+                let parts = self.scaled_product(operands, signed, count)?;
+                Ok(self.resized(parts, Facts::NONE, bits))
+            }
             (Op::Pure(opcode @ (Ushr | Sshr)), Some(count)) => {
                 // A negative cell that is shifted without its sign needs all of its bits.
                 let fit = Some(self.fit(&args[..1])).filter(|fit| !fit.signed || opcode == Sshr);
@@ -81,14 +100,17 @@ impl Lanes<'_, '_> {
                     self.shifted(Ishl, args[0], counts[0], 64)?,
                     self.shifted(Ushr, args[0], counts[1], 64)?,
                 ];
-                Ok(self.each(Op::Pure(Bor), vector_of(64), &[&halves[0], &halves[1]], 1))
+                Ok(self.each(Op::Pure(Bor), self.vector(64), &[&halves[0], &halves[1]], 1))
+            }
+            (Op::Pure(Smin | Smax), _) if let Some(fit) = self.saturable(value) => {
+                self.saturated_extreme(value, fit)
             }
             (Op::Pure(Smin), _)
                 if let Some((operands, fit)) =
                     self.capped(args[0], args[1]).or_else(|| self.capped(args[1], args[0])) =>
             {
                 let least = Op::Pure(if fit.signed { Smin } else { Umin });
-                let parts = self.each(least, vector_of(fit.bits), &[&operands[0], &operands[1]], 1);
+                let parts = self.each(least, self.vector(fit.bits), &[&operands[0], &operands[1]], 1);
                 self.charge(0, 1);
                 Ok(self.resized(parts, Facts::of_width(fit.bits, fit.signed), bits.max(fit.bits)))
             }
@@ -104,7 +126,7 @@ impl Lanes<'_, '_> {
                     }
                     _ => opcode,
                 };
-                let parts = self.apply(opcode, &args, fit.bits, if fit.bits == 64 { 2 } else { 1 })?;
+                let parts = self.apply(opcode, &args, fit.bits, if fit.bits == 64 { 3 } else { 1 })?;
                 self.charge(0, 1);
                 Ok(if fit.bits < bits {
                     self.resized(parts, Facts::of_width(fit.bits, fit.signed), bits)
@@ -112,16 +134,29 @@ impl Lanes<'_, '_> {
                     parts
                 })
             }
+            // The larger less the smaller fits in the lanes of the two, without a sign.
+            (Op::Pure(Iabs), _)
+                if let Some(pair) = self.b.operands::<2>(Isub, args[0])
+                    && let fit = self.fit(&pair)
+                    && fit.bits < self.fit(&args).bits =>
+            {
+                let [larger, smaller] = if fit.signed { [Smax, Smin] } else { [Umax, Umin] };
+                let ends =
+                    [self.apply(larger, &pair, fit.bits, 1)?, self.apply(smaller, &pair, fit.bits, 1)?];
+                self.charge(0, 2);
+                Ok(self.each(Op::Pure(Isub), self.vector(fit.bits), &[&ends[0], &ends[1]], 1))
+            }
             (Op::Pure(Iabs), _) => {
                 let facts = self.facts(args[0]).or(Facts::exactly(-1));
                 self.charge(0, 1);
-                self.apply(Iabs, &args, Fit::of(facts, bits).bits, 1)
+                let bits = Fit::of(facts, bits).bits;
+                self.apply(Iabs, &args, bits, if bits == 64 { 3 } else { 1 })
             }
             (Op::Pure(Select), _) => {
                 let (mask, sides) = (self.mask(args[0], bits)?, self.operands(&args[1..], bits)?);
                 Ok(match self.b.constant(args[2]) {
-                    Some(0) => self.each(Op::Pure(Band), vector_of(bits), &[&mask, &sides[0]], 1),
-                    _ => self.each(Op::Pure(Bitselect), vector_of(bits), &[&mask, &sides[0], &sides[1]], 2),
+                    Some(0) => self.each(Op::Pure(Band), self.vector(bits), &[&mask, &sides[0]], 1),
+                    _ => self.each(Op::Pure(Bitselect), self.vector(bits), &[&mask, &sides[0], &sides[1]], 2),
                 })
             }
             (Op::Divide(Division { floored: true, remainder }), Some(divisor)) => {
@@ -135,39 +170,66 @@ impl Lanes<'_, '_> {
         }
     }
 
-    /// The lanes of a sum and of a bound, if the sum may outgrow them only upwards. It then stops at
-    /// their largest value, which does not change whether it is below the bound.
-    fn capped(&mut self, sum: Value, bound: Value) -> Option<([Values; 2], Fit)> {
-        let [a, b] = self.b.operands(Iadd, sum)?;
-        let (fit, b_is_steady) = (self.fit(&[a, b, bound]), self.view.is_invariant(&self.b, b));
-        let (varying, step) = if b_is_steady { (a, b) } else { (b, a) };
-        if self.fit(&[sum, bound]).bits <= self.fit(&[varying, bound]).bits {
-            return None;
+    /// The two terms and the bits of their lanes, if a sum is of two small unsigned values and 1.
+    fn averaged(&mut self, sum: Value) -> Option<([Value; 2], u32)> {
+        let (pair, _) = self.b.with_constant(Iadd, sum).filter(|&(_, k)| k == 1)?;
+        let pair = self.b.operands(Iadd, pair)?;
+        let fit = self.fit(&pair);
+        (!fit.signed && fit.bits <= 16).then_some((pair, fit.bits))
+    }
+
+    fn product(&mut self, factors: [Value; 2], bits: u32) -> Outcome<Values> {
+        let facts = self.facts(factors[0]).or(self.facts(factors[1]));
+        let signed = facts.fits(bits / 2, true);
+        let op = Op::Vector(VectorOp::MultiplyHalves { signed });
+        let operands = match bits {
+            64 if self.is_wide() && (signed || facts.fits(32, false)) => self.operands(&factors, 64)?,
+            32 if self.is_wide() && signed && self.plan.least <= 16 => {
+                // The high half of one factor must be zero.
+                let is_invariant = self.view.is_invariant(&self.b, factors[0]);
+                let [other, cleared] = if is_invariant { [factors[1], factors[0]] } else { factors };
+                let cleared = self.b.with(Band, cleared, 0xffff);
+                self.operands(&[other, cleared], 32)?
+            }
+            _ => return self.apply(Imul, &factors, bits, if bits == 64 { 3 } else { 1 }),
+        };
+        Ok(self.each(op, self.vector(bits), &[&operands[0], &operands[1]], 1))
+    }
+
+    /// The factors of a product, and whether they are signed, if a wide loop can multiply them in 16-bit lanes and
+    /// the product needs more.
+    fn short_factors(&mut self, product: Value) -> Option<([Value; 2], bool)> {
+        let factors = self.b.operands(Imul, product).filter(|_| self.is_wide())?;
+        let fit = self.fit(&factors);
+        (fit.bits <= 16 && self.fit(&[product]).bits > 16).then_some((factors, fit.signed))
+    }
+
+    /// The 16 bits of such a product that lie above its lowest `count`.
+    fn scaled_product(&mut self, factors: [Value; 2], signed: bool, count: i64) -> Outcome<Values> {
+        let (ty, operands) = (self.vector(16), self.operands(&factors, 16)?);
+        let high =
+            self.each(Op::Vector(VectorOp::MultiplyHigh { signed }), ty, &[&operands[0], &operands[1]], 1);
+        if count == 16 {
+            return Ok(high);
         }
-        if self.facts(step).min < 0 || fit.bits == 64 {
-            let unknown = self.view.is_invariant(&self.b, step) && !self.wide.contains(&step);
-            self.wide.extend(unknown.then_some(step));
-            return None;
-        }
-        let (ty, top) =
-            (vector_of(fit.bits), self.constant(Facts::of_width(fit.bits, fit.signed).max, fit.bits));
-        let [varying, step, bound] =
-            <[Values; 3]>::try_from(self.operands(&[varying, step, bound], fit.bits).ok()?).ok()?;
-        let room = self.each(Op::Pure(Isub), ty, &[&top, &step], 0);
-        let held = self.each(Op::Pure(if fit.signed { Smin } else { Umin }), ty, &[&varying, &room], 1);
-        self.scalar.insert(sum);
-        Some(([self.each(Op::Pure(Iadd), ty, &[&held, &step], 1), bound], fit))
+        let low = self.apply(Imul, &factors, 16, 1)?;
+        let [high, low] = [(Ishl, high, 16 - count), (Ushr, low, count)].map(|(opcode, parts, count)| {
+            let counts = Values::from_elem(self.b.int(count), parts.len());
+            self.each(Op::Pure(opcode), ty, &[&parts, &counts], 1)
+        });
+        Ok(self.each(Op::Pure(Bor), ty, &[&high, &low], 1))
     }
 
     /// Lanes of `bits` that are all ones where a condition holds.
     pub(super) fn mask(&mut self, holds: Value, bits: u32) -> Outcome<Values> {
-        if let Some(known) = self.made.get(&(holds, bits)) {
-            return Ok(known.clone());
-        }
+        self.once(holds, bits, |this| this.computed_mask(holds, bits))
+    }
+
+    fn computed_mask(&mut self, holds: Value, bits: u32) -> Outcome<Values> {
         let (op, args) = (self.b[holds].op, self.b[holds].args.clone());
         if self.view.is_invariant(&self.b, holds) {
             let flag = self.b.flag(holds);
-            return Ok(Values::from_elem(self.splat(flag, bits), self.parts(bits)));
+            return Ok(self.splat(flag, bits));
         }
         self.scalar.insert(holds);
         let below = match op {
@@ -184,11 +246,11 @@ impl Lanes<'_, '_> {
                 && let Some((operands, fit)) = self.capped(sum, bound) =>
             {
                 let test = Op::Compare(if fit.signed { test } else { test.unsigned() });
-                self.each(test, vector_of(fit.bits), &[&operands[0], &operands[1]], 1)
+                self.each(test, self.vector(fit.bits), &[&operands[0], &operands[1]], 1)
             }
             Op::Compare(test) if self.b[args[0]].ty == I64 => {
                 let facts = self.facts(args[0]).or(self.facts(args[1]));
-                let fit = Fit::of(facts, self.least());
+                let fit = Fit::of(facts, self.plan.least);
                 let test = match fit {
                     // Signed comparisons take fewer instructions.
                     Fit { signed: false, bits } if facts.fits(bits, true) => signed(test),
@@ -199,24 +261,22 @@ impl Lanes<'_, '_> {
                 let direct = matches!(test, IntCC::Equal | IntCC::SignedLessThan | IntCC::SignedGreaterThan);
                 self.each(
                     Op::Compare(test),
-                    vector_of(fit.bits),
+                    self.vector(fit.bits),
                     &[&operands[0], &operands[1]],
                     if direct { 1 } else { 2 },
                 )
             }
             Op::FloatCompare(_) => {
                 let operands = [self.floats(args[0])?, self.floats(args[1])?];
-                self.each(op, vector_of(64), &[&operands[0], &operands[1]], 1)
+                self.each(op, self.vector(self.b[args[0]].ty.bits()), &[&operands[0], &operands[1]], 1)
             }
             Op::Pure(Band | Bor | Bxor) => {
                 let operands = [self.mask(args[0], bits)?, self.mask(args[1], bits)?];
-                self.each(op, vector_of(bits), &[&operands[0], &operands[1]], 1)
+                self.each(op, self.vector(bits), &[&operands[0], &operands[1]], 1)
             }
             _ => return Err(UNSUPPORTED),
         };
-        let parts = self.resized(parts, Facts::between(-1, 0), bits);
-        self.made.insert((holds, bits), parts.clone());
-        Ok(parts)
+        Ok(self.resized(parts, Facts::between(-1, 0), bits))
     }
 }
 

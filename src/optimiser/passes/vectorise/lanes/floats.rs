@@ -1,23 +1,35 @@
-//! The vector forms of operations on floats.
+//! The vector forms of operations on floats, and of conversions between floats and cells.
 
-use super::{Lanes, Outcome, UNSUPPORTED};
-use crate::optimiser::ssa::{Op, Value, Values};
-use cranelift_codegen::ir::Opcode::*;
-use cranelift_codegen::ir::types::{F32, F32X4, F64X2};
+use super::{CARRIED, Lanes, Outcome, UNSUPPORTED};
+use crate::optimiser::ssa::{Facts, Op, Value, Values, VectorOp, vector_of};
+use cranelift_codegen::ir::Opcode::{self, *};
+use cranelift_codegen::ir::types::F64;
+use forthlift_runtime::Cell;
+
+/// From 2^52 on, a double's last bit stands for 1. So adding a small integer to this one adds the same to its bits.
+const INTEGRAL: f64 = 1.5 * (1u64 << 52) as f64;
 
 impl Lanes<'_, '_> {
     /// The lanes of a float, of either size.
     pub(super) fn floats(&mut self, value: Value) -> Outcome<Values> {
-        if let Some(known) = self.made.get(&(value, 0)) {
-            return Ok(known.clone());
+        if let Op::Load(_) = self.b[value].op
+            && !self.view.is_invariant(&self.b, value)
+        {
+            return self.loaded(value);
         }
-        let (op, args, single) = (self.b[value].op, self.b[value].args.clone(), self.b[value].ty == F32);
-        let (ty, bits) = if single { (F32X4, 32) } else { (F64X2, 64) };
+        self.once(value, 0, |this| this.computed_floats(value))
+    }
+
+    fn computed_floats(&mut self, value: Value) -> Outcome<Values> {
+        let (op, args, lane) = (self.b[value].op, self.b[value].args.clone(), self.b[value].ty);
+        let (ty, bits) = (vector_of(lane, self.shape.bytes), lane.bits());
+        // A single that is neither loaded nor stored may be narrower than all elements.
+        (bits >= self.plan.least).then_some(()).ok_or(UNSUPPORTED)?;
         if self.view.is_invariant(&self.b, value) {
             return Ok(Values::from_elem(self.b.intern(Op::Pure(Splat), ty, &[value]), self.parts(bits)));
         }
         self.scalar.insert(value);
-        let parts = match op {
+        Ok(match op {
             Op::Pure(Fadd | Fsub | Fmul | Fdiv | Fneg | Fabs | Sqrt | Floor | Ceil | Trunc | Nearest) => {
                 let operands = args.iter().map(|&arg| self.floats(arg)).collect::<Outcome<Vec<_>>>()?;
                 self.each(op, ty, &operands.iter().collect::<Vec<_>>(), 1)
@@ -28,27 +40,71 @@ impl Lanes<'_, '_> {
                 let mask = self.each(Op::Pure(Bitcast), ty, &[&mask], 0);
                 self.each(Op::Pure(Bitselect), ty, &[&mask, &sides[0], &sides[1]], 1)
             }
-            Op::Pure(FcvtFromSint) => {
-                let cells = self.ints(args[0], 64)?;
-                self.each(op, ty, &[&cells], 3)
-            }
+            Op::Pure(FcvtFromSint) => self.cells_as_floats(args[0])?,
             Op::Pure(Fpromote) => {
                 let singles = self.floats(args[0])?;
-                let halves = singles
-                    .into_iter()
-                    .flat_map(|part| [part, self.b.intern(Op::Shuffle([2, 3, 2, 3]), F32X4, &[part, part])])
-                    .collect();
-                self.each(Op::Pure(FvpromoteLow), ty, &[&halves], 1)
+                self.charge(2 * singles.len(), 0);
+                let halves = singles.into_iter().flat_map(|part| [(part, false), (part, true)]);
+                halves
+                    .map(|(part, high)| self.b.intern(Op::Vector(VectorOp::Promote { high }), ty, &[part]))
+                    .collect()
             }
             Op::Pure(Fdemote) => {
                 let doubles = self.floats(args[0])?;
-                let halves = self.each(Op::Pure(Fvdemote), ty, &[&doubles], 1);
-                halves.chunks(2).map(|pair| self.b.intern(Op::Shuffle([0, 1, 4, 5]), ty, pair)).collect()
+                self.paired(Op::Vector(VectorOp::Demote), ty, &doubles, 2)
             }
-            Op::Parameter => return Err("a turn needs a result of the one before"),
+            Op::Parameter => return Err(CARRIED),
             _ => return Err(UNSUPPORTED),
-        };
-        self.made.insert((value, 0), parts.clone());
-        Ok(parts)
+        })
+    }
+
+    /// Applies an instruction to 64-bit lanes and a constant.
+    fn with_bits(&mut self, opcode: Opcode, cells: &Values, bits: u64) -> Values {
+        let constant = self.constant(bits as Cell, 64);
+        self.each(Op::Pure(opcode), self.vector(64), &[cells, &constant], 1)
+    }
+
+    /// Adds a constant to lanes of either type, as doubles.
+    fn float_sum(&mut self, parts: &Values, r: f64) -> Outcome<Values> {
+        let (ty, constant) = (vector_of(F64, self.shape.bytes), self.b.float(r));
+        let operands = [self.each(Op::Pure(Bitcast), ty, &[parts], 0), self.floats(constant)?];
+        Ok(self.each(Op::Pure(Fadd), ty, &[&operands[0], &operands[1]], 1))
+    }
+
+    /// Processors have no instruction for this before AVX-512. Each half of a large cell is put into the bits of a
+    /// double, which is exact, so only their sum rounds.
+    fn cells_as_floats(&mut self, value: Value) -> Outcome<Values> {
+        let cells = self.ints(value, 64)?;
+        if self.facts(value).fits(51, true) {
+            let raised = self.with_bits(Iadd, &cells, INTEGRAL.to_bits());
+            return self.float_sum(&raised, -INTEGRAL);
+        }
+        let [low_unit, high_unit, sign] = [52, 84, 63].map(|exponent| 2f64.powi(exponent));
+        let (ty, count) = (vector_of(F64, self.shape.bytes), self.b.int(32));
+        let (low, high) =
+            (self.with_bits(Band, &cells, u32::MAX.into()), self.shifted(Ushr, value, count, 64)?);
+        let (low, high) = (
+            self.with_bits(Bor, &low, low_unit.to_bits()),
+            self.with_bits(Bxor, &high, high_unit.to_bits() | 1 << 31),
+        );
+        let (low, high) = (
+            self.each(Op::Pure(Bitcast), ty, &[&low], 0),
+            self.float_sum(&high, -(high_unit + sign + low_unit))?,
+        );
+        Ok(self.each(Op::Pure(Fadd), ty, &[&high, &low], 1))
+    }
+
+    /// Lanes of at least `bits` for a conversion, whose result a guard will show to be small.
+    pub(super) fn floats_as_cells(&mut self, float: Value, bits: u32) -> Outcome<Values> {
+        let whole = self.b.pure(Trunc, [float]);
+        let whole = self.floats(whole)?;
+        let raised = self.float_sum(&whole, INTEGRAL)?;
+        let cells = self.each(Op::Pure(Bitcast), self.vector(64), &[&raised], 0);
+        self.charge(0, 3);
+        Ok(if bits == 64 {
+            self.with_bits(Isub, &cells, INTEGRAL.to_bits())
+        } else {
+            self.resized(cells, Facts::NONE, 32)
+        })
     }
 }

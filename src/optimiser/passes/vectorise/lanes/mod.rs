@@ -1,22 +1,30 @@
-//! Computes a turn's values for a vector of turns, each in the narrowest lanes that give the same bits.
+//! Computes an iteration's values for a vector of iterations, each in the narrowest lanes that give the same bits.
 //!
 //! A value is asked for by the low bits that its user needs. One whose range fits in fewer is computed in
 //! those and widened. Lanes wider than the narrowest elements take several vectors.
 
+mod accesses;
 mod cells;
 mod floats;
+mod saturation;
 
-use super::body::Stream;
-use super::{Outcome, Plan, Role};
-use crate::optimiser::ssa::{Access, Builder, Facts, Function, LoopView, Op, Substitution, Value, Values};
+use super::Outcome;
+use super::plan::{Plan, Role};
+use super::stages::Shape;
+use crate::optimiser::ssa::{
+    BlockId, Builder, Edge, Facts, Function, LoopView, Op, Value, Values, VectorOp, WIDE_BYTES, integer_of,
+    vector_of,
+};
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::Type;
-use cranelift_codegen::ir::types::{F32, F32X4, F64, F64X2, I8, I16, I32, I64};
+use cranelift_codegen::ir::types::I64;
 use forthlift_runtime::Cell;
 use hashbrown::{HashMap, HashSet};
 
-pub const VECTOR_BYTES: usize = 16;
 const UNSUPPORTED: &str = "an operation has no vector form";
+const CARRIED: &str = "a turn needs a result of the one before";
+/// A float is converted to a cell only where a guard has shown that the result fits in this many bits.
+const CONVERTED_BITS: u32 = 30;
 
 /// Lanes that hold a value whole.
 #[derive(Clone, Copy)]
@@ -31,34 +39,57 @@ impl Fit {
         let bits = [8, 16, 32].into_iter().find(|&bits| bits >= least && facts.fits(bits, signed));
         Fit { bits: bits.unwrap_or(64), signed }
     }
-}
 
-pub fn vector_of(bits: u32) -> Type {
-    let lane = [I8, I16, I32, I64][bits.ilog2() as usize - 3];
-    lane.by(128 / bits).unwrap_or(lane)
+    fn range(self) -> Facts {
+        Facts::of_width(self.bits, self.signed)
+    }
 }
 
 /// The two halves of a vector, in lanes twice as wide.
 pub fn widened(function: &mut Function, part: Value, signed: bool) -> [Value; 2] {
-    let ty = vector_of(2 * function[part].ty.lane_bits());
+    let narrow = function[part].ty;
+    let ty = vector_of(integer_of(2 * narrow.lane_bits()), narrow.bytes() as usize);
     (if signed { [SwidenLow, SwidenHigh] } else { [UwidenLow, UwidenHigh] })
         .map(|opcode| function.intern(Op::Pure(opcode), ty, &[part]))
+}
+
+#[derive(Clone, Default)]
+pub struct Costs {
+    /// The instructions made, and those that they stand for in each iteration.
+    pub vector: usize,
+    pub scalar: usize,
+    /// Those that are made for each lane by itself.
+    pub per_lane: usize,
+    /// The invariants that were put in lanes, and those of them that kept the lanes wide.
+    pub invariants: Vec<Value>,
+    pub wide_invariants: Vec<Value>,
+    pub has_64_bit_lanes: bool,
+    pub is_guarded: bool,
+}
+
+fn add_once(values: &mut Vec<Value>, value: Value) {
+    values.extend((!values.contains(&value)).then_some(value));
 }
 
 pub struct Lanes<'a, 'f> {
     b: Builder<'a>,
     view: &'a mut LoopView<'f>,
     plan: &'a Plan,
-    /// Each counter, and its value at the first of these turns.
-    counters: Vec<(Value, Value)>,
+    shape: &'a Shape,
+    /// The loop's parameters at the first of these iterations.
+    values: &'a [Value],
     /// By the bits of the lanes; floats and loads as they are in memory have none.
     made: HashMap<(Value, u32), Values>,
     facts: HashMap<Value, Facts>,
-    /// The instructions made, those that they stand for, and the invariants that were too wide.
-    cost: usize,
+    /// Where a guard that fails leads.
+    exit: Edge,
+    /// What the next guard must test: vectors, each with the bits of 32 that make it fail, and conversions of floats.
+    failures: Vec<(Value, Cell)>,
+    conversions: Vec<Value>,
+    has_stored: bool,
+    costs: Costs,
+    /// The original's operations that have been given lanes.
     scalar: HashSet<Value>,
-    extra: usize,
-    wide: Vec<Value>,
 }
 
 impl<'a, 'f> Lanes<'a, 'f> {
@@ -66,35 +97,76 @@ impl<'a, 'f> Lanes<'a, 'f> {
         b: Builder<'a>,
         view: &'a mut LoopView<'f>,
         plan: &'a Plan,
-        counters: Vec<(Value, Value)>,
+        shape: &'a Shape,
+        values: &'a [Value],
+        exit: Edge,
     ) -> Self {
-        let facts = plan.narrowed.iter().map(|&(value, facts)| (value, b[value].facts.and(facts))).collect();
-        let (made, scalar, wide) = Default::default();
-        Lanes { b, view, plan, counters, made, facts, cost: 0, scalar, extra: 0, wide }
+        let mut facts = HashMap::new();
+        for &(value, tested) in plan.narrowed.iter().chain(&shape.presumed) {
+            let known = facts.entry(value).or_insert(b[value].facts);
+            *known = known.and(tested);
+        }
+        let (made, failures, conversions, costs, scalar) = Default::default();
+        Lanes {
+            b,
+            view,
+            plan,
+            shape,
+            values,
+            made,
+            facts,
+            exit,
+            failures,
+            conversions,
+            has_stored: false,
+            costs,
+            scalar,
+        }
     }
 
-    pub fn width(&self) -> usize {
-        self.plan.width
+    /// Appends the work of these iterations. Gives what they contribute to each parameter that is a reduction.
+    pub fn step(&mut self) -> Outcome<Vec<Values>> {
+        let plan = self.plan;
+        plan.body.streams.iter().try_for_each(|stream| self.access(stream))?;
+        let mut terms = vec![Values::new(); plan.params.len()];
+        for (index, reduction) in plan.reductions() {
+            terms[index] = self.ints(reduction.term, reduction.bits(plan.least))?;
+            self.charge(terms[index].len() + 1, 1);
+        }
+        self.guard_all()?;
+        Ok(terms)
     }
 
-    pub fn charge(&mut self, vector: usize, scalar: usize) {
-        (self.cost, self.extra) = (self.cost + vector, self.extra + scalar);
+    /// The block in which the work ends.
+    pub fn block(&self) -> BlockId {
+        self.b.block
     }
 
-    pub fn costs(self) -> (usize, usize, Vec<Value>) {
-        (self.cost, self.scalar.len() + self.extra, self.wide)
+    pub fn costs(self) -> Costs {
+        Costs { scalar: self.costs.scalar + self.scalar.len(), ..self.costs }
     }
 
-    fn least(&self) -> u32 {
-        128 / self.width() as u32
+    fn charge(&mut self, vector: usize, scalar: usize) {
+        self.costs.vector += vector;
+        self.costs.scalar += scalar;
+    }
+
+    fn is_wide(&self) -> bool {
+        self.shape.bytes == WIDE_BYTES
+    }
+
+    /// How many iterations there are.
+    fn count(&self) -> Cell {
+        self.plan.lanes(self.shape.bytes) as Cell
     }
 
     fn parts(&self, bits: u32) -> usize {
-        (bits / self.least()) as usize
+        (bits / self.plan.least) as usize
     }
 
-    fn is_backwards(&self) -> bool {
-        self.plan.body.streams[0].stride < 0
+    /// The type of a vector of integers with this many bits.
+    fn vector(&self, bits: u32) -> Type {
+        vector_of(integer_of(bits), self.shape.bytes)
     }
 
     fn facts(&mut self, value: Value) -> Facts {
@@ -102,47 +174,54 @@ impl<'a, 'f> Lanes<'a, 'f> {
         if let Some(&known) = self.facts.get(&value) {
             return known;
         }
-        if self.plan.narrowed.is_empty()
-            || !matches!(op, Op::Pure(_) | Op::Divide(_))
+        if !matches!(op, Op::Pure(_) | Op::Divide(_))
             || self.b[value].ty != I64
             || self.view.is_invariant(&self.b, value)
         {
             return own;
         }
-        let args: Vec<Facts> = self.b[value].args.clone().into_iter().map(|arg| self.facts(arg)).collect();
-        *self.facts.entry(value).or_insert(own.and(Facts::after(op, &args)))
+        let found = if op == Op::Pure(FcvtToSintSat) {
+            self.conversions.push(value);
+            Facts::of_width(CONVERTED_BITS, true)
+        } else {
+            let args: Vec<Facts> =
+                self.b[value].args.clone().into_iter().map(|arg| self.facts(arg)).collect();
+            Facts::after(op, &args)
+        };
+        *self.facts.entry(value).or_insert(own.and(found))
     }
 
     fn fit(&mut self, values: &[Value]) -> Fit {
         let facts = values.iter().map(|&value| self.facts(value)).reduce(Facts::or);
-        Fit::of(facts.unwrap_or(Facts::NONE), self.least())
+        Fit::of(facts.unwrap_or(Facts::NONE), self.plan.least)
     }
 
     /// Applies an instruction to each vector of the operands. It takes about `weight` of the processor's.
     fn each(&mut self, op: Op, ty: Type, operands: &[&Values], weight: usize) -> Values {
-        self.cost += weight * operands[0].len();
+        self.charge(weight * operands[0].len(), 0);
         let part =
             |index| self.b.intern(op, ty, &operands.iter().map(|parts| parts[index]).collect::<Values>());
         (0..operands[0].len()).map(part).collect()
     }
 
-    fn constant(&mut self, x: Cell, bits: u32) -> Values {
-        Values::from_elem(self.b.intern(Op::Int(x), vector_of(bits), &[]), self.parts(bits))
+    /// Applies an instruction to each two neighbouring vectors.
+    fn paired(&mut self, op: Op, ty: Type, parts: &Values, weight: usize) -> Values {
+        self.charge(weight * parts.len() / 2, 0);
+        parts.chunks(2).map(|pair| self.b.intern(op, ty, pair)).collect()
     }
 
-    fn splat(&mut self, value: Value, bits: u32) -> Value {
-        let ty = vector_of(bits);
-        match self.b.constant(value) {
-            Some(x) => self.b.intern(Op::Int(x), ty, &[]),
-            None => {
-                let lane = if bits < 64 {
-                    self.b.intern(Op::Pure(Ireduce), ty.lane_type(), &[value])
-                } else {
-                    value
-                };
-                self.b.intern(Op::Pure(Splat), ty, &[lane])
-            }
+    fn constant(&mut self, x: Cell, bits: u32) -> Values {
+        let ty = self.vector(bits);
+        Values::from_elem(self.b.intern(Op::Int(x), ty, &[]), self.parts(bits))
+    }
+
+    fn splat(&mut self, value: Value, bits: u32) -> Values {
+        if let Some(x) = self.b.constant(value) {
+            return self.constant(x, bits);
         }
+        let ty = self.vector(bits);
+        let lane = if bits < 64 { self.b.intern(Op::Pure(Ireduce), ty.lane_type(), &[value]) } else { value };
+        Values::from_elem(self.b.intern(Op::Pure(Splat), ty, &[lane]), self.parts(bits))
     }
 
     /// Changes the width of lanes that hold values with these facts.
@@ -150,112 +229,87 @@ impl<'a, 'f> Lanes<'a, 'f> {
         let lane_bits = |this: &Self, parts: &Values| this.b[parts[0]].ty.lane_bits();
         while lane_bits(self, &parts) < bits {
             parts = parts.into_iter().flat_map(|part| widened(&mut self.b, part, facts.min < 0)).collect();
-            self.cost += parts.len();
+            self.charge(parts.len(), 0);
         }
         while let from = lane_bits(self, &parts)
             && from > bits
         {
             let op = match from / 2 {
-                32 => Op::Shuffle([0, 2, 4, 6]),
+                32 => Op::Vector(VectorOp::Truncate),
                 to if facts.fits(to, true) => Op::Pure(Snarrow),
                 to if facts.fits(to, false) => Op::Pure(Unarrow),
                 to => {
                     let mask = self.constant((1 << to) - 1, from);
-                    parts = self.each(Op::Pure(Band), vector_of(from), &[&parts, &mask], 1);
+                    parts = self.each(Op::Pure(Band), self.vector(from), &[&parts, &mask], 1);
                     Op::Pure(Unarrow)
                 }
             };
-            parts = parts.chunks(2).map(|pair| self.b.intern(op, vector_of(from / 2), pair)).collect();
-            self.cost += parts.len();
+            parts = self.paired(op, self.vector(from / 2), &parts, 1);
         }
         parts
     }
 
     /// A counter's lanes.
     fn counted(&mut self, param: Value, bits: u32) -> Outcome<Values> {
-        let first = self
-            .counters
-            .iter()
-            .find(|counter| counter.0 == param)
-            .ok_or("a turn needs a result of the one before")?
-            .1;
-        let role = self.plan.params.iter().find_map(|(other, role)| {
-            if let Role::Counter(step) = role { (*other == param).then_some(*step) } else { None }
-        });
-        let step = role.and_then(|step| self.b.constant(step)).ok_or("a counter has a varying step")?;
-        let (last, ty) = (step.wrapping_mul(self.width() as Cell - 1), vector_of(bits));
-        let (start, step) = if self.is_backwards() { (last, step.wrapping_neg()) } else { (0, step) };
-        let (base, ramp) = (self.splat(first, bits), self.b.intern(Op::Ramp(step), ty, &[]));
-        let offset = |part| {
-            let shift = self.b.intern(
-                Op::Int(start.wrapping_add(step.wrapping_mul(part as Cell * Cell::from(ty.lane_count())))),
-                ty,
-                &[],
-            );
-            self.b.intern(Op::Pure(Iadd), ty, &[ramp, shift])
+        let index = self.plan.params.iter().position(|&(other, _)| other == param).ok_or(CARRIED)?;
+        let Role::Counter(step) = self.plan.params[index].1 else { return Err(CARRIED) };
+        let step = self.b.constant(step).ok_or("a counter has a varying step")?;
+        let ((base, mut first), ty) = (self.b.split_offset(self.values[index]), self.vector(bits));
+        let step = if self.plan.body.is_backwards() {
+            first = first.wrapping_add(step.wrapping_mul(self.count() - 1));
+            step.wrapping_neg()
+        } else {
+            step
         };
-        let offsets: Values = (0..(bits / (128 / self.plan.width as u32)) as usize).map(offset).collect();
-        self.cost += 2;
-        Ok(self.each(Op::Pure(Iadd), ty, &[&offsets, &Values::from_elem(base, offsets.len())], 1))
+        let (base, travel) = (self.splat(base, bits), step.wrapping_mul(ty.lane_count().into()));
+        let ramp =
+            |part| self.b.intern(Op::Ramp(first.wrapping_add(travel.wrapping_mul(part)), step), ty, &[]);
+        let offsets: Values = (0..base.len() as Cell).map(ramp).collect();
+        self.charge(2, 0);
+        Ok(self.each(Op::Pure(Iadd), ty, &[&base, &offsets], 1))
     }
 
-    /// Lanes of `bits` that hold the low bits of a cell.
-    pub fn ints(&mut self, value: Value, bits: u32) -> Outcome<Values> {
+    /// Makes lanes of `bits` for a value once, and gives their instructions its place in the source.
+    fn once(
+        &mut self,
+        value: Value,
+        bits: u32,
+        make: impl FnOnce(&mut Self) -> Outcome<Values>,
+    ) -> Outcome<Values> {
         if let Some(known) = self.made.get(&(value, bits)) {
             return Ok(known.clone());
         }
-        let (facts, invariant) = (self.facts(value), self.view.is_invariant(&self.b, value));
-        let own = Fit::of(facts, self.least()).bits;
-        let parts = if invariant {
-            self.wide.extend(
-                (own == 64 && !self.wide.contains(&value) && self.b.constant(value).is_none())
-                    .then_some(value),
-            );
-            Values::from_elem(self.splat(value, bits), self.parts(bits))
-        } else {
-            // Widening the operands of one operation costs more than widening its result.
-            let parts = if own < bits { self.ints(value, own)? } else { self.computed(value, bits)? };
-            self.resized(parts, facts, bits)
-        };
+        let outer = self.b.origin;
+        self.b.origin = self.b[value].origin;
+        let parts = make(self)?;
+        self.b.origin = outer;
         self.made.insert((value, bits), parts.clone());
         Ok(parts)
     }
 
-    /// Makes an access for all of these turns.
-    pub fn access(&mut self, stream: &Stream) -> Outcome<()> {
-        let (element, mut turn) = (stream.access.ty, Substitution::small());
-        let ty = if element == F64 {
-            F64X2
-        } else if element == F32 {
-            F32X4
-        } else {
-            vector_of(element.bits())
-        };
-        self.counters.iter().for_each(|&(param, value)| turn.set(param, value));
-        let view = &mut *self.view;
-        let base = turn.get_with(&mut self.b, stream.base, &mut |function, value| {
-            view.is_invariant(function, value).then_some(value)
-        });
-        let start = stream.access.offset + stream.stride.min(0) * (self.width() as Cell - 1);
-        let proved = stream.safe || self.plan.body.is_probed();
-        let place = |index: usize| Access {
-            offset: start + (index * VECTOR_BYTES) as Cell,
-            ty,
-            proved,
-            ..stream.access
-        };
-        self.b.origin = self.b[stream.value].origin;
-        self.charge(self.parts(element.bits()), 0);
-        self.scalar.insert(stream.value);
-        let Some(stored) = stream.stored else {
-            let parts =
-                (0..self.parts(element.bits())).map(|index| self.b.load(place(index), base)).collect();
-            self.made.insert((stream.value, 0), parts);
-            return Ok(());
-        };
-        let parts =
-            if element.is_float() { self.floats(stored)? } else { self.ints(stored, element.bits())? };
-        parts.into_iter().enumerate().for_each(|(index, part)| self.b.store(place(index), base, part));
-        Ok(())
+    /// Notes an invariant that tests could show to be smaller.
+    fn note_invariant(&mut self, value: Value, is_wide: bool) {
+        if self.b.constant(value).is_none() {
+            add_once(&mut self.costs.invariants, value);
+            if is_wide {
+                add_once(&mut self.costs.wide_invariants, value);
+            }
+        }
+    }
+
+    /// Lanes of `bits` that hold the low bits of a cell.
+    fn ints(&mut self, value: Value, bits: u32) -> Outcome<Values> {
+        self.once(value, bits, |this| {
+            let facts = this.facts(value);
+            let own = Fit::of(facts, this.plan.least).bits;
+            this.costs.has_64_bit_lanes |= bits == 64;
+            if this.view.is_invariant(&this.b, value) {
+                this.note_invariant(value, own == 64);
+                return Ok(this.splat(value, bits));
+            }
+            // Widening the operands of one operation costs more than widening its result.
+            let parts = if own < bits { this.ints(value, own)? } else { this.computed(value, bits)? };
+            Ok(this.resized(parts, facts, bits))
+        })
     }
 }
