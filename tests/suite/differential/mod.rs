@@ -3,14 +3,16 @@
 //! `docs/testing.md` describes the settings and the long run.
 
 mod choices;
+mod costs;
 mod generator;
+mod interrupts;
 mod shrink;
 mod statistics;
 
 use crate::support::{Folder, Outcome, binary, finish, limit_time, setting};
 use choices::random;
 use generator::{Dialect, Program, Recipe, program};
-use statistics::{Reach, complaints};
+use statistics::{Reach, complaints, has_wide_vectors};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -47,6 +49,7 @@ impl Run {
         let threshold = [1, 0, 3, 2, 5, 12, 4][turn % 7];
         run.settings.push(("FORTHLIFT_JIT_THRESHOLD", threshold.to_string()));
         run.settings.extend((turn % 3 == 2).then(|| ("FORTHLIFT_JIT_JITTER", turn.to_string())));
+        run.settings.extend((turn % 5 == 3).then(|| ("FORTHLIFT_VECTOR_BITS", "128".into())));
         run
     }
 
@@ -117,9 +120,11 @@ fn check(name: &str, dialects: &[Dialect], run: impl Fn(usize) -> Run) -> BTreeM
         let written = (0..BATCH).map(recipe).map(|recipe| (program(&recipe), recipe));
         let (programs, batch): (Vec<_>, Vec<_>) = written.filter(|(program, _)| is_wanted(program)).unzip();
         match compare(&run, dialect, &programs) {
-            Ok(report) if run.options.contains(&"--jit-stats") => {
-                reaches.entry(dialect).or_default().add(&programs, &report)
-            }
+            Ok(report) if run.options.contains(&"--jit-stats") => reaches.entry(dialect).or_default().add(
+                &programs,
+                &report,
+                run.settings.iter().all(|setting| setting.0 != "FORTHLIFT_VECTOR_BITS"),
+            ),
             Ok(_) => {}
             Err(_) => {
                 println!("{}", explain(&run, batch, round * BATCH, &format!("{name}-{seed}")));
@@ -130,8 +135,10 @@ fn check(name: &str, dialects: &[Dialect], run: impl Fn(usize) -> Run) -> BTreeM
             }
         }
     }
-    for (dialect, Reach { native, vectorised }) in &reaches {
-        println!("{dialect:?}: {native} words ran natively; {vectorised} with array loops were vectorised");
+    for (dialect, Reach { native, vectorised, wide }) in &reaches {
+        println!(
+            "{dialect:?}: {native} words ran natively; {vectorised} with array loops were vectorised, and {wide} of those in 256 bits"
+        );
     }
     assert_eq!(failures, 0, "batches of programs failed");
     reaches
@@ -141,10 +148,14 @@ fn check(name: &str, dialects: &[Dialect], run: impl Fn(usize) -> Run) -> BTreeM
 fn the_three_modes_agree() {
     let reaches = check("modes", &[Dialect::Extended, Dialect::ReturnAddresses], Run::native);
     for (dialect, least) in [(Dialect::Extended, 95), (Dialect::ReturnAddresses, 78)] {
-        let Reach { native, vectorised } = &reaches[&dialect];
+        let Reach { native, vectorised, wide } = &reaches[&dialect];
         assert!(
             vectorised.percent() >= 30,
             "{dialect:?}: only {vectorised} words with array loops were vectorised"
+        );
+        assert!(
+            !has_wide_vectors() || wide.percent() >= 70,
+            "{dialect:?}: only {wide} of those had 256 bits"
         );
         assert!(native.percent() >= least, "{dialect:?}: only {native} words ran natively");
     }

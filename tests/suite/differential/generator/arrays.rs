@@ -23,12 +23,24 @@ const SINGLE: Element = Element { size: 4, arrays: "singles", fetches: "sf@", st
 const UNARY: &str = "<edge> + | <factor> * | <mask> and | <shift32> rshift | <small> rshift | <small> lshift | 2/ \
     | <small> arshift | abs | negate | invert | <edge> min | <edge> max | <edge> umin | 0 255 clamp | <edge> <comparison> \
     | dup <edge> <comparison> if drop <edge> then | dup 0< if negate else 1+ then | dup 1 and if 3 * 1+ else 2/ then \
-    | dup <shift> rshift xor | <shift32> rol32 | <edge> - abs | c>s | w>s | 0= | <divisor> / | 255 and cells2 + c@";
+    | dup <shift> rshift xor | <shift32> rol32 | <edge> - abs | c>s | w>s | 0= | <divisor> / | -32768 32767 clamp | 0 max 32767 min \
+    | 40 - 0 max | 0 max 65535 min | 255 min -128 max | 5 arshift 0 max 255 min";
+/// Each reads a table that the loop may also store to.
+const LOOK_UPS: &str = "255 and cells2 + c@ | 255 and cells0 + c@ | 255 and 2* heap-cells + sw@ | 63 and cells cells1 + @ \
+    | abs 150 umin 4 * cells2 + sl@ | c>s 2* cells1 + 300 + uw@ | 255 and 3 * heap-cells + c@ | 15 and 4 * cells0 + ul@ \
+    | dup 90 u< if cells heap-cells + @ else drop 7 then | dup 700 u< if cells2 + c@ then \
+    | dup -100 100 within if 2* cells1 + 200 + sw@ else 0= then";
+/// These fault for a few indices.
+const LOOK_UPS_AT_EDGE: &str =
+    "255 and edge + 253 - c@ | 255 and 2* edge + 507 - sw@ | dup 300 u< if edge + 290 - c@ then";
 const BINARY: &str = "+ | - | <operator> | <operator> | + 2/ | + 1+ 1 rshift | - abs | * 8 rshift | + <edge> min | bias + min | <mask> + min | 2dup bias + <comparison> select | - 0 max | umax \
-    | 2dup <comparison> select | <mask> mux | <comparison> | 2dup <comparison> if swap then drop | 2dup <comparison> if - else + then";
+    | 2dup <comparison> select | <mask> mux | <comparison> | 2dup <comparison> if swap then drop | 2dup <comparison> if - else + then \
+    | + -32768 max 32767 min | - -32768 32767 clamp | + 255 min | + 65535 min | * 15 arshift | * 16 rshift | * | 2dup max -rot - abs 99 min + \
+    | + abs 999 min | - 5 max";
 const INVARIANTS: &str = "gain @ | bias | <edge> | 256 gain @ - | length @ | sum @ | v @ 255 and | <x>";
 const FLOAT_UNARY: &str = "0.3e f* | 1.5e f+ | fabs | fnegate | fabs fsqrt | fdup f* | 0e fmax | 7e fmin | 3e f/ | floor \
-    | fdup f0< if fdrop 0e then | fdup 2e f> if 0.5e f* else 1e f+ then";
+    | fdup f0< if fdrop 0e then | fdup 2e f> if 0.5e f* else 1e f+ then | f>s s>f | 900e f* f>s 0 max 255 min s>f \
+    | f>s 63 and floats floats1 + f@ | f>s 127 and sfloats singles1 + sf@ | 1e9 f* f>s s>f | fround | 0.5e f* | 3e f- fabs";
 const FLOAT_BINARY: &str = "f+ | f- | f* | f+ | f* | f/ | fmin | fmax | fover fover f< if fswap then fdrop";
 const FLOAT_INVARIANTS: &str = "fgain f@ | fval | 0.25e | fsum f@ | fv f@";
 
@@ -43,6 +55,8 @@ impl Element {
 struct Stream {
     element: Element,
     base: String,
+    /// The loop goes through it from its far end, where it has an index.
+    is_mirrored: bool,
 }
 
 /// Where a loop keeps its place.
@@ -62,6 +76,8 @@ struct ArrayLoop {
     cursor: Cursor,
     /// The depth of the cell that sums are added to.
     total: usize,
+    /// No index is greater.
+    last: usize,
 }
 
 impl Generator<'_> {
@@ -100,7 +116,7 @@ impl Generator<'_> {
             }
             _ => start,
         };
-        Stream { element, base }
+        Stream { element, base, is_mirrored: self.choices.one_in(10) }
     }
 
     fn copy_of(&self, depth: usize) -> String {
@@ -118,8 +134,10 @@ impl Generator<'_> {
 
     /// Pushes the address of this turn's element of a stream, or of a neighbour.
     fn element_address(&mut self, array_loop: &ArrayLoop, number: usize) {
-        let (Stream { element, base }, first) = (&array_loop.streams[number], &array_loop.streams[0].base);
-        let mut phrase = match (self.index(array_loop), &array_loop.cursor) {
+        let (Stream { element, base, is_mirrored }, first) =
+            (&array_loop.streams[number], &array_loop.streams[0].base);
+        let mirror = |index| if *is_mirrored { format!("{index} {} swap -", array_loop.last) } else { index };
+        let mut phrase = match (self.index(array_loop).map(mirror), &array_loop.cursor) {
             (Some(index), _) if element.size == 1 => format!("{index} {base} +"),
             (Some(index), _) => format!("{index} {} * {base} +", element.size),
             (None, Cursor::Pointer(depth)) => self.copy_of(*depth),
@@ -137,7 +155,7 @@ impl Generator<'_> {
     fn convert(&mut self, from_float: bool, to_float: bool) {
         match (from_float, to_float) {
             (false, true) => self.apply("s>f", [1, 0, 0, 1]),
-            (true, false) => self.apply_one("f>s | f0< | 2e f>", [0, 1, 1, 0]),
+            (true, false) => self.apply_one("f>s | f>s | f0< | 2e f>", [0, 1, 1, 0]),
             _ => {}
         }
     }
@@ -157,7 +175,13 @@ impl Generator<'_> {
             0 => self.load(array_loop, float),
             1..4 => {
                 self.expression(array_loop, float, depth - 1);
-                self.apply_one(if float { FLOAT_UNARY } else { UNARY }, effect(1));
+                let phrases = match self.choices.below(24) {
+                    _ if float => FLOAT_UNARY,
+                    23 if !self.floats_at_edge => LOOK_UPS_AT_EDGE,
+                    19.. => LOOK_UPS,
+                    _ => UNARY,
+                };
+                self.apply_one(phrases, effect(1));
             }
             form => {
                 self.expression(array_loop, float, depth - 1);
@@ -257,7 +281,7 @@ impl Generator<'_> {
 
     /// What makes a loop end early, or changes what it relies on.
     fn rare_array_statement(&mut self, array_loop: &ArrayLoop) {
-        let Stream { element, base } = &array_loop.streams[0];
+        let Stream { element, base, .. } = &array_loop.streams[0];
         // The loop overwrites `target` too, which must not come to point at another kind of number.
         let is_uniform = array_loop.streams.iter().all(|stream| stream.element == *element);
         match (self.index(array_loop), self.choices.below(3)) {
@@ -275,7 +299,7 @@ impl Generator<'_> {
 
     /// Opens a loop of up to `count` turns, and gives the phrase that closes it.
     fn open_array_loop(&mut self, count: &str, first: &Stream, is_uniform: bool) -> (Cursor, String) {
-        let (Stream { element: Element { size, .. }, base }, depth) = (first, self.place.cells + 1);
+        let (Stream { element: Element { size, .. }, base, .. }, depth) = (first, self.place.cells + 1);
         let (i, step) =
             (Cursor::Index("i".into()), if *size == 1 { "loop".into() } else { format!("{size} +loop") });
         let (start, cursor, end) = match self.choices.below(16) {
@@ -329,7 +353,8 @@ impl Generator<'_> {
         self.reach(self.place.cells.max(1), self.place.floats.max(has_float_total.into()));
         let (outer, total) = (self.place.clone(), self.place.cells);
         let (cursor, end) = self.open_array_loop(&count, &streams[0], sizes().min() == sizes().max());
-        let array_loop = ArrayLoop { streams, cursor, total };
+        let array_loop =
+            ArrayLoop { streams, cursor, total, last: if count.ends_with("71 +") { 142 } else { 71 } };
         (self.place.turns, self.place.loops) = (self.place.turns * 20, 0);
         loop {
             let start = self.choices.position;

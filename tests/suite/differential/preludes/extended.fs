@@ -35,7 +35,10 @@ create pointers 20 cells allot  variable source  variable target  130 cells allo
 0 value origin  variable index
 
 : scramble ( n -- x ) 1+ 6364136223846793005 * dup 29 rshift xor ;
-: sample-cell ( n -- x ) dup scramble swap 5 mod case 0 of 56 arshift endof 1 of 33 rshift endof endcase ;
+\ One stretch has small 32-bit elements, on which vectors speculate.
+: sample-cell ( n -- x )
+  dup scramble swap dup 100 150 within if drop $3ff000003ff and exit then
+  5 mod case 0 of 56 arshift endof 1 of 33 rshift endof endcase ;
 : sample-float ( n -- ) ( F: -- r )
   case 70 of nan endof  73 of -0e endof  74 of 0e endof  141 of infinity endof
   dup scramble 53 arshift s>f 0.037e f* endcase ;
