@@ -72,7 +72,7 @@ create s~filtered #outputs 2* allot
 : prepare-sound ( -- )
   #samples 0 do i sound fsamples i floats + f! loop
   ftaps s~taps #taps f>s~v  fsamples s~samples #samples f>s~v ;
-: s~filter ( -- ) #outputs 0 do s~samples i 2* + s~taps #taps s~dot  s~filtered i 2* + w! loop ;
+: signed-filter ( -- ) s~samples s~taps s~filtered #outputs #taps s~filter ;
 : .signed-errors ( -- )
   0e 0e 0e {: f: power f: total f: worst :}
   #outputs 0 do
@@ -97,6 +97,6 @@ create s~filtered #outputs 2* allot
   prepare-sound
   ." The filter on a signed signal" cr
   ."   in floats, 8 bytes a sample: " ['] ffilter #outputs #taps * .timed
-  ."   in signed LNS, 2 bytes a sample: " ['] s~filter #outputs #taps * .timed
+  ."   in signed LNS, 2 bytes a sample: " ['] signed-filter #outputs #taps * .timed
   .signed-errors ;
 main

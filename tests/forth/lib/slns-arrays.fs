@@ -61,3 +61,36 @@ T{ 0 zs uw@ 1 zs uw@ 2 zs uw@ 3 zs uw@ 4 zs uw@ -> s~7 s~-6 s~32.5 s~1 $5555 }T
     rows 0 do i n * xs 0 kept n s~dot  i columns * j + zs uw@ <> - loop
   loop ;
 T{ 5 11 7 matrix-faults  1 8 13 matrix-faults  3 0 2 matrix-faults -> 0 0 0 }T
+
+testing filters and large products give the dot product's results
+: many ( n -- addr ) dup 2* allocate throw  tuck swap 2* bounds ?do sample i w! 2 +loop ;
+6000 many constant left  3000 many constant right  3000 many constant results  300 many constant column
+: filter-faults ( n taps -- n2 )
+  {: n taps :}  $5555 results n 2* + w!  left right results n taps s~filter  results n 2* + uw@ $5555 <> negate
+  n 0 ?do  left i 2* + right taps s~dot  results i 2* + uw@ <> -  loop ;
+T{ 0 5 filter-faults  5 3 filter-faults  9 0 filter-faults  9 1 filter-faults -> 0 0 0 0 }T
+T{ 40 6 filter-faults  257 33 filter-faults  300 63 filter-faults  20 100 filter-faults -> 0 0 0 0 }T
+T{ left right results 300 9 s~filter  left right left 300 9 s~filter  left 600 results 600 compare -> 0 }T
+: product-faults ( rows n columns -- n2 )
+  {: rows n columns :}  left right results rows n columns s~mat*
+  0 columns 0 do
+    n 0 do  right i columns * j + 2* + uw@  column i 2* + w!  loop
+    rows 0 do  left i n * 2* + column n s~dot  results i columns * j + 2* + uw@ <> -  loop
+  loop ;
+T{ 12 35 11 product-faults  3 6 260 product-faults  260 3 9 product-faults  9 70 8 product-faults -> 0 0 0 0 }T
+: vector-faults ( rows n -- n2 )
+  {: rows n :}  left right results rows n s~mat-vec*
+  0 rows 0 do  left i n * 2* + right n s~dot  results i 2* + uw@ <> -  loop ;
+T{ 3 5 vector-faults  17 257 vector-faults  40 147 vector-faults -> 0 0 0 }T
+
+testing floats beside each border between levels
+: border-faults ( -- n )
+  0 128 0 do
+    room 0 do
+      2e j s>f 0.5e f+ 128e f/ i 9 mod 30 * 130 - s>f f+ f**  reals i floats + f!
+      i 100 - j 1 and if 9000 * then  reals i floats + +!
+    loop
+    100 reals 100 floats + !  reals 0 zs room f>s~v
+    room 0 do  reals i floats + f@ f>s~  i zs uw@ <> -  loop
+  loop ;
+T{ border-faults -> 0 }T
