@@ -1,5 +1,5 @@
 \ 16-bit elements: mixes two channels in a logarithmic number system. A level is round(256 * log2 x),
-\ so a gain is an addition, which vectors can do, and a sum is a look-up, which they cannot.
+\ so a gain is an addition, and a sum is a look-up.
 
 variable seed  1 seed !
 : random ( -- u )  seed @ 6364136223846793005 * 1+  dup seed !  33 rshift ;

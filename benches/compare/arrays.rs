@@ -1,6 +1,6 @@
 //! The kernels of `benches/arrays`, against C that is vectorised.
 //!
-//! Cranelift's vectors have 128 bits, as do those of plain `-O3`. `-march=native` shows the limit.
+//! Plain `-O3` has vectors of 128 bits, and `-march=native` all that the processor has.
 
 use crate::speeds::Column::{SpeedUp, Time, TimeRatio};
 use crate::systems::System::{Baseline, C, Current, Forthlift, TunedC};
@@ -10,11 +10,15 @@ use crate::{Bench, Result, twins};
 pub fn run(bench: &mut Bench) -> Result<()> {
     let systems = [Forthlift, Baseline, C, TunedC, Current];
     let speeds = twins::race(bench, "arrays", "-O3", &systems)?;
-    let to_c = TimeRatio(Forthlift, C);
-    let ratios = [TimeRatio(Forthlift, Baseline), to_c, TimeRatio(Forthlift, TunedC), SpeedUp(Current)];
+    let to_tuned = TimeRatio(Forthlift, TunedC);
+    let ratios = [TimeRatio(Forthlift, Baseline), TimeRatio(Forthlift, C), to_tuned, SpeedUp(Current)];
     speeds.print_with_means(&[&systems.map(Time)[..], &ratios].concat());
     bench.chart.add("Array kernels", &speeds);
-    bench.targets.ratio("Array kernels: time over C's, geometric mean", speeds.mean(to_c), AtMost(1.25));
-    bench.targets.ratio("Array kernels: time over C's, worst", speeds.most(to_c), AtMost(2.0));
+    bench.targets.ratio(
+        "Array kernels: time over tuned C's, geometric mean",
+        speeds.mean(to_tuned),
+        AtMost(0.85),
+    );
+    bench.targets.ratio("Array kernels: time over tuned C's, worst", speeds.most(to_tuned), AtMost(1.4));
     Ok(())
 }

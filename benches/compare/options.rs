@@ -28,8 +28,7 @@ Settings, from the environment:
   GFORTH_BENCHMARKS   the folder of siev.fs and the like (default: ask Gforth)
   APPBENCH            the folder appbench-1.4
   CC                  the C compiler (default: cc)
-  XLNSCPP             a checkout of xlnsresearch/xlnscpp
-  CXX                 the C++ compiler (default: c++)
+  XLNSCPP_PEER        benches/lns/arrays.cpp, already built with xlnscpp
 
 The status is 1 if a program fails or the systems print different things.
 A missed target is reported, and leaves the status alone.

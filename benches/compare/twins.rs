@@ -49,7 +49,7 @@ pub fn race(bench: &mut Bench, folder_name: &str, level: &str, systems: &[System
             if let C | TunedC = system {
                 // Forth never fuses a multiply with an add, and a twin that does prints other digits.
                 let mut options = vec![level, "-ffp-contract=off"];
-                options.extend((system == TunedC).then_some("-march=native"));
+                options.extend(["-march=native", "-fno-math-errno"].into_iter().filter(|_| system == TunedC));
                 let twin = bench.racer.folder().join(format!("{name}{}", options.concat()));
                 compile(program, &options, &folder.join(format!("{name}.c")), &twin)?;
                 jobs.push(Job::new(system, &twin, &folder));

@@ -1,4 +1,5 @@
-//! The array words of `slns.fs`, beside the C++ library whose layout they share.
+//! The array words of `slns.fs`, beside the C++ library whose layout they share. The peer is a program that
+//! takes the arguments of `benches/lns/arrays.cpp`.
 
 use crate::process::Job;
 use crate::speeds::Column::{SpeedUp, Time};
@@ -10,23 +11,16 @@ use crate::{Bench, Result, twins};
 
 /// A word, the program of `benches/lns` that repeats it, how often, and the speed-up that it should reach.
 const PROGRAMS: [(&str, &str, usize, f64); 3] =
-    [("s~dot", "dots", 40_000, 4.0), ("s~v+", "sums", 20_000, 1.0), ("s~v*", "products", 150_000, 2.0 / 3.0)];
+    [("s~dot", "dots", 40_000, 7.0), ("s~v+", "sums", 20_000, 4.0), ("s~v*", "products", 150_000, 2.0 / 3.0)];
 
 pub fn run(bench: &mut Bench) -> Result<()> {
-    let Some(library) = setting("XLNSCPP") else {
-        println!("Skipped, as XLNSCPP is not set.");
+    let Some(twin) = setting("XLNSCPP_PEER") else {
+        println!("Skipped, as XLNSCPP_PEER is not set.");
         return Ok(());
     };
-    if !library.join("xlns16.cpp").is_file() {
-        return Err(format!("XLNSCPP: no xlns16.cpp in {}", library.display()).into());
-    }
-    let mut programs = PROGRAMS.to_vec();
+    let twin = twin.canonicalize().map_err(|error| format!("XLNSCPP_PEER: {}: {error}", twin.display()))?;
+    let (folder, mut programs) = (twins::folder("lns"), PROGRAMS.to_vec());
     programs.retain(|(word, ..)| bench.options.wants_program(word));
-    let (folder, twin) = (twins::folder("lns"), bench.racer.folder().join("xlnscpp"));
-    if !programs.is_empty() {
-        let (compiler, include) = (setting("CXX").unwrap_or("c++".into()), library.to_string_lossy());
-        twins::compile(&compiler, &["-O3", "-I", &include], &folder.join("arrays.cpp"), &twin)?;
-    }
     let mut speeds = Speeds::new(PROGRAMS.len());
     for (word, program, rounds, least) in programs {
         let arguments = ["arrays.fs", "-e", &format!("{rounds} {program} bye")];
