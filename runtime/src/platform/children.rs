@@ -29,6 +29,13 @@ pub fn wait_with_usage(child: Child) -> io::Result<(ExitStatus, Usage)> {
     Ok((ExitStatus::from_raw(status), Usage { processor, peak_bytes: usage.ru_maxrss as u64 * 1024 }))
 }
 
+/// Has the command start from a copy of this process and not inside it, so that its peak starts only from the
+/// memory that this one has written to. That makes each start a little slower.
+pub fn start_from_copy(command: &mut Command) {
+    // SAFETY: the closure does nothing.
+    unsafe { command.pre_exec(|| Ok(())) };
+}
+
 /// Keeps all threads of the command on the core that it starts on.
 pub fn pin_to_one_core(command: &mut Command) {
     let pin = || {
@@ -85,6 +92,13 @@ impl Supervised {
             std::thread::sleep(PAUSE.max(start.elapsed() / 50).min(50 * PAUSE));
         }
         true
+    }
+
+    /// How long it has been ready to run while others had the processors, if the kernel tells.
+    pub fn time_queued(&self) -> Duration {
+        let statistics =
+            std::fs::read_to_string(format!("/proc/{}/schedstat", self.child.id())).unwrap_or_default();
+        Duration::from_nanos(statistics.split(' ').nth(1).and_then(|field| field.parse().ok()).unwrap_or(0))
     }
 
     /// Does what Ctrl-C does.

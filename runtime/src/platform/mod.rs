@@ -14,6 +14,7 @@ mod c_faults;
 pub mod children;
 mod clock;
 mod commands;
+pub mod confinement;
 mod cores;
 mod cpu;
 pub mod curl;
