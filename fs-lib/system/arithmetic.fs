@@ -7,17 +7,17 @@
 \G Is the address of nothing.
 0 constant nil ( -- 0 )
 \G Tests for zero or a negative number.
-: 0<= ( n -- flag ) 0 <= ;
+: 0<= ( n -- flag ) 0 <= ; \ is: portable
 \G Tests for zero or a positive number.
-: 0>= ( n -- flag ) 0 >= ;
+: 0>= ( n -- flag ) 0 >= ; \ is: portable
 \G Gives -1, 0 or 1 for a negative number, zero or a positive number.
 : sgn ( n1 -- n2 ) dup 0< swap 0> - ;
 \G Adds n3 to n1.
-: under+ ( n1 n2 n3 -- n4 n2 ) rot + swap ;
+: under+ ( n1 n2 n3 -- n4 n2 ) rot + swap ; \ is: portable
 \G Multiplies n1 by n2 to a double, and divides that by n3, rounding down.
-: */mod ( n1 n2 n3 -- rem quot ) >r m* r> fm/mod ;
+: */mod ( n1 n2 n3 -- rem quot ) >r m* r> fm/mod ; \ is: portable
 \G Gives the quotient of */mod.
-: */ ( n1 n2 n3 -- n4 ) */mod nip ;
+: */ ( n1 n2 n3 -- n4 ) */mod nip ; \ is: portable
 \G Divides unsigned numbers.
 : u/mod ( u1 u2 -- rem quot ) 0 swap um/mod ;
 \G Gives the quotient of u/mod.
@@ -34,9 +34,9 @@
 : log2 ( u -- n ) 63 swap [ s" clz" clif, ] - ;
 
 \G Sets the base to ten.
-: decimal ( -- ) 10 base ! ;
+: decimal ( -- ) 10 base ! ; \ is: portable
 \G Sets the base to sixteen.
-: hex ( -- ) 16 base ! ;
+: hex ( -- ) 16 base ! ; \ is: portable
 \G Runs xt in base u, and puts the old base back even after a throw.
 : base-execute ( i*x xt u -- j*x ) base @ >r base ! catch r> base ! throw ;
 \G Converts a whole string to a double, or to zero if it is not a number.
@@ -54,7 +54,7 @@
 : digit? ( char -- n true | false ) digit-value dup digit-in-base? if true else drop false then ;
 : add-digit ( ud1 u -- ud2 ) >r base @ * >r base @ um* r> + r> 0 d+ ;
 \G Takes digits into ud1, and gives the text that is left.
-: >number ( ud1 c-addr1 u1 -- ud2 c-addr2 u2 )
+: >number ( ud1 c-addr1 u1 -- ud2 c-addr2 u2 ) \ is: portable
   readable begin dup while over c@ digit-value dup digit-in-base? while
     -rot 2>r add-digit 2r> 1 /string
   repeat drop then ;

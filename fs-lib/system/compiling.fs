@@ -25,7 +25,7 @@
 \G Is accepted before a begin that only a later branch reaches; the locals there need no such hint.
 : assume-live ( -- ) ; immediate compile-only
 \G Throws -1, which ends the program unless it is caught.
-: abort ( i*x -- ) -1 throw ;
+: abort ( i*x -- ) -1 throw ; \ is: portable
 \G Unless the flag is zero, throws the ior of the last call of the operating system that failed.
 : ?errno-throw ( flag -- ) if (errno) throw then ;
 \G Does the same if x is -1.

@@ -2,9 +2,9 @@
 
 : deferred-body ( xt -- addr ) dup (deferred?) ?dup if nip else (deferred) then ;
 \G Makes xt2 the action of the deferred word xt1.
-: defer! ( xt2 xt1 -- ) deferred-body ! ;
+: defer! ( xt2 xt1 -- ) deferred-body ! ; \ is: portable
 \G Gives the action of the deferred word xt1.
-: defer@ ( xt1 -- xt2 ) deferred-body @ ;
+: defer@ ( xt1 -- xt2 ) deferred-body @ ; \ is: portable
 \G Starts a nameless definition that becomes the action of a deferred word when it ends.
 : :is ( "name" -- ) ' dup deferred-body drop  :noname drop ['] defer! (after;) ;
 

@@ -1,7 +1,8 @@
 \ What environment? knows.
 
 \G Answers a query about the system, such as max-n; the flag is false for one that is not known.
-: environment? ( c-addr u -- false | i*x true ) environment-wordlist search-wordlist if execute true else false then ;
+: environment? ( c-addr u -- false | i*x true ) \ is: portable
+  environment-wordlist search-wordlist if execute true else false then ;
 \G Answers a query that must be known, such as os-type.
 : e? ( "query" -- i*x ) parse-name environment? 0= abort" environment? does not know this query" ;
 

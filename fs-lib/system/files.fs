@@ -7,7 +7,7 @@
 \G Is the access method for writing.
 4 constant w/o ( -- fam )
 \G Makes an access method binary, which here changes nothing.
-: bin ( fam1 -- fam2 ) 1 or ;
+: bin ( fam1 -- fam2 ) 1 or ; \ is: portable
 
 \G Is the value that holds the file that emit and type write to.
 (outfile) (value-at) outfile-id ( -- fileid )
@@ -34,17 +34,17 @@
 : open-fpath-file ( c-addr1 u1 -- fileid c-addr2 u2 0 | ior ) fpath open-path-file ;
 
 \G Gives a buffer for block u.
-' block alias buffer ( u -- addr )
+' block alias buffer ( u -- addr ) \ is: portable
 \G Writes the changed blocks, and frees the block buffers.
-: flush ( -- ) save-buffers empty-buffers ;
+: flush ( -- ) save-buffers empty-buffers ; \ is: portable
 \G Uses the named file for blocks from now on.
 : use ( "file" -- ) parse-name open-blocks ;
 \G Holds the number of the block that was listed last.
-variable scr ( -- addr )
+variable scr ( -- addr ) \ is: portable
 \G Prints block u as 16 numbered lines.
-: list ( u -- ) dup (list) scr ! ;
+: list ( u -- ) dup (list) scr ! ; \ is: portable
 \G Loads the blocks from u1 to u2.
-: thru ( i*x u1 u2 -- j*x ) 1+ swap u+do i load loop ;
+: thru ( i*x u1 u2 -- j*x ) 1+ swap u+do i load loop ; \ is: portable
 \G Loads the block that is n after the current one.
 : +load ( i*x n -- j*x ) blk @ + load ;
 \G Loads the blocks from n1 to n2 after the current one.

@@ -1,7 +1,7 @@
 \ The float words that are made of primitives.
 
 \G Is the ratio of a circle's circumference to its diameter.
-3.141592653589793e fconstant pi ( F: -- r )
+3.141592653589793e fconstant pi ( F: -- r ) \ is: portable
 \G Is the float above all others.
 1e 0e f/ fconstant infinity ( F: -- r )
 \G Is the float below all others.
@@ -29,9 +29,9 @@
 \G Gives the reciprocal.
 : 1/f ( F: r1 -- r2 ) 1e fswap f/ ;
 \G Raises ten to the power r1.
-: falog ( F: r1 -- r2 ) 10e fswap f** ;
+: falog ( F: r1 -- r2 ) 10e fswap f** ; \ is: portable
 \G Gives the sine and the cosine of an angle in radians.
-: fsincos ( F: r -- sine cosine ) fdup fsin fswap fcos ;
+: fsincos ( F: r -- sine cosine ) fdup fsin fswap fcos ; \ is: portable
 \G Gives what is left of r1 by a whole number of r2, rounded down; it has the sign of r2.
 : fmod ( F: r1 r2 -- r3 ) fover fover f/ floor f* f- ;
 \G Gives the dot product of two vectors of u floats, each with its own stride in bytes.
@@ -42,13 +42,13 @@
   {: x dx y dy u f: r :}  u 0 +do r x f@ f* y f+!  dx +to x  dy +to y loop ;
 
 \G Tests a float for zero.
-: f0= ( -- flag ) ( F: r -- ) 0e f= ;
+: f0= ( -- flag ) ( F: r -- ) 0e f= ; \ is: portable
 \G Tests a float for anything but zero.
 : f0<> ( -- flag ) ( F: r -- ) 0e f<> ;
 \G Tests for a negative float.
-: f0< ( -- flag ) ( F: r -- ) 0e f< ;
+: f0< ( -- flag ) ( F: r -- ) 0e f< ; \ is: portable
 \G Tests for a positive float.
-: f0> ( -- flag ) ( F: r -- ) 0e f> ;
+: f0> ( -- flag ) ( F: r -- ) 0e f> ; \ is: portable
 \G Tests for a float that is at most zero.
 : f0<= ( -- flag ) ( F: r -- ) 0e f<= ;
 \G Tests for a float that is at least zero.
@@ -58,15 +58,15 @@
 \G Tests whether r1 and r2 differ by less than r3 times the sum of their magnitudes.
 : f~rel ( -- flag ) ( F: r1 r2 r3 -- ) fthird fabs fthird fabs f+ f* f~abs ;
 \G Is f~abs for a positive r3 and f~rel for a negative one; for zero, tests whether the bits are the same.
-: f~ ( -- flag ) ( F: r1 r2 r3 -- )
+: f~ ( -- flag ) ( F: r1 r2 r3 -- ) \ is: portable
   fdup f0= if fdrop [: {: f^ a f^ b :} a @ b @ = ;] execute exit then
   fdup f0< if fnegate f~rel else f~abs then ;
 
 \G Is like >float, with char in place of the decimal point.
 : >float1 ( c-addr u char -- flag ) ( F: -- r | ) (>float) if true else fdrop false then ;
 \G Converts a string to a float; blanks count as zero.
-: >float ( c-addr u -- flag ) ( F: -- r | ) '.' >float1 ;
+: >float ( c-addr u -- flag ) ( F: -- r | ) '.' >float1 ; \ is: portable
 \G Is the value that holds the number of digits that f., fs. and fe. print, at first 15.
-(precision) (value-at) precision ( -- u )
+(precision) (value-at) precision ( -- u ) \ is: portable
 \G Sets the number of digits that f., fs. and fe. print.
-: set-precision ( u -- ) (precision) ! ;
+: set-precision ( u -- ) (precision) ! ; \ is: portable

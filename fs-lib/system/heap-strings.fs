@@ -10,7 +10,7 @@
 \G Gives the length of the string in a variable.
 : $@len ( $addr -- u ) @ dup if @ then ;
 \G Gives the string in a variable.
-: $@ ( $addr -- c-addr u ) @ dup if dup cell+ swap @ else 0 then ;
+: $@ ( $addr -- c-addr u ) @ dup if dup cell+ swap @ else 0 then ; \ is: strings
 \G Cuts or extends the string in a variable.
 : $!len ( u $addr -- )
   {: u var :}  u 0< -24 and throw
@@ -27,7 +27,7 @@
   {: text u var :}  text u readable nip block-size allocate throw  u over !  text over cell+ u move  var $free  var ! ;
 : reusable? ( u block -- flag ) @ capacity  2dup u<= -rot swap capacity 256 max u<= and ;
 \G Stores a copy of a string in a variable.
-: $! ( c-addr u $addr -- )
+: $! ( c-addr u $addr -- ) \ is: strings
   {: text u var :}  var @ dup if u swap reusable? then
   if text var @ cell+ u move  u var @ ! else text u var replace-block then ;
 \G Stores an empty string in a variable that may hold anything.

@@ -11,36 +11,36 @@
 \G Is the size of what x! stores.
 8 constant /x ( -- u )
 \G Gives the address of the next free byte of data space.
-: here ( -- addr ) dp @ ;
+: here ( -- addr ) dp @ ; \ is: portable allotting
 \G Reserves n bytes of data space, or gives -n back.
-: allot ( n -- ) dp @ +  dup (first-here) - (data-bytes) (confine)  dp ! ;
+: allot ( n -- ) dp @ +  dup (first-here) - (data-bytes) (confine)  dp ! ; \ is: portable laying allotting
 \G Sets here.
 : ->here ( addr -- ) here - allot ;
 \G Gives the bytes of data space that are left.
-: unused ( -- u ) (first-here) (data-bytes) + here - ;
+: unused ( -- u ) (first-here) (data-bytes) + here - ; \ is: portable
 \ Gforth pads with spaces, and some programs count on that.
 \G Moves here up to a multiple of n, which is a power of two.
 : *align ( n -- ) 1- begin dup here and while bl c, repeat drop ;
 \G Moves here up to a multiple of the cell size.
-: align ( -- ) 8 *align ;
+: align ( -- ) 8 *align ; \ is: portable
 \G Appends u bytes to data space.
 : mem, ( addr u -- ) readable here over allot swap move ;
 \G Appends a cell to data space.
-: , ( x -- ) dp @ swap  8 allot  swap ! ;
+: , ( x -- ) dp @ swap  8 allot  swap ! ; \ is: portable laying
 \G Appends a byte to data space.
-: c, ( char -- ) dp @ swap  1 allot  swap c! ;
+: c, ( char -- ) dp @ swap  1 allot  swap c! ; \ is: portable laying
 \ A missing float must throw before any space is taken.
 \G Appends a float to data space.
 : f, ( F: r -- ) dp @ fdup fdrop  8 allot  f! ;
 
 \G Gives the size of n1 characters, which are bytes.
-: chars ( n1 -- n2 ) ;
+: chars ( n1 -- n2 ) ; \ is: portable
 \G Adds the size of a character.
-' 1+ (like) char+ ( addr1 -- addr2 )
+' 1+ (like) char+ ( addr1 -- addr2 ) \ is: portable
 \G Subtracts the size of a character.
 ' 1- (like) char- ( addr1 -- addr2 )
 \G Subtracts the size of a cell.
-: cell- ( addr1 -- addr2 ) 8 - ;
+: cell- ( addr1 -- addr2 ) 8 - ; \ is: portable
 \G Gives the number of cells in n1 bytes.
 : cell/ ( n1 -- n2 ) 3 arshift ;
 \G Gives the address of cell n of an array.
@@ -50,17 +50,17 @@
 \G Stores cell n of an array.
 : th! ( x addr n -- ) th ! ;
 \G Gives the size of n1 floats.
-' cells (like) floats ( n1 -- n2 )
+' cells (like) floats ( n1 -- n2 ) \ is: portable
 \G Adds the size of a float.
-' cell+ (like) float+ ( addr1 -- addr2 )
+' cell+ (like) float+ ( addr1 -- addr2 ) \ is: portable
 \G Gives the size of n1 64-bit floats.
-' cells (like) dfloats ( n1 -- n2 )
+' cells (like) dfloats ( n1 -- n2 ) \ is: portable
 \G Adds the size of a 64-bit float.
-' cell+ (like) dfloat+ ( addr1 -- addr2 )
+' cell+ (like) dfloat+ ( addr1 -- addr2 ) \ is: portable
 \G Gives the size of n1 32-bit floats.
-: sfloats ( n1 -- n2 ) 4 * ;
+: sfloats ( n1 -- n2 ) 4 * ; \ is: portable
 \G Adds the size of a 32-bit float.
-: sfloat+ ( addr1 -- addr2 ) 4 + ;
+: sfloat+ ( addr1 -- addr2 ) 4 + ; \ is: portable
 \G Gives the number of floats in n1 bytes.
 ' cell/ (like) float/ ( n1 -- n2 )
 \G Gives the number of 64-bit floats in n1 bytes.
@@ -75,13 +75,13 @@
 \G Is another name for naligned.
 ' naligned alias nalign ( addr1 n -- addr2 )
 \G Rounds an address up for a cell.
-: aligned ( addr1 -- addr2 ) 7 + -8 and ;
+: aligned ( addr1 -- addr2 ) 7 + -8 and ; \ is: portable
 \G Rounds an address up for a float.
-' aligned (like) faligned ( addr1 -- addr2 )
+' aligned (like) faligned ( addr1 -- addr2 ) \ is: portable
 \G Rounds an address up for a 64-bit float.
-' aligned (like) dfaligned ( addr1 -- addr2 )
+' aligned (like) dfaligned ( addr1 -- addr2 ) \ is: portable
 \G Rounds an address up for a 32-bit float.
-: sfaligned ( addr1 -- addr2 ) 4 naligned ;
+: sfaligned ( addr1 -- addr2 ) 4 naligned ; \ is: portable
 \G Rounds an address up for any data.
 ' aligned (like) maxaligned ( addr1 -- addr2 )
 \G Rounds an address up for a word's body.
@@ -101,22 +101,22 @@
 \G Moves here up for 64 bits.
 ' align alias xalign ( -- )
 \G Moves here up for a float.
-' align alias falign ( -- )
+' align alias falign ( -- ) \ is: portable
 \G Moves here up for a 64-bit float.
-' align alias dfalign ( -- )
+' align alias dfalign ( -- ) \ is: portable
 \G Moves here up for a 32-bit float.
-: sfalign ( -- ) here sfaligned here - allot ;
+: sfalign ( -- ) here sfaligned here - allot ; \ is: portable
 \G Moves here up for any data.
 ' align alias maxalign ( -- )
 \G Moves here up for a word's body.
 ' align alias cfalign ( -- )
 
 \G Stores true.
-: on ( addr -- ) true swap ! ;
+: on ( addr -- ) true swap ! ; \ is: portable
 \G Stores false.
-: off ( addr -- ) false swap ! ;
+: off ( addr -- ) false swap ! ; \ is: portable
 \G Sets u bytes to zero.
-: erase ( addr u -- ) 0 fill ;
+: erase ( addr u -- ) 0 fill ; \ is: portable
 \G Is another name for uw@.
 ' uw@ (like) w@ ( addr -- u )
 \G Is another name for ul@.
@@ -148,16 +148,16 @@
 \G Adds d to the double at addr.
 : 2+! ( d addr -- ) dup >r 2@ d+ r> 2! ;
 \G Fetches a 64-bit float.
-' f@ (like) df@ ( addr -- ) ( F: -- r )
+' f@ (like) df@ ( addr -- ) ( F: -- r ) \ is: portable
 \G Stores a 64-bit float.
-' f! (like) df! ( addr -- ) ( F: r -- )
+' f! (like) df! ( addr -- ) ( F: r -- ) \ is: portable
 \G Runs the xt that is stored at addr.
-: perform ( i*x addr -- j*x ) @ execute ;
+: perform ( i*x addr -- j*x ) @ execute ; \ is: portable running
 
 \G Appends 16 bits to data space.
-: w, ( x -- ) here 2 allot w! ;
+: w, ( x -- ) here 2 allot w! ; \ is: laying
 \G Appends 32 bits to data space.
-: l, ( x -- ) here 4 allot l! ;
+: l, ( x -- ) here 4 allot l! ; \ is: laying
 \G Appends 64 bits to data space.
 ' , (like) x, ( x -- )
 \G Appends the low 64 bits of a double to data space.
@@ -165,11 +165,11 @@
 \G Appends a pair to data space, as 2! would store it.
 : 2, ( x1 x2 -- ) , , ;
 \G Defines a word that gives the address of u bytes, at first zero.
-: buffer: ( u "name" -- ) create dup 0< if -8 throw then here over allot swap erase ;
+: buffer: ( u "name" -- ) create dup 0< if -8 throw then here over allot swap erase ; \ is: portable
 \G Defines a word that gives the address of a pair, at first zero.
-: 2variable ( "name" -- ) create 0 , 0 , ;
+: 2variable ( "name" -- ) create 0 , 0 , ; \ is: portable
 \G Defines a word that gives the address of a float, at first zero.
-' variable alias fvariable ( "name" -- )
+' variable alias fvariable ( "name" -- ) \ is: portable
 \G Is variable, until unix/pthread.fs gives each task its own.
 ' variable alias user ( "name" -- )
 \G Is variable, for one that holds an address.

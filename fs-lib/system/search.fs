@@ -1,15 +1,15 @@
 \ The search order and name tokens.
 
 \G Puts the system's words first in the search order, in place of the list that was first.
-create forth ( -- )  forth-wordlist ,  ' (vocabulary) set-does>
+create forth ( -- )  forth-wordlist ,  ' (vocabulary) set-does> \ is: portable
 \G Does the same for the few words that only leaves in the search order.
 create root ( -- )  (root-wordlist) ,  ' (vocabulary) set-does>
 \G Does the same for the word list that environment? searches.
 create environment ( -- )  environment-wordlist ,  ' (vocabulary) set-does>
 \G Makes the search order just the root word list, twice.
-: only ( -- ) -1 set-order ;
+: only ( -- ) -1 set-order ; \ is: portable
 \G Makes new words go into the first word list of the search order.
-: definitions ( -- ) context @ set-current ;
+: definitions ( -- ) context @ set-current ; \ is: portable
 \G Removes all word lists but the first from the search order.
 : seal ( -- ) context @ 1 set-order ;
 
@@ -17,7 +17,7 @@ create environment ( -- )  environment-wordlist ,  ' (vocabulary) set-does>
 : members-left ( wid u1 -- u2 ) swap (#members) min ;
 : member-name ( wid u -- nt ) (member) 0= if (ready) then ;
 \G Runs xt ( nt -- flag ) on each word of a list, newest first, while it gives true.
-: traverse-wordlist ( i*x xt wid -- j*x )
+: traverse-wordlist ( i*x xt wid -- j*x ) \ is: portable
   dup (#members) {: xt wid left :}
   begin left while
     wid left 1- member-name xt execute while

@@ -1,7 +1,7 @@
 \ Stack words that are made of others.
 
 \G Does nothing.
-: noop ( -- ) ;
+: noop ( -- ) ; \ is: portable
 \G Copies the fourth cell to the top.
 : fourth ( x1 x2 x3 x4 -- x1 x2 x3 x4 x1 ) 3 pick ;
 \G Copies the top pair below the second.

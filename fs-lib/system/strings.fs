@@ -29,13 +29,13 @@
 : readable ( c-addr u -- c-addr u ) dup if dup 0< -9 and throw  2dup + 1- c@ drop then ;
 
 \G Removes the first n characters of a string.
-: /string ( c-addr1 u1 n -- c-addr2 u2 ) tuck - -rot + swap ;
+: /string ( c-addr1 u1 n -- c-addr2 u2 ) tuck - -rot + swap ; \ is: portable strings
 \G Is like /string, but removes no more than there is.
 : safe/string ( c-addr1 u1 u -- c-addr2 u2 ) over umin /string ;
 \G Sets u bytes to spaces.
-: blank ( c-addr u -- ) bl fill ;
+: blank ( c-addr u -- ) bl fill ; \ is: portable
 \G Removes the spaces at the end of a string.
-: -trailing ( c-addr u1 -- c-addr u2 ) begin dup while 2dup + 1- c@ bl = while 1- repeat then ;
+: -trailing ( c-addr u1 -- c-addr u2 ) begin dup while 2dup + 1- c@ bl = while 1- repeat then ; \ is: portable
 \G Removes all before the first char in a string, or all of it.
 : scan ( c-addr1 u1 char -- c-addr2 u2 ) >r begin dup while over c@ r@ <> while 1 /string repeat then rdrop ;
 \G Removes all after the last char in a string, or all of it.
@@ -43,9 +43,11 @@
 \G Removes each char at the start of a string.
 : skip ( c-addr1 u1 char -- c-addr2 u2 ) >r begin dup while over c@ r@ = while 1 /string repeat then rdrop ;
 \G Looks for the second string in the first, and gives the rest of the first from there.
-: search ( c-addr1 u1 c-addr2 u2 -- c-addr3 u3 flag ) 2over 2swap (search) dup >r 0 max /string r> 0>= ;
+: search ( c-addr1 u1 c-addr2 u2 -- c-addr3 u3 flag ) \ is: portable strings
+  2over 2swap (search) dup >r 0 max /string r> 0>= ;
 \G Tests strings for equality.
-: str= ( c-addr1 u1 c-addr2 u2 -- flag ) third over = if compare 0= else 2drop 2drop false then ;
+: str= ( c-addr1 u1 c-addr2 u2 -- flag ) \ is: portable strings
+  third over = if compare 0= else 2drop 2drop false then ;
 \G Tests whether the first string sorts before the second.
 : str< ( c-addr1 u1 c-addr2 u2 -- flag ) compare 0< ;
 \G Tests whether the first string starts with the second.
@@ -56,9 +58,9 @@
 : cstring>sstring ( c-addr -- c-addr u ) dup begin dup c@ while 1+ repeat over - ;
 
 \G Stores a string as a counted string.
-: place ( c-addr1 u c-addr2 -- ) 2dup 2>r 1+ swap move 2r> c! ;
+: place ( c-addr1 u c-addr2 -- ) 2dup 2>r 1+ swap move 2r> c! ; \ is: portable
 \G Appends a string to a counted string.
-: +place ( c-addr1 u c-addr2 -- ) 2dup 2>r count + swap move 2r> tuck c@ + swap c! ;
+: +place ( c-addr1 u c-addr2 -- ) 2dup 2>r count + swap move 2r> tuck c@ + swap c! ; \ is: portable
 \G Appends a counted string to data space.
 : string, ( c-addr u -- ) dup 255 u> if -18 throw then dup c, mem, ;
 \G Appends the text up to a quote to data space as a counted string, and aligns.

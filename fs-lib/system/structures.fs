@@ -1,29 +1,29 @@
 \ Structures, as the standard has them and as Gforth has them.
 
 \G Starts a structure, and defines a word that gives its size once it has ended.
-: begin-structure ( "name" -- struct-sys 0 ) 0 constant latestxt 0 ;
+: begin-structure ( "name" -- struct-sys 0 ) 0 constant latestxt 0 ; \ is: portable
 \G Is like begin-structure, for one that goes on after n bytes of another.
 : extend-structure ( n "name" -- struct-sys n ) >r begin-structure r> + ;
 \G Ends a structure.
-: end-structure ( struct-sys n -- ) swap (set-constant) ;
+: end-structure ( struct-sys n -- ) swap (set-constant) ; \ is: portable
 \G Defines a field of one character.
-: cfield: ( n1 "name" -- n2 ) 1 +field ;
+: cfield: ( n1 "name" -- n2 ) 1 +field ; \ is: portable
 \G Defines an aligned field of 16 bits.
 : wfield: ( n1 "name" -- n2 ) 2 naligned 2 +field ;
 \G Defines an aligned field of 32 bits.
 : lfield: ( n1 "name" -- n2 ) 4 naligned 4 +field ;
 \G Defines an aligned field of one cell.
-: field: ( n1 "name" -- n2 ) aligned cell +field ;
+: field: ( n1 "name" -- n2 ) aligned cell +field ; \ is: portable
 \G Defines an aligned field of 64 bits.
 ' field: alias xfield: ( n1 "name" -- n2 )
 \G Defines an aligned field of two cells.
 : 2field: ( n1 "name" -- n2 ) aligned 2 cells +field ;
 \G Defines an aligned field of one float.
-' field: alias ffield: ( n1 "name" -- n2 )
+' field: alias ffield: ( n1 "name" -- n2 ) \ is: portable
 \G Defines an aligned field of one 64-bit float.
-' field: alias dffield: ( n1 "name" -- n2 )
+' field: alias dffield: ( n1 "name" -- n2 ) \ is: portable
 \G Defines an aligned field of one 32-bit float.
-' lfield: alias sffield: ( n1 "name" -- n2 )
+' lfield: alias sffield: ( n1 "name" -- n2 ) \ is: portable
 
 \G Starts a structure in Gforth's style, in which a type is an alignment and a size.
 1 0 2constant struct ( -- align size )

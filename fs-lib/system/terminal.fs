@@ -1,15 +1,15 @@
 \ The keyboard and the screen.
 
 \G Tells whether ekey has an event to give at once.
-' key? alias ekey? ( -- flag )
+' key? alias ekey? ( -- flag ) \ is: portable
 \G Is true: emit never has to wait.
-' true alias emit? ( -- flag )
+' true alias emit? ( -- flag ) \ is: portable
 \G Tells whether an event is an ASCII character.
-: ekey>char ( x -- x flag ) dup $80 u< ;
+: ekey>char ( x -- x flag ) dup $80 u< ; \ is: portable
 \G Tells whether an event is an xchar.
 : ekey>xchar ( x -- x flag ) dup $80000000 u< ;
 \G Tells whether an event is a function key.
-: ekey>fkey ( x -- x flag ) ekey>xchar 0= ;
+: ekey>fkey ( x -- x flag ) ekey>xchar 0= ; \ is: portable
 \G Holds the length of the line that expect has read.
 variable span ( -- addr )
 \G Is like accept, but leaves the length in span.

@@ -9,6 +9,14 @@ create actual-fresults ( -- f-addr ) capacity floats allot
 variable cells-checked ( -- addr )
 variable floats-checked ( -- addr )
 
+\ forthlift --test has these words, to hear of each test. The counts are those of the results on each stack.
+[defined] (test-failed) constant is-watched ( -- flag )
+is-watched 0= [if]
+: (test-actual) ( cells floats -- ) 2drop ;
+: (test-expected) ( cells floats -- ) 2drop ;
+: (test-failed) ( c-addr u -- ) 2drop ;
+[then]
+
 dup set-current
 
 \G Is true: the system has floats.
@@ -72,10 +80,10 @@ dup set-current
   begin extra-cells ?dup while 0> if drop else 0 then repeat
   begin extra-floats ?dup while 0> if fdrop else 0e then repeat ;
 \G Prints a message and the current line, and clears what the test left on the stacks.
-: error1 ( i*x c-addr u -- j*x ) type source type cr empty-stack ;
+: error1 ( i*x c-addr u -- j*x ) is-watched if 2drop else type source type cr then  empty-stack ;
 ' error1 error-xt !
 \G Counts a failed check, and reports it through error-xt.
-: error ( c-addr u -- ) 1 #errors +!  error-xt perform ;
+: error ( c-addr u -- ) 1 #errors +!  2dup (test-failed)  error-xt perform ;
 \G Skips the rest of the line, and prints the line if verbose is set.
 : testing ( "text" -- ) verbose @ if source type cr then  source nip >in ! ;
 
@@ -99,11 +107,12 @@ dup set-current
 : T{ ( -- ) depth start-depth !  fdepth start-fdepth !  0 cells-checked !  0 floats-checked ! ;
 \G Takes what a test has left on both stacks as its actual results.
 : -> ( i*x -- ) ( F: i*r -- )
-  depth actual-depth !  fdepth actual-fdepth !
+  depth actual-depth !  fdepth actual-fdepth !  actual-cells actual-floats (test-actual)
   actual-cells ?room 0 ?do i actual-cell ! loop
   actual-floats ?room 0 ?do i actual-float f! loop ;
 \G Ends a test, checking the expected results on both stacks against the actual ones.
-: }T ( i*x -- ) ( F: i*r -- ) float-verdict 2>r check-cells 2r> dup if error else 2drop then ;
+: }T ( i*x -- ) ( F: i*r -- )
+  extra-cells extra-floats (test-expected)  float-verdict 2>r check-cells 2r> dup if error else 2drop then ;
 
 \G Checks one expected cell against the next actual one, for words such as XR}T.
 : xtester ( x -- | x )
@@ -127,7 +136,8 @@ dup set-current
 definitions
 
 : results ( i*x cells floats -- ) ( F: i*r -- )
-  {: xs rs :}  xs 0 ?do xtester loop  rs 0 ?do ftester loop  ...}T ;
+  {: xs rs :}  extra-cells extra-floats (test-expected)
+  xs 0 ?do xtester loop  rs 0 ?do ftester loop  ...}T ;
 
 set-current
 

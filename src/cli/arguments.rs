@@ -66,7 +66,12 @@ pub fn load_standard_input(vm: &mut Vm) -> Result {
     })
 }
 
-pub fn run(vm: &mut Vm, program: &OsStr, arguments: &[OsString]) -> std::result::Result<(), Failure> {
+pub fn run(
+    vm: &mut Vm,
+    program: &OsStr,
+    arguments: &[OsString],
+    interactive: bool,
+) -> std::result::Result<(), Failure> {
     let (sources, data) = split(arguments);
     set_arguments(vm, program, &[sources, data].concat())?;
     while let Some(argument) = next(vm, data.len())? {
@@ -89,6 +94,7 @@ pub fn run(vm: &mut Vm, program: &OsStr, arguments: &[OsString]) -> std::result:
                     argument.lossy()
                 )));
             }
+            _ if interactive => crate::inspect::load_for_prompt(vm, &argument, false)?,
             _ => vm.include(&argument, false)?,
         }
     }

@@ -84,3 +84,23 @@ pub const BENCH: &[Flag] = &[
     flag("json", Value("FILE"), "write all measurements as JSON"),
     flag("chart", Value("FILE"), "draw the ratios as SVG"),
 ];
+
+#[rustfmt::skip]
+pub const TEST: &[Flag] = &[
+    flag("time-limit", Value("SECONDS"), "stop a file after this long, and not after 60 s"),
+    flag("jobs", Value("N"), "run N files at a time, and not one for each core"),
+    flag("untested", Nothing, "list the definitions that no test has run"),
+];
+
+#[rustfmt::skip]
+pub const LINT: &[Flag] = &[
+    flag("time-limit", Value("SECONDS"), "skip a word that runs this long, and not 1 s"),
+    flag("allow-unconfined", Nothing, "load files even if the kernel cannot confine them"),
+];
+
+#[rustfmt::skip]
+pub const LSP: &[Flag] = &[
+    flag("time-limit", Value("SECONDS"), "skip a word that runs this long, and not 1 s"),
+    flag("allow-unconfined", Nothing, "load files even if the kernel cannot confine them"),
+    flag("stdio", Nothing, "change nothing; some editors pass it"),
+];

@@ -1,16 +1,22 @@
 //! The `forthlift` command: its arguments in order, then the prompt or the end.
 
+mod analysis;
 mod arguments;
+mod batch;
 mod bench;
 mod build;
+mod completion;
 mod executable;
 mod finish;
 mod flags;
 mod inspection;
+mod lint;
+mod lsp;
 mod options;
 mod prompt;
 mod race;
 mod reference;
+mod testing;
 mod tool;
 
 use crate::Error;
@@ -103,6 +109,9 @@ fn is_colourful(stream: &impl IsTerminal) -> bool {
 
 /// Reports an uncaught throw, unless it is a way out, and readies the machine to go on.
 fn report(vm: &mut Vm, throw: Throw) -> Option<Leaving> {
+    if vm.way_out(throw).is_none() {
+        crate::inspect::keep_backtrace(vm, throw);
+    }
     let (way, error) = (vm.way_out(throw), Error::from_vm(vm, throw));
     if way.is_none() {
         vm.tell(&(error.render(is_colourful(&std::io::stderr())) + "\n"));
@@ -121,7 +130,10 @@ fn run(vm: &mut Vm, program: &std::ffi::OsStr, options: &Options) -> Result<u8, 
     let interactive = options.interactive || nothing && terminal;
     // Tasks go on while a line is edited.
     vm.crew.refuses_guests = interactive;
-    let result = arguments::run(vm, program, &options.rest).and_then(|()| {
+    if interactive {
+        crate::inspect::start_noting_uses(vm);
+    }
+    let result = arguments::run(vm, program, &options.rest, interactive).and_then(|()| {
         if nothing && !interactive { Ok(arguments::load_standard_input(vm)?) } else { Ok(()) }
     });
     match result {

@@ -28,11 +28,11 @@ What follows --, or a FILE that starts with #!, is only for next-arg.
                           locals stack; in cells, or with a unit b, k, M or G
   -h, --help              print this and exit; -v, --version prints the version
       --manual            print the man page; also --completions bash|zsh|fish
-      --bench             time a program; it has a --help of its own
+      --lint, --test, --bench, --lsp   the tools, each with its own --help
 
 Examples:
   forthlift                                 the prompt; type help there
-  forthlift --bench program.fs -e main
+  forthlift --lint *.fs                     check files, with no side effects
   forthlift --build count count.fs -e main
 
 Exit status: 0, or what (bye) gives; 1 after an error; 2 for a wrong option.

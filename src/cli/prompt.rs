@@ -1,18 +1,15 @@
 //! The prompt: a line editor as the text interpreter's input.
 
+use super::completion::Completion;
 use super::{is_colourful, report};
 use crate::interpreter::{Console, Origin, Source};
 use crate::interpreter::{Leaving, Vm};
 use crate::words::{cells_text, floats_text};
 use forthlift_runtime::io::STDOUT;
 use forthlift_runtime::{Result, Throw, platform};
-use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
-use rustyline::{
-    CompletionType, Config, Context, Editor, Helper, highlight::Highlighter, hint::Hinter,
-    validate::Validator,
-};
+use rustyline::{CompletionType, Config, Editor, Event, EventHandler};
 use std::collections::VecDeque;
 use std::path::PathBuf;
 
@@ -20,34 +17,8 @@ const HISTORY_LINES: usize = 10_000;
 /// How many items of each stack are shown after a line.
 const SHOWN: usize = 12;
 
-/// The names in the search order.
-#[derive(Default)]
-struct Names(Vec<String>);
-
-impl Completer for Names {
-    type Candidate = String;
-
-    fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
-        let start = line[..cursor].rfind(|c: char| c.is_ascii_whitespace()).map_or(0, |blank| blank + 1);
-        let typed = &line[start..cursor];
-        let starts =
-            |name: &&String| name.get(..typed.len()).is_some_and(|start| start.eq_ignore_ascii_case(typed));
-        let mut names: Vec<String> = self.0.iter().filter(starts).cloned().collect();
-        names.sort();
-        names.dedup();
-        Ok((start, names))
-    }
-}
-
-impl Hinter for Names {
-    type Hint = String;
-}
-impl Highlighter for Names {}
-impl Validator for Names {}
-impl Helper for Names {}
-
 struct Keyboard {
-    editor: Editor<Names, FileHistory>,
+    editor: Editor<Completion, FileHistory>,
     history: Option<PathBuf>,
     /// The lines of a paste that have not been interpreted yet.
     pasted: VecDeque<String>,
@@ -75,6 +46,9 @@ impl Keyboard {
             history: history_path(),
             pasted: VecDeque::new(),
         };
+        let completion = Completion::default();
+        keyboard.editor.bind_sequence(Event::Any, EventHandler::Conditional(Box::new(completion.clone())));
+        keyboard.editor.set_helper(Some(completion));
         // A history that cannot be read is left as it is.
         if let Some(path) = keyboard.history.clone().filter(|path| path.exists())
             && let Err(error) = keyboard.editor.load_history(&path)
@@ -101,8 +75,7 @@ impl Console for Keyboard {
     fn read_line(&mut self, vm: &mut Vm) -> Result<Option<String>> {
         if self.pasted.is_empty() {
             vm.flush_files()?;
-            let names = vm.dictionary.visible_names().map(|name| String::from_utf8_lossy(name).into_owned());
-            self.editor.set_helper(Some(Names(names.collect())));
+            self.editor.helper().into_iter().for_each(|completion| completion.update(vm));
             let prompt = if vm.compiler.depth() > 0 { "... " } else { "> " };
             // A Ctrl-C that came too late for the last line is not for the next.
             vm.registers.poll_interrupt()?;

@@ -2,11 +2,12 @@
 
 use super::flags::{self, Flag, Takes};
 use super::options::{Options, evaluation, is_script};
-use super::{FAILURE, USAGE, bench, complain};
+use super::{FAILURE, USAGE, analysis, bench, complain, lint, lsp, testing};
 use lexopt::{Arg, Parser};
 use std::ffi::{OsStr, OsString};
 use std::io::Write;
 use std::str::FromStr;
+use std::time::Duration;
 
 pub struct Tool {
     pub name: &'static str,
@@ -18,15 +19,51 @@ pub struct Tool {
     run: fn(&Invocation) -> Result<u8, Problem>,
 }
 
-pub const TOOLS: &[Tool] = &[Tool {
-    name: "bench",
-    operands: "FILE... [-e CODE]",
-    summary: "Times a program as whole processes, in turn under Forthlift and each peer.\n\
+pub const TOOLS: &[Tool] = &[
+    Tool {
+        name: "lint",
+        operands: "FILE...",
+        summary: "Gives the findings of --check and every compile error, with no side effects.\n\
+                  Each file, or each source in a folder, is loaded by itself in a process that\n\
+                  the kernel confines. The status is 1 after an error or a warning.",
+        flags: flags::LINT,
+        run: lint::run,
+    },
+    Tool {
+        name: "test",
+        operands: "[PATH]...",
+        summary: "Runs test files, each in a process of its own with T{ -> }T loaded. In a folder\n\
+                  they are the sources named *-test, *_test or test-*. The status is 1 if a test\n\
+                  fails or none runs.",
+        flags: flags::TEST,
+        run: testing::run,
+    },
+    Tool {
+        name: "bench",
+        operands: "FILE... [-e CODE]",
+        summary: "Times a program as whole processes, in turn under Forthlift and each peer.\n\
                   A peer gets the same arguments and then -e bye, without a shell. The status is\n\
                   1 if a run fails or the outputs differ.",
-    flags: flags::BENCH,
-    run: bench::run,
-}];
+        flags: flags::BENCH,
+        run: bench::run,
+    },
+    Tool {
+        name: "lsp",
+        operands: "",
+        summary: "Serves the Language Server Protocol, on standard input and output. It loads\n\
+                  the text that is being edited as --lint loads a file.",
+        flags: flags::LSP,
+        run: lsp::run,
+    },
+    Tool { name: "lint-process", operands: "", summary: "", flags: flags::LINT, run: analysis::run_process },
+    Tool {
+        name: "test-process",
+        operands: "FILE",
+        summary: "",
+        flags: flags::TEST,
+        run: testing::run_process,
+    },
+];
 
 /// Why a tool cannot do its work.
 pub enum Problem {
@@ -80,6 +117,13 @@ impl Invocation {
             number.ok_or_else(|| Problem::Usage(format!("--{long} takes a number above zero, not {text:?}")))
         };
         self.value(long).map(parse).transpose()
+    }
+
+    pub fn time_limit(&self, default: Duration) -> Result<Duration, Problem> {
+        const YEAR: f64 = 3.2e7;
+        Ok(self
+            .number("time-limit")?
+            .map_or(default, |seconds: f64| Duration::from_secs_f64(seconds.min(YEAR))))
     }
 
     /// The options for a machine, as arguments. Only those with a short form are Gforth's too.

@@ -36,9 +36,16 @@ pub fn title(vm: &Vm, xt: Xt) -> String {
 impl Sources {
     /// A line of the word's source; empty if it cannot be had.
     pub fn line(&self, vm: &Vm, xt: Xt, line: u32) -> String {
-        let start = vm.header(xt).place;
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).replace(|c: char| c.is_ascii_control(), " ");
-        if let Some(kept) = vm.input.transcript.line(vm.words.index(xt), start, line) {
+        self.line_after(vm, vm.words.index(xt), vm.header(xt).place, line)
+    }
+
+    /// A line of the text that had `start` when there were this many words.
+    fn line_after(&self, vm: &Vm, words: usize, start: Place, line: u32) -> String {
+        let text = |bytes: &[u8]| match str::from_utf8(bytes) {
+            Ok(text) if !bytes.iter().fold(false, |any, byte| any | byte.is_ascii_control()) => text.into(),
+            _ => String::from_utf8_lossy(bytes).replace(|c: char| c.is_ascii_control(), " "),
+        };
+        if let Some(kept) = vm.input.transcript.line(words, start, line) {
             return text(kept);
         }
         let mut files = self.files.borrow_mut();
@@ -52,15 +59,25 @@ impl Sources {
         if place.source != vm.header(xt).place.source {
             return Spot::default();
         }
-        let line = self.line(vm, xt, place.line);
-        let start =
-            line.char_indices().nth((place.column as usize).saturating_sub(1)).map_or(line.len(), |at| at.0);
-        let end = line[start..].find(' ').map_or(line.len(), |len| start + len);
-        Spot { before: line[..start].into(), token: line[start..end].into(), after: line[end..].into() }
+        Spot::new(&self.line(vm, xt, place.line), place.column)
+    }
+
+    /// The same for a place in no known word.
+    pub fn spot_at(&self, vm: &Vm, place: Place) -> Spot {
+        Spot::new(&self.line_after(vm, usize::MAX, place, place.line), place.column)
     }
 }
 
 impl Spot {
+    fn new(line: &str, column: u32) -> Spot {
+        let before = (column as usize).saturating_sub(1);
+        let start =
+            if line.is_ascii() { Some(before) } else { line.char_indices().nth(before).map(|at| at.0) };
+        let start = start.unwrap_or(usize::MAX).min(line.len());
+        let end = line[start..].find(' ').map_or(line.len(), |len| start + len);
+        Spot { before: line[..start].into(), token: line[start..end].into(), after: line[end..].into() }
+    }
+
     /// The line and a row of carets, as an error report has them; nothing if the text is unknown.
     pub fn excerpt(&self, line: u32) -> String {
         let Spot { before, token, after } = self;

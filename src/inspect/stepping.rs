@@ -27,6 +27,8 @@ pub struct Stop {
     pub op: Op,
     /// How many items the word has on the return stack there.
     pub returns: usize,
+    /// A bit for each of its first 64 locals that every path to there has set.
+    pub locals: u64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,6 +51,24 @@ fn return_depths(ops: &[Op]) -> Vec<Option<usize>> {
     depths
 }
 
+fn locals_set(ops: &[Op]) -> Vec<u64> {
+    let (mut sets, mut work) = (vec![None; ops.len()], vec![(0, 0u64)]);
+    while let Some((pc, set)) = work.pop() {
+        let set = set & sets[pc].unwrap_or(set);
+        if sets[pc].replace(set) != Some(set) {
+            let op = plain(ops[pc]);
+            let set = if let Op::SetLocal(slot @ 0..64) | Op::SetFloatLocal(slot @ 0..64) = op {
+                set | 1 << slot
+            } else {
+                set
+            };
+            work.extend(op.target().map(|target| (target as usize, set)));
+            work.extend((!matches!(op, Op::Exit | Op::Branch(_))).then_some((pc + 1, set)));
+        }
+    }
+    sets.into_iter().map(Option::unwrap_or_default).collect()
+}
+
 /// `stops` gains those of the new definition, which knows them by their indexes.
 pub fn with_stops(
     word: Xt,
@@ -60,6 +80,7 @@ pub fn with_stops(
     const PLAIN: usize = 0;
     const STEPPED: usize = 1;
     let (ops, places, depths) = (&definition.ops, &definition.places, return_depths(&definition.ops));
+    let locals = locals_set(ops);
     // Each operation with the old index that it stands for, and the half that it branches to.
     let mut code: Vec<(Op, usize, usize)> = Vec::new();
     let mut starts = [Vec::new(), Vec::new()];
@@ -75,7 +96,13 @@ pub fn with_stops(
                 continue;
             }
             if half == STEPPED && shown.replace(places[pc]) != Some(places[pc]) {
-                stops.push(Stop { word, place: places[pc], op, returns: depths[pc].unwrap_or(0) });
+                stops.push(Stop {
+                    word,
+                    place: places[pc],
+                    op,
+                    returns: depths[pc].unwrap_or(0),
+                    locals: locals[pc],
+                });
                 let stop = Op::Literal(stops.len() as Cell - 1);
                 emit(&[stop, Op::Call(hooks.step), Op::BranchIfZero(pc as u32)], PLAIN);
                 match plain(op) {

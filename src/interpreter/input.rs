@@ -1,6 +1,7 @@
 //! The stack of input sources.
 
 use super::transcript::{Keep, Transcript};
+use super::watchers::Observer;
 use super::{Location, Text, Vm};
 use crate::ir::Place;
 use crate::task;
@@ -109,6 +110,7 @@ pub struct Input {
     indexes: task::Shared<HashMap<Rc<str>, u32>>,
     pub console: Option<Box<dyn Console>>,
     pub transcript: Transcript,
+    pub observer: Observer,
 }
 
 impl Default for Input {
@@ -120,6 +122,7 @@ impl Default for Input {
             indexes: Default::default(),
             console: None,
             transcript: Transcript::default(),
+            observer: Observer::default(),
         }
     }
 }

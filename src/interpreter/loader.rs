@@ -10,6 +10,7 @@ use forthlift_runtime::{Cell, Result, Throw};
 use hashbrown::HashSet;
 use include_dir::{Dir, include_dir};
 use std::path::{Component, Path, PathBuf};
+use std::time::SystemTime;
 
 pub static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/fs-lib");
 
@@ -18,6 +19,14 @@ const LIBRARY_FOLDER: &str = "<library>";
 /// How far a build looks for the `bye` after a word.
 const LINES_AHEAD: usize = 8;
 
+/// A file's length and the time of its last change.
+type Stamp = Option<(u64, SystemTime)>;
+
+fn stamp(name: &str) -> Stamp {
+    let metadata = Some(name).filter(|name| !name.starts_with('<')).map(std::fs::metadata)?.ok()?;
+    Some((metadata.len(), metadata.modified().ok()?))
+}
+
 pub struct Loader {
     pub bundle: Bundle,
     /// The folders that are searched after that of the including file.
@@ -25,6 +34,10 @@ pub struct Loader {
     /// The true path of each file that has been loaded, in order and as a set.
     loaded: Vec<PathBuf>,
     known: HashSet<PathBuf>,
+    /// Texts that stand in for files, by true path.
+    pub unsaved: Vec<(PathBuf, &'static [u8])>,
+    /// Each time that a source has been loaded in a new state: its name, the number of words before, and the state.
+    versions: Vec<(u32, usize, Stamp)>,
     /// A line buffer to reuse.
     pub(super) spare_line: Vec<u8>,
 }
@@ -36,12 +49,24 @@ impl Default for Loader {
             path: vec![".".into()],
             loaded: Vec::new(),
             known: HashSet::new(),
+            unsaved: Vec::new(),
+            versions: Vec::new(),
             spare_line: Vec::new(),
         }
     }
 }
 
 impl Loader {
+    fn unsaved_text(&self, path: &Path) -> Option<&'static [u8]> {
+        let identity = (!self.unsaved.is_empty()).then(|| identity(path.into()))?;
+        self.unsaved.iter().find(|text| text.0 == identity).map(|text| text.1)
+    }
+
+    fn open(&self, path: &Path) -> Result<Stream> {
+        self.unsaved_text(path)
+            .map_or_else(|| open(path), |text| Ok(Stream::memory(text.into(), &path.to_string_lossy())))
+    }
+
     pub fn loaded(&self) -> impl Iterator<Item = &PathBuf> {
         self.loaded.iter()
     }
@@ -116,7 +141,7 @@ impl Vm {
         };
         let mut failure = Throw::NO_SUCH_FILE;
         for path in candidates {
-            match open(&path) {
+            match self.loader.open(&path) {
                 Ok(stream) => return Ok((stream, path)),
                 Err(throw) if throw.is_from_signal() => return Err(throw),
                 Err(throw) if failure == Throw::NO_SUCH_FILE => failure = throw,
@@ -150,7 +175,7 @@ impl Vm {
     fn open_bundled(&self, path: &Path) -> Result<Stream> {
         let contents = self.loader.bundle.contents(path);
         contents.map_or_else(
-            || open(path),
+            || self.loader.open(path),
             |contents| Ok(Stream::memory(contents.into(), &path.to_string_lossy())),
         )
     }
@@ -190,6 +215,10 @@ impl Vm {
         if !known {
             self.loader.loaded.push(identity.clone());
         }
+        let (source, now) = (self.input.intern(stream.name()), stamp(stream.name()));
+        if known && self.has_changed(source, usize::MAX) || !known && now.is_some() {
+            self.loader.versions.push((source, self.task.words.len(), now));
+        }
         let file = self.files.add(stream);
         let result = self.include_file(file);
         // A file that failed can be mended and required again.
@@ -197,6 +226,12 @@ impl Vm {
             self.loader.forget_file(&identity);
         }
         result
+    }
+
+    /// Whether a source's file is no longer as it was when the word of this index was loaded from it.
+    pub fn has_changed(&self, source: u32, word: usize) -> bool {
+        let then = self.loader.versions.iter().rfind(|version| version.0 == source && version.1 <= word);
+        then.is_some_and(|version| version.2 != stamp(self.input.name(source)))
     }
 
     pub fn is_loaded(&self, name: &[u8]) -> bool {
@@ -209,8 +244,9 @@ impl Vm {
     }
 
     pub fn include_file(&mut self, file: Cell) -> Result {
-        let depth = self.compiler.depth();
-        self.with_file(file, |vm| vm.interpret_lines().and_then(|()| vm.check_finished(depth)))
+        let (depth, read) =
+            (self.compiler.depth(), self.input.observer.reader.unwrap_or(Vm::interpret_lines));
+        self.with_file(file, |vm| read(vm).and_then(|()| vm.check_finished(depth)))
     }
 
     /// Runs `action` with `file` as the input, and then closes it.
@@ -244,8 +280,9 @@ impl Vm {
     /// Up to `count` lines of the source called `name`, from line `first` on, if it is a plain file.
     pub fn source_lines(&self, name: &str, first: u32, count: usize) -> Vec<Vec<u8>> {
         let path = Path::new(name);
-        let readable =
-            path.starts_with(LIBRARY_FOLDER) || self.loader.bundle.contents(path).is_some() || path.is_file();
+        let readable = path.starts_with(LIBRARY_FOLDER)
+            || self.loader.bundle.contents(path).or(self.loader.unsaved_text(path)).is_some()
+            || path.is_file();
         let Some(mut stream) = readable.then(|| self.open_bundled(path).ok()).flatten() else {
             return Vec::new();
         };

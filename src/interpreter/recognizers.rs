@@ -69,6 +69,9 @@ impl Vm {
             self.push(token)?;
             self.execute_cell(recognizer)?;
             if self.registers.data.peek(0)? != self.known.none {
+                if let Some(observer) = self.input.observer.recognizer {
+                    observer(self, recognizer);
+                }
                 return Ok(());
             }
             // One that declines may leave cells behind.
@@ -166,7 +169,7 @@ impl Vm {
             let double = rest.starts_with(b":");
             let Some(wid) = self.word_list_of(holder, double) else { break };
             (name, within) = (&rest[usize::from(double)..], Some(wid));
-            if let Some(xt) = self.find_in(wid, name).or(single) {
+            if let Some(xt) = self.announce_name(name, self.find_in(wid, name)).or(single) {
                 return self.ready(xt).map(Some);
             }
         }

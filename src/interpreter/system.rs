@@ -78,7 +78,7 @@ impl Vm {
             None => self.find(name),
             Some(_) => self.find_original(name),
         };
-        found.map(|xt| self.ready(xt)).transpose()
+        self.announce_name(name, found).map(|xt| self.ready(xt)).transpose()
     }
 
     pub fn is_compiling_system(&self) -> bool {
@@ -92,7 +92,7 @@ impl Vm {
     }
 
     pub fn look_up_in(&mut self, wid: Wid, name: &[u8]) -> Result<Option<Xt>> {
-        self.find_in(wid, name).map(|xt| self.ready(xt)).transpose()
+        self.announce_name(name, self.find_in(wid, name)).map(|xt| self.ready(xt)).transpose()
     }
 
     pub fn ready_system_word(&mut self, name: &str) -> Result<Xt> {

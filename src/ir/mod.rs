@@ -9,7 +9,7 @@ mod primitive;
 mod table;
 mod word;
 
-pub use definition::{Definition, Emitter, Place, plain};
+pub use definition::{Definition, Emitter, Local, Place, plain};
 pub use direct::{Direct, Returned};
 pub use effect::{Effect, Shape};
 pub use intrinsic::Intrinsic;

@@ -99,18 +99,18 @@ computed {
 
     // Doubles
     SToD "s>d" "n -- d" "Widens a number to a double." Cheap (a -- lo hi) (--) { (a, a >> 63) } => (a, e.with(Sshr, a, 63));
-    DAdd "d+" "d1 d2 -- d3" "Adds doubles." Cheap (a b c d -- lo hi) (--) { split(join(a, b).wrapping_add(join(c, d))) }
+    DAdd "d+" "d1 d2 -- d3 ; is: pairs" "Adds doubles." Cheap (a b c d -- lo hi) (--) { split(join(a, b).wrapping_add(join(c, d))) }
         => e.wide(Iadd, [a, b, c, d]);
-    DSub "d-" "d1 d2 -- d3" "Subtracts d2 from d1." Cheap (a b c d -- lo hi) (--) { split(join(a, b).wrapping_sub(join(c, d))) }
+    DSub "d-" "d1 d2 -- d3 ; is: pairs" "Subtracts d2 from d1." Cheap (a b c d -- lo hi) (--) { split(join(a, b).wrapping_sub(join(c, d))) }
         => e.wide(Isub, [a, b, c, d]);
     DLt "d<" "d1 d2 -- flag" "Tests whether d1 is less." Cheap (a b c d -- f) (--) { flag(join(a, b) < join(c, d)) }
         => { let (x, y) = (e.joined(a, b), e.joined(c, d)); e.test(SignedLessThan, x, y) };
     DULt "du<" "ud1 ud2 -- flag" "Tests whether ud1 is less, unsigned." Cheap (a b c d -- f) (--)
         { flag((join(a, b) as u128) < join(c, d) as u128) }
         => { let (x, y) = (e.joined(a, b), e.joined(c, d)); e.test(UnsignedLessThan, x, y) };
-    MTimes "m*" "n1 n2 -- d" "Multiplies to a double." Cheap (a b -- lo hi) (--) { split(i128::from(a) * i128::from(b)) }
+    MTimes "m*" "n1 n2 -- d ; is: pairs" "Multiplies to a double." Cheap (a b -- lo hi) (--) { split(i128::from(a) * i128::from(b)) }
         => (e.pure(Imul, [a, b]), e.pure(Smulhi, [a, b]));
-    UMTimes "um*" "u1 u2 -- ud" "Multiplies unsigned numbers to a double." Cheap (a b -- lo hi) (--)
+    UMTimes "um*" "u1 u2 -- ud ; is: pairs" "Multiplies unsigned numbers to a double." Cheap (a b -- lo hi) (--)
         { split((u128::from(a as u64) * u128::from(b as u64)) as i128) } => (e.pure(Imul, [a, b]), e.pure(Umulhi, [a, b]));
     UMDivMod "um/mod" "ud u -- rem quot" "Divides an unsigned double." Throws (a b c -- r q) (--)
         { unsigned_div_mod(a, b, c)? } => e.wide_division(Rounding::Unsigned, a, b, c);
@@ -132,11 +132,11 @@ computed {
     LFetch "ul@" "addr -- u" "Fetches 32 bits, unsigned." Memory (a -- x) (--) { peek::<u32>(a).into() } => e.fetch(I32, a);
     SLFetch "sl@" "addr -- n" "Fetches 32 bits, signed." Memory (a -- x) (--) { peek::<i32>(a).into() } => e.fetch_signed(I32, a);
     LStore "l!" "x addr --" "Stores the low 32 bits." Memory (x a --) (--) { poke(a, x as u32) } => e.put(I32, x, a);
-    TwoFetch "2@" "addr -- x1 x2" "Fetches a pair; x2 is the cell at addr." Memory (a -- x y) (--) { (peek(a.wrapping_add(8)), peek(a)) }
+    TwoFetch "2@" "addr -- x1 x2 ; is: pairs" "Fetches a pair; x2 is the cell at addr." Memory (a -- x y) (--) { (peek(a.wrapping_add(8)), peek(a)) }
         => { let next = e.with(Iadd, a, 8); (e.fetch(I64, next), e.fetch(I64, a)) };
-    TwoStore "2!" "x1 x2 addr --" "Stores a pair; x2 goes to addr." Memory (x y a --) (--) { poke(a, y); poke(a.wrapping_add(8), x) }
+    TwoStore "2!" "x1 x2 addr -- ; is: pairs" "Stores a pair; x2 goes to addr." Memory (x y a --) (--) { poke(a, y); poke(a.wrapping_add(8), x) }
         => { e.put(I64, y, a); let next = e.with(Iadd, a, 8); e.put(I64, x, next) };
-    Count "count" "c-addr1 -- c-addr2 u" "Gives the text of a counted string." Memory (a -- b n) (--)
+    Count "count" "c-addr1 -- c-addr2 u ; is: strings" "Gives the text of a counted string." Memory (a -- b n) (--)
         { (a.wrapping_add(1), peek::<u8>(a).into()) } => (e.with(Iadd, a, 1), e.fetch(I8, a));
     Bounds "bounds" "addr u -- end addr" "Turns a region into the parameters of a loop over it." Cheap (a n -- end b) (--)
         { (a.wrapping_add(n), a) } => (e.pure(Iadd, [a, n]), a);
@@ -155,7 +155,7 @@ computed {
     CMoveUp "cmove>" "from to u --" "Copies u bytes, one at a time from high addresses down." Memory (a b n --) (--)
         { bulk::copy_bytewise(a, b, n, false) } => e.call_body(Touch::Writes, &[a, b, n]);
     Fill "fill" "addr u char --" "Sets u bytes to char." Memory (a n c --) (--) { bulk::fill(a, n, c) } => e.call_body(Touch::Writes, &[a, n, c]);
-    Compare "compare" "c-addr1 u1 c-addr2 u2 -- n" "Orders two strings by their bytes: -1, 0 or 1." Memory (a m b n -- order) (--)
+    Compare "compare" "c-addr1 u1 c-addr2 u2 -- n ; is: strings" "Orders two strings by their bytes: -1, 0 or 1." Memory (a m b n -- order) (--)
         { bulk::compare(a, m, b, n) } => e.call_body(Touch::Reads, &[a, m, b, n]);
     Search "(search)" "c-addr1 u1 c-addr2 u2 -- n" "" Memory (a m b n -- at) (--) { bulk::search(a, m, b, n) } => e.call_body(Touch::Reads, &[a, m, b, n]);
 

@@ -132,22 +132,22 @@ pub fn read_block(vm: &mut Vm, number: Cell) -> Result<Vec<u8>> {
 }
 
 builtins! {
-    Fixed "block" "u -- addr" "Gives a buffer that holds block u." |vm, number: Cell| -> Cell { vm.state::<Blocks>().get(number)?.as_mut_ptr() as Cell }
-    Fixed "update" "--" "Marks the block used last as changed, so that it will be written." |vm| {
+    Fixed "block" "u -- addr ; is: portable external" "Gives a buffer that holds block u." |vm, number: Cell| -> Cell { vm.state::<Blocks>().get(number)?.as_mut_ptr() as Cell }
+    Fixed "update" "-- ; is: portable" "Marks the block used last as changed, so that it will be written." |vm| {
         let slot = vm.state::<Blocks>().slots.last_mut().filter(|slot| slot.number.is_some()).ok_or(Throw::BAD_BLOCK)?;
         (slot.updated, slot.refused) = (true, false)
     }
     Fixed "updated?" "u -- flag" "Tells whether block u has changes that are not written." |vm, number: Cell| -> bool {
         vm.state::<Blocks>().find(number).is_some_and(|index| vm.state::<Blocks>().slots[index].updated)
     }
-    Fixed "save-buffers" "--" "Writes the changed blocks." |vm| { vm.state::<Blocks>().save_all()? }
-    Fixed "empty-buffers" "--" "Frees the block buffers without writing them." |vm| { vm.state::<Blocks>().empty(|_| true) }
+    Fixed "save-buffers" "-- ; is: portable" "Writes the changed blocks." |vm| { vm.state::<Blocks>().save_all()? }
+    Fixed "empty-buffers" "-- ; is: portable" "Frees the block buffers without writing them." |vm| { vm.state::<Blocks>().empty(|_| true) }
     Fixed "open-blocks" "c-addr u --" "Writes the changed blocks, and uses this file for blocks from now on." |vm, name: Text| {
         vm.state::<Blocks>().save_all()?;
         vm.state::<Blocks>().empty(|_| true);
         vm.state::<Blocks>().path = Some(std::path::absolute(file_name(&name))?)
     }
-    Open "load" "i*x u -- j*x" "Interprets block u." |vm, number: Cell| {
+    Open "load" "i*x u -- j*x ; is: portable" "Interprets block u." |vm, number: Cell| {
         vm.load(number, 0)?
     }
     Fixed "(list)" "" "" |vm, number: Cell| {

@@ -52,17 +52,17 @@ pub(super) fn postpone_name(vm: &mut Vm, nt: Xt) -> Result {
 
 builtins! {
     Immediate "[" "--" "Starts interpreting." |task| { task.variables.state.set(0) }
-    Fixed "]" "--" "Starts compiling." |task| { task.variables.state.set(COMPILING) }
+    Fixed "]" "-- ; is: portable opening" "Starts compiling." |task| { task.variables.state.set(COMPILING) }
     Compiler "]]" "--" "Postpones every token up to [[." |task| { task.variables.state.set(POSTPONING) }
     Immediate "[[" "--" "Ends what ]] began." |task| { task.variables.state.set(COMPILING) }
     Fixed "defining?" "-- flag" "Tells whether a definition is open." |vm| -> bool { vm.compiler.depth() > 0 }
-    Open "'" "\"name\" -- xt" "Gives the xt of a word." |vm| -> Xt { parse_xt(vm)? }
+    Open "'" "\"name\" -- xt ; is: portable exact parsing" "Gives the xt of a word." |vm| -> Xt { parse_xt(vm)? }
     Open "[']" "\"name\" -- xt" "Compiles the xt of a word as a literal." |vm| -> Xt { parse_xt(vm)? }
     Compiling "[']" "" "" |vm| {
         let xt = parse_xt(vm)?;
         vm.emit(Op::Literal(xt.cell()))?
     }
-    Open "(')" "\"name\" -- nt" "Gives the name token of a word." |vm| -> Xt { vm.parse_word()? }
+    Open "(')" "\"name\" -- nt ; is: exact parsing" "Gives the name token of a word." |vm| -> Xt { vm.parse_word()? }
     Compiler "postpone" "\"token\" --" "Compiles code that compiles the next token." |vm| {
         let token = vm.require_name()?;
         vm.translate(token, Slot::Postpone)?
@@ -75,8 +75,8 @@ builtins! {
         let xt = vm.draft()?.xt;
         vm.emit(Op::Call(xt))?
     }
-    Open "compile," "xt --" "Compiles a call of xt." |vm, xt: Xt| { vm.compile(xt)? }
-    Fixed "lit," "x --" "Compiles a cell as a constant." |vm, x: Cell| {
+    Open "compile," "xt -- ; is: portable compiling" "Compiles a call of xt." |vm, xt: Xt| { vm.compile(xt)? }
+    Fixed "lit," "x -- ; is: compiling" "Compiles a cell as a constant." |vm, x: Cell| {
         vm.emit(Op::Literal(x))?;
         let draft = vm.draft()?;
         draft.structures.literal = Some((x, draft.emitter.here()))

@@ -54,7 +54,9 @@ fn end_conditional(vm: &mut Vm) {
 
 fn is_next_defined(vm: &mut Vm) -> Result<bool> {
     let name = vm.require_name()?;
-    Ok(vm.find_local(&name).is_some() || vm.find(&name).is_some() || vm.find_scoped(&name)?.is_some())
+    Ok(vm.find_local(&name).is_some()
+        || vm.announce_name(&name, vm.find(&name)).is_some()
+        || vm.find_scoped(&name)?.is_some())
 }
 
 fn begin_loop(vm: &mut Vm, limit: Cell, index: Cell) {

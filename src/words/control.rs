@@ -157,11 +157,11 @@ builtins! {
         vm.emit(Op::EndTry)?
     }
 
-    Open "cs-pick" "C: itemu ... item0 -- itemu ... item0 itemu ; u --" "Copies an item of the control-flow stack." |vm, depth: Cell| {
+    Open "cs-pick" "C: itemu ... item0 -- itemu ... item0 itemu ; u -- ; is: portable" "Copies an item of the control-flow stack." |vm, depth: Cell| {
         vm.check_items(depth.saturating_add(1))?;
         vm.push(vm.registers.data.peek(depth as usize)?)?
     }
-    Open "cs-roll" "C: itemu ... item0 -- ... item0 itemu ; u --" "Brings up an item of the control-flow stack." |vm, depth: Cell| {
+    Open "cs-roll" "C: itemu ... item0 -- ... item0 itemu ; u -- ; is: portable" "Brings up an item of the control-flow stack." |vm, depth: Cell| {
         vm.check_items(depth.saturating_add(1))?;
         vm.registers.data.with_top((depth as usize).saturating_add(1), |items| items.rotate_right(1))?
     }

@@ -4,8 +4,10 @@ use super::facility::key_from;
 use super::numbers::signed_text;
 use super::{cells_text, floats_text};
 use crate::inspect::{Hooks, Sources, Start, Stop, place_text, with_stops};
+use crate::interpreter::number::float_text;
 use crate::interpreter::{Text, Vm, Watchers, builtins};
-use crate::ir::{Definition, Kind, Op, Xt, plain};
+use crate::ir::{Definition, Kind, Local, Op, Xt, plain};
+use crate::threaded::LOCALS_HEADER;
 use forthlift_runtime::io::{STDIN, STDOUT};
 use forthlift_runtime::{Cell, Result, Throw};
 use hashbrown::HashMap;
@@ -136,7 +138,27 @@ fn stacks_text(vm: &Vm, returns: usize) -> Result<String> {
     Ok(text.trim_end().to_owned() + "\n")
 }
 
-fn show(vm: &mut Vm, Stop { word, place, returns, .. }: Stop) -> Result {
+/// The locals that have a value, which are in the newest frame.
+fn locals_text(vm: &Vm, Stop { word, locals: set, .. }: Stop) -> Result<String> {
+    let mut text = String::new();
+    let locals =
+        vm.words.definition(word).into_iter().flat_map(|definition| definition.locals.iter().enumerate());
+    for (slot, Local { name, float }) in
+        locals.take(64).filter(|(slot, local)| set >> slot & 1 != 0 && !local.name.starts_with(b"("))
+    {
+        let x = vm.registers.locals.peek(LOCALS_HEADER + slot)?;
+        let value = if *float { float_text(f64::from_bits(x as u64)) } else { signed_text(vm, x.into())? };
+        // The second cell of a double, or the second part of a complex number.
+        text += &if name.ends_with(b".high") {
+            format!(" {value}")
+        } else {
+            format!("  {} = {value}", String::from_utf8_lossy(name))
+        };
+    }
+    Ok(if text.is_empty() { text } else { format!("  locals:{}\n", &text[1..]) })
+}
+
+fn show(vm: &mut Vm, stop @ Stop { word, place, returns, .. }: Stop) -> Result {
     let excerpt = Sources::default().spot(vm, word, place).excerpt(place.line);
     let moved = vm.own_state::<Session>().word.replace(word) != Some(word);
     let heading = if moved || excerpt.is_empty() {
@@ -144,7 +166,8 @@ fn show(vm: &mut Vm, Stop { word, place, returns, .. }: Stop) -> Result {
     } else {
         String::new()
     };
-    let stacks = stacks_text(vm, returns).unwrap_or_else(|_| "  (base is not from 2 to 36)\n".into());
+    let stacks = stacks_text(vm, returns).and_then(|stacks| Ok(stacks + &locals_text(vm, stop)?));
+    let stacks = stacks.unwrap_or_else(|_| "  (base is not from 2 to 36)\n".into());
     say(vm, &(heading + &excerpt + &stacks))
 }
 
@@ -187,7 +210,7 @@ fn step(vm: &mut Vm, stop: Stop) -> Result<bool> {
 }
 
 builtins! {
-    Open "dbg" "i*x \"name\" -- j*x" "Runs a word a step at a time, and shows its source and the stacks before each." |vm| {
+    Open "dbg" "i*x \"name\" -- j*x" "Runs a word a step at a time, and shows its source, the stacks and the locals before each." |vm| {
         let name = vm.parse_word()?;
         let Some(Callee { bodies, xt }) = callee(vm, vm.interpretation(name).cell()) else {
             return Err(vm.fail(Throw::TYPE_MISMATCH, format!("{} has no Forth code to step through", vm.name(name))));
@@ -205,7 +228,7 @@ builtins! {
         compile_break(vm)?
     }
     Fixed "(break-message)" "" "" |vm, text: Text| { say(vm, &(text.lossy() + "\n"))? }
-    Open "(break)" "" "" |vm| { begin(vm)? }
+    Open "(break)" "-- ; is: exact" "" |vm| { begin(vm)? }
     Reflective "(step)" "" "" |vm, index: Cell| -> bool {
         let stop = *vm.state::<Debugger>().stops.get(index as usize).ok_or(Throw::BAD_NUMBER)?;
         vm.registers.unlinked(|| step(vm, stop))?

@@ -83,8 +83,8 @@ fn owner(vm: &Vm, indexes: impl Iterator<Item = usize> + Clone, body: Cell) -> O
 }
 
 builtins! {
-    Open ":" "\"name\" --" "Starts a colon definition." |vm| { begin_named(vm)? }
-    Open ":noname" "-- xt" "Starts a colon definition that has no name." |vm| -> Xt { vm.begin_definition(false, false)? }
+    Open ":" "\"name\" -- ; is: portable exact opening defining" "Starts a colon definition." |vm| { begin_named(vm)? }
+    Open ":noname" "-- xt ; is: portable exact opening defining" "Starts a colon definition that has no name." |vm| -> Xt { vm.begin_definition(false, false)? }
     Compiler ";" "--" "Ends a colon definition." |vm| { finish(vm, false)? }
     Immediate "[:" "--" "Starts a quotation: a nameless definition inside another." |vm| { vm.begin_definition(false, true)?; }
     Compiler ";]" "-- xt" "Ends a quotation, and gives its xt." |vm| { finish(vm, true)? }
@@ -103,11 +103,11 @@ builtins! {
         let words = (1..vm.words.len()).map(|index| vm.words.at(index)).filter(|&xt| is_unresolved(vm, xt));
         vm.print(words.map(|xt| vm.name(xt) + " is unresolved\n").collect::<String>())?
     }
-    Fixed "create" "\"name\" --" "Defines a word that gives the address of the data space after it." |vm| { vm.create(Kind::Created)?; }
-    Fixed "variable" "\"name\" --" "Defines a word that gives the address of a cell, at first 0." |vm| {
+    Fixed "create" "\"name\" -- ; is: portable defining" "Defines a word that gives the address of the data space after it." |vm| { vm.create(Kind::Created)?; }
+    Fixed "variable" "\"name\" -- ; is: portable defining" "Defines a word that gives the address of a cell, at first 0." |vm| {
         create_holding(vm, Kind::Created, &[0], None)?
     }
-    Fixed "constant" "x \"name\" --" "Defines a word that gives x." |vm, x: Cell| {
+    Fixed "constant" "x \"name\" -- ; is: portable defining" "Defines a word that gives x." |vm, x: Cell| {
         create_holding(vm, Kind::Op(Op::Literal(x)), &[x], None)?;
         mark_latest(vm, Role::Constant)?
     }
@@ -118,36 +118,36 @@ builtins! {
         memory::store(xt.body.get(), x)?;
         vm.set_kind(xt, Kind::Op(Op::Literal(x)))?
     }
-    Fixed "fconstant" "\"name\" -- ; F: r --" "Defines a word that gives r." |vm, r: f64| {
+    Fixed "fconstant" "\"name\" -- ; F: r -- ; is: portable" "Defines a word that gives r." |vm, r: f64| {
         create_holding(vm, Kind::Op(Op::Float(r)), &[r.to_bits() as Cell], None)?;
         mark_latest(vm, Role::Constant)?
     }
-    Fixed "2constant" "x1 x2 \"name\" --" "Defines a word that gives a pair." |vm, first: Cell, second: Cell| {
+    Fixed "2constant" "x1 x2 \"name\" -- ; is: portable" "Defines a word that gives a pair." |vm, first: Cell, second: Cell| {
         vm.create_with(|_| vec![Op::Literal(first), Op::Literal(second)])?;
         vm.data.variable(second).and(vm.data.variable(first))?;
         mark_latest(vm, Role::Constant)?
     }
-    Fixed "value" "x \"name\" --" "Defines a word that gives x until to changes it." |vm, x: Cell| {
+    Fixed "value" "x \"name\" -- ; is: portable defining" "Defines a word that gives x until to changes it." |vm, x: Cell| {
         create_holding(vm, Kind::Value, &[x], Some(Contents::Cell))?
     }
-    Fixed "2value" "x1 x2 \"name\" --" "Defines a word that gives a pair until to changes it." |vm, first: Cell, second: Cell| {
+    Fixed "2value" "x1 x2 \"name\" -- ; is: portable" "Defines a word that gives a pair until to changes it." |vm, first: Cell, second: Cell| {
         create_holding(vm, Kind::Colon, &[second, first], Some(Contents::Double))?
     }
-    Fixed "fvalue" "\"name\" -- ; F: r --" "Defines a word that gives r until to changes it." |vm, r: f64| {
+    Fixed "fvalue" "\"name\" -- ; F: r -- ; is: portable" "Defines a word that gives r until to changes it." |vm, r: f64| {
         create_holding(vm, Kind::Colon, &[r.to_bits() as Cell], Some(Contents::Float))?
     }
-    Fixed "defer" "\"name\" --" "Defines a word that runs the xt which is gives it." |vm| {
+    Fixed "defer" "\"name\" -- ; is: portable defining" "Defines a word that runs the xt which is gives it." |vm| {
         create_holding(vm, Kind::Defer, &[vm.system_word("(undeferred)")?.cell()], Some(Contents::Xt))?
     }
     Open "(undeferred)" "" "" |task| { return Err(task.fail(Throw::UNSUPPORTED, "a deferred word has not been given an action")) }
-    Fixed "+field" "n1 n2 \"name\" -- n3" "Defines a word that adds n1 to an address; n3 is n1 plus the field's size n2."
+    Fixed "+field" "n1 n2 \"name\" -- n3 ; is: portable defining" "Defines a word that adds n1 to an address; n3 is n1 plus the field's size n2."
     |vm, offset: Cell, size: Cell| -> Cell {
         create_holding(vm, Kind::Field(offset), &[offset], None)?;
         offset.wrapping_add(size)
     }
     Fixed "alias" "xt \"name\" --" "Defines another name for xt." |vm, xt: Xt| { create_alias(vm, xt)?; }
     Fixed "(like)" "" "" |vm, xt: Xt| { vm.create(Kind::Alias(xt))?; }
-    Open "synonym" "\"new\" \"old\" --" "Defines a name that behaves as the old one in every state." |vm| {
+    Open "synonym" "\"new\" \"old\" -- ; is: portable exact" "Defines a name that behaves as the old one in every state." |vm| {
         let name = match vm.next_name.take() {
             Some(name) => name,
             None => vm.require_name()?.to_vec(),
@@ -164,11 +164,11 @@ builtins! {
         let xt = create_alias(vm, interpretation)?;
         vm.header_mut(xt).compilation = Some(compilation);
     }
-    Fixed "marker" "\"name\" --" "Defines a word that forgets itself and all later words, and restores the search order." |vm| {
+    Fixed "marker" "\"name\" -- ; is: portable" "Defines a word that forgets itself and all later words, and restores the search order." |vm| {
         vm.create_marker(vm.system_word("(marker)")?)?
     }
     Open "(marker)" "" "" |vm, body: Cell| { vm.run_marker(vm.words.check(memory::fetch(body)?)?)? }
-    Open "forget" "\"name\" --" "Removes a word and all later ones." |vm| {
+    Open "forget" "\"name\" -- ; is: portable" "Removes a word and all later ones." |vm| {
         let first = vm.parse_word()?;
         if vm.history.is_sealed(vm.words.index(first)) {
             return Err(vm.fail(Throw::INVALID_FORGET, "the system's own words stay"));
@@ -183,7 +183,7 @@ builtins! {
         vm.set_does(action)?
     }
     Compiling "does>" "" "" |vm| { split(vm, "set-does>")? }
-    Open "set-does>" "xt --" "Makes the newest word push its body and run xt." |vm, action: Xt| { vm.set_does(action)? }
+    Open "set-does>" "xt -- ; is: portable exact defining does" "Makes the newest word push its body and run xt." |vm, action: Xt| { vm.set_does(action)? }
     Compiler "const-does>" "run-time: i*x i j \"name\" -- ; F: j*r --" "Defines a word that pushes i cells and j floats, and runs the code that follows." |vm| {
         split(vm, "(const-does>)")?
     }
@@ -198,7 +198,7 @@ builtins! {
         vm.header_mut(xt).compilation = Some(vm.create_with(|_| vec![Op::Literal(xt.body.get()), Op::Call(action)])?);
         vm.latest = Some(xt)
     }
-    Fixed "immediate" "--" "Makes the newest word run when it is met in a definition." |vm| {
+    Fixed "immediate" "-- ; is: portable" "Makes the newest word run when it is met in a definition." |vm| {
         vm.header_mut(vm.require_latest()?).immediate = true
     }
     Fixed "compile-only" "--" "Makes interpreting the newest word an error." |vm| {
@@ -232,9 +232,9 @@ builtins! {
     Fixed "latest" "-- nt | 0" "Gives the name token of the newest word, if it has a name." |vm| -> Option<Xt> {
         vm.latest.filter(|&nt| !vm.header(nt).name.is_empty())
     }
-    Fixed ">body" "xt -- addr" "Gives the address of a word's data." |_, xt: Xt| -> Cell { xt.body.get() }
+    Fixed ">body" "xt -- addr ; is: portable" "Gives the address of a word's data." |_, xt: Xt| -> Cell { xt.body.get() }
     Fixed "xt?" "x -- flag" "Tells whether x is an execution token." |task, x: Cell| -> bool { task.words.check(x).is_ok() }
-    Reflective "(becomes)" "xt1 xt2 --" "Makes the word xt2 do what xt1 does, also where it has been compiled." |vm, new: Xt, old: Xt| {
+    Reflective "(becomes)" "xt1 xt2 -- ; is: exact" "Makes the word xt2 do what xt1 does, also where it has been compiled." |vm, new: Xt, old: Xt| {
         if vm.history.is_sealed(vm.words.index(old)) {
             vm.ready_all()?;
         }

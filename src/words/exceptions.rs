@@ -23,16 +23,16 @@ builtins! {
         })?
     }
     Fixed "(abort-message)" "" "" |task, text: Text| { task.fail(Throw::ABORT_MESSAGE, text.lossy()); }
-    Fixed "exception" "c-addr u -- n" "Gives a new throw code, which is reported with this text." |task, text: Text| -> Cell {
+    Fixed "exception" "c-addr u -- n ; is: nonzero" "Gives a new throw code, which is reported with this text." |task, text: Text| -> Cell {
         task.faults.add_exception(text.lossy())
     }
     Fixed "error$" "n -- c-addr u" "Gives a throw code in words." |vm, code: Cell| -> Text {
         intern(vm, vm.faults.text(Throw(code)).as_bytes())
     }
     Fixed "nothrow" "--" "Forgets where the last caught throw came from." |task| { task.faults.next_token() }
-    Open "quit" "--" "Stops all running words and files, keeps the data stack, and goes on with the next line of the prompt or of piped source." |task| {
+    Open "quit" "-- ; is: portable ending" "Stops all running words and files, keeps the data stack, and goes on with the next line of the prompt or of piped source." |task| {
         return Err(task.leave(Leaving::Quit))
     }
-    Fixed "bye" "--" "Ends the program with status 0." |task| { return Err(task.leave(Leaving::Bye(0))) }
-    Fixed "(bye)" "n --" "Ends the program with status n." |task, status: Cell| { return Err(task.leave(Leaving::Bye(status as u8))) }
+    Fixed "bye" "-- ; is: portable ending" "Ends the program with status 0." |task| { return Err(task.leave(Leaving::Bye(0))) }
+    Fixed "(bye)" "n -- ; is: ending" "Ends the program with status n." |task, status: Cell| { return Err(task.leave(Leaving::Bye(status as u8))) }
 }

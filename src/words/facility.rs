@@ -109,31 +109,31 @@ pub(super) fn print_spaces(vm: &mut Vm, mut count: Cell) -> Result {
 }
 
 builtins! {
-    Fixed "emit" "char --" "Prints a byte." |task, byte: Cell| { task.print_plainly(&[byte as u8])? }
-    Fixed "type" "c-addr u --" "Prints a string." |task, text: Text| { task.print_plainly(&text)? }
-    Fixed "cr" "--" "Starts a new line." |vm| {
+    Fixed "emit" "char -- ; is: portable printing" "Prints a byte." |task, byte: Cell| { task.print_plainly(&[byte as u8])? }
+    Fixed "type" "c-addr u -- ; is: portable printing strings" "Prints a string." |task, text: Text| { task.print_plainly(&text)? }
+    Fixed "cr" "-- ; is: portable printing" "Starts a new line." |vm| {
         vm.print(b"\n")?;
         vm.variables.column.set(0)
     }
-    Fixed "space" "--" "Prints a space." |vm| { vm.print(b" ")? }
-    Fixed "spaces" "n --" "Prints n spaces." |vm, count: Cell| { print_spaces(vm, count)? }
-    Fixed "page" "--" "Clears the terminal." |vm| { vm.print(b"\x1b[2J\x1b[1;1H")? }
-    Fixed "at-xy" "column row --" "Moves the cursor; the top left is 0 0." |vm, column: Cell, row: Cell| {
+    Fixed "space" "-- ; is: portable printing" "Prints a space." |vm| { vm.print(b" ")? }
+    Fixed "spaces" "n -- ; is: portable printing" "Prints n spaces." |vm, count: Cell| { print_spaces(vm, count)? }
+    Fixed "page" "-- ; is: portable printing" "Clears the terminal." |vm| { vm.print(b"\x1b[2J\x1b[1;1H")? }
+    Fixed "at-xy" "column row -- ; is: portable" "Moves the cursor; the top left is 0 0." |vm, column: Cell, row: Cell| {
         vm.print(format!("\x1b[{};{}H", row.wrapping_add(1), column.wrapping_add(1)))?
     }
     Fixed "form" "-- rows columns" "Gives the size of the terminal, or 24 80 if there is none." |_| -> (Cell, Cell) {
         platform::terminal_size().map_or((24, 80), |(rows, columns)| (rows.into(), columns.into()))
     }
-    Fixed "key" "-- char" "Waits for a byte from the input, and throws -39 at its end." |task| -> Cell { key(task)?.into() }
-    Fixed "key?" "-- flag" "Tells whether key would return at once." |task| -> bool { keyboard(task, task.variables.infile.get())?.ready(1, 0) }
-    Fixed "ekey" "-- x" "Waits for a character or a function key." |task| -> Cell {
+    Fixed "key" "-- char ; is: portable external" "Waits for a byte from the input, and throws -39 at its end." |task| -> Cell { key(task)?.into() }
+    Fixed "key?" "-- flag ; is: portable external" "Tells whether key would return at once." |task| -> bool { keyboard(task, task.variables.infile.get())?.ready(1, 0) }
+    Fixed "ekey" "-- x ; is: portable external" "Waits for a character or a function key." |task| -> Cell {
         let lead = key(task)?;
         if lead == 0x1b && let Some(key) = read_function_key(keyboard(task, task.variables.infile.get())?)? {
             return Ok(key);
         }
         finish_xchar(task, lead)?
     }
-    Fixed "accept" "c-addr +n1 -- +n2" "Reads a line from the input, of which it keeps at most n1 bytes." |task, buffer: Buffer| -> Cell {
+    Fixed "accept" "c-addr +n1 -- +n2 ; is: portable external" "Reads a line from the input, of which it keeps at most n1 bytes." |task, buffer: Buffer| -> Cell {
         let target = buffer.bytes_mut()?;
         let stream = task.line_reader(task.variables.infile.get())??;
         let room = target.len();

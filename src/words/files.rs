@@ -128,20 +128,20 @@ pub(super) fn before_command(vm: &mut Vm) -> Result {
 }
 
 builtins! {
-    Fixed "open-file" "c-addr u fam -- fileid ior" "Opens a file that exists." |task, name: Text, method: Cell| -> (Cell, Result) {
+    Fixed "open-file" "c-addr u fam -- fileid ior ; is: portable external" "Opens a file that exists." |task, name: Text, method: Cell| -> (Cell, Result) {
         with_ior(interruptible(open_file(task, name, method, false))?, 0)
     }
-    Fixed "create-file" "c-addr u fam -- fileid ior" "Opens a file, making it or emptying it." |task, name: Text, method: Cell| -> (Cell, Result) {
+    Fixed "create-file" "c-addr u fam -- fileid ior ; is: portable external" "Opens a file, making it or emptying it." |task, name: Text, method: Cell| -> (Cell, Result) {
         with_ior(interruptible(open_file(task, name, method, true))?, 0)
     }
-    Fixed "close-file" "fileid -- ior" "Writes what is buffered, and closes a file." |task, file: Cell| -> Result { close_file(task, file)?.map(drop) }
-    Fixed "flush-file" "fileid -- ior" "Writes what is buffered." |task, file: Cell| -> Result { flushing(task, file, Stream::flush)? }
-    Fixed "read-file" "c-addr u1 fileid -- u2 ior" "Reads u1 bytes, or fewer at the end of the file."
+    Fixed "close-file" "fileid -- ior ; is: portable" "Writes what is buffered, and closes a file." |task, file: Cell| -> Result { close_file(task, file)?.map(drop) }
+    Fixed "flush-file" "fileid -- ior ; is: portable" "Writes what is buffered." |task, file: Cell| -> Result { flushing(task, file, Stream::flush)? }
+    Fixed "read-file" "c-addr u1 fileid -- u2 ior ; is: portable" "Reads u1 bytes, or fewer at the end of the file."
     |task, buffer: Buffer, file: Cell| -> (Cell, Result) {
         let target = buffer.bytes_mut()?;
         with_ior(interruptible(task.line_reader(file)?.and_then(|stream| stream.read(target)))?.map(|count| count as Cell), 0)
     }
-    Fixed "read-line" "c-addr u1 fileid -- u2 flag ior" "Reads up to u1 bytes of a line, without its end; the flag is false at the end of the file."
+    Fixed "read-line" "c-addr u1 fileid -- u2 flag ior ; is: portable" "Reads up to u1 bytes of a line, without its end; the flag is false at the end of the file."
     |task, buffer: Buffer, file: Cell| -> ((Cell, bool), Result) {
         // Only the part that is used is checked, as the buffer may be far longer than the line.
         let mut stored = Ok(());
@@ -150,8 +150,8 @@ builtins! {
         stored?;
         with_ior(line.map(|len| (len.unwrap_or(0) as Cell, len.is_some())), (0, false))
     }
-    Fixed "write-file" "c-addr u fileid -- ior" "Writes a string." |task, text: Text, file: Cell| -> Result { write_file(task, file, &text)? }
-    Fixed "write-line" "c-addr u fileid -- ior" "Writes a string and a line end." |task, text: Text, file: Cell| -> Result {
+    Fixed "write-file" "c-addr u fileid -- ior ; is: portable printing" "Writes a string." |task, text: Text, file: Cell| -> Result { write_file(task, file, &text)? }
+    Fixed "write-line" "c-addr u fileid -- ior ; is: portable printing" "Writes a string and a line end." |task, text: Text, file: Cell| -> Result {
         match write_file(task, file, &text)? {
             Ok(()) => write_file(task, file, b"\n")?,
             failure => failure,
@@ -165,33 +165,33 @@ builtins! {
         keyboard(task, file)?.has_byte()?
     }
     Fixed "file-eof?" "fileid -- flag" "Tells whether a read has met the end of the file." |task, file: Cell| -> bool { task.files.get(file)?.at_end() }
-    Fixed "file-position" "fileid -- ud ior" "Gives the offset of the next byte." |task, file: Cell| -> (i128, Result) {
+    Fixed "file-position" "fileid -- ud ior ; is: portable" "Gives the offset of the next byte." |task, file: Cell| -> (i128, Result) {
         with_ior(task.files.get(file).map(|stream| stream.position().into()), 0)
     }
-    Fixed "reposition-file" "ud fileid -- ior" "Sets the offset of the next byte." |task, position: i128, file: Cell| -> Result {
+    Fixed "reposition-file" "ud fileid -- ior ; is: portable" "Sets the offset of the next byte." |task, position: i128, file: Cell| -> Result {
         flushing(task, file, |stream| stream.seek(offset(position)?))?
     }
-    Fixed "file-size" "fileid -- ud ior" "Gives the size of a file in bytes." |task, file: Cell| -> (i128, Result) {
+    Fixed "file-size" "fileid -- ud ior ; is: portable" "Gives the size of a file in bytes." |task, file: Cell| -> (i128, Result) {
         with_ior(flushing(task, file, Stream::size)?.map(i128::from), 0)
     }
-    Fixed "resize-file" "ud fileid -- ior" "Cuts or extends a file." |task, size: i128, file: Cell| -> Result {
+    Fixed "resize-file" "ud fileid -- ior ; is: portable" "Cuts or extends a file." |task, size: i128, file: Cell| -> Result {
         flushing(task, file, |stream| stream.resize(offset(size)?))?
     }
-    Fixed "file-status" "c-addr u -- fam ior" "Tells whether a file exists, and gives the access method that it allows." |task, name: Text| -> (Cell, Result) {
+    Fixed "file-status" "c-addr u -- fam ior ; is: portable" "Tells whether a file exists, and gives the access method that it allows." |task, name: Text| -> (Cell, Result) {
         with_ior(about(task, name, fs::metadata(file_name(&name))).map(|metadata| allowed_method(name, &metadata)), 0)
     }
-    Fixed "delete-file" "c-addr u -- ior" "Removes a file." |task, name: Text| -> Result { about(task, name, fs::remove_file(file_name(&name))) }
-    Fixed "rename-file" "c-addr1 u1 c-addr2 u2 -- ior" "Gives the first file the second name." |task, old: Text, new: Text| -> Result {
+    Fixed "delete-file" "c-addr u -- ior ; is: portable" "Removes a file." |task, name: Text| -> Result { about(task, name, fs::remove_file(file_name(&name))) }
+    Fixed "rename-file" "c-addr1 u1 c-addr2 u2 -- ior ; is: portable" "Gives the first file the second name." |task, old: Text, new: Text| -> Result {
         about(task, old, fs::rename(file_name(&old), file_name(&new)))
     }
     Fixed "slurp-fid" "fileid -- addr u" "Reads the rest of a file into a new heap block." |task, file: Cell| -> Buffer { slurp(task, file)? }
-    Fixed "slurp-file" "c-addr1 u1 -- addr2 u2" "Reads a file into a new heap block." |task, name: Text| -> Buffer {
+    Fixed "slurp-file" "c-addr1 u1 -- addr2 u2 ; is: portable external" "Reads a file into a new heap block." |task, name: Text| -> Buffer {
         let file = open_file(task, name, 0, false)?;
         let contents = slurp(task, file);
         task.files.close(file).and(contents)?
     }
 
-    Fixed "open-pipe" "c-addr u fam -- fileid ior" "Starts a shell command, to read its output or write its input."
+    Fixed "open-pipe" "c-addr u fam -- fileid ior ; is: external" "Starts a shell command, to read its output or write its input."
     |vm, command: Text, method: Cell| -> (Cell, Result) {
         before_command(vm)?;
         let stream = access(method).and_then(|(_, write)| Stream::pipe(platform::shell(&command), &command.lossy(), write));

@@ -129,13 +129,13 @@ fn print_float(vm: &mut Vm, r: f64, form: impl FnOnce(usize) -> String) -> Resul
 }
 
 builtins! {
-    Fixed "f." "F: r --" "Prints a float with no exponent, and a space." |vm, r: f64| {
+    Fixed "f." "F: r -- ; is: portable printing" "Prints a float with no exponent, and a space." |vm, r: f64| {
         print_float(vm, r, |precision| fixed(r, precision))?
     }
-    Fixed "fs." "F: r --" "Prints a float with an exponent, and a space." |vm, r: f64| {
+    Fixed "fs." "F: r -- ; is: portable printing" "Prints a float with an exponent, and a space." |vm, r: f64| {
         print_float(vm, r, |precision| exponential(r, precision, 1))?
     }
-    Fixed "fe." "F: r --" "Prints a float with an exponent that is a multiple of three, and a space." |vm, r: f64| {
+    Fixed "fe." "F: r -- ; is: portable printing" "Prints a float with an exponent that is a multiple of three, and a space." |vm, r: f64| {
         print_float(vm, r, |precision| exponential(r, precision, 3))?
     }
     Fixed "fp." "F: r --" "Is like fe., with a symbol such as k or m in place of the exponent." |vm, r: f64| {
@@ -155,7 +155,7 @@ builtins! {
     |_, r: f64, field: Buffer, decimals: Cell, least: Cell| {
         field.bytes_mut()?.copy_from_slice(fitted(r, field.1, decimals, least)?.as_bytes())
     }
-    Fixed "represent" "c-addr u -- n negative? finite? ; F: r --" "Stores u digits of a float, whose value is 0.digits times ten to the n."
+    Fixed "represent" "c-addr u -- n negative? finite? ; F: r -- ; is: portable" "Stores u digits of a float, whose value is 0.digits times ten to the n."
     |_, r: f64, field: Buffer| -> (Cell, bool, bool) {
         let field = field.bytes_mut()?;
         let (text, exponent, padding) = match special(r) {

@@ -2,6 +2,7 @@
 
 use super::buffers::Buffers;
 use super::buffers::intern;
+use crate::inspect;
 use crate::interpreter::{Text, Vm, builtins};
 use forthlift_runtime::platform::{os_bytes, os_str};
 use forthlift_runtime::{Cell, Result};
@@ -21,17 +22,22 @@ fn folders(vm: &mut Vm, path: Cell) -> &mut Vec<PathBuf> {
     }
 }
 
+fn include(vm: &mut Vm, name: &[u8], once: bool) -> Result {
+    if vm.is_typing() { inspect::load_for_prompt(vm, name, once) } else { vm.include(name, once) }
+}
+
 fn include_next(vm: &mut Vm, once: bool) -> Result {
     let name = vm.require_name()?;
-    vm.include(&name, once)
+    include(vm, &name, once)
 }
 
 builtins! {
-    Open "included" "i*x c-addr u -- j*x" "Loads the file of this name." |vm, name: Text| { vm.include(&name, false)? }
-    Open "required" "i*x c-addr u -- j*x" "Loads the file of this name, unless it has been loaded." |vm, name: Text| { vm.include(&name, true)? }
-    Open "include" "i*x \"file\" -- j*x" "Loads a file from beside the current one, the search path or the library." |vm| { include_next(vm, false)? }
-    Open "require" "i*x \"file\" -- j*x" "Is like include, but loads a file only once." |vm| { include_next(vm, true)? }
-    Open "include-file" "i*x fileid -- j*x" "Loads an open file, and closes it." |vm, file: Cell| { vm.include_file(file)? }
+    Open "included" "i*x c-addr u -- j*x ; is: portable" "Loads the file of this name." |vm, name: Text| { include(vm, &name, false)? }
+    Open "required" "i*x c-addr u -- j*x ; is: portable" "Loads the file of this name, unless it has been loaded." |vm, name: Text| { include(vm, &name, true)? }
+    Open "include" "i*x \"file\" -- j*x ; is: portable" "Loads a file from beside the current one, the search path or the library." |vm| { include_next(vm, false)? }
+    Open "require" "i*x \"file\" -- j*x ; is: portable" "Is like include, but loads a file only once." |vm| { include_next(vm, true)? }
+    Open "reload" "i*x -- j*x" "At the prompt, forgets all since the first file was loaded, and loads each file again." |vm| { inspect::reload(vm)? }
+    Open "include-file" "i*x fileid -- j*x ; is: portable" "Loads an open file, and closes it." |vm, file: Cell| { vm.include_file(file)? }
     Fixed "included?" "c-addr u -- flag" "Tells whether the file of this name has been loaded." |vm, name: Text| -> bool { vm.is_loaded(&name) }
     Fixed "embedded" "c-addr1 u1 -- c-addr2 u2" "Gives the contents of a file that is found as include finds one. --build puts it into the executable."
     |vm, name: Text| -> Text {

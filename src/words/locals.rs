@@ -142,7 +142,7 @@ builtins! {
         let names: Vec<_> = names.take_while(|name| name.as_deref() != Ok(b"|")).collect::<Result<_>>()?;
         declare_cells(vm, &names)?
     }
-    Fixed "(local)" "c-addr u --" "Declares a local for a syntax of your own; an empty name ends the list." |vm, name: Text| {
+    Fixed "(local)" "c-addr u -- ; is: portable" "Declares a local for a syntax of your own; an empty name ends the list." |vm, name: Text| {
         let pending = &mut vm.draft()?.scopes.pending;
         if name.is_empty() {
             let names = std::mem::take(pending);

@@ -1,7 +1,7 @@
 //! The help texts of the built-in words.
 
 use super::{ADDRESSES, OPERATIONS, SETS, SOURCES, TRANSLATIONS};
-use crate::inspect::{Entry, documented};
+use crate::inspect::{Entry, Traits, documented};
 use crate::interpreter::LIBRARY;
 use crate::ir::{Class, Prim};
 
@@ -16,7 +16,12 @@ fn section_of(prim: Prim) -> &'static str {
     }
 }
 
+/// Those that have help.
 pub(super) fn entries() -> Vec<Entry> {
+    declarations().into_iter().filter(|entry| !entry.help.is_empty()).collect()
+}
+
+pub(super) fn declarations() -> Vec<Entry> {
     let prims = Prim::ALL
         .iter()
         .map(|&prim| (section_of(prim), prim.info().name, prim.info().stack, prim.info().help));
@@ -27,9 +32,10 @@ pub(super) fn entries() -> Vec<Entry> {
         .flat_map(|&(title, words)| words.iter().map(move |word| (title, word.name, word.stack, word.help)));
     let translations = TRANSLATIONS.iter().map(|token| ("Recognizers", token.name, token.data, token.help));
     let declared = prims.chain(operations).chain(builtins).chain(addresses).chain(translations);
-    let declared = declared.filter(|(.., help)| !help.is_empty()).map(|(section, name, stack, help)| {
+    let declared = declared.map(|(section, name, stack, help)| {
+        let (stack, traits) = Traits::split(stack, " ; is: ");
         let stack = format!("( {} )", stack.replace(" ; ", " ) ( "));
-        Entry { section, library: false, name: name.into(), stack, help: help.into() }
+        Entry { section, library: false, name: name.into(), stack, help: help.into(), traits }
     });
     let system = SOURCES.iter().filter_map(|&(title, file)| {
         Some(documented(title, false, LIBRARY.get_file(file)?.contents_utf8()?))

@@ -74,17 +74,17 @@ fn widen(u: Cell) -> i128 {
 }
 
 builtins! {
-    Fixed "." "n --" "Prints a number and a space." |vm, n: Cell| { vm.print(signed(vm, n.into())?.spaced())? }
-    Fixed "u." "u --" "Prints an unsigned number and a space." |vm, u: Cell| { vm.print(unsigned(vm, widen(u))?.spaced())? }
-    Fixed "d." "d --" "Prints a double and a space." |vm, d: i128| { vm.print(signed(vm, d)?.spaced())? }
-    Fixed "ud." "ud --" "Prints an unsigned double and a space." |vm, d: i128| { vm.print(unsigned(vm, d)?.spaced())? }
-    Fixed ".r" "n width --" "Prints a number, right-aligned." |vm, n: Cell, width: Cell| {
+    Fixed "." "n -- ; is: portable printing" "Prints a number and a space." |vm, n: Cell| { vm.print(signed(vm, n.into())?.spaced())? }
+    Fixed "u." "u -- ; is: portable printing" "Prints an unsigned number and a space." |vm, u: Cell| { vm.print(unsigned(vm, widen(u))?.spaced())? }
+    Fixed "d." "d -- ; is: portable printing" "Prints a double and a space." |vm, d: i128| { vm.print(signed(vm, d)?.spaced())? }
+    Fixed "ud." "ud -- ; is: portable printing" "Prints an unsigned double and a space." |vm, d: i128| { vm.print(unsigned(vm, d)?.spaced())? }
+    Fixed ".r" "n width -- ; is: portable printing" "Prints a number, right-aligned." |vm, n: Cell, width: Cell| {
         print_right(vm, &signed(vm, n.into())?, width)?
     }
-    Fixed "u.r" "u width --" "Prints an unsigned number, right-aligned." |vm, u: Cell, width: Cell| {
+    Fixed "u.r" "u width -- ; is: portable printing" "Prints an unsigned number, right-aligned." |vm, u: Cell, width: Cell| {
         print_right(vm, &unsigned(vm, widen(u))?, width)?
     }
-    Fixed "d.r" "d width --" "Prints a double, right-aligned." |vm, d: i128, width: Cell| {
+    Fixed "d.r" "d width -- ; is: portable printing" "Prints a double, right-aligned." |vm, d: i128, width: Cell| {
         print_right(vm, &signed(vm, d)?, width)?
     }
     Fixed "ud.r" "ud width --" "Prints an unsigned double, right-aligned." |vm, d: i128, width: Cell| {

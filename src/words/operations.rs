@@ -3,6 +3,7 @@
 use super::add;
 use super::buffers::Buffers;
 use crate::dictionary::Wid;
+use crate::inspect::Declarations;
 use crate::interpreter::Vm;
 use crate::ir::{Kind, Op};
 use forthlift_runtime::io::{STDERR, STDIN, STDOUT};
@@ -40,15 +41,15 @@ pub static OPERATIONS: &[Declaration<Result<Op>>] = &[
 
 #[rustfmt::skip]
 pub static ADDRESSES: &[Declaration<Cell>] = &[
-    ("state", "-- addr", "Holds 0 while interpreting, -1 while compiling and -2 while postponing.", |vm| vm.variables.state.address()),
+    ("state", "-- addr ; is: looking", "Holds 0 while interpreting, -1 while compiling and -2 while postponing.", |vm| vm.variables.state.address()),
     ("base", "-- addr", "Holds the radix in which numbers are read and printed, from 2 to 36.", |vm| vm.variables.base.address()),
     (">in", "-- addr", "Holds the offset of the parse area in the current line.", |vm| vm.variables.to_in.address()),
     ("blk", "-- addr", "Holds the number of the block being loaded, or 0.", |vm| vm.variables.blk.address()),
     ("dpl", "-- addr", "Holds the count of digits after the point in the last number read, or -1.", |vm| vm.variables.dpl.address()),
     ("dp", "-- addr", "Holds the address that here gives.", |vm| vm.data.pointer().address()),
     ("warnings", "-- addr", "Holds a flag that allows warnings, such as of a word redefined at the prompt.", |vm| vm.variables.common.warnings.address()),
-    ("argc", "-- addr", "Holds the count of command-line arguments left, the program's name included.", |vm| vm.variables.common.argc.address()),
-    ("argv", "-- addr", "Holds the address of the arguments: an array of zero-terminated strings.", |vm| vm.variables.common.argv.address()),
+    ("argc", "-- addr ; is: external", "Holds the count of command-line arguments left, the program's name included.", |vm| vm.variables.common.argc.address()),
+    ("argv", "-- addr ; is: external", "Holds the address of the arguments: an array of zero-terminated strings.", |vm| vm.variables.common.argv.address()),
     ("context", "-- addr", "Holds the word list that is searched first.", |vm| vm.dictionary.context.address()),
     ("current", "-- addr", "Holds the word list that new words go into.", |vm| vm.dictionary.current.address()),
     ("out", "-- addr", "Holds the count of bytes that have been printed since the last cr.", |vm| vm.variables.column.address()),
@@ -57,7 +58,7 @@ pub static ADDRESSES: &[Declaration<Cell>] = &[
     ("forth-wordlist", "-- wid", "Is the word list of the system's words.", |_| Wid::FORTH.cell()),
     ("environment-wordlist", "-- wid", "Is the word list that environment? searches.", |_| Wid::ENVIRONMENT.cell()),
     ("(root-wordlist)", "", "", |_| Wid::ROOT.cell()),
-    ("stdin", "-- fileid", "Is standard input.", |_| STDIN),
+    ("stdin", "-- fileid ; is: external", "Is standard input.", |_| STDIN),
     ("stdout", "-- fileid", "Is standard output.", |_| STDOUT),
     ("stderr", "-- fileid", "Is standard error.", |_| STDERR),
     ("(precision)", "", "", |vm| vm.variables.precision.address()),
@@ -82,6 +83,7 @@ pub static ADDRESSES: &[Declaration<Cell>] = &[
 ];
 
 pub(super) fn install(vm: &mut Vm) -> Result {
+    Declarations::provide(vm, super::manual::declarations);
     for &(name, _, help, make) in OPERATIONS {
         let op = make(vm)?;
         let xt = add(vm, name, help, Kind::Op(op))?;

@@ -70,31 +70,31 @@ builtins! {
         vm.print(&*text)?
     }
 
-    Fixed "source" "-- c-addr u" "Gives the current line of the input." |vm| -> Text { vm.input.current.text }
-    Fixed "source-id" "-- 0 | -1 | fileid" "Tells the input: the terminal, a string or a file." |vm| -> Cell { vm.source_id() }
-    Fixed "refill" "-- flag" "Moves to the next line of the input, if there is one." |vm| -> bool { vm.refill()? }
+    Fixed "source" "-- c-addr u ; is: portable" "Gives the current line of the input." |vm| -> Text { vm.input.current.text }
+    Fixed "source-id" "-- 0 | -1 | fileid ; is: portable" "Tells the input: the terminal, a string or a file." |vm| -> Cell { vm.source_id() }
+    Fixed "refill" "-- flag ; is: portable parsing" "Moves to the next line of the input, if there is one." |vm| -> bool { vm.refill()? }
     Fixed "sourcefilename" "-- c-addr u" "Gives the name of the file being loaded." |vm| -> Text {
         Text::of(vm.input.name(vm.place().source).as_bytes())
     }
     Fixed "sourceline#" "-- u" "Gives the number of the line being loaded." |vm| -> Cell { vm.place().line.into() }
-    Open "save-input" "-- x1 ... xn n" "Gives what restore-input needs to come back to this place." |vm| {
+    Open "save-input" "-- x1 ... xn n ; is: portable" "Gives what restore-input needs to come back to this place." |vm| {
         vm.push_counted(&vm.save_input())?
     }
-    Open "restore-input" "x1 ... xn n -- flag" "Goes back to a place in the same source; the flag is true if it cannot." |vm| -> bool {
+    Open "restore-input" "x1 ... xn n -- flag ; is: portable" "Goes back to a place in the same source; the flag is true if it cannot." |vm| -> bool {
         let saved = vm.pop_counted()?;
         !vm.restore_input(&saved)?
     }
-    Open "evaluate" "i*x c-addr u -- j*x" "Interprets a string." |vm, text: Text| { vm.evaluate(text)? }
+    Open "evaluate" "i*x c-addr u -- j*x ; is: portable running" "Interprets a string." |vm, text: Text| { vm.evaluate(text)? }
     Open "interpret" "i*x -- j*x" "Interprets the rest of the current line." |vm| { vm.interpret()? }
     Open "execute-parsing" "i*x c-addr u xt -- j*x" "Runs xt with a string as the input." |vm, text: Text, xt: Cell| {
         vm.with_source(Source::string(text), |vm| vm.execute_cell(xt))?
     }
 
-    Fixed "parse-name" "\"name\" -- c-addr u" "Takes the next name from the line; at its end, u is 0." |vm| -> Text { vm.parse_name() }
-    Fixed "parse" "xchar \"text\" -- c-addr u" "Takes the text up to a delimiter." |vm, delimiter: Cell| -> Text {
+    Fixed "parse-name" "\"name\" -- c-addr u ; is: portable parsing" "Takes the next name from the line; at its end, u is 0." |vm| -> Text { vm.parse_name() }
+    Fixed "parse" "xchar \"text\" -- c-addr u ; is: portable parsing" "Takes the text up to a delimiter." |vm, delimiter: Cell| -> Text {
         parse_to_xchar(vm, delimiter)
     }
-    Fixed "word" "char \"text\" -- c-addr" "Skips delimiters, and takes the text up to the next as a counted string."
+    Fixed "word" "char \"text\" -- c-addr ; is: portable parsing" "Skips delimiters, and takes the text up to the next as a counted string."
     |vm, delimiter: Cell| -> Cell {
         let text = if delimiter == 32 {
             vm.parse_name()
@@ -104,7 +104,7 @@ builtins! {
         };
         keep_word(vm, &text)?
     }
-    Fixed "char" "\"name\" -- xchar" "Gives the first character of the next name." |vm| -> Cell { parse_char(vm)? }
+    Fixed "char" "\"name\" -- xchar ; is: portable parsing" "Gives the first character of the next name." |vm| -> Cell { parse_char(vm)? }
     Compiler "[char]" "\"name\" -- ; run-time: -- xchar" "Compiles the first character of the next name." |vm| {
         let xchar = parse_char(vm)?;
         vm.emit(Op::Literal(xchar))?

@@ -56,27 +56,27 @@ fn list_text(vm: &Vm, wid: Wid) -> String {
 }
 
 builtins! {
-    Fixed "wordlist" "-- wid" "Makes an empty word list." |vm| -> Wid { add_list(vm, false)? }
+    Fixed "wordlist" "-- wid ; is: portable" "Makes an empty word list." |vm| -> Wid { add_list(vm, false)? }
     Fixed "table" "-- wid" "Makes an empty word list in which case matters." |vm| -> Wid { add_list(vm, true)? }
-    Fixed "get-current" "-- wid" "Gives the word list that new words go into." |vm| -> Wid { vm.dictionary.current() }
-    Fixed "set-current" "wid --" "Sets the word list that new words go into." |vm, wid: Wid| { vm.dictionary.current.set(wid.cell()) }
-    Open "get-order" "-- widn ... wid1 n" "Gives the search order, with the list that is searched first on top." |vm| {
+    Fixed "get-current" "-- wid ; is: portable" "Gives the word list that new words go into." |vm| -> Wid { vm.dictionary.current() }
+    Fixed "set-current" "wid -- ; is: portable" "Sets the word list that new words go into." |vm, wid: Wid| { vm.dictionary.current.set(wid.cell()) }
+    Open "get-order" "-- widn ... wid1 n ; is: portable" "Gives the search order, with the list that is searched first on top." |vm| {
         let (data, mut count) = (&vm.registers.data, 0);
         vm.dictionary.order().rev().try_for_each(|wid| data.push(wid.cell()).map(|()| count += 1))?;
         data.push(count)?
     }
-    Open "set-order" "widn ... wid1 n --" "Sets the search order; for n of -1, does what only does." |vm| {
+    Open "set-order" "widn ... wid1 n -- ; is: portable" "Sets the search order; for n of -1, does what only does." |vm| {
         let order = pop_order(vm)?;
         vm.dictionary.set_order(&order)?
     }
     Fixed ">order" "wid --" "Adds a word list to the front of the search order." |vm, wid: Wid| {
         vm.dictionary.change_first(false, Some(wid))?
     }
-    Fixed "also" "--" "Repeats the first word list of the search order." |vm| {
+    Fixed "also" "-- ; is: portable" "Repeats the first word list of the search order." |vm| {
         let first = vm.dictionary.order().next().ok_or(Throw::ORDER_UNDERFLOW)?;
         vm.dictionary.change_first(false, Some(first))?
     }
-    Fixed "previous" "--" "Removes the first word list of the search order." |vm| {
+    Fixed "previous" "-- ; is: portable" "Removes the first word list of the search order." |vm| {
         vm.dictionary.order().nth(1).ok_or(Throw::ORDER_UNDERFLOW)?;
         vm.dictionary.change_first(true, None)?
     }
@@ -88,7 +88,7 @@ builtins! {
         let wid = vm.dictionary.check(memory::fetch(body)?)?;
         vm.dictionary.change_first(true, Some(wid))?
     }
-    Fixed "order" "--" "Prints the search order, and then the word list that new words go into." |vm| {
+    Fixed "order" "-- ; is: portable" "Prints the search order, and then the word list that new words go into." |vm| {
         let order: String = vm.dictionary.order().map(|wid| list_text(vm, wid)).collect();
         vm.print(format!("{order}    {}", list_text(vm, vm.dictionary.current())))?
     }
@@ -99,18 +99,18 @@ builtins! {
         vm.print(named.map(|wid| list_text(vm, wid)).collect::<String>())?
     }
 
-    Open "find-name" "c-addr u -- nt | 0" "Looks a name up in the search order." |vm, name: Text| -> Option<Xt> { vm.look_up(&name)? }
-    Open "find-name-in" "c-addr u wid -- nt | 0" "Looks a name up in one word list." |vm, name: Text, wid: Wid| -> Option<Xt> {
+    Open "find-name" "c-addr u -- nt | 0 ; is: exact" "Looks a name up in the search order." |vm, name: Text| -> Option<Xt> { vm.look_up(&name)? }
+    Open "find-name-in" "c-addr u wid -- nt | 0 ; is: exact" "Looks a name up in one word list." |vm, name: Text, wid: Wid| -> Option<Xt> {
         vm.look_up_in(wid, &name)?
     }
-    Open "find" "c-addr -- c-addr 0 | xt 1 | xt -1" "Looks a counted string up; 1 says that the word is immediate." |vm, address: Cell| {
+    Open "find" "c-addr -- c-addr 0 | xt 1 | xt -1 ; is: portable exact" "Looks a counted string up; 1 says that the word is immediate." |vm, address: Cell| {
         let len = memory::bytes(address, 1)?[0];
         match vm.look_up(memory::bytes(address + 1, len.into())?)? {
             Some(nt) => push_found(vm, nt, vm.variables.state.get() != 0)?,
             None => vm.push((address, false))?,
         }
     }
-    Open "search-wordlist" "c-addr u wid -- 0 | xt 1 | xt -1" "Looks a name up in one word list; 1 says that the word is immediate."
+    Open "search-wordlist" "c-addr u wid -- 0 | xt 1 | xt -1 ; is: portable exact" "Looks a name up in one word list; 1 says that the word is immediate."
     |vm, name: Text, wid: Wid| {
         match vm.look_up_in(wid, &name)? {
             Some(nt) => push_found(vm, nt, vm.variables.state.get() != 0)?,
@@ -123,9 +123,9 @@ builtins! {
         (nt, vm.is_ready(nt))
     }
     Open "(ready)" "" "" |vm, nt: Xt| -> Xt { vm.ready(nt)? }
-    Fixed "name>string" "nt -- c-addr u" "Gives a word's name." |vm, nt: Xt| -> Text { Text::of(&vm.header(nt).name) }
-    Fixed "name>interpret" "nt -- xt" "Gives what interpreting a word runs." |vm, nt: Xt| -> Xt { vm.interpretation(nt) }
-    Fixed "name>compile" "nt -- xt1 xt2" "Gives what compiling a word does: xt2 is execute or compile, and takes xt1."
+    Fixed "name>string" "nt -- c-addr u ; is: portable" "Gives a word's name." |vm, nt: Xt| -> Text { Text::of(&vm.header(nt).name) }
+    Fixed "name>interpret" "nt -- xt ; is: portable" "Gives what interpreting a word runs." |vm, nt: Xt| -> Xt { vm.interpretation(nt) }
+    Fixed "name>compile" "nt -- xt1 xt2 ; is: portable" "Gives what compiling a word does: xt2 is execute or compile, and takes xt1."
     |vm, nt: Xt| -> (Xt, Option<Xt>) {
         let (xt, immediate) = vm.compilation(nt);
         (xt, if immediate { vm.known.execute } else { vm.known.compile })

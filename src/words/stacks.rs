@@ -21,8 +21,8 @@ pub fn floats_text(task: &Task, most: usize) -> Result<String> {
 }
 
 builtins! {
-    Open "depth" "-- n" "Gives the number of cells on the data stack." |task| -> Cell { task.registers.data.depth() as Cell }
-    Open "fdepth" "-- n" "Gives the number of floats on their stack." |task| -> Cell { task.registers.floats.depth() as Cell }
+    Open "depth" "-- n ; is: portable looking" "Gives the number of cells on the data stack." |task| -> Cell { task.registers.data.depth() as Cell }
+    Open "fdepth" "-- n ; is: portable looking" "Gives the number of floats on their stack." |task| -> Cell { task.registers.floats.depth() as Cell }
     Open "(roll)" "" "" |task, index: Cell| {
         task.registers.data.with_top((index as usize).saturating_add(1), |cells| cells.rotate_right(1))?
     }
@@ -31,19 +31,19 @@ builtins! {
     Open "fp!" "addr --" "Makes addr the top of the float stack." |task, top: Cell| { task.registers.floats.move_to(top as usize)? }
     Open "clearstack" "i*x --" "Empties the data stack." |task| { task.registers.data.clear() }
     Open "fclearstack" "F: i*r --" "Empties the float stack." |task| { task.registers.floats.clear() }
-    Reflective "rp@" "-- addr" "Gives the address of the top of the return stack." |task| -> Cell {
+    Reflective "rp@" "-- addr ; is: looking" "Gives the address of the top of the return stack." |task| -> Cell {
         task.registers.returns.pointer() as Cell
     }
-    Reflective "rp!" "addr --" "Makes addr the top of the return stack." |task, top: Cell| {
+    Reflective "rp!" "addr -- ; is: reaching" "Makes addr the top of the return stack." |task, top: Cell| {
         task.registers.returns.move_to(top as usize)?
     }
-    Reflective "n>r" "x1 ... xn n -- ; R: -- xn ... x1 n" "Moves n cells and their count to the return stack." |vm| {
+    Reflective "n>r" "x1 ... xn n -- ; R: -- xn ... x1 n ; is: portable" "Moves n cells and their count to the return stack." |vm| {
         let (count, Registers { data, returns, .. }) = (vm.pop::<Cell>()?, vm.registers);
         data.with_top(count as usize, |_| ())?;
         (0..count).try_for_each(|_| returns.push(data.pop()?))?;
         returns.push(count)?
     }
-    Reflective "nr>" "-- x1 ... xn n ; R: xn ... x1 n --" "Takes back what n>r has moved." |vm| -> Cell {
+    Reflective "nr>" "-- x1 ... xn n ; R: xn ... x1 n -- ; is: portable reaching" "Takes back what n>r has moved." |vm| -> Cell {
         let returns = &vm.registers.returns;
         let count = returns.pop()?;
         returns.with_top(count as usize, |_| ())?;
@@ -56,6 +56,6 @@ builtins! {
         buffers.move_to(buffers.pointer().wrapping_add(bytes as usize) / CELL * CELL)?;
         buffers.pointer() as Cell
     }
-    Open "(.s)" "" "" |vm, most: Cell| { vm.print(cells_text(vm, most as usize)?)? }
-    Open "(f.s)" "" "" |vm, most: Cell| { vm.print(floats_text(vm, most as usize)?)? }
+    Open "(.s)" "u -- ; is: exact" "" |vm, most: Cell| { vm.print(cells_text(vm, most as usize)?)? }
+    Open "(f.s)" "u -- ; is: exact" "" |vm, most: Cell| { vm.print(floats_text(vm, most as usize)?)? }
 }

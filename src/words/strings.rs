@@ -27,14 +27,14 @@ fn substituted(vm: &mut Vm, mut text: &[u8]) -> (Vec<u8>, Cell) {
 }
 
 builtins! {
-    Fixed "replaces" "c-addr1 u1 c-addr2 u2 --" "Makes the first string what substitute puts for the name in the second."
+    Fixed "replaces" "c-addr1 u1 c-addr2 u2 -- ; is: portable" "Makes the first string what substitute puts for the name in the second."
     |vm, text: Text, name: Text| {
         if name.contains(&b'%') {
             return Err(Throw::REPLACES);
         }
         vm.state::<Substitutions>().0.insert(name.to_ascii_lowercase(), text.to_vec());
     }
-    Fixed "substitute" "c-addr1 u1 c-addr2 u2 -- c-addr2 u3 n" "Copies a string, replacing each %name%; n counts them, or is -78 if there is no room."
+    Fixed "substitute" "c-addr1 u1 c-addr2 u2 -- c-addr2 u3 n ; is: portable" "Copies a string, replacing each %name%; n counts them, or is -78 if there is no room."
     |vm, text: Text, target: Buffer| -> (Buffer, Cell) {
         let (result, count) = substituted(vm, &text);
         if result.len() as Cell > target.1 || text.address == target.0 {
@@ -43,7 +43,7 @@ builtins! {
         memory::copy(&result, target.0)?;
         (Buffer(target.0, result.len() as Cell), count)
     }
-    Fixed "unescape" "c-addr1 u1 c-addr2 -- c-addr2 u2" "Copies a string, doubling each % so that substitute restores it."
+    Fixed "unescape" "c-addr1 u1 c-addr2 -- c-addr2 u2 ; is: portable" "Copies a string, doubling each % so that substitute restores it."
     |_, text: Text, target: Cell| -> Buffer {
         let doubled = text.split(|&byte| byte == b'%').collect::<Vec<_>>().join(&b"%%"[..]);
         memory::copy(&doubled, target)?;

@@ -12,13 +12,13 @@ fn since_1970() -> Duration {
 }
 
 builtins! {
-    Fixed "getenv" "c-addr1 u1 -- c-addr2 u2" "Gives the contents of an environment variable, or 0 0." |vm, name: Text| -> Buffer {
+    Fixed "getenv" "c-addr1 u1 -- c-addr2 u2 ; is: external" "Gives the contents of an environment variable, or 0 0." |vm, name: Text| -> Buffer {
         match std::env::var_os(os_str(&name)) {
             Some(contents) => Buffer(intern(vm, os_bytes(&contents)).address, contents.len() as Cell),
             None => Buffer(0, 0),
         }
     }
-    Fixed "system" "c-addr u --" "Runs a shell command, and waits for it." |vm, command: Text| {
+    Fixed "system" "c-addr u -- ; is: external" "Runs a shell command, and waits for it." |vm, command: Text| {
         before_command(vm)?;
         vm.variables.status.set(platform::wait_for(platform::shell(&command).spawn()?)?);
         vm.registers.poll_interrupt()?
@@ -30,10 +30,10 @@ builtins! {
     Fixed "cputime" "-- ud-user ud-system" "Gives the microseconds of processor time used so far." |_| -> (i128, i128) {
         platform::cpu_microseconds().map(i128::from).into()
     }
-    Fixed "time&date" "-- second minute hour day month year" "Gives the local time." |_| -> (Cell, Cell, Cell, Cell, Cell, Cell) {
+    Fixed "time&date" "-- second minute hour day month year ; is: portable" "Gives the local time." |_| -> (Cell, Cell, Cell, Cell, Cell, Cell) {
         platform::local_time().into()
     }
-    Fixed "ms" "u --" "Waits for u milliseconds." |task, milliseconds: Cell| {
+    Fixed "ms" "u -- ; is: portable" "Waits for u milliseconds." |task, milliseconds: Cell| {
         task.show_output()?;
         task.wait(Instant::now().checked_add(Duration::from_millis(milliseconds.max(0) as u64)), |_| false)?
     }

@@ -78,7 +78,7 @@ fn after(nanoseconds: i128) -> Option<Instant> {
 builtins! {
     Fixed "(user)" "" "" |vm| { vm.create_user(Kind::Created, None)?; }
     Fixed "(uallot)" "" "" |vm, bytes: Cell| -> Cell { vm.allot_user(bytes)? + vm.id() }
-    Fixed "system-wordlist" "-- wid" "Is the word list of the inner words that the system's libraries are made from." |_| -> Wid { Wid::SYSTEM }
+    Fixed "system-wordlist" "-- wid ; is: external" "Is the word list of the inner words that the system's libraries are made from." |_| -> Wid { Wid::SYSTEM }
     Fixed "(uvalue)" "" "" |vm| { vm.create_user(Kind::Value, Some(Contents::Cell))?; }
     Fixed "(udefer)" "" "" |vm| {
         let offset = vm.create_user(Kind::Defer, Some(Contents::Xt))?;

@@ -40,7 +40,7 @@ builtins! {
     Fixed "(deferred?)" "" "" |_, xt: Xt| -> Cell {
         Some(xt.resolved()).filter(|xt| xt.kind.get() == Kind::Defer).map_or(0, |xt| xt.body.get())
     }
-    Open "(deferred)" "" "" |vm, xt: Xt| -> Cell { deferred_body(vm, xt)? }
+    Open "(deferred)" "xt -- addr ; is: exact" "" |vm, xt: Xt| -> Cell { deferred_body(vm, xt)? }
     Fixed "(value-at)" "" "" |vm, address: Cell| {
         let xt = vm.create(Kind::Value)?;
         xt.body.set(address);

@@ -64,8 +64,8 @@ builtins! {
     Fixed "x-width" "xc-addr u -- n" "Gives the columns that a string takes on a terminal." |_, text: Text| -> Cell {
         text.lossy().chars().map(|character| width(u32::from(character).into())).sum()
     }
-    Fixed "xemit" "xchar --" "Prints an xchar." |vm, xchar: Cell| { vm.print(encode(xchar)?)? }
-    Fixed "xkey" "-- xchar" "Waits for an xchar from the input." |task| -> Cell {
+    Fixed "xemit" "xchar -- ; is: printing" "Prints an xchar." |vm, xchar: Cell| { vm.print(encode(xchar)?)? }
+    Fixed "xkey" "-- xchar ; is: external" "Waits for an xchar from the input." |task| -> Cell {
         let lead = key(task)?;
         finish_xchar(task, lead)?
     }

@@ -64,6 +64,12 @@ const WRONG: &[(&str, &str)] = &[
     (": a ( n -- ) 9 0 do dup i = if drop leave then ^loop ;", "through a"),
     (": a ( char -- ) case '%' of cr endof 'n' of . endof ^endcase ;", "through a"),
     (": a ( n -- n1, n2, n3 ) dup ^;", "leaves 2 cells"),
+    // A recognizer's token tells which of its outcomes a path is.
+    (": r ( c-addr u -- n translate-cell | translate-none ) 5 translate-cell ^;", "r leaves 4 cells"),
+    (
+        ": r ( c-addr u -- n translate-cell | translate-none ) drop translate-none ^;",
+        "2 cells, but its comment says 1 cell",
+    ),
     // No width of a name explains these.
     (": a ( colour -- ) dup . ^;", "leaves 1 cell"),
     (": a ( colour -- colour ) dup ^;", "leaves 2 cells"),
@@ -145,6 +151,9 @@ const RIGHT: &[&str] = &[
     ": a {: d: x f: y n | spare -- d :} x n m+ ;",
     ": a ( \"name\" -- ) create 0 , does> ( addr -- n ) @ ; a b : c ( -- n ) b ;",
     ": a ( n -- ) ['] . catch if drop then ;",
+    ": r ( c-addr u -- n translate-cell | translate-none ) 1 = if c@ translate-cell else drop translate-none then ;
+     : b ( c-addr u -- ) r translate-none <> if . then ;",
+    "require complex.fs : twice ( F: a -- b ) zdup z+ ;",
     ": a ( n -- n ) dup 1 > if dup 1- recurse * then ;",
     ": a ( n -- x true | false ) dup if true then ; : b ( -- ) 3 a begin while 1- a repeat ;",
 ];
@@ -306,4 +315,18 @@ fn the_program_runs_as_usual_and_only_the_status_changes() {
         &["b leaves"],
     );
     assert_eq!(folder.run(&["--check=loud", "a.fs"]).status, Some(2));
+}
+
+#[test]
+fn the_verbose_form_leaves_out_the_library() {
+    let outcome = Folder::new().run(&["--check=verbose", "-e", "require rational.fs : a ( n -- ) 3 .r ;"]);
+    assert_eq!(outcome.err, "<-e>:1:23: note: a agrees with its comment\n");
+}
+
+#[test]
+fn a_name_alone_does_not_mean_complex_numbers() {
+    assert_has(
+        &check(": zero ( F: -- r ) 0e ; : a ( F: -- x ) zero zero ;").failure(),
+        &["a leaves 2 floats"],
+    );
 }

@@ -1,6 +1,6 @@
 //! `help`, `see` and the other ways to look around.
 
-use crate::support::{Folder, assert_has, files, forth, root};
+use crate::support::{BINARY, Folder, assert_has, files, finish, forth, root};
 
 #[test]
 fn every_built_in_word_has_help() {
@@ -70,4 +70,54 @@ fn the_small_tools_print_as_gforths_do() {
     let dump = Folder::new().run(&["-e", r#"s\" AB\x01defghi" dump"#]).ok();
     assert!(dump.ends_with(": 41 42 01 64  65 66 67 68 - 69                        AB.defghi\n"), "{dump}");
     assert_eq!(forth(": t 7 ~~ ; t").err, "<-e>:1:7:<1> 7 \n");
+}
+
+#[test]
+fn help_searches_and_lists_a_library() {
+    assert_has(
+        &forth(": my-slurper ( -- ) ; help slurp").ok(),
+        &["No word is called slurp", "my-slurper ( -- )", "slurp-file ("],
+    );
+    assert_has(&forth("help hyperbolic").ok(), &["fsinh (", "ftanh ("]);
+    assert_has(&forth("help rational.fs").ok(), &["require rational.fs\n", "rec-rational ("]);
+    assert_has(&forth("help qqqq").failure(), &["undefined word"]);
+}
+
+#[test]
+fn locate_says_when_the_file_has_changed() {
+    let locate = |code: &str| {
+        let folder = Folder::new().with("a.fs", ": a ;\n");
+        folder.run(&["a.fs", "-e", &format!("{code} locate a")]).ok().contains("has changed")
+    };
+    let change = r#"s" echo >> a.fs" system"#;
+    let (again, old) = (format!("{change} include a.fs"), format!("include a.fs {change}"));
+    assert_eq!(["", change, &again, &old].map(locate), [false, true, false, true]);
+}
+
+#[test]
+fn where_lists_the_uses_of_a_word() {
+    let folder = Folder::new().with("a.fs", "0 value v\n: a v ; \\ v\n: b 1 to v ['] a ;\n: v ;  : c v ;");
+    assert_eq!(
+        folder.in_all_modes(&["a.fs", "-e", "where a where c"]).ok(),
+        "a.fs:3:16: : b 1 to v ['] a ;\nc is not used.\n"
+    );
+    let folder = folder.with("a.fs", "0 value v\n: a v ; \\ v\n: b 1 to v ;");
+    assert_eq!(
+        folder.run(&["a.fs", "-e", "where v"]).ok(),
+        "a.fs:2:5: : a v ; \\ v\na.fs:3:10: : b 1 to v ;\n"
+    );
+}
+
+#[test]
+fn edit_starts_the_editor_without_a_shell() {
+    let folder = Folder::new().with("$(a) b.fs", "\n: a ;");
+    let edit = |code| {
+        let mut command = folder.command(BINARY);
+        finish(
+            command.env("VISUAL", "").env("EDITOR", "printf '[%s]' -w").args(["$(a) b.fs", "-e", code]),
+            b"",
+        )
+    };
+    assert_eq!(edit("edit a").ok(), "[-w][+2][./$(a) b.fs]");
+    assert_has(&edit("edit dup").failure(), &["<built in>"]);
 }

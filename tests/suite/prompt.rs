@@ -1,7 +1,7 @@
 //! The prompt, through a pseudo-terminal.
 
 use crate::running::{send, wait_until, wait_until_blocked, with_default_signals};
-use crate::support::{BINARY, Folder};
+use crate::support::{BINARY, Folder, assert_has};
 use std::fs::File;
 use std::io::{Read, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
@@ -287,4 +287,37 @@ fn dbg_steps_at_each_key() {
     terminal.expect("user interrupt");
     terminal.say("5 sq . bye\r", "25 ");
     assert_eq!(terminal.status(), Some(0));
+}
+
+#[test]
+fn an_edited_program_is_reloaded_and_its_errors_are_traced() {
+    let folder = Folder::new()
+        .with("a.fs", "require b.fs\n: main 6 part . ;\n' part drop")
+        .with("b.fs", ": part 0 / ;");
+    let mut terminal = Terminal::start(&folder, &["a.fs", "--interactive"], false);
+    terminal.say(": typed ; main\r", "division by zero");
+    assert_has(
+        &terminal.say("bt\r", " ok"),
+        &["in part at b.fs:1:10", "| : part 0 / ;", "in main at a.fs:2:10", "| : typed ; main"],
+    );
+    assert_has(
+        &terminal.say("where part\r", " ok"),
+        &["a.fs:2:10: : main 6 part . ;", "a.fs:3:3: ' part drop"],
+    );
+    std::fs::write(folder.path("b.fs"), ": part oops ;").unwrap();
+    assert_has(&terminal.say("reload\r", "undefined word: oops"), &["forgot what was typed since: typed"]);
+    std::fs::write(folder.path("b.fs"), ": part 7 * ;").unwrap();
+    terminal.say("reload main\r", "42  ok");
+    assert_eq!(terminal.say("where part\r", " ok").matches("a.fs:").count(), 2);
+}
+
+#[test]
+fn tab_completes_files_and_a_pasted_tab_is_kept() {
+    let folder = Folder::new().with("parts/seven.fs", "7 .").with("parts/seven.txt", "");
+    let mut terminal = Terminal::start(&folder, &[], false);
+    terminal.say("include par\tse\t\r", "7  ok");
+    terminal.say("require ratio\t 1/2 2drop 8 .\r", "8  ok");
+    terminal.say("\t1\t2\t+\tdup\t* .\r", "9  ok");
+    terminal.say(": fsqr\ts\" a\tb\" ; fsqr drop 1+ c@ .\r", "9  ok");
+    terminal.say("\x1b[200~s\" a\tb\"\n\tdrop 1+ c@ .\x1b[201~\r", "9  ok");
 }

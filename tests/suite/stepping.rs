@@ -72,3 +72,12 @@ fn a_break_stops_each_time_even_under_a_hot_caller() {
 fn a_word_with_no_code_is_refused() {
     assert_has(&forth("1 dbg dup").failure(), &["dup has no Forth code to step through"]);
 }
+
+#[test]
+fn a_local_is_shown_once_every_path_has_set_it() {
+    let source = ": a {: n d: wide f: x :} n 0= if 9 {: never :} then n 1+ to n ;\n3 4. 2.5e dbg a";
+    let out = session(source, &"\n".repeat(20)).0.ok();
+    let mut shown: Vec<&str> = out.lines().filter(|line| line.contains("locals:")).collect();
+    shown.dedup();
+    assert_eq!(shown, ["  locals: n = 3  wide = 4 0  x = 2.5e", "  locals: n = 4  wide = 4 0  x = 2.5e"]);
+}

@@ -7,6 +7,7 @@ use super::race::output::Mask;
 use super::race::statistics::{FEWEST_ROUNDS, median};
 use super::race::{Entrant, Race};
 use super::tool::{Invocation, Problem, print};
+use forthlift_runtime::platform::children;
 use report::Report;
 use std::ffi::{OsStr, OsString};
 use std::io::{IsTerminal, Write};
@@ -53,6 +54,7 @@ impl System {
     fn entrant(&self, arguments: &[OsString]) -> Entrant {
         let mut command = Command::new(&self.command[0]);
         command.args(&self.command[1..]).args(arguments).args(self.ending);
+        children::start_from_copy(&mut command);
         Entrant::new(&self.label, command)
     }
 

@@ -3,8 +3,9 @@
 //! Comments follow conventions and no grammar, so one may have several readings. Code that fits
 //! any of them is right.
 
-use super::habits::Habits;
-use super::items::{self, CELL, FLOAT, PAIR, Setting, Size};
+use super::items::{self, CELL, FLOAT, PAIR, Setting, Size, sum};
+use super::paths::difference;
+use crate::inspect::declarations::Traits;
 use std::collections::BTreeSet;
 
 /// A comment with more readings than this says too little.
@@ -265,6 +266,14 @@ impl Comment {
         self.floats.as_ref().is_some_and(|floats| !floats.inputs.is_empty() || !floats.outputs.is_empty())
     }
 
+    pub fn names_complex(&self) -> bool {
+        let picture = self.floats.as_ref().or(self.data.as_ref());
+        picture
+            .iter()
+            .flat_map(|picture| picture.inputs.iter().chain(&picture.outputs))
+            .any(|name| items::is_complex(name))
+    }
+
     /// The names that the program has made up, for the data stack and for the float stack.
     pub fn invented_names(&self) -> [Vec<Use<'_>>; 2] {
         [self.data.as_ref(), self.floats.as_ref().or(self.data.as_ref())]
@@ -282,7 +291,7 @@ impl Comment {
     }
 
     /// All that it may mean, the conventional reading first; nothing if it promises no depths.
-    pub fn readings(&self, code: Habits) -> Vec<Reading> {
+    pub fn readings(&self, code: Traits) -> Vec<Reading> {
         // In `( -- x? flag )`, the `x` may be there or not.
         let optional = matches!(self.outputs(), [.., item, flag] if item.contains('?') && !flag.contains('|'))
             && !self.outputs().iter().any(|name| name == "|");
@@ -303,9 +312,12 @@ impl Comment {
             has_cells: self.data.is_some(),
         };
         let mut readings = Vec::new();
-        for data in [data.split_bars(false), data.split_bars(true), data.join_addresses().split_bars(false)] {
+        let on_floats = floats.split_bars(false).readings(|name, _| items::float_sizes(name, setting));
+        let has_variants =
+            data.inputs.iter().chain(&data.outputs).any(|name| name.contains('|') || name == "c");
+        let variants = has_variants.then(|| [data.split_bars(true), data.join_addresses().split_bars(false)]);
+        for data in [data.split_bars(false)].into_iter().chain(variants.into_iter().flatten()) {
             let on_data = data.readings(|name, input| items::sizes(name, input, setting));
-            let on_floats = floats.split_bars(false).readings(|name, _| items::float_sizes(name, setting));
             for (data, floats) in
                 on_data.iter().flat_map(|data| on_floats.iter().map(move |floats| (data, floats)))
             {
@@ -325,10 +337,6 @@ impl Comment {
         }
         readings
     }
-}
-
-fn sum(sizes: impl IntoIterator<Item = Size>) -> Size {
-    sizes.into_iter().fold([0, 0], |total, size| [total[0] + size[0], total[1] + size[1]])
 }
 
 impl Use<'_> {
@@ -366,22 +374,15 @@ impl Picture {
     /// Takes a name such as `n|0` as one item, or else as the end of one outcome and the start of another.
     fn split_bars(&self, apart: bool) -> Picture {
         let split = |names: &[String], apart: bool| {
-            let spaced = |name: &String| match name.split_once('|') {
+            let parts = |name: &String| match name.split_once('|') {
                 Some((before, after))
                     if apart && !after.contains('|') || before.is_empty() || after.is_empty() =>
                 {
-                    name.replace('|', " | ")
+                    name.replace('|', " | ").split_whitespace().map(String::from).collect()
                 }
-                _ => name.replace(' ', "_"),
+                _ => vec![name.clone()],
             };
-            names
-                .iter()
-                .map(spaced)
-                .collect::<Vec<_>>()
-                .join(" ")
-                .split_whitespace()
-                .map(String::from)
-                .collect()
+            names.iter().flat_map(parts).collect()
         };
         Picture { inputs: split(&self.inputs, false), outputs: split(&self.outputs, apart) }
     }
@@ -439,6 +440,11 @@ impl Picture {
 }
 
 impl Reading {
+    /// What its first outcome gains.
+    pub fn change(&self) -> Size {
+        difference(self.outcomes[0].gives, self.takes)
+    }
+
     /// Whether its outcomes all have the same depths.
     pub fn is_single(&self) -> bool {
         self.outcomes.iter().all(|outcome| outcome.gives == self.outcomes[0].gives)

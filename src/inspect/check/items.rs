@@ -1,6 +1,6 @@
 //! What one name in a stack comment stands for.
 
-use super::habits::Habits;
+use crate::inspect::declarations::{self, COMPUTING, DEFINING, DOUBLES, FLOATS, PAIRS, PARSING, Traits};
 
 /// Cells and floats.
 pub type Size = [i32; 2];
@@ -29,41 +29,11 @@ const STRINGS: &[&str] = &["s", "str", "string", "text", "filename", "line", "pa
 /// The same, where it may also be text that the word parses.
 const NAMES: &[&str] = &["name", "word", "token"];
 /// Names for any number of items, and the words of a sentence.
+#[rustfmt::skip]
 const VAGUE: &[&str] = &[
-    "xn",
-    "xu",
-    "xs",
-    "args",
-    "etc",
-    "translation",
-    "orig",
-    "dest",
-    "sys",
-    "ccc",
-    "nothing",
-    "none",
-    "void",
-    "run-time",
-    "runtime",
-    "the",
-    "of",
-    "if",
-    "when",
-    "else",
-    "otherwise",
-    "is",
-    "and",
-    "or",
-    "in",
-    "on",
-    "with",
-    "for",
-    "an",
-    "as",
-    "by",
-    "into",
-    "this",
-    "that",
+    "xn", "xu", "xs", "args", "etc", "translation", "orig", "dest", "sys", "ccc", "nothing", "none", "void",
+    "run-time", "runtime", "the", "of", "if", "when", "else", "otherwise", "is", "and", "or", "in", "on", "with",
+    "for", "an", "as", "by", "into", "this", "that",
 ];
 
 /// What the rest of the comment, and the code, tell about a name.
@@ -75,11 +45,15 @@ pub struct Setting {
     pub quotes: bool,
     /// It names a length.
     pub lengths: bool,
-    pub code: Habits,
+    pub code: Traits,
     /// A comment with `F:` has the floats.
     pub floats_apart: bool,
     /// A comment without `F:` has the cells.
     pub has_cells: bool,
+}
+
+pub fn sum(sizes: impl IntoIterator<Item = Size>) -> Size {
+    sizes.into_iter().fold([0, 0], |total, size| [total[0] + size[0], total[1] + size[1]])
 }
 
 /// The name without its number or its primes, so that `d1` and `d'` are both `d`.
@@ -118,6 +92,7 @@ fn is_cell(stem: &str) -> bool {
         || stem.ends_with("addr")
         || stem.trim_start_matches("c-").starts_with("addr-")
         || last
+        || stem.starts_with("translate-")
 }
 
 /// Whether neither a convention nor its plain meaning makes the name one item.
@@ -141,8 +116,12 @@ pub fn is_length(name: &str) -> bool {
     matches!(stem(name), "u" | "n" | "len" | "count")
 }
 
-fn is_double(name: &str) -> bool {
+pub fn is_double(name: &str) -> bool {
     matches!(stem(name), "d" | "ud" | "du" | "+d" | "xd" | "double")
+}
+
+pub fn is_complex(name: &str) -> bool {
+    stem(name) == "z" || name.contains("+i")
 }
 
 /// Whether the name may be for a list of items, as `digits` and `n*c` are.
@@ -169,12 +148,12 @@ pub fn is_number(name: &str) -> bool {
     matches!(stem(name), "n" | "+n" | "u" | "flag" | "char")
 }
 
-/// Whether the name says that the cell is zero, or that it is not.
+/// Whether the name says that the cell is zero, or that it is not. `translate-none` counts as zero.
 pub fn truth(name: &str) -> Option<bool> {
     match name {
-        "false" | "0" | "ff" => Some(false),
+        "false" | "0" | "ff" | "translate-none" => Some(false),
         "true" | "-1" | "1" | "tf" => Some(true),
-        _ => None,
+        _ => name.starts_with("translate-").then_some(true),
     }
 }
 
@@ -186,7 +165,7 @@ fn is_vague(name: &str) -> bool {
     repeated
         || VAGUE.contains(&name)
         || name.ends_with("-sys")
-        || ["compilation", "interpretation", "translate-"].iter().any(|start| name.starts_with(start))
+        || ["compilation", "interpretation"].iter().any(|start| name.starts_with(start))
         || name.split_once(':').is_some_and(|(stack, _)| !matches!(stack, "d" | "ud"))
         || name.starts_with(['[', '{', '('])
         || name.contains("..")
@@ -203,8 +182,8 @@ pub fn float_sizes(name: &str, setting: Setting) -> Option<Vec<Size>> {
         _ if is_vague(name) => None,
         "n" | "char" | "flag" => None,
         stem if stem.contains("addr") => None,
-        stem if stem == "z" || stem.contains("+i") => Some(vec![COMPLEX, FLOAT]),
-        stem if setting.code.complex && stem != "r" => Some(vec![FLOAT, COMPLEX]),
+        _ if is_complex(name) => Some(vec![COMPLEX, FLOAT]),
+        stem if setting.code.has(declarations::COMPLEX) && stem != "r" => Some(vec![FLOAT, COMPLEX]),
         stem if !setting.has_cells && stem != "r" => Some(vec![FLOAT, CELL]),
         _ => Some(vec![FLOAT]),
     }
@@ -212,7 +191,7 @@ pub fn float_sizes(name: &str, setting: Setting) -> Option<Vec<Size>> {
 
 /// The same for an item of a comment with no label; `None` if it may be any number of items.
 pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
-    let reads_names = setting.code.parses || setting.code.defines;
+    let reads_names = setting.code.has(PARSING | DEFINING);
     if name.starts_with('"') && input {
         return Some(if reads_names { vec![PARSED] } else { vec![PARSED, CELL, PAIR] });
     }
@@ -225,7 +204,7 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
             .next()?
             .filter(|first| each.all(|other| other.is_some_and(|other| other[0] == first[0])));
     }
-    let (stem, may_float) = (stem(name), setting.code.floats && !setting.floats_apart);
+    let (stem, may_float) = (stem(name), setting.code.has(FLOATS) && !setting.floats_apart);
     let mut parts = stem.split(['-', '_', '.', ':']);
     let (first, last) = (parts.next().unwrap_or(""), parts.next_back());
     let is_text = |part: &str| STRINGS.contains(&part) || NAMES.contains(&part);
@@ -238,10 +217,12 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
         "daddr" | "dadr" => return Some(vec![CELL, PAIR]),
         // It may belong to the name beside it, as in `addr 2`.
         _ if name.parse::<u8>().is_ok_and(|number| number > 1) => return Some(vec![CELL, PARSED]),
-        _ if CELLS.contains(&stem) || stem.ends_with("addr") => return Some(vec![CELL]),
+        _ if CELLS.contains(&stem) || stem.ends_with("addr") || first == "translate" => {
+            return Some(vec![CELL]);
+        }
         "d" if setting.letters => vec![CELL, PAIR],
         // A digit, a day or a distance.
-        "d" if setting.code.computes && !setting.code.doubles => vec![PAIR, CELL],
+        "d" if setting.code.has(COMPUTING) && !setting.code.has(DOUBLES) => vec![PAIR, CELL],
         "r" if may_float && !setting.letters => return Some(vec![FLOAT]),
         "r" if !setting.floats_apart => vec![FLOAT, CELL],
         "z" if may_float => vec![COMPLEX, CELL],
@@ -256,14 +237,20 @@ pub fn sizes(name: &str, input: bool, setting: Setting) -> Option<Vec<Size>> {
         _ if is_text(last.unwrap_or(stem)) || is_span || stem.contains('$') || stem == "q" => {
             vec![CELL, PAIR]
         }
-        _ if is_letter(stem) && stem != "a" && setting.code.strings && !setting.lengths => vec![CELL, PAIR],
+        _ if is_letter(stem)
+            && stem != "a"
+            && setting.code.has(declarations::STRINGS)
+            && !setting.lengths =>
+        {
+            vec![CELL, PAIR]
+        }
         _ => vec![CELL],
     };
-    let may_pair = setting.code.pairs || setting.code.doubles && stem.len() > 1;
+    let may_pair = setting.code.has(PAIRS) || setting.code.has(DOUBLES) && stem.len() > 1;
     if may_pair && name.starts_with(char::is_alphabetic) && !sizes.contains(&PAIR) {
         sizes.push(PAIR);
     }
-    let unmarked = setting.code.parses && !setting.quotes && input && is_invented(name);
+    let unmarked = setting.code.has(PARSING) && !setting.quotes && input && is_invented(name);
     if (unmarked || reads_names && name.contains('<')) && !sizes.contains(&PARSED) {
         sizes.push(PARSED);
     }

@@ -5,12 +5,12 @@
 //! To leave out a path can only hide a finding, never make one.
 
 use super::doubts;
-use super::items::Size;
+use super::items::{Size, sum};
 use super::state::{Held, Key, Pass, State, Value, Values};
 use super::summary::{Summary, Way};
 use crate::ir::{Class, Definition, Kind, Op, Prim, Step, Xt, plain};
 use forthlift_runtime::Cell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Past any of these, a definition is left unchecked.
 const MAX_STEPS: usize = 200_000;
@@ -20,6 +20,8 @@ const MAX_CELLS: usize = 256;
 pub trait Callees {
     fn summary(&mut self, xt: Xt) -> Summary;
     fn word(&self, x: Cell) -> Option<Xt>;
+    /// Whether `x` is `translate-none`.
+    fn declines(&self, x: Cell) -> bool;
 }
 
 /// An operation on a path, with the depths after it.
@@ -60,6 +62,25 @@ pub struct Survey {
 }
 
 impl Survey {
+    pub fn paths(&self) -> impl Iterator<Item = &State> {
+        self.exits.iter().map(|(_, path)| path)
+    }
+
+    /// Whether the exits tell all that the definition does.
+    pub fn is_complete(&self) -> bool {
+        self.unknown.is_empty() && self.turns.is_empty() && !self.too_long
+    }
+
+    /// What it takes, and each thing that it may leave, if that is known.
+    pub fn effect(&self) -> Option<(Size, BTreeSet<Size>)> {
+        let takes = self
+            .paths()
+            .map(|path| path.reach)
+            .reduce(|one, other| [0, 1].map(|stack| one[stack].max(other[stack])));
+        let takes = takes.filter(|_| self.is_complete() && !self.reaches)?;
+        Some((takes, self.paths().map(|path| sum([takes, path.depths()])).collect()))
+    }
+
     /// The path that has led to `state`, from the start of the definition.
     pub fn trail(&self, state: &State) -> Vec<Footprint> {
         let at = |index: Option<u32>| index.map(|index| self.footprints[index as usize]);
@@ -100,6 +121,10 @@ pub fn survey(definition: &Definition, callees: &mut dyn Callees) -> Survey {
 impl Walk<'_> {
     fn operation(&mut self, pc: u32, mut state: State) {
         match plain(self.definition.ops[pc as usize]) {
+            // A recognizer's outcomes differ in this token as other words' do in a false flag.
+            Op::Literal(x) if self.callees.declines(x) => {
+                state.cells.push(Value { truth: Some(false), ..self.fresh.literal(x) })
+            }
             Op::Literal(x) => state.cells.push(self.fresh.literal(x)),
             Op::Text(_, len) => state.cells.extend([self.fresh.unknown(), self.fresh.literal(len.into())]),
             Op::StackPointer | Op::FloatPointer => state.cells.push(self.fresh.unknown()),
@@ -180,10 +205,11 @@ impl Walk<'_> {
                 state.cells.extend(order.iter().map(|&index| inputs[usize::from(index)]))
             }
             (Prim::ZeroEq | Prim::ZeroNe, [x]) => state.cells.push(x.tested(prim == Prim::ZeroEq)),
-            (
-                Prim::Eq | Prim::Ne,
-                [x, Value { literal: Some(0), .. }] | [Value { literal: Some(0), .. }, x],
-            ) => state.cells.push(x.tested(prim == Prim::Eq)),
+            (Prim::Eq | Prim::Ne, [x, zero] | [zero, x])
+                if zero.literal.is_some() && zero.truth == Some(false) =>
+            {
+                state.cells.push(x.tested(prim == Prim::Eq))
+            }
             _ if let Some(Ok(results)) = literals.and_then(|literals| prim.fold(&literals)) => {
                 state.cells.extend(results.into_iter().map(|x| self.fresh.literal(x)))
             }

@@ -1,25 +1,27 @@
 //! Puts a finding into words.
 
 use super::comment::Reading;
-use super::items::Size;
-use super::paths::{Footprint, Survey, difference};
+use super::items::{Size, sum};
+use super::paths::{Footprint, difference};
 use super::state::State;
-use super::verdict::Finding;
-use super::words::Knowledge;
-use crate::inspect::source::place_text;
-use crate::ir::{Definition, Op, Place, Xt};
+use super::text::Text;
+use super::verdict::{Finding, Verdict};
+use super::words::Case;
+use crate::inspect::source::Spot;
+use crate::inspect::{Diagnostic, Severity};
+use crate::ir::{Op, Place};
 
 /// How many words of a path are shown.
 const SHOWN: usize = 16;
 /// The words at which paths meet, which compile nothing.
 const JOINS: [&str; 4] = ["then", "endif", "endcase", "repeat"];
 
-pub struct Report<'a> {
-    pub knowledge: &'a Knowledge<'a>,
-    pub xt: Xt,
-    pub definition: &'a Definition,
-    pub survey: &'a Survey,
-    pub reading: Option<&'a Reading>,
+/// A place, a message and its notes.
+type Wording = (Place, String, Vec<String>);
+
+struct Report<'a> {
+    case: &'a Case<'a>,
+    reading: Option<&'a Reading>,
 }
 
 fn counted(count: i32, stack: usize) -> String {
@@ -33,29 +35,28 @@ fn contrast(size: Size, other: Size) -> String {
 }
 
 impl Report<'_> {
-    pub fn name(&self) -> String {
-        let vm = self.knowledge.vm;
-        if vm.header(self.xt).name.is_empty() { "this definition".into() } else { vm.name(self.xt) }
+    fn name(&self) -> String {
+        let Text { vm, xt, .. } = self.case.text;
+        if vm.header(xt).name.is_empty() { "this definition".into() } else { vm.name(xt) }
     }
 
     fn place(&self, pc: u32) -> Place {
-        self.definition.places[pc as usize]
+        self.case.definition.places[pc as usize]
     }
 
     fn token(&self, place: Place) -> String {
-        self.knowledge.sources.spot(self.knowledge.vm, self.xt, place).token
+        self.case.text.spot(place).token
     }
 
     /// Depths count the inputs that the comment names.
     fn absolute(&self, depths: Size) -> Size {
-        let takes = self.reading.map_or([0, 0], |reading| reading.takes);
-        [depths[0] + takes[0], depths[1] + takes[1]]
+        sum([depths, self.reading.map_or([0, 0], |reading| reading.takes)])
     }
 
     /// The words of a path, each with the depths after it.
     fn path(&self, label: &str, from: Size, trail: &[Footprint]) -> String {
         let depths = |depths: Size| match self.absolute(depths) {
-            [cells, floats] if self.survey.uses_floats => format!("({cells} F:{floats})"),
+            [cells, floats] if self.case.survey.uses_floats => format!("({cells} F:{floats})"),
             [cells, _] => format!("({cells})"),
         };
         let steps: Vec<_> = trail
@@ -68,7 +69,7 @@ impl Report<'_> {
         let words = steps[skipped..]
             .iter()
             .map(|step| format!(" {} {}", self.token(self.place(step.pc)), depths(step.depths)));
-        format!("  {label}: {start}{}\n", words.collect::<String>())
+        format!("{label}: {start}{}", words.collect::<String>())
     }
 
     /// The `then` or the like that comes last before an operation.
@@ -77,13 +78,7 @@ impl Report<'_> {
         let mut found = to;
         for line in from.line..=to.line {
             let mut column = 1;
-            for token in self
-                .knowledge
-                .sources
-                .line(self.knowledge.vm, self.xt, line)
-                .split(' ')
-                .take_while(|&token| token != "\\")
-            {
+            for token in self.case.text.line(line).split(' ').take_while(|&token| token != "\\") {
                 let between = ((from.line, from.column)..(to.line, to.column)).contains(&(line, column));
                 if between && JOINS.iter().any(|join| join.eq_ignore_ascii_case(token)) {
                     found = Place { line, column, ..to };
@@ -105,8 +100,8 @@ impl Report<'_> {
         apart.filter(|&[here, there]| one[here - 1].pc != other[there - 1].pc).last()
     }
 
-    fn two_paths(&self, exits: [u32; 2], paths: [&State; 2]) -> (Place, String, String) {
-        let trails = paths.map(|path| self.survey.trail(path));
+    fn two_paths(&self, exits: [u32; 2], paths: [&State; 2]) -> Wording {
+        let trails = paths.map(|path| self.case.survey.trail(path));
         let whole = [trails[0].len(), trails[1].len()];
         let last_steps = trails.each_ref().map(|trail| trail.last().map(|step| step.pc));
         let (place, ends) = match Report::meeting(&trails) {
@@ -125,12 +120,12 @@ impl Report<'_> {
             contrast(here, there),
             contrast(there, here)
         );
-        (place, message, self.path("this path", [0, 0], wrong) + &self.path("the other", [0, 0], right))
+        (place, message, vec![self.path("this path", [0, 0], wrong), self.path("the other", [0, 0], right)])
     }
 
     /// The first word that takes more than the comment provides, and the path up to it.
-    fn overdraft(&self, path: &State, short: [bool; 2]) -> Option<(Place, String, String)> {
-        let (trail, takes) = (self.survey.trail(path), self.reading?.takes);
+    fn overdraft(&self, path: &State, short: [bool; 2]) -> Option<Wording> {
+        let (trail, takes) = (self.case.survey.trail(path), self.reading?.takes);
         let exceeds =
             |step: &Footprint| (0..2).find(|&stack| short[stack] && step.reach[stack] > takes[stack]);
         let (index, stack) =
@@ -138,10 +133,10 @@ impl Report<'_> {
         let (needed, place) = (counted(path.reach[stack], stack), self.place(trail[index].pc));
         let message = format!("{} takes {needed}, but its comment says {}", self.name(), takes[stack]);
         let end = index + trail[index..].iter().take_while(|step| self.place(step.pc) == place).count();
-        Some((place, message, self.path("depths", [0, 0], &trail[..end])))
+        Some((place, message, vec![self.path("depths", [0, 0], &trail[..end])]))
     }
 
-    fn mismatch(&self, exit: u32, path: &State) -> (Place, String, String) {
+    fn mismatch(&self, exit: u32, path: &State) -> Wording {
         let left = self.absolute(path.depths());
         let outcomes = self.reading.map_or(&[][..], |reading| &reading.outcomes);
         let possible = outcomes
@@ -160,12 +155,12 @@ impl Report<'_> {
                 contrast(left, first),
                 contrast(first, left)
             );
-            (self.place(exit), message, self.path("depths", [0, 0], &self.survey.trail(path)))
+            (self.place(exit), message, vec![self.path("depths", [0, 0], &self.case.survey.trail(path))])
         })
     }
 
-    fn turn(&self, start: u32, end: u32, change: Size, path: &State) -> (Place, String, String) {
-        let trail = self.survey.trail(path);
+    fn turn(&self, start: u32, end: u32, change: Size, path: &State) -> Wording {
+        let trail = self.case.survey.trail(path);
         let last = trail.iter().position(|step| step.pc == end).map_or(trail.len(), |index| index + 1);
         let turns: Vec<_> = (0..trail.len()).filter(|&index| trail[index].pc == start).collect();
         let (first, last) = match path.repeated {
@@ -182,21 +177,21 @@ impl Report<'_> {
         let message =
             format!("a turn of this loop in {} {}", self.name(), changes.collect::<Vec<_>>().join(" and "));
         let from = first.checked_sub(1).map_or([0, 0], |before| trail[before].depths);
-        (self.place(end), message, self.path("one turn", from, &trail[first..last]))
+        (self.place(end), message, vec![self.path("one turn", from, &trail[first..last])])
     }
 
-    fn held(&self, exit: u32, by: u32) -> (Place, String, String) {
+    fn held(&self, exit: u32, by: u32) -> Wording {
         let (name, place) = (self.name(), self.place(by));
         let (word, at) = (self.token(place), format!("{}:{}", place.line, place.column));
-        let message = match self.definition.ops[by as usize] {
+        let message = match self.case.definition.ops[by as usize] {
             Op::Do | Op::DoIf(..) => format!("{name} leaves the loop of the {word} at {at} with no unloop"),
             _ => format!("{name} returns with what the {word} at {at} has put on the return stack"),
         };
-        (self.place(exit), message, String::new())
+        (self.place(exit), message, Vec::new())
     }
 
-    pub fn warning(&self, finding: &Finding) -> String {
-        let (place, message, notes) = match *finding {
+    fn warning(&self, finding: &Finding) -> Wording {
+        match *finding {
             Finding::Depths { exit, path, fitting: Some((other, fitting)) } => {
                 self.two_paths([exit, *other], [path, fitting])
             }
@@ -206,9 +201,29 @@ impl Report<'_> {
             }
             Finding::Turn { start, end, change, path } => self.turn(start, end, change, path),
             Finding::Held { exit, by } => self.held(exit, by),
-        };
-        let Knowledge { vm, sources, .. } = self.knowledge;
-        let excerpt = sources.spot(vm, self.xt, place).excerpt(place.line);
-        format!("{}: warning: {message}\n{excerpt}{notes}", place_text(vm, place))
+        }
     }
+}
+
+/// The warning for a finding, or else a note if one is wanted.
+pub fn diagnostic(case: &Case, verdict: &Verdict, wants_note: bool) -> Option<Diagnostic> {
+    let note = |text: &str, reason: &str| {
+        let message = format!("{} {text}{reason}", Report { case, reading: None }.name());
+        (Severity::Note, (case.text.start(), message, Vec::new()))
+    };
+    let (severity, (place, message, notes)) = match *verdict {
+        Verdict::Wrong(ref finding, reading) => {
+            (Severity::Warning, Report { case, reading }.warning(finding))
+        }
+        _ if !wants_note => return None,
+        Verdict::Agrees(_) => note("agrees with its comment", ""),
+        Verdict::Fits(_, excuse) => note("fits its comment, but a slip may not show, as ", excuse.reason()),
+        Verdict::Unchecked(excuse) => note("is not checked, as ", excuse.reason()),
+    };
+    let spot = if severity == Severity::Note { Spot::default() } else { case.text.spot(place) };
+    let source = case.text.vm.input.name(place.source);
+    Some(Diagnostic {
+        notes,
+        ..Diagnostic::new(severity, source, [place.line, place.column], &spot, message)
+    })
 }

@@ -112,10 +112,24 @@ impl Summary {
         if clear { Summary::Ways(ways) } else { Summary::Unknown }
     }
 
-    /// Takes a comment at its word.
-    pub fn promised(reading: &Reading) -> Summary {
+    /// Ways of which one, but not each, is right.
+    pub fn any_of(summaries: impl IntoIterator<Item = Summary>) -> Summary {
+        let mut all = Vec::new();
+        for summary in summaries {
+            let Summary::Ways(ways) = summary else { return summary };
+            all.extend(ways.into_iter().map(|way| Way { doubtful: true, ..way }));
+        }
+        Summary::of(all)
+    }
+
+    pub fn or(self, fallback: impl FnOnce() -> Summary) -> Summary {
+        if let Summary::Unknown = self { fallback() } else { self }
+    }
+
+    /// Takes a comment at its word, which is merely `trusted` unless it is a built-in word's.
+    pub fn promised(reading: &Reading, trusted: bool) -> Summary {
         let outcomes = &reading.outcomes;
-        let way = |gives, top| Way { trusted: true, ..Way::new(reading.takes, gives, top) };
+        let way = |gives, top| Way { trusted, ..Way::new(reading.takes, gives, top) };
         if reading.is_single() {
             return Summary::Ways(vec![way(outcomes[0].gives, None)]);
         }

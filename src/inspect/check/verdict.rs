@@ -1,14 +1,14 @@
 //! Holds the paths through a definition against its comment.
 
-use super::comment::{Comment, Reading};
+use super::comment::Reading;
 use super::doubts;
+use super::excuses::{Excuse, Scope};
 use super::items::Size;
 use super::paths::{Survey, difference};
 use super::state::{Held, State, Value};
-use crate::ir::{Definition, Op, plain};
+use super::words::Case;
+use crate::ir::{Op, plain};
 
-const VAGUE: &str = "its comment promises no depths";
-const CANCELS: &str = "its changes of depth may cancel";
 const MAX_LACKING_TURNS: i32 = 32;
 
 pub enum Finding<'a> {
@@ -39,8 +39,8 @@ pub enum Finding<'a> {
 pub enum Verdict<'a> {
     Agrees(&'a Reading),
     /// It agrees, but for this reason a finding might have been withheld.
-    Fits(&'a Reading, &'static str),
-    Unchecked(&'static str),
+    Fits(&'a Reading, Excuse),
+    Unchecked(Excuse),
     /// With the reading of the comment that comes nearest.
     Wrong(Finding<'a>, Option<&'a Reading>),
 }
@@ -64,11 +64,7 @@ fn cancel(changes: &[Size]) -> bool {
         .any(|stack| changes.iter().any(|size| size[stack] > 0) && changes.iter().any(|size| size[stack] < 0))
 }
 
-fn left_on_return_stack<'a>(
-    definition: &Definition,
-    survey: &Survey,
-    comment: &Comment,
-) -> Option<Finding<'a>> {
+fn left_on_return_stack<'a>(Case { definition, survey, comment, .. }: &Case) -> Option<Finding<'a>> {
     survey.exits.iter().filter(|(_, path)| !path.doubtful).find_map(|&(exit, ref path)| {
         let Held { value, by } = *path.returns.last()?;
         let in_loop = matches!(definition.ops[by as usize], Op::Do | Op::DoIf(..));
@@ -85,34 +81,31 @@ fn left_on_return_stack<'a>(
 
 /// Whether each path would fit after further turns, as in a loop that fetches the three fields of a record.
 fn needs_more_turns(reading: &Reading, survey: &Survey, change: Size) -> bool {
-    let promised = difference(reading.outcomes[0].gives, reading.takes);
     let lacks_turns = |path: &State| {
-        let lack = difference(promised, path.depths());
+        let lack = difference(reading.change(), path.depths());
         (1..=MAX_LACKING_TURNS).any(|turns| lack == change.map(|change| change * turns))
     };
-    let mut paths =
-        survey.exits.iter().map(|(_, path)| path).filter(|path| !path.lost && !path.is_doubtful()).peekable();
+    let mut paths = survey.paths().filter(|path| !path.lost && !path.is_doubtful()).peekable();
     paths.peek().is_some() && paths.all(lacks_turns)
 }
 
 /// What is wrong under one reading. The error says why that cannot be told.
 fn under<'a>(
     reading: &Reading,
-    definition: &Definition,
-    survey: &'a Survey,
-) -> Result<Option<Finding<'a>>, &'static str> {
+    Case { definition, survey, .. }: &'a Case,
+) -> Result<Option<Finding<'a>>, Excuse> {
     if cancel(&survey.turns.iter().map(|turn| turn.change).collect::<Vec<_>>()) {
-        return Err(CANCELS);
+        return Err(Excuse::Cancels);
     }
     if survey.turns.iter().any(|turn| turn.takes_list) {
-        return Err("its loop may use up a list");
+        return Err(Excuse::TakesList);
     }
     if let Some(turn) = survey.turns.iter().find(|turn| !turn.state.is_doubtful()) {
         if survey.unknown.iter().any(|&pc| pc > turn.end) {
-            return Err("a word of unknown effect may take what its loop leaves");
+            return Err(Excuse::TakenLater);
         }
         if needs_more_turns(reading, survey, turn.change) {
-            return Err("its loop may run as often as its comment needs");
+            return Err(Excuse::MoreTurns);
         }
         return Ok(Some(Finding::Turn {
             start: turn.start,
@@ -122,7 +115,7 @@ fn under<'a>(
         }));
     }
     if !survey.turns.is_empty() {
-        return Err("the depth in its loop rests on an outcome that it does not test");
+        return Err(Excuse::Untested);
     }
     let exits = || survey.exits.iter().filter(|(_, path)| !path.lost);
     let fitting = exits().find(|(_, path)| has_depths(reading, path));
@@ -151,7 +144,7 @@ fn under<'a>(
         return Ok(reaching.map(|&(exit, ref path)| Finding::Reach { exit, path }));
     };
     // Two branches on one condition give paths that never run, some too deep and some too shallow.
-    let promised = difference(reading.outcomes[0].gives, reading.takes);
+    let promised = reading.change();
     let error = |(_, path): &(u32, State)| difference(path.depths(), promised);
     // The path that takes no case is doubtful, but it still cancels one that takes two.
     let errors: Vec<_> = if doubts::takes_two_cases(definition, &survey.trail(path)) {
@@ -160,14 +153,14 @@ fn under<'a>(
         wrong().map(error).collect()
     };
     if fitting.is_some() && cancel(&errors) {
-        return Err(CANCELS);
+        return Err(Excuse::Cancels);
     }
     // One slip gives one wrong depth, where the arguments of a format give several.
     if fitting.is_some()
         && wrong().all(|(_, path)| path.reach[0] > reading.takes[0] && path.depths()[0] < promised[0])
         && errors.iter().any(|error| *error != errors[0])
     {
-        return Err("its paths may take further items, each as many as it needs");
+        return Err(Excuse::Format);
     }
     Ok(Some(match path.repeated {
         Some((end, change)) => {
@@ -177,49 +170,34 @@ fn under<'a>(
     }))
 }
 
-pub fn verdict<'a>(
-    definition: &Definition,
-    survey: &'a Survey,
-    comment: &Comment,
-    readings: &'a [Reading],
-) -> Verdict<'a> {
-    if survey.reaches {
-        return Verdict::Unchecked("it works on its caller's part of the return stack");
+pub fn verdict<'a>(case: &'a Case) -> Verdict<'a> {
+    let unless = |scopes: &[Scope], verdict| case.excuse(scopes).map_or(verdict, Verdict::Unchecked);
+    if let Some(excuse) = case.excuse(&[Scope::Code, Scope::Everything]) {
+        return Verdict::Unchecked(excuse);
     }
-    if let Some(finding) = left_on_return_stack(definition, survey, comment) {
-        return Verdict::Wrong(finding, None);
+    if let Some(finding) = left_on_return_stack(case) {
+        return unless(&[Scope::Effect], Verdict::Wrong(finding, None));
     }
-    let reason = match () {
-        _ if !comment.exists() => "it has no stack comment",
-        _ if readings.is_empty() => VAGUE,
-        _ if survey.suspects => "it calls a word that has a warning",
-        _ if survey.too_long => "it has too many paths",
-        _ if survey.compiles => "its comment may be about the code that it compiles",
-        _ if survey.exits.is_empty() && survey.turns.is_empty() => "it never returns",
-        _ if survey.exits.iter().any(|(_, path)| !path.returns.is_empty()) => {
-            "it leaves items on the return stack"
-        }
-        _ => "",
-    };
-    if !reason.is_empty() {
-        return Verdict::Unchecked(reason);
+    if let Some(excuse) = case.excuse(&[Scope::Depths]) {
+        return Verdict::Unchecked(excuse);
     }
     let (mut findings, mut unsure) = (Vec::new(), None);
-    for reading in readings {
-        match under(reading, definition, survey) {
-            Ok(None) if survey.unknown.is_empty() => return Verdict::Agrees(reading),
-            Ok(None) => return Verdict::Unchecked("it calls a word of unknown effect"),
+    for reading in &case.readings {
+        match under(reading, case) {
+            Ok(None) if !case.survey.unknown.is_empty() => return Verdict::Unchecked(Excuse::UnknownCallee),
+            Ok(None) if case.unconfirmed.is_empty() => return Verdict::Agrees(reading),
+            Ok(None) => return Verdict::Fits(reading, Excuse::Unconfirmed),
             Ok(Some(finding)) => findings.push((finding, reading)),
-            Err(reason) => unsure = Some(Verdict::Unchecked(reason)),
+            Err(excuse) => unsure = Some(excuse),
         }
     }
     // A reading that some path fits is nearer than the conventional one.
-    let nearest = findings
-        .into_iter()
-        .min_by_key(|(finding, reading)| {
-            !(matches!(finding, Finding::Depths { .. })
-                && survey.exits.iter().any(|(_, path)| !path.lost && has_depths(reading, path)))
-        })
-        .map(|(finding, reading)| Verdict::Wrong(finding, Some(reading)));
-    unsure.or(nearest).unwrap_or(Verdict::Unchecked(VAGUE))
+    let is_near = |(finding, reading): &(Finding, &Reading)| {
+        matches!(finding, Finding::Depths { .. })
+            && case.survey.paths().any(|path| !path.lost && has_depths(reading, path))
+    };
+    unsure.map(Verdict::Unchecked).unwrap_or_else(|| {
+        let (finding, reading) = findings.swap_remove(findings.iter().position(is_near).unwrap_or(0));
+        unless(&[Scope::Effect, Scope::Subject, Scope::Difference], Verdict::Wrong(finding, Some(reading)))
+    })
 }

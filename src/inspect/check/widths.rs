@@ -2,6 +2,7 @@
 //! of `start address` for none. It counts as one only once a definition has shown that it is.
 
 use super::comment::{Comment, Reading, Use};
+use super::excuses::Excuse;
 use super::items;
 use super::paths::difference;
 use super::state::State;
@@ -9,7 +10,6 @@ use super::verdict::{Finding, Verdict};
 use hashbrown::HashMap;
 use std::collections::BTreeSet;
 
-pub const UNKNOWN: &str = "a name in its comment may stand for several items or none";
 /// The most items that one name is taken to stand for.
 const WIDEST: i32 = 8;
 /// More unknown names than this may explain anything.
@@ -47,7 +47,7 @@ fn are_records(comment: &Comment, reading: &Reading, path: &State) -> bool {
         |name: &&String| !items::is_conventional(name) && *name != "f" && !name.ends_with('?');
     let [taken, given] =
         [comment.inputs(), comment.outputs()].map(|names| names.iter().filter(may_be_record).count() as i32);
-    let excess = difference(path.depths(), difference(reading.outcomes[0].gives, reading.takes));
+    let excess = difference(path.depths(), reading.change());
     let deeper = path.reach[0] - reading.takes[0];
     (excess[0].abs() > 1 || deeper > 1)
         && (1..WIDEST).any(|extra| excess == [extra * (given - taken), 0] && deeper == extra * taken)
@@ -68,7 +68,7 @@ impl Widths {
     }
 
     fn explain(&self, comment: &Comment, reading: &Reading, path: &State) -> bool {
-        let excess = difference(path.depths(), difference(reading.outcomes[0].gives, reading.takes));
+        let excess = difference(path.depths(), reading.change());
         let deeper = difference(path.reach, reading.takes);
         let names = self.unknown(comment);
         if excess == [0, 0] {
@@ -112,10 +112,10 @@ impl Widths {
                 // A reading with further items has taken some name for a pair.
                 let [own, usual] = [reading, &readings[0]].map(items);
                 let width = if own[0] > usual[0] || own[1] > usual[1] { Width::Other } else { Width::One };
-                (Verdict::Fits(reading, UNKNOWN), width)
+                (Verdict::Fits(reading, Excuse::Width), width)
             }
             Verdict::Wrong(finding, Some(reading)) if self.may_explain(comment, reading, &finding) => {
-                (Verdict::Unchecked(UNKNOWN), Width::Other)
+                (Verdict::Unchecked(Excuse::Width), Width::Other)
             }
             _ => return verdict,
         };

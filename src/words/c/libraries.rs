@@ -259,7 +259,7 @@ builtins! {
         vm.skip(text.len());
         draft(vm).recipe.add_line(&text, &file, line)
     }
-    Open "c-function" "\"name\" \"c-name\" \"types -- type\" --" "Defines a word that calls a C function or macro." |vm| { declare(vm, Access::Call)? }
+    Open "c-function" "\"name\" \"c-name\" \"types -- type\" -- ; is: external" "Defines a word that calls a C function or macro." |vm| { declare(vm, Access::Call)? }
     Open "c-weak-function" "\"name\" \"c-name\" \"types -- type\" --" "Is the same as c-function, as any function may be missing." |vm| { declare(vm, Access::Call)? }
     Open "c-value" "\"name\" \"c-name\" \"-- type\" --" "Defines a word that gives the value of a C expression." |vm| { declare(vm, Access::Value)? }
     Open "c-variable" "\"name\" \"c-name\" --" "Defines a word that gives the address of a C variable." |vm| { declare(vm, Access::Address)? }

@@ -149,7 +149,7 @@ builtins! {
         })?;
         vm.state::<Known>().searched.push(library)
     }
-    Open "extern:" "\"declaration;\" --" "Defines a word that calls a C function, or gives the address of a C variable." |vm| {
+    Open "extern:" "\"declaration;\" -- ; is: external" "Defines a word that calls a C function, or gives the address of a C variable." |vm| {
         define_extern(vm, None)?
     }
     Open "extern-as:" "\"name\" \"declaration;\" --" "Is extern: for a word whose name is not the C one." |vm| {

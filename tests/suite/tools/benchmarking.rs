@@ -1,6 +1,6 @@
-//! `--bench`, against peers that are shell scripts.
+//! `--bench`, against peers that are shell scripts, and `bench.fs`.
 
-use crate::support::{BINARY, Folder, assert_has, finish};
+use crate::support::{BINARY, Folder, MODES, assert_has, finish};
 use std::os::unix::fs::PermissionsExt;
 
 /// A folder with a program that prints `42 `, and a peer with this body.
@@ -97,4 +97,37 @@ fn wrong_options_change_nothing() {
         assert_eq!(folder.run(&[&["--bench"], wrong].concat()).status, Some(2), "{wrong:?}");
     }
     assert_eq!(folder.read("a.fs"), b": main 6 7 * . ;");
+}
+
+const WORDS: &str = r#"require bench.fs  variable calls
+    : work ( n1 n2 -- n3 ) ( F: r -- r r ) 1 calls +!  7 <> swap 6 <> or f>d d>s 2 <> or abort" wrong inputs" 0 1e 1e ;
+    hex 6 7 decimal 2e hex bench work  depth . fdepth . base @ decimal . calls @ 100 > . "#;
+
+#[test]
+fn one_word_is_timed_with_its_inputs() {
+    for mode in MODES {
+        let out = Folder::new().run(&[mode, "-e", WORDS]).ok();
+        assert!(out.starts_with("work: ") && out.contains("s ± ") && out.ends_with("\n0 0 16 -1 "), "{out}");
+    }
+    let varying = "require bench.fs variable v : w v @ 0= dup v ! if 1 then ; bench w";
+    assert_has(&Folder::new().run(&["-e", varying]).failure(), &["always leaves as many"]);
+}
+
+#[test]
+#[ignore = "needs gforth"]
+fn gforth_loads_the_same_library() {
+    let folder = Folder::new().with("a.fs", WORDS);
+    let out =
+        folder.shell(r#""$0" -e 's" <library>/bench.fs" embedded type' > bench.fs; gforth a.fs -e bye"#);
+    assert!(out.out.starts_with("work: ") && out.out.ends_with("\n0 0 16 -1 "), "{out:?}");
+}
+
+#[test]
+fn the_timer_prints_as_gforths_does() {
+    for code in ["!time 20 ms .time", "timer-reset 20 ms hex .elapsed"] {
+        let out = Folder::new().run(&["-e", code]).ok();
+        let (number, unit) = out.trim().split_at(out.trim().find(char::is_alphabetic).unwrap());
+        let milliseconds = number.parse::<f64>().unwrap() * if unit == "s" { 1000.0 } else { 1.0 };
+        assert!(milliseconds >= 20.0 && (unit, out.len()) == ("ms", 13) || unit == "s", "{out:?}");
+    }
 }

@@ -1,4 +1,7 @@
 //! The commands that benchmark, test, lint and serve a user's program.
 
 mod benchmarking;
+mod editing;
+mod linting;
 mod reference;
+mod testing;
