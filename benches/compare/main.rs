@@ -6,6 +6,7 @@ mod c_calls;
 mod chart;
 mod classics;
 mod cores;
+mod editing;
 mod forgetting;
 mod growth;
 mod io;
@@ -52,7 +53,7 @@ struct Section {
     run: fn(&mut Bench) -> Result<()>,
 }
 
-const SECTIONS: [Section; 15] = [
+const SECTIONS: [Section; 16] = [
     Section { name: "kernels", title: "Kernels", run: kernels::run },
     Section { name: "scalars", title: "Scalar kernels", run: scalars::run },
     Section { name: "arrays", title: "Array kernels", run: arrays::run },
@@ -64,6 +65,7 @@ const SECTIONS: [Section; 15] = [
     Section { name: "built", title: "Start-up of a built executable", run: c_calls::built_executable },
     Section { name: "c-calls", title: "Calls of C", run: c_calls::calls },
     Section { name: "loading", title: "Loading definitions that never run", run: loading::run },
+    Section { name: "lsp", title: "Diagnostics after an edit", run: editing::run },
     Section { name: "growth", title: "Ten times the input", run: growth::run },
     Section { name: "io", title: "Input and output", run: io::run },
     Section { name: "cores", title: "Independent work on two cores", run: cores::run },

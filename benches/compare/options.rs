@@ -13,7 +13,7 @@ pub const USAGE: &str = "\
 usage: cargo bench --bench compare -- [options] [SECTION]... [NAME]...
 
 Sections: kernels scalars arrays xlnscpp slow gforth appbench startup built c-calls loading
-growth io cores forget (default: all). A NAME keeps only the programs whose name contains it.
+lsp growth io cores forget (default: all). A NAME keeps only the programs whose name contains it.
 
   --runs N          runs of each program under each system (default: 5)
   --without LIST    leave systems out, from baseline,off,c,native,current,gforth
@@ -35,7 +35,7 @@ A missed target is reported, and leaves the status alone.
 ";
 
 /// The sections that hold one program, which a name cannot narrow.
-const UNFILTERED: [&str; 3] = ["startup", "loading", "forget"];
+const UNFILTERED: [&str; 4] = ["startup", "loading", "lsp", "forget"];
 
 pub struct Options {
     pub runs: usize,

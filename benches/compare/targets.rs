@@ -41,6 +41,10 @@ impl Targets {
         self.judge(what, figure, bound, Unit::Times);
     }
 
+    pub fn time(&mut self, what: &str, seconds: Option<f64>, bound: Bound) {
+        self.judge(what, seconds, bound, Unit::Seconds);
+    }
+
     pub fn memory(&mut self, what: &str, megabytes: Option<f64>, bound: Bound) {
         self.judge(what, megabytes, bound, Unit::Megabytes);
     }
