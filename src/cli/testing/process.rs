@@ -170,8 +170,10 @@ fn note_coverage(vm: &mut Vm) {
     }
 }
 
+type Hook = fn(&mut Vm) -> Result;
+
 fn load(vm: &mut Vm, file: &[u8]) -> Result {
-    let hooks: [(&str, fn(&mut Vm) -> Result); 3] =
+    let hooks: [(&str, Hook); 3] =
         [("(test-actual)", note_actual), ("(test-expected)", note_expected), ("(test-failed)", note_failure)];
     for (name, hook) in hooks {
         let routine = vm.add_routine(Routine::Function(hook));
