@@ -20,8 +20,8 @@ built-in column-names ( -- list )
 built-in row-fields ( -- list )
 \G Gives the separator of the file that this row is from.
 built-in row-separator ( -- char )
-\G Sets the separator of the files that are read from now on; with 0 it is found for each.
-built-in input-separator! ( char -- )
+\G Sets the characters among which the separator of each file is chosen. A space stands for any run of blanks.
+built-in input-separators! ( c-addr u -- )
 
 \G Prints a field, after a csv-separator unless it starts a row. Text that a spreadsheet would calculate gets a ' in front.
 : .field ( c-addr u -- ) csv-separator built-in (.field) ;

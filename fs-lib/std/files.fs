@@ -57,7 +57,7 @@ built-in delete-tree ( c-addr u -- )
 built-in temporary-file ( -- c-addr u )
 \G Is temporary-file for a folder, which is deleted with all that is in it.
 built-in temporary-folder ( -- c-addr u )
-\G Makes the first string the contents of the named file, atomically: a reader finds either the old or the new ones.
+\G Makes the first string the contents of the named file, atomically: a reader finds either the old or the new ones. - is standard output.
 built-in replace-file ( c-addr1 u1 c-addr2 u2 -- )
 \G Is replace-file with what xt prints. After a throw the file is as it was.
 built-in print-to-file ( i*x c-addr u xt -- j*x )

@@ -8,7 +8,7 @@ get-current >order  system-wordlist >order
 ' (interpret-format) ' (compile-format) ' (postpone-format) translate: translate-format ( c-addr u -- c-addr u token )
 \G Recognizes f"...", in which {CODE} or {CODE:SPEC} stands for what Forth code gives, formatted as by Python's SPEC.
 : rec-format ( c-addr u -- c-addr u translate-format | translate-none )
-  2dup "f\"" string-prefix? if translate-format else 2drop translate-none then ;
+  2dup "f\"" capsstring-prefix? if translate-format else 2drop translate-none then ;
 ' rec-format +recognizer
 
 previous previous

@@ -47,6 +47,8 @@ built-in json>f ( json -- ) ( F: -- r )
 built-in json>flag ( json -- flag )
 \G Gives the contents of a string.
 built-in json>string ( json -- c-addr u )
+\G Gives any value for people: a string's contents, nothing for null or an absent one, and else JSON.
+built-in json>plain ( json -- c-addr u )
 \G Gives any value as JSON with no blanks.
 built-in json>text ( json -- c-addr u )
 \G Gives any value as JSON with an item to a line.

@@ -11,7 +11,7 @@ get-current >order  system-wordlist >order
 translate: translate-regex ( c-addr u -- c-addr u token )
 \G Recognizes re"...", whose text is raw but for \" in place of a quote.
 : rec-regex ( c-addr u -- c-addr u translate-regex | translate-none )
-  2dup "re\"" string-prefix? if translate-regex else 2drop translate-none then ;
+  2dup "re\"" capsstring-prefix? if translate-regex else 2drop translate-none then ;
 ' rec-regex +recognizer
 
 \G Compiles a pattern from a string, in the scope.

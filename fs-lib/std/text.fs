@@ -42,7 +42,11 @@ built-in split-words ( c-addr u -- list )
 built-in split-lines ( c-addr u -- list )
 \G Runs xt ( c-addr u -- ) on each word, as split-words finds them.
 : each-word ( i*x c-addr u xt -- j*x )
-  >r begin built-in (first-word) dup while 2swap r@ -rot 2>r execute 2r> repeat 2drop 2drop rdrop ;
+  -rot bounds {: xt end at :}
+  begin at end u< while
+    at c@ bl > if  at begin 1+ dup end u< while dup c@ bl > while repeat then  at swap to at  at over - xt execute  then
+    1 +to at
+  repeat ;
 
 \G Joins two strings.
 built-in concat ( c-addr1 u1 c-addr2 u2 -- c-addr3 u3 )

@@ -7,14 +7,19 @@ use std::any::{Any, TypeId};
 pub(super) struct States(Vec<(TypeId, Box<dyn Any>)>);
 
 impl States {
-    #[inline]
+    #[inline(always)]
     fn get<T: Any + Default>(&mut self) -> &mut T {
-        let id = TypeId::of::<T>();
-        let index = self.0.iter().position(|state| state.0 == id).unwrap_or_else(|| {
-            self.0.push((id, Box::new(T::default())));
-            self.0.len() - 1
-        });
-        self.0[index].1.downcast_mut().expect("a state is filed under its type")
+        // The newest come first, as a program has asked for those, and start-up for the others.
+        let index =
+            self.0.iter().rposition(|state| state.0 == TypeId::of::<T>()).unwrap_or_else(|| self.add::<T>());
+        // SAFETY: a state is filed under its type.
+        unsafe { &mut *std::ptr::from_mut(&mut *self.0[index].1).cast::<T>() }
+    }
+
+    #[cold]
+    fn add<T: Any + Default>(&mut self) -> usize {
+        self.0.push((TypeId::of::<T>(), Box::new(T::default())));
+        self.0.len() - 1
     }
 }
 

@@ -6,7 +6,7 @@ use super::refusal::{About, OrThrow};
 use super::scopes::{adopt, is_in_scope, save};
 use crate::interpreter::{Text, Vm, builtins};
 use crate::ir::Xt;
-use forthlift_runtime::io::Stream;
+use forthlift_runtime::io::{STDERR, STDOUT, Stream};
 use forthlift_runtime::platform::{self, os_bytes};
 use forthlift_runtime::{Cell, Result};
 use std::fs::{self, File, Metadata, Permissions};
@@ -98,6 +98,12 @@ fn draft_for(target: &Path, old: Option<&Metadata>) -> io::Result<(File, Tempora
 /// Has `write` fill an open file, which then takes the place of the one of this name. If anything fails, the old
 /// one stays. A device or a pipe cannot be replaced, and is written to.
 fn replace(vm: &mut Vm, name: &[u8], write: impl FnOnce(&mut Vm, Cell) -> Result) -> Result {
+    // These may lead to a plain file, which is not the program's to replace.
+    match name {
+        b"-" | b"/dev/stdout" => return write(vm, STDOUT),
+        b"/dev/stderr" => return write(vm, STDERR),
+        _ => {}
+    }
     // The name may lie in a buffer that `write` changes.
     let name = &*name.to_vec();
     let fill = |vm: &mut Vm, file| {

@@ -1,6 +1,7 @@
 //! Hash maps that keep their entries in order.
 
 use super::items::{Container, Item, View, Walks, walking};
+use super::keys::{Key, StoredKey};
 use super::lists::List;
 use super::refusal::{OrThrow, Outcome, check_count, refuse};
 use super::scopes::adopt;
@@ -12,6 +13,8 @@ use forthlift_runtime::{Cell, Result, Throw};
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexMap;
 
+type Entries = IndexMap<StoredKey, Entry, DefaultHashBuilder>;
+
 struct Entry {
     /// Entries are in the order of their ranks.
     rank: u64,
@@ -21,7 +24,7 @@ struct Entry {
 #[derive(Default)]
 pub struct Map {
     /// Each map's hash has a random seed. The values are all of one kind.
-    entries: IndexMap<Box<[u8]>, Entry, DefaultHashBuilder>,
+    entries: Entries,
     /// Its keys are the bytes of cells.
     has_cell_keys: bool,
     next_rank: u64,
@@ -34,12 +37,6 @@ impl Container for Map {
     fn walks(&mut self) -> &mut Walks {
         &mut self.walks
     }
-}
-
-#[derive(Clone, Copy)]
-struct Key<'a> {
-    bytes: &'a [u8],
-    is_cell: bool,
 }
 
 impl Map {
@@ -59,7 +56,7 @@ impl Map {
     #[inline(always)]
     fn find(&mut self, key: Key) -> Outcome<Option<&mut Item>> {
         self.admit(key)?;
-        Ok(self.entries.get_mut(key.bytes).map(|entry| &mut entry.value))
+        Ok(self.entries.get_mut(&key).map(|entry| &mut entry.value))
     }
 
     #[inline(never)]
@@ -67,7 +64,7 @@ impl Map {
         self.walks.check()?;
         self.entries.first().map_or(Ok(()), |(_, first)| first.value.view().admit(new))?;
         check_count(self.entries.len() + 1)?;
-        self.entries.insert(key.bytes.into(), Entry { rank: self.next_rank, value: new.to_item() });
+        self.entries.insert(key.stored(), Entry { rank: self.next_rank, value: new.to_item() });
         (self.has_cell_keys, self.next_rank) = (key.is_cell, self.next_rank + 1);
         Ok(())
     }
@@ -100,13 +97,13 @@ impl Map {
 
     fn delete(&mut self, key: Key) -> Outcome {
         self.walks.check().and(self.admit(key))?;
-        let removed = self.entries.swap_remove_full(key.bytes);
+        let removed = self.entries.swap_remove_full(&key);
         self.is_shuffled |= removed.is_some_and(|(index, ..)| index < self.entries.len());
         Ok(())
     }
 
     /// The entries, once they are in order.
-    fn ordered(&mut self) -> &mut IndexMap<Box<[u8]>, Entry, DefaultHashBuilder> {
+    fn ordered(&mut self) -> &mut Entries {
         if std::mem::take(&mut self.is_shuffled) {
             self.entries.sort_by(|_, a, _, b| a.rank.cmp(&b.rank));
         }
@@ -117,9 +114,9 @@ impl Map {
     fn pair(&mut self, index: usize) -> Option<[View; 2]> {
         let has_cell_keys = self.has_cell_keys;
         let (key, entry) = self.ordered().get_index(index)?;
-        let key = match (**key).try_into() {
+        let key = match key.bytes().try_into() {
             Ok(bytes) if has_cell_keys => View::Cell(Cell::from_ne_bytes(bytes)),
-            _ => View::Text(Text::of(key)),
+            _ => View::Text(Text::of(key.bytes())),
         };
         Some([key, entry.value.view()])
     }
@@ -136,7 +133,7 @@ fn at_text<R>(
     key: Text,
     action: impl FnOnce(&mut Map, Key) -> Outcome<R>,
 ) -> Result<R> {
-    on(vm, map, |map| action(map, Key { bytes: &key, is_cell: false }))
+    on(vm, map, |map| action(map, Key::new(&key, false)))
 }
 
 #[inline(always)]
@@ -146,7 +143,7 @@ fn at_cell<R>(
     key: Cell,
     action: impl FnOnce(&mut Map, Key) -> Outcome<R>,
 ) -> Result<R> {
-    on(vm, map, |map| action(map, Key { bytes: &key.to_ne_bytes(), is_cell: true }))
+    on(vm, map, |map| action(map, Key::new(&key.to_ne_bytes(), true)))
 }
 
 const KEYS: usize = 0;

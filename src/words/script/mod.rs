@@ -14,6 +14,7 @@ mod http;
 mod http_server;
 mod items;
 mod json;
+mod keys;
 mod lines;
 mod lists;
 mod maps;

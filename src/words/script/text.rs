@@ -107,34 +107,8 @@ fn lines(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// The length of the first run of bytes that are no spaces or control characters.
-#[inline(always)]
-fn word_length(text: &[u8]) -> usize {
-    const ONES: u64 = u64::MAX / 255;
-    let (cells, rest) = text.as_chunks::<8>();
-    for (index, &cell) in cells.iter().enumerate() {
-        // The lowest byte that is below 33 borrows, and so gets its top bit.
-        let cell = u64::from_le_bytes(cell);
-        if let blanks @ 1.. = cell.wrapping_sub(33 * ONES) & !cell & (128 * ONES) {
-            return 8 * index + blanks.trailing_zeros() as usize / 8;
-        }
-    }
-    8 * cells.len() + rest.iter().take_while(|&&byte| byte > b' ').count()
-}
-
-/// The first word, which is empty if there is none, and what follows it.
-#[inline(always)]
-fn first_word(text: &[u8]) -> (&[u8], &[u8]) {
-    let text = &text[text.iter().take_while(|&&byte| byte <= b' ').count()..];
-    text.split_at(word_length(text))
-}
-
-fn words(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let word;
-        (word, rest) = first_word(rest);
-        (!word.is_empty()).then_some(word)
-    })
+fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|&byte| byte <= b' ').filter(|word| !word.is_empty())
 }
 
 fn joined<'a>(pieces: impl Iterator<Item = &'a [u8]> + Clone, separator: &[u8]) -> Outcome<Vec<u8>> {
@@ -201,19 +175,6 @@ builtins! {
     }
     Fixed "split-words" "" "" |vm, text: Text| -> Cell { adopt_parts(vm, &text, words(&text))? }
     Fixed "split-lines" "" "" |vm, text: Text| -> Cell { adopt_parts(vm, &text, lines(&text))? }
-    Fixed "(first-word)" "" "" |_, text: Buffer| -> (Buffer, Buffer) {
-        // Testing all of a long text for each word would take quadratic time.
-        let mut len = 256;
-        loop {
-            let start = Text::at(text.0, (text.1 as usize).min(len) as Cell)?;
-            let (word, rest) = first_word(&start);
-            if !rest.is_empty() || start.len() == text.1 as usize {
-                let taken = (start.len() - rest.len()) as Cell;
-                break (Buffer(text.0 + taken, text.1 - taken), Buffer(word.as_ptr() as Cell, word.len() as Cell));
-            }
-            len *= 4;
-        }
-    }
 
     Fixed "concat" "" "" |vm, head: Text, tail: Text| -> Text { join(vm, &head, &tail)? }
     Fixed "joined" "" "" |vm, list: Cell, separator: Text| -> Text {

@@ -60,6 +60,9 @@ T{ new-map to m  7 -1 m cell-map!  2 5 m cell-map+!  2 5 m cell-map+!  m ' noop 
 T{ -1 m cell-map-delete  -1 m cell-map@  5 m cell-map@ -> false 4 true }T
 T{ new-map to m  1.5e "a" m map-f+!  1e "a" m map-f+!  "a" m map-f@ 2.5e f=  "b" m map-f@ -> true true false }T
 T{ new-map to m  "one" "k" m map-$!  "two" "k" m map-$!  "k" m map-$@ -rot "two" str=  "j" m map-$@ -> true true false }T
+\ Keys that differ in one byte or only in length are different, however long they are.
+: add-keys ( -- ) 20 0 do i 1+ 0 do pad 20 erase  1 pad i + c!  1 pad j m map+! loop loop ;
+T{ new-map to m  add-keys  add-keys  m map-size  m map-values total -> 210 420 }T
 \ Deleting from the front takes no longer than adding.
 T{ new-map to m  :noname 20000 0 do i i m cell-map! loop  19998 0 do i m cell-map-delete loop ; execute
    m map-keys items -> 19998 19999 }T

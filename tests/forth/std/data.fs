@@ -10,6 +10,7 @@ T{ doc "/m~0n" json-at json-kind  doc "/" json-at json-kind  doc "t" json-field 
 T{ doc "/a/01" json-at  doc "/a/-" json-at  doc "/t/x" json-at  0 "/x" json-at  0 json-kind -> 0 0 0 0 0 }T
 T{ [: doc "a" json-at drop ;] throws  [: doc "/a" json-at 5 json-item drop ;] throws  [: 0 json>s drop ;] throws -> -403 -400 -12 }T
 T{ [: doc "/a/2" json-at json>s drop ;] throws  [: doc "/a/4" json-at json>s drop ;] throws  "2e3" >json json>s -> -12 -12 2000 }T
+T{ doc "/a/1" json-at json>plain "2 \" 3" str=  0 json>plain nip  doc "/t" json-at json>plain "true" str= -> true 0 true }T
 T{ doc json-names "," joined "a,m~n,,t" str=  0 doc [: drop nip + ;] json-each-field  0 "[1,2]" >json [: json>s + ;] json-each -> true 5 3 }T
 T{ [: "[\"é\",\n \"é\" 2]" >json drop ;] failure "invalid JSON: line 2, column 6: expected `,` or `]`" str= -> true }T
 T{ [: "1 2" >json drop ;] throws  [: f"{0:[>200}" >json drop ;] throws  [: "\xff" string>json drop ;] throws -> -406 -406 -403 }T
@@ -37,7 +38,9 @@ T{ "Report\n\nN;Name\n1,5;a\n2,5;b\n" rows "a=1,5|b=2,5|" str=  "name, n\na, 1\n
 T{ "sep=:\nname:n\n\xe9:1\n" rows "é=1|" str=  "Title\t\nname\tn\na b\t\n" rows "a b=|" str= -> true true }T
 T{ [: "name,n\na,1,2\nb,1\n" rows 2drop ;] throws  [: "name,n\nb,1\na\n" rows 2drop ;] throws  [: "name,n\n\"a,1\n" rows 2drop ;] throws -> -407 -407 -407 }T
 T{ [: "name,n,n\na,1,2\n" rows 2drop ;] throws  [: "a;b,c\nd;e,f\n" rows 2drop ;] throws  [: "n" column 2drop ;] throws -> -407 -407 -407 }T
-T{ ';' input-separator!  "a;b,c\nd;e,f\n" saved [: 1 nth-column nip  row-fields list-size ;] each-record  0 input-separator! -> 3 2 3 2 }T
+T{ [: "name,\na,\n" rows 2drop ;] throws  "" rows nip -> -407 0 }T
+T{ ";" input-separators!  "a;b,c\nd;e,f\n" saved [: 1 nth-column nip  row-fields list-size ;] each-record -> 3 2 3 2 }T
+T{ ", " input-separators!  " name \t n\n\"a b\"  1 \n" rows "a b=1|" str=  ",;\t|" input-separators! -> true }T
 T{ "x\n\"\"\n\ny\n" saved [: "x" column nip  "y" column?  column-names list-size ;] each-row -> 0 false 1 1 false 1 }T
 T{ [: "=1+1|-5|-x|@a|a,\"b\"| c" "|" split .row  "" .field end-row ;] printed
    "'=1+1,-5,'-x,'@a,\"a,\"\"b\"\"\",\" c\"\n\"\"\n" str= -> true }T

@@ -41,7 +41,7 @@ T{ :noname plain ; execute concat concat "no fields0" str= -> true }T
 : survives ( -- c-addr u ) f"a{1}b{['] failing catch}c{n 0> if 1 else 2 then}{[: 3 ;] execute}{':':c}" ;
 T{ 1 2 pair "1-2" str=  ' grid printed "0,00 1,01 0,10 1,11 " str=  2 tree "((1)2(1))" str= -> true true true }T
 T{ survives "a1b-10c13:" str=  f"[{f"{n:02}":^6s}]" "[  07  ]" str=  f"{s" a b" nip}" "3" str= -> true true true }T
-T{ "{n}" f"{:s}" "{n}" str= -> true }T
+T{ "{n}" F"{:s}" "{n}" str=  "a" RE"a" match? -> true true }T
 T{ "f\"{n" rejects  "f\"a}\"" rejects  "f\"a" rejects  "f\"{n:.2}\"" rejects  "f\"{n:q}\"" rejects -> -404 -404 -404 -404 -404 }T
 T{ "f\"{n:9999999}\"" rejects  "f\"a\"b\"" rejects  ": x f\"{nothing}\" ;" rejects  state @ -> -404 -404 -13 0 }T
 T{ "f\"{n}\"" rec-format interpreting "7" str= -> true }T
@@ -62,4 +62,6 @@ T{ "a=1 b=2" re"(\w)=(?<v>\d)" "${v}$$$1" replace-matches "1$a 2$b" str=  "éa" 
 T{ "a b" re"\w" [: >upper "$1" concat ;] replace-each "A$1 B$1" str= -> true }T
 T{ [: "a" re"a" "$2" replace-matches 2drop ;] throws  [: "a" re"a" "$x" replace-matches 2drop ;] throws -> -400 -405 }T
 T{ "a.b" "a.b" quote-regex >regex match?  "axb" "a.b" quote-regex >regex match?  [: "(" >regex drop ;] throws -> true false -405 }T
+\ Backtracking would take exponential time on each of these.
+T{ f"{1:a>5000}" re"^(a|aa)+(b|c)" match?  f"{1:a>5000}" re"(a+)+[bc]|(1)" match?  2 group nip -> false true 1 }T
 T{ "re\"a" rejects  "re\"(?=a)\"" rejects  "re\"(a{1000}){1000}\"" rejects -> -405 -405 -405 }T

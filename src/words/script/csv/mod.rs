@@ -18,6 +18,7 @@ const SAMPLE_LINES: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
 /// How many column names a message lists.
 const MAX_LISTED: usize = 20;
+const USUAL_SEPARATORS: &[u8] = b",;\t|";
 const CTRL_Z: u8 = 0x1a;
 
 struct Table {
@@ -35,8 +36,14 @@ struct Tables {
     is_row_empty: bool,
 }
 
-#[derive(Default)]
-struct InputSeparator(Option<u8>);
+/// The separators that a file may have. There is at least one, and the first is for a file that shows none.
+struct Separators(Vec<u8>);
+
+impl Default for Separators {
+    fn default() -> Separators {
+        Separators(USUAL_SEPARATORS.into())
+    }
+}
 
 /// The rows of a file, with the lines of the sample first.
 struct Rows<'a> {
@@ -69,16 +76,16 @@ impl Rows<'_> {
             bytes += line.len();
             sample.push(std::mem::take(&mut line));
         }
-        let mut given = vm.state::<InputSeparator>().0;
+        let mut separators = vm.state::<Separators>().0.clone();
         // Excel's way to name the separator.
         if let Some(first) = sample.first_mut()
             && let [b's', b'e', b'p', b'=', separator] = first[..]
         {
-            given = Some(separator);
+            separators = vec![separator];
             first.clear();
         }
         let detected =
-            record::detect(&sample, given).map_err(|refusal| refusal.about(reader.name.as_bytes()));
+            record::detect(&sample, &separators).map_err(|refusal| refusal.about(reader.name.as_bytes()));
         let (dialect, width) = detected.or_throw(vm)?;
         Ok(Rows { reader, sample: sample.into_iter(), dialect, width, line, count: 0 })
     }
@@ -110,14 +117,16 @@ impl Rows<'_> {
 
     /// Reads the row that names the columns. Titles above it have one field, or at most half as many as the table.
     fn heading(&mut self, vm: &mut Vm) -> Result<Record> {
-        let (mut row, width) = (Record::default(), self.width);
+        let (mut row, width, mut is_empty) = (Record::default(), self.width, true);
         while self.next(vm, &mut row)?.is_some() {
             let is_title = row.fields().skip(1).all(|field| trim(field).is_empty()) || 2 * row.len() <= width;
             if width == 1 || !is_title {
                 return Ok(row);
             }
+            is_empty = false;
         }
-        Ok(Record::default())
+        let problem = format!("{} has no heading that names two columns", self.reader.name);
+        if is_empty { Ok(Record::default()) } else { Err(vm.fail(Throw::BAD_CSV, problem)) }
     }
 }
 
@@ -201,7 +210,8 @@ fn print_field(vm: &mut Vm, field: &[u8], separator: Cell) -> Result {
     out.extend(tables.is_in_row.then_some(separator));
     (tables.is_row_empty, tables.is_in_row) = (!tables.is_in_row && field.is_empty(), true);
     // The reader may take any of the usual separators for the one of this file.
-    let is_special = |byte: &u8| *byte == separator || b",;\t|\"\r\n".contains(byte);
+    let is_special =
+        |byte: &u8| [separator, b'"', b'\r', b'\n'].contains(byte) || USUAL_SEPARATORS.contains(byte);
     let needs_quotes = field.iter().any(is_special) || field.trim_ascii().len() < field.len();
     out.extend(needs_quotes.then_some(b'"'));
     out.extend(is_formula(field).then_some(b'\''));
@@ -222,10 +232,12 @@ fn end_row(vm: &mut Vm) -> Result {
 builtins! {
     Open "each-row" "" "" |vm, name: Text, xt: Xt| { with_reader(vm, &name, |vm, reader| each_row(vm, reader, true, xt))? }
     Open "each-record" "" "" |vm, name: Text, xt: Xt| { with_reader(vm, &name, |vm, reader| each_row(vm, reader, false, xt))? }
-    Fixed "input-separator!" "" "" |vm, separator: Cell| {
-        let separator = u8::try_from(separator).ok().filter(|byte| byte.is_ascii() && !b" \"\r\n".contains(byte));
-        let separator = separator.ok_or_else(|| vm.fail(Throw::BAD_CSV, "a separator is an ASCII character, and no space, quote or line end"))?;
-        vm.state::<InputSeparator>().0 = Some(separator).filter(|&byte| byte != 0)
+    Fixed "input-separators!" "" "" |vm, separators: Text| {
+        let is_sound = |(index, byte): (usize, &u8)| byte.is_ascii() && !b"\"\r\n".contains(byte) && !separators[..index].contains(byte);
+        if separators.is_empty() || !separators.iter().enumerate().all(is_sound) {
+            return Err(vm.fail(Throw::BAD_CSV, "separators are different ASCII characters, and no quotes or line ends"));
+        }
+        vm.state::<Separators>().0 = separators.to_vec()
     }
     Fixed "row-separator" "" "" |vm| -> Cell { current(vm, |table| Ok(table.separator.into()))? }
     Fixed "column" "" "" |vm, name: Text| -> Text { current(vm, |table| table.column(&name))? }

@@ -4,8 +4,6 @@ use super::super::refusal::{Outcome, append, refuse};
 use super::super::text::{float, trim};
 use forthlift_runtime::Throw;
 
-const SEPARATORS: [u8; 4] = *b",;\t|";
-
 /// The fields of one row.
 #[derive(Clone, Default, PartialEq)]
 pub struct Record {
@@ -19,6 +17,7 @@ pub struct Record {
 
 #[derive(Clone, Copy)]
 pub struct Dialect {
+    /// A space stands for any run of spaces and tabs.
     pub separator: u8,
     /// The spaces after a separator belong to it.
     pub is_spaced: bool,
@@ -57,25 +56,26 @@ impl Record {
             self.ends.clear();
             self.has_quotes = false;
         }
+        let is_separator = |byte: u8| byte == separator || separator == b' ' && byte == b'\t';
         loop {
-            if !self.is_open
-                && let [b'"', rest @ ..] = after_spaces(line)
-            {
-                (line, self.is_open, self.has_quotes) = (rest, true, true);
+            if !self.is_open {
+                line = if separator == b' ' { line.trim_ascii_start() } else { line };
+                match after_spaces(line) {
+                    [] if separator == b' ' => return Ok(()),
+                    [b'"', rest @ ..] => (line, self.is_open, self.has_quotes) = (rest, true, true),
+                    rest if is_spaced => line = rest,
+                    _ => {}
+                }
             }
             if self.is_open {
                 let Some(rest) = self.read_quoted(line) else { return Ok(()) };
-                (line, self.is_open) = (after_spaces(rest), false);
-                if line.first().is_some_and(|&next| next != separator) {
-                    return refuse(
-                        Throw::BAD_CSV,
-                        "text follows a closing quote; a quote inside quotes is written twice",
-                    );
+                (line, self.is_open) = (if separator == b' ' { rest } else { after_spaces(rest) }, false);
+                if line.first().is_some_and(|&next| !is_separator(next)) {
+                    let problem = "text follows a closing quote; a quote inside quotes is written twice";
+                    return refuse(Throw::BAD_CSV, problem);
                 }
-            } else if is_spaced {
-                line = after_spaces(line);
             }
-            let len = line.iter().position(|&byte| byte == separator).unwrap_or(line.len());
+            let len = line.iter().position(|&byte| is_separator(byte)).unwrap_or(line.len());
             self.bytes.extend_from_slice(&line[..len]);
             self.ends.push(self.bytes.len());
             let Some(rest) = line.get(len + 1..) else { return Ok(()) };
@@ -100,7 +100,7 @@ impl Record {
 /// How well a separator suits some lines. More is better, and the first field counts most.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Fit {
-    /// How many rows have the commonest number of fields.
+    /// How many rows have the commonest number of fields. They count double unless spaces, which any text has, split them.
     alike: usize,
     /// How many of those are in the run that the first of the file starts.
     leading: usize,
@@ -131,19 +131,19 @@ fn fit(lines: &[Vec<u8>], separator: u8) -> Option<(Fit, bool)> {
     let split = widths.len() - count(1);
     let (alike, width) = match width {
         // Titles and notes around a short table have one field each.
-        1 if split >= 2 => {
+        1 if split >= 2.max(widths.len() / 3) => {
             widths.iter().filter(|&&width| width > 1).map(|&width| (count(width), width)).max()?
         }
         1 => return None,
         _ => (alike, width),
     };
     let leading = widths.iter().take_while(|&&other| other == width).count();
+    let alike = if separator == b' ' { alike } else { 2 * alike };
     Some((Fit { alike, leading, numbers, width }, is_spaced))
 }
 
 /// The dialect that suits the first lines of a file best, and how many fields most of them then have.
-pub fn detect(lines: &[Vec<u8>], given: Option<u8>) -> Outcome<(Dialect, usize)> {
-    let candidates = given.as_ref().map_or(&SEPARATORS[..], std::slice::from_ref);
+pub fn detect(lines: &[Vec<u8>], candidates: &[u8]) -> Outcome<(Dialect, usize)> {
     let mut fits: Vec<_> =
         candidates.iter().filter_map(|&separator| Some((fit(lines, separator)?, separator))).collect();
     fits.sort_by_key(|((fit, _), _)| *fit);
@@ -153,7 +153,7 @@ pub fn detect(lines: &[Vec<u8>], given: Option<u8>) -> Outcome<(Dialect, usize)>
             let [a, b] = [a, b].map(char::from);
             refuse(
                 Throw::BAD_CSV,
-                format!("the separator may be {a:?} or {b:?}; choose one with input-separator!"),
+                format!("the separator may be {a:?} or {b:?}; choose one with input-separators!"),
             )
         }
         [.., ((best, is_spaced), separator)] => Ok((Dialect { separator, is_spaced }, best.width)),

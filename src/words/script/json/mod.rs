@@ -117,6 +117,14 @@ builtins! {
         let text = read(vm, json, |json| if let Json::Text(text) = json { Ok(Text::of(text.as_bytes())) } else { json.mismatch("a string") })?;
         save(vm, &*text)?
     }
+    Fixed "json>plain" "" "" |vm, json: Cell| -> Text {
+        let plain = |json: &Json| match json {
+            Json::Null => Ok(Vec::new()),
+            Json::Text(text) => Ok(text.as_bytes().to_vec()),
+            _ => json.text(false),
+        };
+        if json == 0 { Text::of(b"") } else { read(vm, json, plain).and_then(|text| save(vm, text))? }
+    }
     Fixed "json>text" "" "" |vm, json: Cell| -> Text { text_of(vm, json, false).and_then(|text| save(vm, text))? }
     Fixed "json>pretty" "" "" |vm, json: Cell| -> Text { text_of(vm, json, true).and_then(|text| save(vm, text))? }
     Fixed ".json" "" "" |vm, json: Cell| { text_of(vm, json, false).and_then(|text| vm.print(text))? }

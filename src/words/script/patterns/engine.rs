@@ -1,10 +1,11 @@
 //! A compiled pattern, and searching with it.
 //!
 //! A pattern has up to three automata, each built when some text first needs it. That for ASCII text has no
-//! multi-byte classes, so it is quick to build, and can far more often find its groups in one pass. That for text
+//! multi-byte classes, so it is quick to build, and has a backtracker beside it. That for text
 //! which is not UTF-8 runs on a copy whose stray bytes are all 0xFF, and takes each as U+FFFD in a class.
 
 use super::super::refusal::{Outcome, check_count, refuse};
+use super::backtracker::{Backtracker, GaveUp};
 use forthlift_runtime::Throw;
 use regex_automata::Input;
 use regex_automata::meta::{self, Cache, Regex};
@@ -34,7 +35,17 @@ pub struct Pattern {
     tree: Hir,
     /// The name of each group, from group 0 on.
     names: Vec<Option<Box<str>>>,
-    automata: RefCell<[Option<(Regex, Cache)>; 3]>,
+    automata: RefCell<[Option<Automaton>; 3]>,
+}
+
+/// What searches the texts of one alphabet.
+struct Automaton {
+    regex: Regex,
+    cache: Cache,
+    backtracker: Option<Backtracker>,
+    /// The backtracker looks for matches itself, and not only for their groups. That ends when it first gives up.
+    backtracks_first: bool,
+    is_anchored: bool,
 }
 
 /// The same pattern for texts of this alphabet.
@@ -67,14 +78,45 @@ fn adapted(tree: &Hir, alphabet: Alphabet) -> Hir {
     }
 }
 
-fn build(tree: &Hir, alphabet: Alphabet) -> Outcome<(Regex, Cache)> {
-    let limit = if alphabet == Alphabet::Ascii { MAX_ASCII_BYTES } else { MAX_BYTES };
-    let config = meta::Config::new().nfa_size_limit(Some(limit)).utf8_empty(tree.properties().is_utf8());
-    let Ok(regex) = meta::Builder::new().configure(config).build_from_hir(&adapted(tree, alphabet)) else {
-        return refuse(Throw::BAD_PATTERN, "it is too large");
-    };
-    let cache = regex.create_cache();
-    Ok((regex, cache))
+impl Automaton {
+    fn new(tree: &Hir, alphabet: Alphabet) -> Outcome<Automaton> {
+        let limit = if alphabet == Alphabet::Ascii { MAX_ASCII_BYTES } else { MAX_BYTES };
+        let config = meta::Config::new().nfa_size_limit(Some(limit)).utf8_empty(tree.properties().is_utf8());
+        let tree = adapted(tree, alphabet);
+        let Ok(regex) = meta::Builder::new().configure(config).build_from_hir(&tree) else {
+            return refuse(Throw::BAD_PATTERN, "it is too large");
+        };
+        let backtracker = (alphabet == Alphabet::Ascii).then(|| Backtracker::new(&tree)).flatten();
+        let is_anchored = tree.properties().look_set_prefix().contains(Look::Start);
+        // A pattern with a literal in it is found faster by looking for that.
+        let backtracks_first = is_anchored || !regex.is_accelerated();
+        Ok(Automaton { cache: regex.create_cache(), regex, backtracker, backtracks_first, is_anchored })
+    }
+
+    /// Looks for the first match from `start` on. The `slots` are empty at first.
+    #[inline]
+    fn search(&mut self, text: &[u8], start: usize, slots: &mut [Slot]) -> bool {
+        let mut input = Input::new(text).range(start..);
+        if let Some(backtracker) = &mut self.backtracker {
+            if self.backtracks_first {
+                let last = if self.is_anchored { 0 } else { text.len() };
+                match backtracker.search(text, start..last + 1, text.len(), slots) {
+                    Ok(found) => return found,
+                    Err(GaveUp) => self.backtracks_first = false,
+                }
+            } else if slots.len() > 2 {
+                let Some(found) = self.regex.search_with(&mut self.cache, &input) else { return false };
+                if let Ok(true) =
+                    backtracker.search(text, found.start()..found.start() + 1, found.end(), slots)
+                {
+                    return true;
+                }
+                input.set_start(found.start());
+            }
+            slots.fill(None);
+        }
+        self.regex.search_slots_with(&mut self.cache, &input, slots).is_some()
+    }
 }
 
 impl Pattern {
@@ -94,9 +136,13 @@ impl Pattern {
             };
             (problem, span.start.offset..span.end.offset)
         })?;
-        let ascii = build(&tree, Alphabet::Ascii).map_err(|refusal| whole(&refusal.1))?;
-        let names =
-            ascii.0.group_info().pattern_names(Default::default()).map(|name| name.map(Into::into)).collect();
+        let ascii = Automaton::new(&tree, Alphabet::Ascii).map_err(|refusal| whole(&refusal.1))?;
+        let names = ascii
+            .regex
+            .group_info()
+            .pattern_names(Default::default())
+            .map(|name| name.map(Into::into))
+            .collect();
         Ok(Pattern { tree, names, automata: RefCell::new([Some(ascii), None, None]) })
     }
 
@@ -112,11 +158,7 @@ impl Pattern {
 
     /// Runs `search` with the automaton for `text`, and the bytes to run it on.
     #[inline]
-    fn with_automaton<T>(
-        &self,
-        text: &[u8],
-        search: impl FnOnce(&Regex, &mut Cache, &[u8]) -> T,
-    ) -> Outcome<T> {
+    fn with_automaton<T>(&self, text: &[u8], search: impl FnOnce(&mut Automaton, &[u8]) -> T) -> Outcome<T> {
         let (alphabet, text) = match () {
             _ if text.is_ascii() => (Alphabet::Ascii, Cow::Borrowed(text)),
             // A pattern that names bytes sees them as they are.
@@ -131,28 +173,27 @@ impl Pattern {
             }
         };
         let mut automata = self.automata.borrow_mut();
-        let (regex, cache) = match &mut automata[alphabet as usize] {
+        let automaton = match &mut automata[alphabet as usize] {
             Some(automaton) => automaton,
-            place => place.insert(build(&self.tree, alphabet)?),
+            place => place.insert(Automaton::new(&self.tree, alphabet)?),
         };
-        Ok(search(regex, cache, &text))
+        automaton.backtracker.iter_mut().for_each(|backtracker| backtracker.allow(text.len()));
+        Ok(search(automaton, &text))
     }
 
     /// Looks for the first match.
     #[inline]
     pub fn find(&self, text: &[u8], slots: &mut [Slot]) -> Outcome<bool> {
-        self.with_automaton(text, |regex, cache, text| {
-            regex.search_slots_with(cache, &Input::new(text), slots).is_some()
-        })
+        self.with_automaton(text, |automaton, text| automaton.search(text, 0, slots))
     }
 
     /// The first `width` slots of each match, one match after the other. No empty match touches an earlier match.
     pub fn find_all(&self, text: &[u8], width: usize) -> Outcome<Vec<Slot>> {
-        self.with_automaton(text, |regex, cache, text| {
-            let (mut all, mut slots) = (Vec::new(), vec![None; width]);
+        self.with_automaton(text, |automaton, text| {
+            let (mut all, mut slots) = (Vec::with_capacity(16 * width), vec![None; width]);
             let (mut start, mut last_end) = (0, None);
             while start <= text.len()
-                && regex.search_slots_with(cache, &Input::new(text).range(start..), &mut slots).is_some()
+                && automaton.search(text, start, &mut slots)
                 && let Some(found) = span(&slots, 0)
             {
                 if !found.is_empty() || last_end != Some(found.end) {

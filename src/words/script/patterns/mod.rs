@@ -1,5 +1,6 @@
 //! The literal `re"..."`, and the words that match patterns.
 
+mod backtracker;
 mod engine;
 
 pub use engine::Pattern;
