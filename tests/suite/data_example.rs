@@ -71,10 +71,17 @@ fn what_is_left_out_or_cannot_be_read_is_named() {
     assert_has(&outcome.err, &warnings);
     assert_eq!(outcome.err.lines().count(), 3);
     for (file, message) in
-        [(&b"1,2\n\"3,4\n"[..], "0.csv:2: a quote is not closed"), (b"PK\x03\x04\0\0", "not text")]
+        [(&b"1,2\n\"3,4\n"[..], "a quote is not closed, at line 2 of 0.csv"), (b"PK\x03\x04\0\0", "not text")]
     {
         let outcome = run(MODES[0], &[file], b"");
         assert_eq!((outcome.status, &*outcome.out), (Some(1), ""));
         assert_has(&outcome.err, &[message]);
     }
+}
+
+#[test]
+fn a_row_of_totals_is_left_out_with_a_warning() {
+    let outcome = run(MODES[0], &[b"item,total\ntotally new,1\nb,2\nGrand Total:,3\n"], b"");
+    assert_eq!(sums(&outcome), ["2 2 3.000"]);
+    assert_eq!(outcome.err, "column-statistics.fs: 0.csv:4: this row looks like a total, and is left out\n");
 }
