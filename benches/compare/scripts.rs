@@ -13,8 +13,9 @@ use crate::targets::Bound::AtMost;
 use crate::{Bench, Result, startup, twins};
 
 const LINES: usize = 1_000_000;
-/// How many different words and paths there are.
-const VOCABULARY: f64 = 20_000.0;
+/// How many different ones there are. A tenth of the lines has nearly all, so its maps are as large.
+const WORDS: f64 = 20_000.0;
+const PATHS: f64 = 3000.0;
 
 type Generator = fn(&mut Random) -> String;
 
@@ -33,20 +34,20 @@ impl Random {
     }
 
     /// As in prose, a word is about as rare as its rank is high, and the commonest are short.
-    fn word(&mut self) -> String {
-        let rank = VOCABULARY.powf(self.below(1 << 20) as f64 / f64::from(1 << 20)) as u64;
+    fn word(&mut self, vocabulary: f64) -> String {
+        let rank = vocabulary.powf(self.below(1 << 20) as f64 / f64::from(1 << 20)) as u64;
         let mut letters = Random(rank);
         (0..2 + rank.ilog2() / 2).map(|_| char::from(b'a' + letters.below(26) as u8)).collect()
     }
 }
 
 fn prose_line(random: &mut Random) -> String {
-    Vec::from_iter((0..5 + random.below(10)).map(|_| random.word())).join(" ")
+    Vec::from_iter((0..5 + random.below(10)).map(|_| random.word(WORDS))).join(" ")
 }
 
 fn log_line(random: &mut Random) -> String {
     let [host, minute, second, size] = [250, 60, 60, 90_000].map(|limit| random.below(limit));
-    let (path, status) = (random.word(), [200, 200, 200, 200, 304, 404, 500][random.below(7) as usize]);
+    let (path, status) = (random.word(PATHS), [200, 200, 200, 200, 304, 404, 500][random.below(7) as usize]);
     format!(
         "192.0.2.{host} - - [09/Nov/2024:12:{minute:02}:{second:02} +0000] \"GET /pages/{path}.html HTTP/1.1\" \
         {status} {size} \"https://example.com/\" \"Mozilla/5.0 (X11; Linux x86_64)\""
