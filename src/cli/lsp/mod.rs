@@ -109,19 +109,24 @@ fn serve(connection: &Connection, workspace: &mut Workspace) -> Result<bool, Box
     let information = json!({ "name": "forthlift", "version": env!("CARGO_PKG_VERSION") });
     let (id, _) = connection.initialize_start()?;
     connection.initialize_finish(id, json!({ "capabilities": capabilities(), "serverInfo": information }))?;
-    let mut is_shut_down = false;
+    let (mut is_shut_down, mut awaited) = (false, None);
     loop {
         // Edits that come while a file is loaded are taken together.
-        let message = connection.receiver.try_recv().ok();
-        let must_be_current = matches!(message, Some(Message::Request(_)));
-        while workspace.refresh(must_be_current || message.is_none() && connection.receiver.is_empty()) {
+        let message = awaited.take().or_else(|| connection.receiver.try_recv().ok());
+        let is_asked =
+            matches!(&message, Some(Message::Request(asked)) if asked.method != request::Shutdown::METHOD);
+        loop {
             for diagnostics in workspace.take_news() {
-                connection.sender.send(
-                    Notification::new(notification::PublishDiagnostics::METHOD.into(), diagnostics).into(),
-                )?;
+                let method = notification::PublishDiagnostics::METHOD;
+                connection.sender.send(Notification::new(method.into(), diagnostics).into())?;
+            }
+            let is_time = is_asked || message.is_none() && connection.receiver.is_empty();
+            if !is_time || !workspace.refresh(is_asked) {
+                break;
             }
         }
-        match message.or_else(|| connection.receiver.recv().ok()) {
+        match message {
+            None if let Ok(next) = connection.receiver.recv() => awaited = Some(next),
             Some(Message::Request(request)) if request.method == request::Shutdown::METHOD => {
                 is_shut_down = true;
                 connection.sender.send(Response::new_ok(request.id, ()).into())?

@@ -20,6 +20,8 @@ pub struct Document {
     pub lines: Rc<Lines>,
     pub analysis: Analysis,
     is_stale: bool,
+    /// Diagnostics come sooner without symbols and tokens, so those wait for a request.
+    is_indexed: bool,
     /// Kept between edits, so that a word which never ends holds up only the first.
     skips: Vec<(StepKey, Skip)>,
 }
@@ -99,7 +101,17 @@ impl Workspace {
     pub fn set(&mut self, uri: Uri, version: i32, text: String) {
         let skips = self.remove(&uri).map_or(Vec::new(), |old| old.skips);
         let (path, lines, analysis) = (path_of(&uri), Rc::new(Lines::new(&text)), Analysis::default());
-        self.documents.push(Document { uri, path, version, text, lines, analysis, is_stale: true, skips });
+        self.documents.push(Document {
+            uri,
+            path,
+            version,
+            text,
+            lines,
+            analysis,
+            is_stale: true,
+            is_indexed: false,
+            skips,
+        });
     }
 
     pub fn close(&mut self, uri: Uri) {
@@ -116,9 +128,11 @@ impl Workspace {
         }
     }
 
-    /// Loads the stale document that has changed last, if there `is_time`. Says whether there is any news.
-    pub fn refresh(&mut self, is_time: bool) -> bool {
-        if let Some(index) = self.documents.iter().rposition(|document| document.is_stale && is_time) {
+    /// Loads the document that has changed last among those that need it, and says whether there was one.
+    pub fn refresh(&mut self, indexes: bool) -> bool {
+        let due =
+            self.documents.iter().rposition(|document| document.is_stale || indexes && !document.is_indexed);
+        if let Some(index) = due {
             let texts = self
                 .documents
                 .iter()
@@ -126,7 +140,7 @@ impl Workspace {
                 .collect();
             let document = &mut self.documents[index];
             let skips = std::mem::take(&mut document.skips);
-            let mut request = Request { file: document.path.clone(), texts, skips, indexes: true };
+            let mut request = Request { file: document.path.clone(), texts, skips, indexes };
             let mut problem = None;
             document.analysis = self
                 .analyser
@@ -134,7 +148,10 @@ impl Workspace {
                 .map_err(|error| problem = Some(error))
                 .unwrap_or_default();
             request.skips.extend(document.analysis.idle.iter().map(|&key| (key, Skip::Idle)));
-            (document.skips, document.is_stale) = (request.skips, false);
+            (document.skips, document.is_indexed) = (request.skips, indexes);
+            if !std::mem::take(&mut document.is_stale) {
+                return true;
+            }
             let mut diagnostics = document.diagnostics();
             diagnostics.extend(
                 problem
@@ -146,7 +163,7 @@ impl Workspace {
                 Some(document.version),
             ));
         }
-        !self.news.is_empty()
+        due.is_some()
     }
 
     pub fn take_news(&mut self) -> Vec<PublishDiagnosticsParams> {
