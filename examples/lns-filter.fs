@@ -82,9 +82,14 @@ create s~filtered #outputs 2* allot
   ."   error against floats, over the signal's RMS: RMS " total power f/ fsqrt .percent
   ." , worst " worst #outputs s>f f* power f/ fsqrt .percent cr ;
 
-: .timed ( xt multiply-adds -- )
-  >r >r utime r> -rot 2>r execute utime 2r> d- d>s
-  r> . ." multiply-adds in " s>f 1e-3 f* 6 1 1 f.rdp ."  ms" cr ;
+\ Runs xt, and gives the milliseconds that it took.
+: timed ( xt -- ) ( F: -- r ) utime 2>r execute utime 2r> d- d>s s>f 1e-3 f* ;
+: .ms ( F: r -- ) 6 1 1 f.rdp ."  ms" ;
+: .timed ( xt multiply-adds -- ) swap timed . ." multiply-adds in " .ms cr ;
+\ The first run of so short a filter is mostly spent waiting for the compiler, so it is shown apart.
+: .compared ( xt multiply-adds -- )
+  {: xt n :}  xt timed  xt timed xt timed fmin
+  n . ." multiply-adds in " .ms ." ; the first run took " .ms cr ;
 
 : main ( -- )
   ." LNS with " lns-bits . ." fraction bits and two tables of " lns-entries . ." entries" cr
@@ -96,7 +101,7 @@ create s~filtered #outputs 2* allot
   ~product fproduct #elements .errors
   prepare-sound
   ." The filter on a signed signal" cr
-  ."   in floats, 8 bytes a sample: " ['] ffilter #outputs #taps * .timed
-  ."   in signed LNS, 2 bytes a sample: " ['] signed-filter #outputs #taps * .timed
+  ."   in floats, 8 bytes a sample: " ['] ffilter #outputs #taps * .compared
+  ."   in signed LNS, 2 bytes a sample: " ['] signed-filter #outputs #taps * .compared
   .signed-errors ;
 main
