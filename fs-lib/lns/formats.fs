@@ -81,7 +81,7 @@ wordlist constant recognizers ( -- wid )
   s" q~switch" name-next  create 2, ,
   does> ( integer-bits fraction-bits -- ) dup >r 2@ hidden  r> 2 cells + @ swap redirect ;
 
-set-current
+dup set-current
 
 \ Starts each file of the template. Unless a format is being made, it skips the rest of the file.
 : lns-template ( -- ) s" word:" helpers find-name-in  s" word:" find-name <> if [compile] \\\ then ;
@@ -109,4 +109,8 @@ variable running-sums ( -- addr )  running-sums off
   ?dup if token u rot execute else translate-none then ;
 ' rec-lns-formats +recognizer
 
+\ The template finds these whatever the search order is.
+definitions  synonym lns-template lns-template  synonym running-sums running-sums
+
+set-current
 previous previous base !

@@ -1,21 +1,19 @@
 \ Arrays to and from floats.
 [undefined] lns-template [if] require ../formats.fs [then] lns-template
 
-\ Where floats are needed on the way, this many elements are worked on at a time.
-256 constant block-length ( -- u )
-
-\ A narrow format has a table of the float for each number. ?decoded must have run before float@ does.
+\ A narrow format has a table of the float for each number. ?decoded must have run before decoded@ does.
 narrow [if]
 #codes floats lazy-table: decoded ( -- f-addr )
 : tabulate-floats ( -- )
   sign-bit 1 do  i unit-level - power  fdup decoded i floats + f!  fnegate decoded i sign-bit + floats + f!  loop
   0e decoded f!  0e decoded sign-bit floats + f! ;
 : ?decoded ( -- ) decoded ['] tabulate-floats ?fill ;
-: float@ ( addr i -- ) ( F: -- r ) element@ floats decoded + f@ ;
+: decoded@ ( addr -- ) ( F: -- r ) number@ floats decoded + f@ ;
 [else]
 : ?decoded ( -- ) ;
-: float@ ( addr i -- ) ( F: -- r ) element@ decode ;
+: decoded@ ( addr -- ) ( F: -- r ) number@ decode ;
 [then]
+: float@ ( addr i -- ) ( F: -- r ) element decoded@ ;
 
 : decode-all ( addr f-addr n -- ) {: from into n :}  ?decoded  n 0 +do  from i float@  into i floats + f!  loop ;
 : encode-each ( f-addr addr n -- ) {: from into n :}  n 0 +do  from i floats + f@ encode  into i element!  loop ;
@@ -33,19 +31,20 @@ octave 2* cells lazy-table: buckets ( -- addr )
   below 1+ low-bits 1+ lshift swap - ;
 : tabulate-buckets ( -- ) octave 2* 0 do  i bucket-entry buckets i cells + !  loop ;
 
-\ A float so near to a boundary that rounding errors decide, or a NaN, is left to encode.
-: encode-bits ( x -- q~ doubtful? )
-  dup [ -1 1 rshift ] literal and {: x magnitude :}
-  x low-bits rshift [ octave 2* 1- ] literal and cells buckets + @  x [ low-bits 2^ 1- ] literal and + {: sum :}
-  magnitude 52 rshift fraction-bits lshift  sum low-bits 1+ rshift +  [ unit-level 1023 octave * - ] literal +
-  x 63 rshift level-bits lshift signed
-  sum 4096 + [ low-bits 2^ 2* 1- ] literal and 8192 <  magnitude $7ff0000000000000 > or ;
+: placed ( bits -- u )
+  dup low-bits rshift [ octave 2* 1- ] literal and cells buckets + @  swap [ low-bits 2^ 1- ] literal and + ;
+: exponent ( bits -- u ) 52 rshift $7ff and ;
+: encoded ( bits -- q~ )
+  {: bits :}  bits exponent 1023 - octave *  bits placed low-bits 1+ rshift [ octave 2* 1- ] literal and +  unit-level +
+  bits 63 level-bits - rshift sign-of  signed ;
+\ The logarithm in encode must decide for what is not finite, and so near a boundary that its own error counts.
+: doubtful? ( bits -- flag ) dup placed $1000 + [ low-bits 2^ 2* 1- ] literal and $2000 <  swap exponent $7ff = or ;
 : encode-block ( f-addr addr n -- )
-  {: from into n | codes[ 1024 ] :}
-  false n 0 do  from i cells + @ encode-bits  swap codes[ i element!  or  loop
-  if from into n encode-each else codes[ into n size * move then ;
+  {: from into n :}  false n 0 do  from i cells + @ doubtful? or  loop
+  if from into n encode-each else  n 0 do  from i cells + @ encoded  into i element!  loop  then ;
+\ The tables of both directions are filled together, so that work on the array need not stop for one.
 : encode-all ( f-addr addr n -- )
-  {: from into n :}  buckets ['] tabulate-buckets ?fill
+  {: from into n :}  ?decoded  buckets ['] tabulate-buckets ?fill
   n 0 +do  from i floats +  into i element  n i - block-length min  encode-block  block-length +loop ;
 
 [else]

@@ -1,6 +1,9 @@
 \ Arrays, element by element. No loop has a call or a throw in it, so that it can run in vectors.
 [undefined] lns-template [if] require ../formats.fs [then] lns-template
 
+\ Work that takes several passes is done on this many elements at a time.
+256 constant block-length ( -- u )
+
 : greatest ( addr n -- q~ ) {: x n :}  top-level negate  n 0 +do  x i element@ rank max  loop unrank ;
 : greatest-level ( addr n -- u ) {: x n :}  0  n 0 +do  x i element@ level max  loop ;
 : least-level ( addr n -- u ) {: x n :}  top-level  n 0 +do  x i element@ level min  loop ;
@@ -27,4 +30,8 @@ word: q~scale ( addr1 q~ addr2 n -- )
 word: q~vmax ( addr n -- q~ ) ?elements greatest ;
 \G Gives the index of the first of the greatest of n signed LNS numbers, and throws -24 if there are none.
 word: q~argmax ( addr n -- index )
-  over swap ?elements greatest rank {: x wanted :}  0 begin  x over element@ rank wanted <> while 1+ repeat ;
+  ?elements 0 sign-bit negate {: x n start top :}
+  n 0 do
+    x i element n i - block-length min greatest rank  dup top > if to top i to start else drop then
+  block-length +loop
+  start begin  x over element@ rank top <> while 1+ repeat ;

@@ -38,7 +38,8 @@ tabulate-octaves
 
 : ?number ( F: r -- r ) fdup fdup f<> if -24 throw then ;
 : rounded ( negative? -- q~ ) ( F: log2 -- )
-  steps f*  -1e10 fmax 1e10 fmin nearest unit-level +  swap 0<> sign-of signed ;
+  steps f*  [ unit-level negate s>f ] fliteral fmax [ unit-level s>f ] fliteral fmin  nearest unit-level +
+  swap 0<> sign-of signed ;
 : encode ( -- q~ ) ( F: r -- ) ?number fdup f0< f>log2 rounded ;
 
 \G Converts a signed LNS number to a float.

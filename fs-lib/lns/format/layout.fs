@@ -28,7 +28,9 @@ level-bits 8 < [if]
 \ A format that is narrow has tables with an entry for each number.
 size 4 < constant narrow ( -- flag )
 : element ( addr i -- addr' ) size * + ;
-: element@ ( addr i -- q~ ) element fetch  [ #codes 1- ] literal and ;
+\ Bits above the sign are dropped, so that they cannot lead outside a table.
+: number@ ( addr -- q~ ) fetch  [ level-bits 1+ size 8 * < ] [if] [ #codes 1- ] literal and [then] ;
+: element@ ( addr i -- q~ ) element number@ ;
 : element! ( q~ addr i -- ) element store ;
 
 \G Gives the size of an array's element in bytes: 1, 2 or 4.

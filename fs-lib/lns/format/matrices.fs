@@ -30,7 +30,7 @@
 : multiply-by-dots ( addr1 addr2 addr3 rows n columns -- )
   {: x y z rows n columns :}
   rows 0 +do  columns 0 +do
-    x j n * element  y i element  columns n strided-dot  z j columns * i + element!
+    x j n * element  y i element  columns size * n strided-dot  z j columns * i + element!
   loop loop ;
 : decodes? ( -- flag ) running-sums @ 0= fits-floats and ;
 \ With fewer results in a row, or fewer multiplications in all, decoding first does not pay.
@@ -62,4 +62,4 @@ word: q~filter ( addr1 addr2 addr3 n taps -- )
   {: x w z n taps :}
   n worth-vectors >= taps 0> and decodes? and if
     x w z n taps ['] filter-tiles  tile 5 * taps + batch +  with-floats  exit then
-  n 0 +do  x i element w 1 taps strided-dot  z i element!  loop ;
+  n 0 +do  x i element w size taps strided-dot  z i element!  loop ;

@@ -75,7 +75,7 @@ word: q~softmax ( addr1 addr2 n -- )
 \G Divides an array of n by the root of its mean square plus epsilon, into another, which may be the same.
 word: q~rms-norm ( addr1 addr2 n -- ) ( F: epsilon -- )
   ?epsilon {: x z n f: epsilon :}  n 1 < ?exit
-  x x 1 n product-shift {: shift :}  x x 1 n shift shifted-dot n s>f f/
+  ?decoded  x x size n product-shift {: shift :}  x x size n shift shifted-dot n s>f f/
   x z n  shift epsilon log2-deviation fnegate steps f* nearest  shift-levels ;
 \G Takes its mean from an array of n, and divides it by the root of its variance plus epsilon, into another,
 \G which may be the same.

@@ -18,13 +18,13 @@ fits-floats [if]
 : product-shift ( addr1 addr2 stride n -- shift )
   {: x y stride n :}  fits-floats if 0 exit then
   sign-bit negate  n 0 +do
-    x i element@  y i stride * element@ {: a b :}  a level b level min if a b product-steps max then
+    x i element@  y i stride * + number@ {: a b :}  a level b level min if a b product-steps max then
   loop ;
 fits-floats [if]
-: product ( addr1 addr2 shift -- ) ( F: -- r ) drop  0 float@  0 float@ f* ;
+: product ( addr1 addr2 shift -- ) ( F: -- r ) drop decoded@ decoded@ f* ;
 [else]
 : product ( addr1 addr2 shift -- ) ( F: -- r )
-  >r  0 element@ swap 0 element@ {: a b :}
+  >r  number@ swap number@ {: a b :}
   a b product-steps r> -  a level b level min  a b xor sign-of  signed-power ;
 [then]
 
@@ -40,25 +40,24 @@ fits-floats [if]
     i 2 shift shifted@ accumulate  i 3 shift shifted@ accumulate
   4 size * +loop
   n n -4 and ?do  x i shift shifted@ accumulate  loop  total ;
-\ The elements of the second array are `stride` elements apart.
+\ The elements of the second array are `stride` bytes apart.
 : shifted-dot ( addr1 addr2 stride n shift -- ) ( F: -- r )
-  {: x y stride n shift :}  ?decoded  four-zeros
+  {: x y stride n shift :}  four-zeros
   x n -4 and element x ?do
-    i y shift product accumulate  i 1 element y stride element shift product accumulate  y stride 2* element to y
-    i 2 element y shift product accumulate  i 3 element y stride element shift product accumulate
-    y stride 2* element to y
+    i y shift product accumulate  i 1 element y stride + shift product accumulate  stride 2* +to y
+    i 2 element y shift product accumulate  i 3 element y stride + shift product accumulate  stride 2* +to y
   4 size * +loop
-  n n -4 and ?do  x i element y shift product accumulate  y stride element to y  loop  total ;
+  n n -4 and ?do  x i element y shift product accumulate  stride +to y  loop  total ;
 
 : running-dot ( addr1 addr2 stride n -- q~ )
-  {: x y stride n :}  0  n 0 +do  x i element@ y i stride * element@ multiply add  loop ;
+  {: x y stride n :}  0  n 0 +do  x i element@ y i stride * + number@ multiply add  loop ;
 : strided-dot ( addr1 addr2 stride n -- q~ )
-  running-sums @ if running-dot exit then
-  0 max  2over 2over product-shift  dup >r shifted-dot r> unshifted ;
+  0 max {: x y stride n :}  running-sums @ if x y stride n running-dot exit then
+  ?decoded  x y stride n product-shift {: shift :}  x y stride n shift shifted-dot shift unshifted ;
 
 \G Adds up an array of n signed LNS numbers, and rounds only once unless running-sums is on.
 word: q~sum ( addr n -- q~ )
   0 max {: x n :}  running-sums @ if  0  n 0 ?do x i element@ add loop  exit then
   x n 2dup shift-for  dup >r shifted-sum r> unshifted ;
 \G Gives the dot product of two arrays of n signed LNS numbers, and rounds only once unless running-sums is on.
-word: q~dot ( addr1 addr2 n -- q~ ) 1 swap strided-dot ;
+word: q~dot ( addr1 addr2 n -- q~ ) size swap strided-dot ;

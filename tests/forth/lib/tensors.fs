@@ -53,3 +53,9 @@ testing a change to a mapped tensor, and saving it over its own file
 s" a.npy" open-npy constant mapped
 T{ 99 0 mapped tensor!  0 s" a.npy" open-npy tensor@ -> 0 }T
 T{ mapped s" a.npy" save-npy  0 s" a.npy" open-npy tensor@  11 mapped tensor@ -> 99 11 }T
+
+testing that the libraries load in any base, into a word list that is not searched
+: setting ( -- x ) get-order dup 0 ?do 31 * xor loop  get-current xor  base @ + ;
+wordlist set-current  hex
+T{ setting include npy.fs require safetensors.fs require plot.fs setting = -> true }T
+decimal definitions
