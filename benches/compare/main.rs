@@ -19,6 +19,7 @@ mod race;
 #[path = "../../src/cli/race/mod.rs"]
 mod racing;
 mod scalars;
+mod scripts;
 mod slow;
 mod speeds;
 mod startup;
@@ -53,7 +54,7 @@ struct Section {
     run: fn(&mut Bench) -> Result<()>,
 }
 
-const SECTIONS: [Section; 16] = [
+const SECTIONS: [Section; 17] = [
     Section { name: "kernels", title: "Kernels", run: kernels::run },
     Section { name: "scalars", title: "Scalar kernels", run: scalars::run },
     Section { name: "arrays", title: "Array kernels", run: arrays::run },
@@ -65,6 +66,7 @@ const SECTIONS: [Section; 16] = [
     Section { name: "built", title: "Start-up of a built executable", run: c_calls::built_executable },
     Section { name: "c-calls", title: "Calls of C", run: c_calls::calls },
     Section { name: "loading", title: "Loading definitions that never run", run: loading::run },
+    Section { name: "scripts", title: "Scripts, beside Python", run: scripts::run },
     Section { name: "lsp", title: "Diagnostics after an edit", run: editing::run },
     Section { name: "growth", title: "Ten times the input", run: growth::run },
     Section { name: "io", title: "Input and output", run: io::run },

@@ -13,7 +13,7 @@ pub const USAGE: &str = "\
 usage: cargo bench --bench compare -- [options] [SECTION]... [NAME]...
 
 Sections: kernels scalars arrays xlnscpp slow gforth appbench startup built c-calls loading
-lsp growth io cores forget (default: all). A NAME keeps only the programs whose name contains it.
+scripts lsp growth io cores forget (default: all). A NAME keeps only the programs whose name contains it.
 
   --runs N          runs of each program under each system (default: 5)
   --without LIST    leave systems out, from baseline,off,c,native,current,gforth
@@ -28,6 +28,7 @@ Settings, from the environment:
   GFORTH_BENCHMARKS   the folder of siev.fs and the like (default: ask Gforth)
   APPBENCH            the folder appbench-1.4
   CC                  the C compiler (default: cc)
+  PYTHON              the peer of the scripts (default: python3)
   XLNSCPP_PEER        benches/lns/arrays.cpp, already built with xlnscpp
 
 The status is 1 if a program fails or the systems print different things.
