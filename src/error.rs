@@ -86,7 +86,7 @@ impl Error {
 
     /// Collects what the machine knows of `throw`.
     pub(crate) fn from_vm(vm: &mut Vm, throw: Throw) -> Error {
-        let (fault, text) = (vm.take_fault(throw), vm.faults.text(throw));
+        let (fault, text) = (vm.take_fault(throw), vm.throw_text(throw));
         let innermost = fault.locations.first().map(|location| location.token.clone());
         let detail = fault.detail.or(innermost.filter(|_| throw == Throw::UNDEFINED_WORD));
         let mut notes = detail

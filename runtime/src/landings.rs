@@ -1,17 +1,17 @@
 //! Where words that work on return addresses have lately returned to, for the compiler to guess by.
 
-use std::cell::Cell as Shared;
+use std::cell::Cell as Local;
 
 const REMEMBERED: usize = 64;
 
 pub struct Landings {
-    addresses: [Shared<usize>; REMEMBERED],
-    count: Shared<usize>,
+    addresses: [Local<usize>; REMEMBERED],
+    count: Local<usize>,
 }
 
 impl Default for Landings {
     fn default() -> Landings {
-        Landings { addresses: std::array::from_fn(|_| Shared::new(0)), count: Shared::new(0) }
+        Landings { addresses: std::array::from_fn(|_| Local::new(0)), count: Local::new(0) }
     }
 }
 
@@ -23,6 +23,6 @@ impl Landings {
 
     /// The code at some of them may be gone.
     pub fn recent(&self) -> impl Iterator<Item = usize> {
-        self.addresses.iter().map(Shared::get).filter(|&address| address != 0)
+        self.addresses.iter().map(Local::get).filter(|&address| address != 0)
     }
 }

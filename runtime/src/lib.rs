@@ -14,6 +14,7 @@ mod landings;
 pub mod memory;
 pub mod platform;
 mod registers;
+mod relaxed;
 pub mod scan;
 mod sharing;
 mod sizes;
@@ -24,6 +25,7 @@ pub mod unwind;
 
 pub use arena::Arena;
 pub use registers::{Registers, Storage};
+pub use relaxed::Relaxed;
 pub use sizes::{Region, Sizes};
 pub use stack::Stack;
 pub use throw::{Result, Throw, panic_text};

@@ -7,8 +7,8 @@ use crate::platform::{PAGE, Pages, probe};
 use crate::{CELL, Cell, Result, Throw};
 use std::{
     io,
-    ops::{Range, RangeInclusive},
-    ptr, slice,
+    ops::{Deref, DerefMut, Range, RangeInclusive},
+    ptr,
 };
 
 #[inline]
@@ -28,33 +28,78 @@ fn check(address: Cell, len: usize, write: bool) -> Result<*mut u8> {
     Ok(address as *mut u8)
 }
 
-/// The bytes at `address`. They belong to the program, so use them before it runs again.
+/// Bytes of the program's that have been found readable. It may change or free them when it next runs, so they are
+/// lent only for as long as this is borrowed.
+#[derive(Clone, Copy)]
+pub struct Span(*const [u8]);
+
+// SAFETY: all of a program's tasks reach its memory.
+unsafe impl Send for Span {}
+
+impl Span {
+    /// # Safety
+    /// The bytes stay in place for as long as the span is read.
+    #[inline]
+    pub unsafe fn of(bytes: &[u8]) -> Span {
+        Span(bytes)
+    }
+}
+
+impl Deref for Span {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        // SAFETY: every page has been probed, or the maker vouches for the bytes.
+        unsafe { &*self.0 }
+    }
+}
+
+/// The same as [`Span`], for bytes that have been found writable.
+pub struct SpanMut(*mut [u8]);
+
+impl Deref for SpanMut {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        // SAFETY: every page has been probed.
+        unsafe { &*self.0 }
+    }
+}
+
+impl DerefMut for SpanMut {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [u8] {
+        // SAFETY: every page has been probed.
+        unsafe { &mut *self.0 }
+    }
+}
+
 #[inline]
-pub fn bytes<'a>(address: Cell, len: Cell) -> Result<&'a [u8]> {
-    // SAFETY: every page of the range has been probed.
-    check(address, len as usize, false).map(|start| unsafe { slice::from_raw_parts(start, len as usize) })
+pub fn bytes(address: Cell, len: Cell) -> Result<Span> {
+    check(address, len as usize, false).map(|start| Span(ptr::slice_from_raw_parts(start, len as usize)))
 }
 
 /// The bytes at `address` before the first zero; none if the address is null.
-pub fn c_string<'a>(address: Cell) -> Result<&'a [u8]> {
+pub fn c_string(address: Cell) -> Result<Span> {
     if address == 0 {
-        return Ok(&[]);
+        return bytes(0, 0);
     }
     let mut end = address;
     loop {
         let page = bytes(end, (PAGE - end as usize % PAGE) as Cell)?;
-        match memchr::memchr(0, page) {
+        match memchr::memchr(0, &page) {
             Some(len) => return bytes(address, end - address + len as Cell),
             None => end += page.len() as Cell,
         }
     }
 }
 
-/// As [`bytes`], for writing.
 #[inline]
-pub fn bytes_mut<'a>(address: Cell, len: Cell) -> Result<&'a mut [u8]> {
-    // SAFETY: every page of the range has been probed.
-    check(address, len as usize, true).map(|start| unsafe { slice::from_raw_parts_mut(start, len as usize) })
+pub fn bytes_mut(address: Cell, len: Cell) -> Result<SpanMut> {
+    check(address, len as usize, true)
+        .map(|start| SpanMut(ptr::slice_from_raw_parts_mut(start, len as usize)))
 }
 
 #[inline]

@@ -4,7 +4,7 @@ use crate::landings::Landings;
 use crate::platform::{self, GUARD, PAGE, Pages};
 use crate::sharing::{Lock, Sharing};
 use crate::{Cell, Crossing, Region, Result, Sizes, Stack, Throw, trace::Trace, unwind::Handler};
-use std::cell::Cell as Shared;
+use std::cell::Cell as Local;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -23,35 +23,37 @@ pub struct Registers {
     /// Storage for locals whose address is taken.
     pub buffers: Stack,
     /// The instruction after the one that the threaded engine is running; 0 in native code.
-    pub ip: Shared<usize>,
+    pub ip: Local<usize>,
     /// Counts the changes to the meaning of words that have already been compiled.
-    pub epoch: Shared<u64>,
+    pub epoch: Local<u64>,
     /// The machine that owns these registers, for the functions that native code calls.
-    pub machine: Shared<*mut ()>,
+    pub machine: Local<*mut ()>,
+    /// The address of the task's heap, for native code that any task may run.
+    pub heap: Local<usize>,
     /// The number of active `catch` frames. A backtrace is taken only when there are none.
-    pub catches: Shared<usize>,
+    pub catches: Local<usize>,
     /// The data-stack pointer at the `throw` that is under way; 0 for a throw from anything else.
-    pub thrown_at: Shared<usize>,
+    pub thrown_at: Local<usize>,
     /// Set while the embedding program's code runs, whose faults are not ours.
-    pub in_host: Shared<bool>,
+    pub in_host: Local<bool>,
     /// Nonzero while a native loop keeps variables in registers, and looks for Ctrl-C itself.
-    pub polling: Shared<usize>,
+    pub polling: Local<usize>,
     /// The cells that a built-in word has given to native code, deepest first, but for the last.
-    pub results: [Shared<Cell>; Registers::RESULTS],
+    pub results: [Local<Cell>; Registers::RESULTS],
     /// Where its part of the return stack ends, when code that uses that stack is entered or hands over.
-    pub floor: Shared<usize>,
+    pub floor: Local<usize>,
     /// The checkpoints of the `try`s that native code is in when it hands over.
-    pub checkpoints: Shared<usize>,
+    pub checkpoints: Local<usize>,
     pub foreign: crate::foreign::State,
     /// The address of these registers, for native code that any task may run.
     pub own: usize,
     /// How far this task's user area lies from the main task's.
     pub user_shift: Cell,
     pub(crate) sharing: Sharing,
-    pub crossing: Shared<*const Crossing>,
+    pub crossing: Local<*const Crossing>,
     /// Some Forth frame lies under no crossing.
-    pub(crate) is_unlinked: Shared<bool>,
-    pub(crate) handler: Shared<*const Handler>,
+    pub(crate) is_unlinked: Local<bool>,
+    pub(crate) handler: Local<*const Handler>,
     /// Set while Ctrl-C or an order to end has not been thrown yet. The second stays set.
     pub(crate) interrupted: AtomicBool,
     pub(crate) trace: Trace,
@@ -196,23 +198,24 @@ impl Storage {
             returns: stack(sizes.bytes(Region::ReturnStack), under, over)?,
             locals: stack(sizes.bytes(Region::LocalsStack), under, over)?,
             buffers: stack(sizes.bytes(Region::LocalsStack) / 4, under, over)?,
-            ip: Shared::new(0),
-            epoch: Shared::new(0),
-            machine: Shared::new(ptr::null_mut()),
-            catches: Shared::new(0),
-            thrown_at: Shared::new(0),
-            in_host: Shared::new(false),
-            polling: Shared::new(0),
+            ip: Local::new(0),
+            epoch: Local::new(0),
+            machine: Local::new(ptr::null_mut()),
+            heap: Local::new(0),
+            catches: Local::new(0),
+            thrown_at: Local::new(0),
+            in_host: Local::new(false),
+            polling: Local::new(0),
             results: Default::default(),
-            floor: Shared::new(0),
-            checkpoints: Shared::new(0),
+            floor: Local::new(0),
+            checkpoints: Local::new(0),
             foreign: Default::default(),
             own: registers.range().start,
             user_shift,
             sharing: Sharing::default(),
-            crossing: Shared::new(ptr::null()),
-            is_unlinked: Shared::new(false),
-            handler: Shared::new(ptr::null()),
+            crossing: Local::new(ptr::null()),
+            is_unlinked: Local::new(false),
+            handler: Local::new(ptr::null()),
             interrupted: AtomicBool::new(false),
             trace: Trace::default(),
             landings: Landings::default(),

@@ -2,14 +2,15 @@
 //!
 //! Forth code runs freely, threaded or native. Rust code that touches what tasks share holds the
 //! machine's one lock, and lets go of it to run Forth code or to wait. Until a machine has a second
-//! task it has no lock, and until it has a second thread the lock is only nominal.
+//! task it has no lock, and until it has a second thread the lock is only nominal. All that lets go of it
+//! is unsafe here: `forthlift`'s `Task` is the guard that makes it safe.
 //!
 //! A guest is a task that has no thread. It shares the main task's, and they switch stacks.
 
 use crate::foreign::keeping_errno;
 use crate::{Registers, platform};
 use parking_lot::{RawMutex, lock_api::RawMutex as _};
-use std::cell::Cell as Shared;
+use std::cell::Cell as Local;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU16, AtomicU32};
@@ -39,8 +40,8 @@ impl Lock {
 /// A task's part in this. Other tasks touch only the atomic fields.
 #[derive(Default)]
 pub(crate) struct Sharing {
-    pub(crate) lock: Shared<Option<&'static Lock>>,
-    holding: Shared<bool>,
+    pub(crate) lock: Local<Option<&'static Lock>>,
+    holding: Local<bool>,
     /// The thread that is running the task, or 0.
     thread: AtomicI32,
     /// Counts the calls of [`Registers::ring`].
@@ -48,9 +49,9 @@ pub(crate) struct Sharing {
     /// One more than the exit status with which the task is to stop, or 0.
     stop: AtomicU16,
     /// The main task, if this is a guest.
-    host: Shared<Option<&'static Registers>>,
+    host: Local<Option<&'static Registers>>,
     /// Its stack pointer, while another task has its thread.
-    suspended: Shared<usize>,
+    suspended: Local<usize>,
 }
 
 impl Registers {
@@ -74,8 +75,11 @@ impl Registers {
     }
 
     /// Gives up the lock, if this task has it.
+    ///
+    /// # Safety
+    /// No reference to what tasks share is used afterwards.
     #[inline(always)]
-    pub fn let_go(&self) {
+    pub unsafe fn let_go(&self) {
         if self.is_holding() {
             self.set_holding(false);
         }
@@ -138,16 +142,21 @@ impl Registers {
         self.hold();
         let result = action();
         if !held {
-            self.let_go();
+            // SAFETY: the caller had no lock, and so has no such reference.
+            unsafe { self.let_go() };
         }
         result
     }
 
     /// Runs `action` without the lock. If it makes the machine's second task, the lock is held afterwards.
+    ///
+    /// # Safety
+    /// As for [`Self::let_go`].
     #[inline(always)]
-    pub fn unlocked<T>(&self, action: impl FnOnce() -> T) -> T {
+    pub unsafe fn unlocked<T>(&self, action: impl FnOnce() -> T) -> T {
         let free = self.is_shared() && !self.is_holding();
-        self.let_go();
+        // SAFETY: passed on to the caller.
+        unsafe { self.let_go() };
         let result = action();
         if self.is_shared() {
             self.set_holding(!free);
@@ -166,24 +175,33 @@ impl Registers {
         }
     }
 
-    /// The calling thread starts to run this task.
-    pub(crate) fn attach(&self) {
+    /// The calling thread starts to run this task, and takes the lock.
+    pub fn attach(&self) {
         if self.is_shared() {
             self.sharing.thread.store(platform::thread_id(), SeqCst);
             self.hold();
         }
     }
 
-    pub(crate) fn detach(&self) {
+    /// Undoes [`Self::attach`].
+    ///
+    /// # Safety
+    /// As for [`Self::let_go`].
+    pub unsafe fn detach(&self) {
         self.sharing.thread.store(0, SeqCst);
-        self.let_go();
+        // SAFETY: passed on to the caller.
+        unsafe { self.let_go() };
     }
 
     /// Sleeps without the lock, until a [`Self::ring`], a signal or the deadline.
-    pub fn doze(&self, deadline: Option<Instant>) {
+    ///
+    /// # Safety
+    /// As for [`Self::let_go`].
+    pub unsafe fn doze(&self, deadline: Option<Instant>) {
         let timeout = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         let (bell, rung) = (&self.sharing.bell, self.sharing.bell.load(SeqCst));
-        self.unlocked(|| platform::sleep_on(bell.as_ptr() as usize, rung, timeout));
+        // SAFETY: passed on to the caller.
+        unsafe { self.unlocked(|| platform::sleep_on(bell.as_ptr() as usize, rung, timeout)) };
     }
 
     /// Wakes the task if it dozes. The caller holds the lock.

@@ -1,13 +1,13 @@
 //! A stack of cells that grows downwards between two guard regions.
 
 use crate::{CELL, Cell, Result, Throw, platform::GUARD};
-use std::cell::Cell as Shared;
+use std::cell::Cell as Local;
 
 /// Rust code goes through these checked methods. The engines use the pointer directly and rely on
 /// the guards.
 #[repr(C)]
 pub struct Stack {
-    top: Shared<usize>,
+    top: Local<usize>,
     base: usize,
     limit: usize,
     underflow: Throw,
@@ -21,7 +21,7 @@ impl Stack {
 
     /// The memory of `limit..base` must outlive the stack.
     pub(crate) fn new(limit: usize, base: usize, underflow: Throw, overflow: Throw) -> Stack {
-        Stack { top: Shared::new(base), base, limit, underflow, overflow }
+        Stack { top: Local::new(base), base, limit, underflow, overflow }
     }
 
     /// The address of the top item.

@@ -124,6 +124,7 @@ codes! {
 
 impl Throw {
     pub const BAD_FILE: Throw = Throw(OS_ERRORS - libc::EBADF as Cell);
+    pub const BUSY: Throw = Throw(OS_ERRORS - libc::EBUSY as Cell);
     pub const BROKEN_PIPE: Throw = Throw(OS_ERRORS - libc::EPIPE as Cell);
     pub const IS_A_DIRECTORY: Throw = Throw(OS_ERRORS - libc::EISDIR as Cell);
     pub const INVALID_ARGUMENT: Throw = Throw(OS_ERRORS - libc::EINVAL as Cell);

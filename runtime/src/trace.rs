@@ -1,7 +1,7 @@
 //! Backtraces, taken as raw code addresses and without allocating, so that a signal handler can.
 
 use crate::{CELL, Registers};
-use std::cell::Cell as Shared;
+use std::cell::Cell as Local;
 
 const MAX_FRAMES: usize = 64;
 /// How much of the return stack is searched for return addresses.
@@ -23,13 +23,13 @@ pub struct Crossing {
 }
 
 pub(crate) struct Trace {
-    addresses: [Shared<usize>; MAX_FRAMES],
-    len: Shared<usize>,
+    addresses: [Local<usize>; MAX_FRAMES],
+    len: Local<usize>,
 }
 
 impl Default for Trace {
     fn default() -> Trace {
-        Trace { addresses: std::array::from_fn(|_| Shared::new(0)), len: Shared::new(0) }
+        Trace { addresses: std::array::from_fn(|_| Local::new(0)), len: Local::new(0) }
     }
 }
 
@@ -44,7 +44,7 @@ impl Registers {
 
     /// The recorded addresses, innermost first. Each lies just after an instruction.
     pub fn take_trace(&self) -> Vec<usize> {
-        self.trace.addresses[..self.trace.len.replace(0)].iter().map(Shared::get).collect()
+        self.trace.addresses[..self.trace.len.replace(0)].iter().map(Local::get).collect()
     }
 
     #[cold]

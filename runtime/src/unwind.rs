@@ -5,7 +5,7 @@
 
 pub use crate::platform::arm;
 use crate::{Cell, Crossing, NativeFrame, Registers, Throw, platform};
-use std::cell::Cell as Shared;
+use std::cell::Cell as Local;
 use std::mem::offset_of;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -20,10 +20,10 @@ pub enum Jump {
 
 pub(crate) struct Handler {
     /// Where the processor's state is saved, on its stack.
-    pub(crate) stack_pointer: Shared<usize>,
-    pub(crate) jump: Shared<Jump>,
+    pub(crate) stack_pointer: Local<usize>,
+    pub(crate) jump: Local<Jump>,
     /// Some native frame above this handler keeps no copy on the return stack.
-    opaque: Shared<bool>,
+    opaque: Local<bool>,
     /// It is a [`NativeHandler`]'s.
     native: bool,
     outer: *const Handler,
@@ -61,8 +61,8 @@ impl NativeHandler {
             if let Err(overflow) = registers.check_headroom() {
                 throw(registers, overflow);
             }
-            (&raw mut (*this).handler.stack_pointer).write(Shared::new(this as usize));
-            (&raw mut (*this).handler.opaque).write(Shared::new(true));
+            (&raw mut (*this).handler.stack_pointer).write(Local::new(this as usize));
+            (&raw mut (*this).handler.opaque).write(Local::new(true));
             (&raw mut (*this).handler.native).write(true);
             (&raw mut (*this).handler.outer).write(registers.handler.get());
             (&raw mut (*this).crossing).write(registers.crossing.get());
@@ -124,9 +124,9 @@ pub unsafe fn protect(
     b: usize,
 ) -> Result<usize, Jump> {
     let handler = Handler {
-        stack_pointer: Shared::new(0),
-        jump: Shared::new(Jump::Resume(0)),
-        opaque: Shared::new(false),
+        stack_pointer: Local::new(0),
+        jump: Local::new(Jump::Resume(0)),
+        opaque: Local::new(false),
         native: false,
         outer: registers.handler.get(),
     };

@@ -77,7 +77,10 @@ pub fn run(
     while let Some(argument) = next(vm, data.len())? {
         match (&*argument, evaluation(&argument)) {
             (_, Some(attached)) => {
-                let code = attached.map_or_else(|| next(vm, data.len()), |code| Ok(Some(Text::of(code))))?;
+                let code = attached.map_or_else(
+                    || next(vm, data.len()),
+                    |code| Ok(Some(argument.part(|all| &all[all.len() - code.len()..]))),
+                )?;
                 let code = code.ok_or_else(|| {
                     Failure::Usage(format!("missing argument for option '{}'", argument.lossy()))
                 })?;

@@ -74,12 +74,11 @@ fn close_files(vm: &mut Vm) -> bool {
     vm.files.hand_over(true);
     for file in vm.files.opened() {
         let name = vm
-            .files
-            .get(file)
+            .stream(file)
             .ok()
             .filter(|stream| stream.is_writable_file())
             .map(|stream| stream.name().to_owned());
-        if let (Err(throw), Some(name)) = (vm.files.close(file), name) {
+        if let (Err(throw), Some(name)) = (vm.close(file), name) {
             let throw = vm.fail(throw, format!("cannot close {name}"));
             check(vm, Err(throw));
         }

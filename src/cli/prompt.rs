@@ -113,8 +113,7 @@ fn acknowledge(vm: &mut Vm) -> Result {
     let floats = Some(format!("F: {}", floats_text(vm, SHOWN)?)).filter(|_| vm.registers.floats.depth() > 0);
     let text = format!(" ok {}{}", cells.unwrap_or_default(), floats.unwrap_or_default());
     let (start, end) = if is_colourful(&std::io::stdout()) { ("\x1b[32m", "\x1b[0m") } else { ("", "") };
-    vm.files
-        .write(STDOUT, format!("{start}{}{end}\n", text.trim_end()).as_bytes())
+    vm.write_to(STDOUT, format!("{start}{}{end}\n", text.trim_end()).as_bytes())
         .map_err(|throw| vm.write_failed(STDOUT, throw))
 }
 
@@ -158,8 +157,8 @@ pub fn run(vm: &mut Vm, greet: bool) -> u8 {
             Err(throw) => throw,
         };
         // The next prompt would overwrite an unfinished line of output.
-        if vm.files.get(STDOUT).is_ok_and(|stream| stream.is_in_mid_line()) || throw == Throw::INTERRUPT {
-            let _ = vm.files.write(STDOUT, b"\n");
+        if vm.stream(STDOUT).is_ok_and(|stream| stream.is_in_mid_line()) || throw == Throw::INTERRUPT {
+            let _ = vm.write_to(STDOUT, b"\n");
         }
         if let Some(Leaving::Bye(status)) = report(vm, throw) {
             return status;

@@ -3,6 +3,7 @@
 use super::{Machine, Result};
 use crate::Mode;
 use crate::interpreter::Config;
+use crate::task::Idle;
 use forthlift_runtime::Region;
 
 /// Makes a [`Machine`] with other settings than the defaults.
@@ -64,6 +65,6 @@ impl Builder {
     pub fn build(self) -> Result<Machine> {
         let mut vm = super::start(&self.config).map_err(|failure| failure.error)?;
         vm.files.share_input();
-        Ok(Machine { vm })
+        Ok(Machine { vm: Idle::new(vm) })
     }
 }

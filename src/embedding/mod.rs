@@ -10,6 +10,7 @@ pub(crate) use start::{StartFailure, start};
 
 use crate::interpreter::{Routine, Text, Vm};
 use crate::ir::{Kind, Xt};
+use crate::task::Idle;
 use crate::words::Blocks;
 use crate::{Error, Mode};
 use forthlift_runtime::platform::os_bytes;
@@ -28,7 +29,7 @@ type Result<T = ()> = std::result::Result<T, Error>;
 /// first machine installs handlers for `SIGSEGV` and `SIGBUS`, which pass every fault outside Forth
 /// code on to the handlers that were there before.
 pub struct Machine {
-    vm: Box<Vm>,
+    vm: Idle<Vm>,
 }
 
 /// The stacks and the output of a machine, as a word written in Rust sees them.
@@ -53,28 +54,28 @@ macro_rules! stack_methods {
     () => {
         /// Pushes a cell on the data stack.
         pub fn push(&mut self, x: i64) -> Result {
-            self.vm.push(x).map_err(Error::bare)
+            self.vm.registers.data.push(x).map_err(Error::bare)
         }
 
         /// Pops a cell, or gives error -4 if there is none.
         pub fn pop(&mut self) -> Result<i64> {
-            self.vm.pop().map_err(Error::bare)
+            self.vm.registers.data.pop().map_err(Error::bare)
         }
 
         /// Pushes a float on the float stack.
         pub fn push_float(&mut self, r: f64) -> Result {
-            self.vm.push(r).map_err(Error::bare)
+            self.vm.registers.fpush(r).map_err(Error::bare)
         }
 
         /// Pops a float, or gives error -45 if there is none.
         pub fn pop_float(&mut self) -> Result<f64> {
-            self.vm.pop().map_err(Error::bare)
+            self.vm.registers.fpop().map_err(Error::bare)
         }
 
         /// Pushes the address and length of a copy of `bytes`, which Forth code may `free`.
         pub fn push_bytes(&mut self, bytes: &[u8]) -> Result {
             let address = self.vm.enter(|vm| vm.heap.save(bytes)).map_err(Error::bare)?;
-            self.vm.push((address, bytes.len() as i64)).map_err(Error::bare)
+            self.push(address).and_then(|()| self.push(bytes.len() as i64))
         }
 
         /// Pops an address and a length, and copies the bytes there. A bad address is error -9.
@@ -246,8 +247,8 @@ mod tests {
         let mut machine = Machine::new().unwrap();
         machine.evaluate(": step 1+ ; : steps 0 90000 0 do step loop ; 0 step drop").unwrap();
         // The threaded code is made, so only the compiler reads this local, which does not exist.
-        let step = machine.vm.find(b"step").unwrap();
-        machine.vm.words.define(step, Definition::of(Op::Local(9)));
+        let step = machine.vm.enter(|vm| vm.find(b"step")).unwrap();
+        machine.vm.enter(|vm| vm.words.define(step, Definition::of(Op::Local(9))));
         machine.evaluate("steps").unwrap();
         assert_eq!(machine.pop().unwrap(), 90000);
         assert!(!step.native.get());

@@ -33,7 +33,8 @@ pub(crate) fn start(config: &Config) -> std::result::Result<Box<Vm>, StartFailur
     }
     vm.system_word("(catch)").map_err(Error::bare)?.entry.set(catch_entry::<Vm>());
     (1..vm.words.len()).for_each(|index| vm.words.at(index).fuel.set(0));
-    vm.history.seal(vm.task.words.len());
+    let words = vm.words.len();
+    vm.history.seal(words);
     Ok(vm)
 }
 

@@ -304,7 +304,8 @@ fn colon_text(vm: &Vm, xt: Xt, opening: String) -> String {
 
 fn status(vm: &mut Vm, xt: Xt) -> String {
     vm.with_jit(|jit, program| jit.drain(program));
-    let effect = vm.task.jit.effect(&vm.task.words, xt).map_or("varies".into(), |effect| effect.to_string());
+    let task: &mut crate::task::Task = vm;
+    let effect = task.jit.effect(&task.words, xt).map_or("varies".into(), |effect| effect.to_string());
     let engine = match () {
         () if xt.native.get() => "native",
         () if vm.jit.has_native_loop(xt) => "threaded, with a native loop",

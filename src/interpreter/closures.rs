@@ -143,12 +143,11 @@ impl Vm {
 
     /// Takes `first` and later words from their records, and frees the sites that they are the code of.
     pub fn forget_closures(&mut self, first: Xt) {
-        let Closures { sites, words } = &mut *self.closures;
-        while let Some((_, record)) = words.pop_if(|word| word.0 >= first) {
+        while let Some((_, record)) = self.closures.words.pop_if(|word| word.0 >= first) {
             let _ = store(record, 0);
         }
-        while let Some((_, blocks)) = sites.pop_if(|site| site.0 >= first) {
-            blocks.into_iter().for_each(|block| _ = self.task.heap.free(block));
+        while let Some((_, blocks)) = self.closures.sites.pop_if(|site| site.0 >= first) {
+            blocks.into_iter().for_each(|block| _ = self.heap.free(block));
         }
     }
 
@@ -161,9 +160,9 @@ impl Vm {
 
     /// A heap block that is freed when the site's code is forgotten.
     fn block_for(&mut self, site: Cell, bytes: Cell) -> Result<Cell> {
-        let (code, sites) = (self.words.check(fetch(site)?)?, &mut self.closures.sites);
+        let (code, sites) = (self.words.check(fetch(site)?)?, &self.closures.sites);
         let index = sites.binary_search_by_key(&code, |site| site.0).map_err(|_| Throw::BAD_ADDRESS)?;
-        Ok(*sites[index].1.push_mut(self.task.heap.allocate(bytes)?))
+        self.heap.allocate(bytes).inspect(|&block| self.closures.sites[index].1.push(block))
     }
 
     /// A record for the site, which has no word yet.

@@ -3,7 +3,7 @@
 use super::control::Structures;
 use super::locals::Scopes;
 use super::{COMPILING, Origin};
-use super::{Location, Text, Vm};
+use super::{Location, Vm};
 use crate::dictionary::Wid;
 use crate::ir::{Emitter, Kind, Op, Xt, plain};
 use forthlift_runtime::{Cell, Result, Throw};
@@ -268,10 +268,7 @@ impl Vm {
         let is_start = |&(_, &byte): &(usize, &u8)| byte & 0xc0 != 0x80;
         let start = text.iter().enumerate().filter(is_start).nth((place.column as usize).saturating_sub(1));
         let start = start.map_or(text.len(), |(offset, _)| offset);
-        Location {
-            column: place.column,
-            ..Location::new(name, place.line, &Text::of(&text), start..start + len, false)
-        }
+        Location { column: place.column, ..Location::new(name, place.line, &text, start..start + len, false) }
     }
 
     /// Compiles a call of `xt`, or has its optimizer compile it.

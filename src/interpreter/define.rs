@@ -44,9 +44,8 @@ impl Vm {
     }
 
     pub fn reveal(&mut self, xt: Xt, wid: crate::dictionary::Wid) {
-        if self.dictionary.reveal(self.task.words.index(xt), wid)
-            && self.is_typing()
-            && self.variables.common.warnings.get() != 0
+        let index = self.words.index(xt);
+        if self.dictionary.reveal(index, wid) && self.is_typing() && self.variables.common.warnings.get() != 0
         {
             self.warn(&format!("redefined {}", self.name(xt)));
         }
@@ -80,7 +79,8 @@ impl Vm {
         xt.set_kind(kind);
         if in_use {
             self.jit.discard_all();
-            self.task.code.refresh(&self.task.words, xt);
+            let task: &mut crate::task::Task = self;
+            task.code.refresh(&task.words, xt);
             self.registers.epoch.set(self.registers.epoch.get() + 1);
             xt.fuel.set(0);
         }

@@ -127,7 +127,7 @@ impl Vm {
         if self.jit.forget(first) || running {
             return false;
         }
-        let Task { code, words, .. } = &mut self.task;
+        let Task { code, words, .. } = &mut **self;
         (index..words.len()).for_each(|index| code.free(words, words.at(index)));
         self.words.truncate(index);
         self.dictionary.truncate(index);

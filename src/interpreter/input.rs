@@ -8,7 +8,7 @@ use crate::task;
 use forthlift_runtime::io::STDIN;
 use forthlift_runtime::{Cell, Result, Throw, unwind};
 use hashbrown::HashMap;
-use std::cell::Cell as Shared;
+use std::cell::Cell as Local;
 use std::{ops::Range, path::PathBuf, rc::Rc};
 
 /// How deep `include`, `evaluate` and `load` may nest.
@@ -51,7 +51,7 @@ pub struct Source {
     pub reported: bool,
     buffer: Vec<u8>,
     /// An offset in the line, and the number of characters before it.
-    counted: Shared<(usize, usize)>,
+    counted: Local<(usize, usize)>,
     /// Where the current line starts in the file.
     position: u64,
     files: usize,
@@ -71,7 +71,7 @@ impl Source {
             inline: false,
             reported: false,
             buffer,
-            counted: Shared::new((0, 0)),
+            counted: Local::new((0, 0)),
             position: 0,
             files: 0,
         }
@@ -113,28 +113,35 @@ pub struct Input {
     pub observer: Observer,
 }
 
-impl Default for Input {
-    fn default() -> Input {
+impl Input {
+    /// # Safety
+    /// As for [`task::Shared::new`].
+    pub(super) unsafe fn new() -> Input {
+        // SAFETY: passed on to the caller.
+        unsafe {
+            Input::with(task::Shared::new(vec!["<built in>".into()]), task::Shared::new(HashMap::new()))
+        }
+    }
+
+    fn with(names: task::Shared<Vec<Rc<str>>>, indexes: task::Shared<HashMap<Rc<str>, u32>>) -> Input {
         Input {
             current: Source::new(Origin::String, Some(0)),
             outer: Vec::new(),
-            names: task::Shared::new(vec!["<built in>".into()]),
-            indexes: Default::default(),
+            names,
+            indexes,
             console: None,
             transcript: Transcript::default(),
             observer: Observer::default(),
         }
     }
-}
 
-impl Input {
     /// For another task, which has no source yet but knows the same names.
     ///
     /// # Safety
     /// As for [`task::Shared::share`].
     pub(super) unsafe fn sibling(&self) -> Input {
         // SAFETY: passed on to the caller.
-        unsafe { Input { names: self.names.share(), indexes: self.indexes.share(), ..Input::default() } }
+        unsafe { Input::with(self.names.share(), self.indexes.share()) }
     }
 
     pub fn intern(&mut self, name: &str) -> u32 {
@@ -277,19 +284,15 @@ impl Vm {
 
     /// Makes `line` the current one, and gives back the old buffer in its place.
     fn set_line(&mut self, line: &mut Vec<u8>) {
-        let source = &mut self.input.current;
+        let (words, source) = (self.words.len(), &mut self.input.current);
         std::mem::swap(&mut source.buffer, line);
-        (source.text, source.token) = (Text::of(&source.buffer), 0..0);
+        // SAFETY: the source keeps the line until it reads the next.
+        (source.text, source.token) = (unsafe { Text::kept(&source.buffer) }, 0..0);
         source.counted.set((0, 0));
         source.line += 1;
         let wanted = if source.inline || source.origin == Origin::Console { Keep::Typed } else { Keep::All };
         if self.input.transcript.keep >= wanted {
-            self.input.transcript.add(
-                source.name.unwrap_or(0),
-                source.line,
-                self.task.words.len(),
-                &source.buffer,
-            );
+            self.input.transcript.add(source.name.unwrap_or(0), source.line, words, &source.buffer);
         }
         self.variables.to_in.set(0);
     }
@@ -307,7 +310,7 @@ impl Vm {
     /// Whether the current line is the last of a file.
     pub fn is_last_line(&mut self) -> Result<bool> {
         let Origin::File(file) = self.input.current.origin else { return Ok(false) };
-        match self.files.get(file) {
+        match self.stream(file) {
             Ok(stream) if !stream.is_terminal() => Ok(stream.peek(1)?.is_empty()),
             _ => Ok(false),
         }
@@ -333,7 +336,7 @@ impl Vm {
             && match self.input.current.origin {
                 _ if line == Cell::from(self.input.current.line) => true,
                 Origin::Block(_) => self.go_to_block(line)?,
-                Origin::File(file) => self.files.get(file)?.seek(position as u64).is_ok() && self.refill()?,
+                Origin::File(file) => self.stream(file)?.seek(position as u64).is_ok() && self.refill()?,
                 Origin::String | Origin::Console => false,
             };
         if found {

@@ -217,7 +217,8 @@ impl Vm {
         }
         let (source, now) = (self.input.intern(stream.name()), stamp(stream.name()));
         if known && self.has_changed(source, usize::MAX) || !known && now.is_some() {
-            self.loader.versions.push((source, self.task.words.len(), now));
+            let words = self.words.len();
+            self.loader.versions.push((source, words, now));
         }
         let file = self.files.add(stream);
         let result = self.include_file(file);
@@ -251,14 +252,14 @@ impl Vm {
 
     /// Runs `action` with `file` as the input, and then closes it.
     pub fn with_file(&mut self, file: Cell, action: impl FnOnce(&mut Vm) -> Result) -> Result {
-        let stream = self.task.files.get(file)?;
-        let name = if file == forthlift_runtime::io::STDIN { "<stdin>" } else { stream.name() };
+        let name = self.stream(file)?.name().to_owned();
+        let name = if file == forthlift_runtime::io::STDIN { "<stdin>" } else { &name };
         let mut source = Source::new(Origin::File(file), Some(self.input.intern(name)));
         source.folder =
             Path::new(name).parent().filter(|_| file != forthlift_runtime::io::STDIN).map(Into::into);
-        let result = stream.detect_encoding().and_then(|()| self.with_source(source, action));
+        let result = self.stream(file)?.detect_encoding().and_then(|()| self.with_source(source, action));
         // The program may have closed it already.
-        let _ = self.files.close(file);
+        let _ = self.close(file);
         result
     }
 

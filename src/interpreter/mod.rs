@@ -18,7 +18,6 @@ mod recognizers;
 mod redirect;
 mod reports;
 mod sharing;
-mod state;
 mod system;
 mod targets;
 mod transcript;
@@ -42,7 +41,7 @@ pub use system::SystemWords;
 pub use targets::{Access, Target};
 pub use transcript::Keep;
 pub use value::{Buffer, DataStack, Text, Value};
-pub use vm::Vm;
+pub use vm::{Runner, Vm};
 pub use watchers::Watchers;
 
 use forthlift_runtime::{Cell, Result, Throw};
@@ -83,7 +82,8 @@ impl Vm {
             (self.input.current.text, self.input.current.origin, self.variables.state.get());
         let block = self.variables.blk.get();
         // As in a string, there is no next line to read.
-        (self.input.current.text, self.input.current.origin) = (Text::of(&line[..part.end]), Origin::String);
+        (self.input.current.text, self.input.current.origin) =
+            (line.part(|line| &line[..part.end]), Origin::String);
         self.variables.blk.set(0);
         self.variables.to_in.set(part.start as Cell);
         self.variables.state.set(state);

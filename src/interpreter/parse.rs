@@ -18,7 +18,7 @@ impl Vm {
     }
 
     pub fn parse_area(&self) -> Text {
-        Text::of(&self.input.current.text[self.offset()..])
+        self.input.current.text.part(|line| &line[self.offset()..])
     }
 
     pub fn skip(&mut self, len: usize) {
@@ -38,7 +38,7 @@ impl Vm {
         if start < end {
             self.input.current.token = start..end;
         }
-        Text::of(&line[start..end])
+        line.part(|line| &line[start..end])
     }
 
     pub fn require_name(&mut self) -> Result<Text> {
@@ -75,7 +75,7 @@ impl Vm {
         };
         let len = end.unwrap_or(area.len());
         self.skip(len + 1);
-        (Text::of(&area[..len]), end.is_some())
+        (area.part(|area| &area[..len]), end.is_some())
     }
 
     /// A string may run to the end of its line, as the standard allows, but not to the end of the file.

@@ -1,7 +1,7 @@
 //! `type`, `emit`, `key` and `key?` are deferred words in Gforth. Here each is a plain built-in
 //! word, which is faster, until a program first treats it as a deferred one.
 
-use super::Text;
+use super::Buffer;
 use super::Vm;
 use crate::dictionary::Contents;
 use crate::ir::{Kind, Xt};
@@ -32,11 +32,8 @@ impl Vm {
         for name in DEFERRABLE {
             let word = self.system_word(name)?;
             let original = self.add_word(name.as_bytes().into(), word.kind.get())?;
-            self.deferrable.words.push(Deferrable {
-                word,
-                original,
-                action: self.task.data.variable(original.cell())?,
-            });
+            let action = self.data.variable(original.cell())?;
+            self.deferrable.words.push(Deferrable { word, original, action });
         }
         Ok(())
     }
@@ -78,7 +75,7 @@ impl Vm {
         }
         match *bytes {
             [byte] => self.push(i64::from(byte))?,
-            _ => self.push(Text::of(bytes))?,
+            _ => self.push(Buffer::of(bytes))?,
         }
         self.execute_cell(memory::fetch(action.address())?)
     }
@@ -102,7 +99,7 @@ impl Vm {
         let result = action(self);
         self.variables.column.set(column);
         self.variables.outfile.set(outer);
-        let output = self.files.get(file).map(Stream::take_output);
-        result.and(self.files.close(file)).and(output)
+        let output = self.stream(file).map(Stream::take_output);
+        result.and(self.close(file)).and(output)
     }
 }

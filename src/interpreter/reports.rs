@@ -26,7 +26,7 @@ impl Vm {
         let describe =
             |(xt, pc): (Xt, u32)| Some((self.name(xt), *self.words.definition(xt)?.places.get(pc as usize)?));
         let trace: Vec<_> = sites.filter_map(describe).collect();
-        let fault = self.task.faults.of(throw);
+        let fault = self.faults.of(throw);
         if fault.trace.is_empty() {
             fault.trace = trace;
         }

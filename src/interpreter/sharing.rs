@@ -6,6 +6,7 @@
 use super::Vm;
 use crate::dictionary::Contents;
 use crate::ir::{Kind, Op, Xt};
+use crate::task::Task;
 use forthlift_runtime::{CELL, Cell, Result, Throw};
 
 /// The system's words that suit only one task, and what they become.
@@ -23,7 +24,7 @@ impl Vm {
         }
         // Compiling one of these borrows `here` and the table of words.
         self.ready_all()?;
-        self.task.share();
+        Task::share(self);
         (1..self.words.len()).try_for_each(|index| self.localise(self.words.at(index)))?;
         REPLACED.iter().try_for_each(|(old, new)| {
             self.set_kind(self.system_word(old)?, Kind::Alias(self.system_word(new)?))

@@ -39,7 +39,7 @@ impl Value for Target {
     const CELLS: u8 = 1;
 
     fn pop(vm: &mut Vm, cells: &mut impl Cells) -> Result<Target> {
-        let x = match cells.take(vm)? {
+        let x = match cells.take(vm.registers)? {
             x @ 0.. => return vm.target_of(vm.words.check(x)?).ok_or(Throw::BAD_NAME),
             x => !x,
         };
@@ -56,7 +56,7 @@ impl Value for Target {
     }
 
     fn push(self, vm: &mut Vm, cells: &mut impl Cells) -> Result {
-        cells.give(vm, self.cell())
+        cells.give(vm.registers, self.cell())
     }
 }
 
@@ -64,13 +64,13 @@ impl Value for Access {
     const CELLS: u8 = 1;
 
     fn pop(vm: &mut Vm, cells: &mut impl Cells) -> Result<Access> {
-        let index = cells.take(vm)?;
+        let index = cells.take(vm.registers)?;
         let all = [Access::Store, Access::Add, Access::Fetch, Access::Address];
         all.get(index as usize).copied().ok_or(Throw::BAD_NUMBER)
     }
 
     fn push(self, vm: &mut Vm, cells: &mut impl Cells) -> Result {
-        cells.give(vm, self as Cell)
+        cells.give(vm.registers, self as Cell)
     }
 }
 

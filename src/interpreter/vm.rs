@@ -1,14 +1,15 @@
 //! A task with its interpreter: all that a built-in word may ask for.
 
+use super::builtin::LockFree;
 use super::closures::Closures;
 use super::forget::History;
 use super::redirect::Deferrables;
-use super::state::States;
+use super::value::Part;
 use super::{Compiler, DataStack, Input, Known, Loader, Routine, SystemWords, Value};
 use crate::dictionary::{Dictionary, Header};
 use crate::ir::{Words, Xt};
 use crate::jit::{Jit, Program};
-use crate::task::{self, Config, Owner, Shared, Task};
+use crate::task::{self, Config, Idle, Own, Owner, Shared, States, Task};
 use forthlift_runtime::foreign::keeping_errno;
 use forthlift_runtime::{Cell, Result, Throw, panic_text, platform};
 use std::any::Any;
@@ -18,7 +19,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 /// Gives the text of a block.
 pub type BlockReader = fn(&mut Vm, Cell) -> Result<Vec<u8>>;
 
-/// Each task has one. What is [`Shared`] belongs to the whole machine.
+/// What a built-in word that needs no lock is given.
+pub type Runner<'a> = task::Runner<'a, Vm>;
+
+/// Each task has one, which is its guard of the machine's lock. What is [`Shared`] belongs to the whole machine.
 pub struct Vm {
     pub input: Input,
     pub compiler: Compiler,
@@ -27,7 +31,6 @@ pub struct Vm {
     pub latest: Option<Xt>,
     /// The name of the next word, if `nextname` or `noname` has given it.
     pub next_name: Option<Vec<u8>>,
-    pub(super) own_states: States,
     pub(super) read_block: BlockReader,
     pub dictionary: Shared<Dictionary>,
     pub loader: Shared<Loader>,
@@ -37,8 +40,8 @@ pub struct Vm {
     pub(super) closures: Shared<Closures>,
     pub(super) deferrable: Shared<Deferrables>,
     pub(super) states: Shared<States>,
-    /// Last, as the rest refers to its memory.
-    pub task: Task,
+    /// Last, as the rest refers to its memory. It is private so that a wait borrows the fields above too.
+    task: Task,
 }
 
 impl Deref for Vm {
@@ -57,12 +60,43 @@ impl DerefMut for Vm {
     }
 }
 
+/// The routines that need no lock and that this task has met, by their indexes. No index is ever used again.
+#[derive(Default)]
+struct LockFreeRoutines(Vec<Option<LockFree>>);
+
+/// Runs a built-in word, with room on the processor stack. A panic becomes a throw.
+#[inline(always)]
+pub(super) fn guarded<P: Part>(part: &mut P, word: impl FnOnce(&mut P) -> Result) -> Result {
+    #[cold]
+    #[inline(never)]
+    fn panicked(own: &mut Own, panic: Box<dyn Any + Send>) -> Throw {
+        own.fail(Throw::INTERNAL, panic_text(&*panic))
+    }
+    part.registers().check_headroom()?;
+    catch_unwind(AssertUnwindSafe(|| word(part))).unwrap_or_else(|panic| Err(panicked(part.own(), panic)))
+}
+
 impl Owner for Vm {
     #[inline(always)]
     fn call_routine(&mut self, index: u32) -> Result {
-        self.guarded(|vm| match &vm.routines[index as usize] {
-            &Routine::Function(function) => function(vm),
+        guarded(self, |vm| match &vm.routines[index as usize] {
+            &(Routine::Function(function) | Routine::LockFree(function, _)) => function(vm),
             Routine::Closure(closure) => std::rc::Rc::clone(closure)(vm),
+        })
+    }
+
+    #[inline(never)]
+    fn call_concurrently(runner: &mut Runner, index: u32) -> Result {
+        if let Some(&Some(function)) = runner.own_state::<LockFreeRoutines>().0.get(index as usize) {
+            return guarded(runner, function);
+        }
+        runner.locked(|vm| {
+            if let Routine::LockFree(_, function) = vm.routines[index as usize] {
+                let LockFreeRoutines(known) = vm.own_state();
+                known.resize(known.len().max(index as usize + 1), None);
+                known[index as usize] = Some(function);
+            }
+            vm.call_routine(index)
         })
     }
 
@@ -84,23 +118,26 @@ impl Vm {
     /// The main task of a machine that has no words yet.
     pub fn empty(config: &Config, read_block: BlockReader) -> Result<Box<Vm>> {
         let mut task = Task::new::<Vm>(config)?;
-        Ok(Box::new(Vm {
-            input: Input::default(),
-            compiler: Compiler::default(),
-            known: Known::default(),
-            latest: None,
-            next_name: None,
-            own_states: States::default(),
-            read_block,
-            dictionary: Shared::new(Dictionary::new(task.data.variable(0)?, task.data.variable(0)?)),
-            loader: Shared::default(),
-            history: Shared::default(),
-            system: Shared::default(),
-            routines: Shared::default(),
-            closures: Shared::default(),
-            deferrable: Shared::default(),
-            states: Shared::default(),
-            task,
+        let dictionary = Dictionary::new(task.data.variable(0)?, task.data.variable(0)?);
+        // SAFETY: the handles are the guard's.
+        Ok(Box::new(unsafe {
+            Vm {
+                input: Input::new(),
+                compiler: Compiler::default(),
+                known: Known::default(),
+                latest: None,
+                next_name: None,
+                read_block,
+                dictionary: Shared::new(dictionary),
+                loader: Shared::new(Default::default()),
+                history: Shared::new(Default::default()),
+                system: Shared::new(Default::default()),
+                routines: Shared::new(Default::default()),
+                closures: Shared::new(Default::default()),
+                deferrable: Shared::new(Default::default()),
+                states: Shared::new(Default::default()),
+                task,
+            }
         }))
     }
 
@@ -108,17 +145,16 @@ impl Vm {
     ///
     /// # Safety
     /// As for [`Task::launch`].
-    pub unsafe fn sibling(&mut self, id: Cell) -> Result<Box<Vm>> {
+    pub unsafe fn sibling(&mut self, id: Cell) -> Result<Idle<Vm>> {
         // SAFETY: passed on to the caller.
         unsafe {
-            Ok(Box::new(Vm {
+            Ok(Idle::new(Box::new(Vm {
                 task: self.task.launch(id)?,
                 input: self.input.sibling(),
                 compiler: Compiler::default(),
                 known: self.known.clone(),
                 latest: None,
                 next_name: None,
-                own_states: States::default(),
                 read_block: self.read_block,
                 dictionary: self.dictionary.share(),
                 loader: self.loader.share(),
@@ -128,7 +164,7 @@ impl Vm {
                 closures: self.closures.share(),
                 deferrable: self.deferrable.share(),
                 states: self.states.share(),
-            }))
+            })))
         }
     }
 
@@ -137,17 +173,21 @@ impl Vm {
         platform::run_guarded(self.registers, || action(self))
     }
 
-    /// Runs a built-in word, with room on the processor stack. A panic becomes a throw.
-    #[inline(always)]
-    pub(super) fn guarded(&mut self, word: impl FnOnce(&mut Vm) -> Result) -> Result {
-        self.registers.check_headroom()?;
-        catch_unwind(AssertUnwindSafe(|| word(self))).unwrap_or_else(|panic| Err(self.panicked(panic)))
+    /// The machine's one `T`, which all tasks share.
+    #[inline]
+    pub fn state<T: Any + Default>(&mut self) -> &mut T {
+        self.states.get()
     }
 
-    #[cold]
-    #[inline(never)]
-    fn panicked(&mut self, panic: Box<dyn Any + Send>) -> Throw {
-        self.fail(Throw::INTERNAL, panic_text(&*panic))
+    /// [`Self::state`] and [`Own::own_state`] at once.
+    #[inline]
+    pub fn both_states<S: Any + Default, T: Any + Default>(&mut self) -> (&mut S, &mut T) {
+        (self.states.get(), self.task.own_state())
+    }
+
+    /// The dictionary, together with the words that it names.
+    pub fn dictionary_and_words(&mut self) -> (&mut Dictionary, &Words) {
+        (&mut self.dictionary, &self.task.words)
     }
 
     #[inline(always)]
@@ -213,7 +253,7 @@ impl Vm {
         self.execute(self.words.check(x)?)
     }
 
-    /// [`Task::fail`], with a detail that may be made from the interpreter.
+    /// [`Own::fail`], with a detail that may be made from the interpreter.
     pub fn fail(&mut self, throw: Throw, detail: impl Into<String>) -> Throw {
         self.task.fail(throw, detail)
     }
@@ -232,7 +272,7 @@ impl Vm {
     }
 
     pub fn with_jit<T>(&mut self, action: impl FnOnce(&mut Jit, &mut Program) -> T) -> T {
-        let Task { registers, jit, words, code, .. } = &mut self.task;
+        let (registers, Task { jit, words, code, .. }) = (self.task.registers, &mut self.task);
         let name = |xt| match self.dictionary.header(words.index(xt)) {
             Header { name, place, .. } if name.is_empty() => {
                 format!("(noname)@{}:{}:{}", self.input.name(place.source), place.line, place.column)

@@ -16,4 +16,4 @@ pub use intrinsic::Intrinsic;
 pub use op::{Op, Step};
 pub use primitive::{Class, Prim, body};
 pub(crate) use table::primitives;
-pub use word::{Kind, MAX_TARGETS, Targets, Word, Words, Xt};
+pub use word::{Kind, MAX_TARGETS, Targets, Word, WordTable, Words, Xt};

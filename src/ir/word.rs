@@ -2,9 +2,9 @@
 
 use super::{Definition, Direct, Effect, Intrinsic, Op, Shape};
 use forthlift_runtime::platform::{Pages, prefault, release};
-use forthlift_runtime::{Cell, Result, Throw, memory::fetch};
-use std::cell::Cell as Shared;
-use std::{io, ops::Deref, rc::Rc};
+use forthlift_runtime::{Cell, Relaxed, Result, Throw, memory::fetch};
+use std::cell::Cell as Local;
+use std::{io, ops::Deref, rc::Rc, sync::Arc};
 
 /// What running a word does.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,23 +69,24 @@ pub const MAX_TARGETS: usize = 64;
 #[repr(C, align(64))]
 pub struct Word {
     /// Called with the xt and the data-stack pointer; returns the new pointer.
-    pub entry: Shared<usize>,
+    pub entry: Relaxed<usize>,
     /// Called with the xt and the word's inputs in registers, if its effect is known.
-    pub direct: Shared<usize>,
+    pub direct: Relaxed<usize>,
     /// The first threaded instruction, once the word has been translated.
-    pub code: Shared<usize>,
+    pub code: Relaxed<usize>,
     /// Calls left until the threaded engine asks what to do with the word.
-    pub fuel: Shared<u32>,
+    pub fuel: Relaxed<u32>,
     /// Whether `entry` is compiled code.
-    pub native: Shared<bool>,
+    pub native: Relaxed<bool>,
     /// Whether some translated or compiled code relies on the kind.
-    pub bound: Shared<bool>,
+    pub bound: Relaxed<bool>,
     /// The tag of the shape with which `direct` may be called.
-    pub shape: Shared<u16>,
-    pub kind: Shared<Kind>,
-    pub body: Shared<Cell>,
+    pub shape: Relaxed<u16>,
+    /// It changes only while no other task can be running the word.
+    pub kind: Local<Kind>,
+    pub body: Relaxed<Cell>,
     /// See [`Kind::family`].
-    pub family: Shared<Cell>,
+    pub family: Relaxed<Cell>,
 }
 
 impl Word {
@@ -131,13 +132,58 @@ impl Deref for Xt {
     }
 }
 
+/// The entries. Their number only grows while several tasks run.
+pub struct WordTable {
+    pages: Pages,
+    len: Relaxed<usize>,
+}
+
+impl WordTable {
+    pub fn start(&self) -> usize {
+        self.pages.range().start
+    }
+
+    #[inline]
+    pub fn index(&self, xt: Xt) -> usize {
+        (xt.address() - self.start()) / size_of::<Word>()
+    }
+
+    #[inline]
+    pub fn at(&self, index: usize) -> Xt {
+        // SAFETY: the remainder keeps the address inside the table.
+        unsafe { Xt::at(self.start() + index % Words::CAPACITY * size_of::<Word>()) }
+    }
+
+    /// The word that a program's value stands for.
+    #[inline]
+    pub fn check(&self, x: Cell) -> Result<Xt> {
+        let index = (x as usize).wrapping_sub(self.start()).rotate_right(size_of::<Word>().ilog2());
+        if (1..self.len.get()).contains(&index) { Ok(self.at(index)) } else { Err(Throw::BAD_ADDRESS) }
+    }
+
+    /// The word that a deferred one would run now.
+    #[inline]
+    pub fn action_of(&self, deferred: Xt) -> Result<Xt> {
+        self.check(fetch(deferred.body.get())?)
+    }
+}
+
 pub struct Words {
-    table: Pages,
+    table: Arc<WordTable>,
     definitions: Vec<Option<Rc<Definition>>>,
     /// By the index of a built-in word's routine, in rising order.
     intrinsics: Vec<(u32, Intrinsic)>,
     /// By the index of the routine.
     pub directs: Vec<Option<Direct>>,
+}
+
+impl Deref for Words {
+    type Target = WordTable;
+
+    #[inline(always)]
+    fn deref(&self) -> &WordTable {
+        &self.table
+    }
 }
 
 impl Words {
@@ -146,8 +192,9 @@ impl Words {
     pub const AT_START: usize = 1500;
 
     pub fn new() -> io::Result<Words> {
-        let table = Pages::low(Self::CAPACITY * size_of::<Word>())?;
-        prefault(table.range().start, Self::AT_START * size_of::<Word>());
+        let pages = Pages::low(Self::CAPACITY * size_of::<Word>())?;
+        let table = Arc::new(WordTable { pages, len: Relaxed::new(1) });
+        prefault(table.start(), Self::AT_START * size_of::<Word>());
         let mut definitions = Vec::with_capacity(2 * Self::AT_START);
         // Index 0 stays vacant, so that it can stand for no word.
         definitions.push(None);
@@ -166,42 +213,14 @@ impl Words {
             .insert(self.intrinsics.partition_point(|known| known.0 < routine), (routine, intrinsic));
     }
 
-    /// Has native code call `allocate` and `free`, as only one task can work on the heap's lists itself.
-    pub fn stop_inlining_heap(&mut self) {
-        self.intrinsics.retain(|known| !matches!(known.1, Intrinsic::Allocate | Intrinsic::Free));
-    }
-
-    pub fn start(&self) -> usize {
-        self.table.range().start
+    /// What a task may use without the lock.
+    pub fn table(&self) -> Arc<WordTable> {
+        Arc::clone(&self.table)
     }
 
     #[inline]
     pub fn len(&self) -> usize {
         self.definitions.len()
-    }
-
-    #[inline]
-    pub fn index(&self, xt: Xt) -> usize {
-        (xt.address() - self.start()) / size_of::<Word>()
-    }
-
-    #[inline]
-    pub fn at(&self, index: usize) -> Xt {
-        // SAFETY: the remainder keeps the address inside the table.
-        unsafe { Xt::at(self.start() + index % Self::CAPACITY * size_of::<Word>()) }
-    }
-
-    /// The word that a program's value stands for.
-    #[inline]
-    pub fn check(&self, x: Cell) -> Result<Xt> {
-        let index = (x as usize).wrapping_sub(self.start()).rotate_right(size_of::<Word>().ilog2());
-        if (1..self.len()).contains(&index) { Ok(self.at(index)) } else { Err(Throw::BAD_ADDRESS) }
-    }
-
-    /// The word that a deferred one would run now.
-    #[inline]
-    pub fn action_of(&self, deferred: Xt) -> Result<Xt> {
-        self.check(fetch(deferred.body.get())?)
     }
 
     pub fn add(&mut self, kind: Kind, body: Cell, entry: usize) -> Result<Xt> {
@@ -210,20 +229,21 @@ impl Words {
         }
         let xt = self.at(self.len());
         let word = Word {
-            entry: Shared::new(entry),
-            direct: Shared::new(0),
-            code: Shared::new(0),
-            fuel: Shared::new(0),
-            native: Shared::new(false),
-            bound: Shared::new(false),
-            shape: Shared::new(Shape::UNKNOWN),
-            kind: Shared::new(kind),
-            body: Shared::new(body),
-            family: Shared::new(kind.family()),
+            entry: Relaxed::new(entry),
+            direct: Relaxed::new(0),
+            code: Relaxed::new(0),
+            fuel: Relaxed::new(0),
+            native: Relaxed::new(false),
+            bound: Relaxed::new(false),
+            shape: Relaxed::new(Shape::UNKNOWN),
+            kind: Local::new(kind),
+            body: Relaxed::new(body),
+            family: Relaxed::new(kind.family()),
         };
         // SAFETY: the entry is vacant and inside the table.
         unsafe { (xt.address() as *mut Word).write(word) };
         self.definitions.push(None);
+        self.table.len.set(self.len());
         Ok(xt)
     }
 
@@ -233,6 +253,7 @@ impl Words {
         // SAFETY: the range is inside the table. Native code that executes a zeroed entry faults.
         unsafe { release(start..start + (self.len() - len) * size_of::<Word>()) };
         self.definitions.truncate(len);
+        self.table.len.set(len);
     }
 
     pub fn definition(&self, xt: Xt) -> Option<&Rc<Definition>> {

@@ -167,7 +167,7 @@ impl Jit {
             .collect::<Result<_, _>>()
             .or(Err(Obstacle::TooLarge))?;
         let handovers = (0..graph.snapshots.len())
-            .map(|snapshot| graph.handover(snapshot, &code, program.code.halt(), key.start))
+            .map(|snapshot| graph.handover(snapshot, &code, Code::halt(program.registers), key.start))
             .collect();
         Ok(Plan {
             counter: (hurried && (graph.stinted || graph.has_loop())).then(Box::default),

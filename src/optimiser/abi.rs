@@ -60,13 +60,14 @@ pub struct Addresses {
     /// Where the C function that is running is named.
     pub c_function: usize,
     pub word_table: usize,
+    /// The main task's heap, and where each task names its own.
     pub heap: usize,
+    pub own_heap: usize,
     pub data_space: Range<Cell>,
     pub helpers: Helpers,
 }
 
 impl Addresses {
-    /// All but the heap's, which has none yet.
     pub fn new(
         registers: &Registers,
         word_table: usize,
@@ -96,7 +97,8 @@ impl Addresses {
             checkpoints: registers.checkpoints.as_ptr() as usize,
             c_function: registers.foreign.running_address(),
             word_table,
-            heap: 0,
+            heap: registers.heap.get(),
+            own_heap: registers.heap.as_ptr() as usize,
             data_space: data_space.start as Cell..data_space.end as Cell,
             helpers,
         }

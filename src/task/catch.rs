@@ -6,7 +6,7 @@
 //! from the `catch`.
 
 use super::execute::{execute, run, run_protected};
-use super::{Leaving, Owner, PATIENCE, Task};
+use super::{Leaving, Owner, PATIENCE, Runner, Task};
 use crate::ir::Kind;
 use crate::threaded::TryFrame;
 use forthlift_runtime::{CELL, Cell, Registers, Result, Stack, Throw};
@@ -65,7 +65,7 @@ impl Checkpoint {
     /// Takes one in `place`, as it is too large to move about.
     #[inline(always)]
     pub(super) fn take<'a, M: Owner>(
-        vm: &M,
+        vm: &Runner<M>,
         registers: &Registers,
         place: &'a mut MaybeUninit<Checkpoint>,
     ) -> &'a Checkpoint {
@@ -101,15 +101,15 @@ impl Checkpoint {
 
     /// Whether [`Self::restore_stacks`] is all that a throw needs now.
     #[inline(always)]
-    pub(super) fn is_plain<M: Owner>(&self, vm: &M) -> bool {
+    pub(super) fn is_plain<M: Owner>(&self, vm: &Runner<M>) -> bool {
         vm.open_definitions() <= self.definitions && !vm.faults.is_pending()
     }
 
-    pub(super) fn restore<M: Owner>(&self, vm: &mut M) {
+    pub(super) fn restore<M: Owner>(&self, vm: &mut Runner<M>) {
         let registers = vm.registers;
         self.restore_stacks(registers);
         if vm.open_definitions() > self.definitions {
-            registers.locked(|| vm.abandon_definitions(self.definitions));
+            vm.locked(|vm| vm.abandon_definitions(self.definitions));
             vm.variables.state.set(self.state);
         }
         vm.faults.catch();
@@ -124,9 +124,9 @@ impl Checkpoint {
 /// Runs `action` as a `catch` frame. The outer error is one that nothing may catch.
 #[inline(always)]
 fn catching<M: Owner, T>(
-    vm: &mut M,
+    vm: &mut Runner<M>,
     checkpoint: &Checkpoint,
-    action: impl FnOnce(&mut M) -> Result<T>,
+    action: impl FnOnce(&mut Runner<M>) -> Result<T>,
 ) -> Result<Result<T>> {
     let catches = &vm.registers.catches;
     catches.set(catches.get() + 1);
@@ -141,17 +141,16 @@ fn catching<M: Owner, T>(
     Ok(result)
 }
 
-/// The word `catch`.
+/// The word `catch`, under [`super::run_unlocked`].
 #[inline(always)]
-pub fn catch<M: Owner>(vm: &mut M) -> Result {
-    let registers = vm.registers;
-    if !registers.is_shared() {
-        vm.jit.expect_catches();
+pub fn catch<M: Owner>(vm: &mut Runner<M>) -> Result {
+    if !vm.registers.is_shared() {
+        vm.locked(|vm| vm.jit.expect_catches());
     }
     let x = vm.registers.data.pop()?;
-    let work = |vm: &mut M| match vm.words.check(x)? {
+    let work = |vm: &mut Runner<M>| match vm.table.check(x)? {
         xt if xt.kind.get() == Kind::Colon => run(vm, xt),
-        xt => registers.locked(|| execute(vm, xt)),
+        xt => vm.locked(|vm| execute(vm, xt)),
     };
     let mut place = MaybeUninit::uninit();
     let checkpoint = Checkpoint::take(vm, vm.registers, &mut place);
@@ -160,7 +159,7 @@ pub fn catch<M: Owner>(vm: &mut M) -> Result {
 }
 
 /// Runs threaded code from `body` to an `EndTry`, restarting at `handler` after each throw.
-pub(super) fn try_region<M: Owner>(vm: &mut M, body: usize, handler: usize) -> Result<usize> {
+pub(super) fn try_region<M: Owner>(vm: &mut Runner<M>, body: usize, handler: usize) -> Result<usize> {
     vm.registers.check_headroom()?;
     // The handler's address on the return stack keeps a marker from freeing this code.
     vm.registers.returns.push(handler as Cell)?;
@@ -172,14 +171,14 @@ pub(super) fn try_region<M: Owner>(vm: &mut M, body: usize, handler: usize) -> R
 /// Runs a `try` whose frame is in place, from the instruction that `start` gives.
 #[inline(always)]
 fn run_region<M: Owner>(
-    vm: &mut M,
+    vm: &mut Runner<M>,
     checkpoint: &Checkpoint,
     handler: usize,
-    start: impl FnOnce(&mut M) -> Result<usize>,
+    start: impl FnOnce(&mut Runner<M>) -> Result<usize>,
 ) -> Result<usize> {
     let ([floor, _], mut start) = (checkpoint.floors(), Some(start));
     loop {
-        let work = |vm: &mut M| {
+        let work = |vm: &mut Runner<M>| {
             let ip = start.take().map_or(Ok(handler), |start| start(vm))?;
             run_protected(vm, ip, floor)
         };
@@ -197,7 +196,7 @@ fn run_region<M: Owner>(
 /// Runs on from `ip` to the end of the `try`s that native code has begun, and whose frames have been
 /// rebuilt. Both lists start with the outermost.
 pub(super) fn finish_tries<M: Owner>(
-    vm: &mut M,
+    vm: &mut Runner<M>,
     tries: &[TryFrame],
     checkpoints: &mut [Checkpoint],
     ip: usize,

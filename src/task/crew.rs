@@ -3,7 +3,7 @@
 use super::guests::Guests;
 use super::variables::{PROGRAM_PART, Variables};
 use super::work::Work;
-use super::{Leaving, Task};
+use super::{Leaving, Own, Task};
 use forthlift_runtime::platform::Pages;
 use forthlift_runtime::{Cell, Registers, Result, Sizes, Throw, memory};
 use std::collections::{BTreeMap, VecDeque};
@@ -125,21 +125,12 @@ impl Crew {
         }
         self.user_bytes = end;
         self.areas()
-            .try_for_each(|area| memory::bytes_mut(area + offset, bytes.max(0)).map(|new| new.fill(0)))?;
+            .try_for_each(|area| memory::bytes_mut(area + offset, bytes.max(0)).map(|mut new| new.fill(0)))?;
         Ok(offset)
     }
 }
 
 impl Task {
-    /// What stands for this task in a program.
-    pub fn id(&self) -> Cell {
-        self.variables.area
-    }
-
-    pub fn is_main(&self) -> bool {
-        self.registers.user_shift == 0
-    }
-
     /// The task that a program's value stands for.
     pub fn member(&mut self, id: Cell) -> Result<&mut Member> {
         if !self.crew.members.contains_key(&id) {
@@ -167,7 +158,6 @@ impl Task {
         self.storage.share();
         self.jit.expect_tasks();
         self.code.take_care(&self.words);
-        self.words.stop_inlining_heap();
         self.registers.epoch.set(self.registers.epoch.get() + 1);
     }
 
@@ -175,7 +165,7 @@ impl Task {
     pub fn add_member(&mut self, role: Role, sizes: Sizes) -> Result<Cell> {
         let area = Pages::guarded(PROGRAM_PART.end as usize)?;
         let (id, start) = (area.range().start as Cell, PROGRAM_PART.start);
-        memory::copy(memory::bytes(self.id() + start, self.crew.user_bytes - start)?, id + start)?;
+        memory::copy(&memory::bytes(self.id() + start, self.crew.user_bytes - start)?, id + start)?;
         // SAFETY: the area is there.
         let theirs = unsafe { Variables::at(id, self.variables.common) }.inherited();
         theirs.iter().zip(self.variables.inherited()).for_each(|(theirs, own)| theirs.set(own.get()));
@@ -186,7 +176,8 @@ impl Task {
     /// Gives a task its stacks, and counts it as running until it calls [`Self::retire`].
     ///
     /// # Safety
-    /// The machine has been shared, and the main task outlives the run of this one.
+    /// The machine has been shared, and the main task outlives the run of this one. The new task becomes a guard only
+    /// once it has the lock.
     pub unsafe fn launch(&mut self, id: Cell) -> Result<Task> {
         let (sizes, role) = match *self.member(id)? {
             Member { registers: None, sizes, role, .. } => (sizes, role),
@@ -196,23 +187,19 @@ impl Task {
         let storage = storage.map_err(|error| self.fail(error.into(), "no room for the stacks of a task"))?;
         // SAFETY: the task drops its storage last, and a member keeps its area while it runs.
         let task = unsafe {
+            let (variables, heap) = (Variables::at(id, self.variables.common), self.heap.sibling());
             Task {
-                registers: storage.registers(),
-                variables: Variables::at(id, self.variables.common),
-                faults: self.faults.sibling(),
-                leaving: None,
-                held: 0,
+                own: Own::new(storage.registers(), variables, heap, self.words.table(), self.notes_targets),
                 crew: self.crew.share(),
                 jit: self.jit.share(),
                 code: self.code.share(),
                 words: self.words.share(),
                 data: self.data.share(),
-                heap: self.heap.share(),
                 files: self.files.share(),
+                exceptions: self.exceptions.share(),
                 storage,
             }
         };
-        task.variables.start(task.registers);
         self.member(id)?.registers = Some(task.registers);
         self.crew.ended.retain(|&other| other != id);
         self.crew.running += usize::from(role != Role::Worker);

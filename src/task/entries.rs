@@ -5,9 +5,9 @@
 //! data-stack pointer. They own nothing when they jump, and the stacks are guarded.
 #![allow(unsafe_op_in_unsafe_fn)]
 
-use super::Owner;
 use super::catch::{Checkpoint, finish_tries};
-use super::execute::{execute, from_forth, prepare};
+use super::execute::{execute, prepare};
+use super::{Owner, Runner};
 use crate::ir::{Kind, Op, Xt};
 use crate::optimiser::Helpers;
 use crate::threaded::{self, Floor, Handover, Host, Miss, Reason};
@@ -47,22 +47,16 @@ pub fn catch_entry<M: Owner>() -> usize {
 
 type Entry = unsafe extern "C" fn(usize, usize) -> usize;
 
-unsafe fn machine<'a, M>(registers: &Registers) -> &'a mut M {
-    &mut *registers.machine.get().cast()
-}
-
 /// Runs Rust code for a native caller, and gives the stack pointer that it leaves.
 #[inline(always)]
 unsafe fn cross<M: Owner>(
     xt: usize,
     sp: usize,
     caller: NativeFrame,
-    action: impl FnOnce(&mut M, Xt) -> Result,
+    action: impl FnOnce(&mut Runner<M>, Xt) -> Result,
 ) -> usize {
     let registers = platform::current();
-    let (xt, vm) = (Xt::at(xt), machine::<M>(registers));
-    // This spares the code that is inlined here a chain of loads.
-    std::hint::assert_unchecked(std::ptr::eq(vm.registers, registers));
+    let (xt, vm) = (Xt::at(xt), &mut Runner::calling(registers));
     let crossing =
         Crossing { caller, return_stack: registers.returns.pointer(), outer: registers.crossing.get() };
     registers.crossing.set(&crossing);
@@ -75,7 +69,7 @@ unsafe fn cross<M: Owner>(
 }
 
 /// Runs threaded code until it exits to the native caller, whose return stack and locals stack end at `floors`.
-unsafe fn run_from<M: Owner>(vm: &mut M, ip: usize, floors: [usize; 2]) -> Result {
+unsafe fn run_from<M: Owner>(vm: &mut Runner<M>, ip: usize, floors: [usize; 2]) -> Result {
     let registers = vm.registers;
     registers.check_headroom()?;
     threaded::run(vm, registers, ip, Floor::Native(floors[0]));
@@ -87,7 +81,7 @@ fn floors(registers: &Registers) -> [usize; 2] {
     [registers.returns.pointer(), registers.locals.pointer()]
 }
 
-unsafe fn run_whole<M: Owner>(vm: &mut M, xt: Xt) -> Result {
+unsafe fn run_whole<M: Owner>(vm: &mut Runner<M>, xt: Xt) -> Result {
     run_from(vm, xt.code.get(), floors(vm.registers))
 }
 
@@ -95,7 +89,7 @@ with_caller_frame!(enter_builtin<M: Owner> => builtin::<M>);
 unsafe extern "C" fn builtin<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
     cross::<M>(xt, sp, caller, |vm, xt| match xt.kind.get() {
         Kind::Builtin(index, _) => vm.call_builtin(index),
-        _ => from_forth(vm, |vm| execute(vm, xt)),
+        _ => vm.locked(|vm| execute(vm, xt)),
     })
 }
 
@@ -108,9 +102,9 @@ with_caller_frame!(enter_threaded<M: Owner> => threaded_unless_hot::<M>);
 unsafe extern "C" fn threaded_unless_hot<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
     cross::<M>(xt, sp, caller, |vm, xt| {
         prepare(vm, xt)?;
-        if xt.native.get() && !vm.registers.is_shared() && vm.jit.has_run_out(xt) {
+        if xt.native.get() && vm.alone().is_some_and(|vm| vm.jit.has_run_out(xt)) {
             vm.registers.check_headroom()?;
-            from_forth(vm, |vm| vm.with_jit(|jit, program| jit.count_is_due(program, xt)));
+            vm.locked(|vm| vm.with_jit(|jit, program| jit.count_is_due(program, xt)));
         }
         if !xt.native.get() {
             return run_whole(vm, xt);
@@ -124,7 +118,7 @@ with_caller_frame!(interpret<M: Owner> => threaded_always::<M>);
 unsafe extern "C" fn threaded_always<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
     cross::<M>(xt, sp, caller, |vm, xt| {
         vm.registers.check_headroom()?;
-        from_forth(vm, |vm| vm.jit.missed(xt, None, Miss::Depth));
+        vm.locked(|vm| vm.jit.missed(xt, None, Miss::Depth));
         run_whole(vm, xt)
     })
 }
@@ -150,12 +144,10 @@ unsafe extern "C" fn threaded_rest<M: Owner>(tagged: usize, sp: usize, caller: N
             handover.rebuild(registers, floors[0])?;
         }
         if let Reason::Missed(miss) = reason {
-            from_forth(vm, |vm| vm.jit.missed(xt, handover.running, miss));
+            vm.locked(|vm| vm.jit.missed(xt, handover.running, miss));
         }
         if !checkpoints.is_empty() {
-            let end = finish_tries(vm, &handover.tries, checkpoints, ip);
-            registers.let_go();
-            ip = end?;
+            ip = finish_tries(vm, &handover.tries, checkpoints, ip)?;
         }
         registers.ip.set(ip);
         if handover.running.is_some() { Ok(()) } else { run_from(vm, ip, floors) }
@@ -166,7 +158,7 @@ unsafe extern "C" fn checkpoint<M: Owner>(
     place: &mut MaybeUninit<Checkpoint>,
     registers: &Registers,
 ) -> usize {
-    Checkpoint::take(machine::<M>(registers), registers, place);
+    Checkpoint::take(&Runner::<M>::calling(registers), registers, place);
     0
 }
 
@@ -174,10 +166,10 @@ unsafe extern "C" fn roll_back<M: Owner>(checkpoint: &Checkpoint, registers: &Re
     #[cold]
     #[inline(never)]
     unsafe extern "C" fn in_full<M: Owner>(checkpoint: &Checkpoint, registers: &Registers) -> usize {
-        registers.unlinked(|| checkpoint.restore(machine::<M>(registers)));
+        registers.unlinked(|| checkpoint.restore(&mut Runner::<M>::calling(registers)));
         registers.data.pointer()
     }
-    if !checkpoint.is_plain(machine::<M>(registers)) {
+    if !checkpoint.is_plain(&Runner::<M>::calling(registers)) {
         return in_full::<M>(checkpoint, registers);
     }
     checkpoint.restore_stacks(registers);
@@ -192,8 +184,8 @@ unsafe extern "C" fn landed<M: Owner>(handler: &NativeHandler, registers: &Regis
         registers: &Registers,
         code: Cell,
     ) -> Cell {
-        let vm = machine::<M>(registers);
-        registers.let_go();
+        let mut vm = Runner::<M>::calling(registers);
+        vm.let_go();
         if vm.way_out(Throw(code)).is_some() {
             handler.pass_on(registers, Throw(code));
         }
@@ -201,7 +193,7 @@ unsafe extern "C" fn landed<M: Owner>(handler: &NativeHandler, registers: &Regis
         code
     }
     let Some(throw) = handler.land(registers) else { return 0 };
-    let vm = machine::<M>(registers);
+    let vm = Runner::<M>::calling(registers);
     if registers.is_holding() || vm.way_out(throw).is_some() || vm.faults.is_pending() {
         return in_full::<M>(handler, registers, throw.0);
     }
@@ -237,7 +229,7 @@ unsafe extern "C" fn enter_indirect<M: Owner>(xt: usize, mut sp: usize) -> usize
             }
             Kind::Alias(target) => target,
             Kind::Defer => {
-                let target = machine::<M>(registers).words.check(peek(xt.body.get()));
+                let target = Runner::<M>::calling(registers).table.check(peek(xt.body.get()));
                 registers.poll_interrupt().and(target).unwrap_or_else(|throw| unwind::throw(registers, throw))
             }
             _ => return call_entry(xt, sp),

@@ -1,9 +1,8 @@
 //! What is known of a throw besides its code: the words for it, and where it came from.
 
-use super::{Shared, Task};
+use super::{Own, Task};
 use crate::ir::Place;
 use forthlift_runtime::{Cell, Throw};
-use indexmap::IndexSet;
 
 /// The first code that `exception` gives out; they count down from here.
 const FIRST_EXCEPTION: Cell = -4095;
@@ -60,19 +59,9 @@ pub struct Faults {
     current: Option<Fault>,
     /// The last one caught, in case it is thrown again before the next token is read.
     caught: Option<Fault>,
-    exceptions: Shared<IndexSet<String>>,
 }
 
 impl Faults {
-    /// For another task.
-    ///
-    /// # Safety
-    /// As for [`Shared::share`].
-    pub(super) unsafe fn sibling(&self) -> Faults {
-        // SAFETY: passed on to the caller.
-        Faults { current: None, caught: None, exceptions: unsafe { self.exceptions.share() } }
-    }
-
     /// Whether [`Self::catch`] has anything to do.
     #[inline]
     pub fn is_pending(&self) -> bool {
@@ -109,21 +98,23 @@ impl Faults {
         let fault = self.current.take_if(same).or_else(|| self.caught.take_if(same));
         self.current.insert(fault.unwrap_or_else(|| Fault { code: throw.0, ..Fault::default() }))
     }
+}
 
+impl Task {
     /// A new throw code with its own text.
     pub fn add_exception(&mut self, text: String) -> Cell {
         FIRST_EXCEPTION - self.exceptions.insert_full(text).0 as Cell
     }
 
     /// The code in words.
-    pub fn text(&self, throw: Throw) -> String {
+    pub fn throw_text(&self, throw: Throw) -> String {
         let own =
             FIRST_EXCEPTION.checked_sub(throw.0).and_then(|index| self.exceptions.get_index(index as usize));
         own.cloned().or(throw.text().map(Into::into)).unwrap_or_else(|| "uncaught exception".into())
     }
 }
 
-impl Task {
+impl Own {
     /// Starts a throw that has something to say.
     #[cold]
     pub fn fail(&mut self, throw: Throw, detail: impl Into<String>) -> Throw {

@@ -3,7 +3,7 @@
 //! To the rest of the crew a guest is a task like any other, which dozes until it is rung. Here a doze hands the
 //! thread to another task that has been rung, and the thread sleeps only if there is none.
 
-use super::{Owner, Task};
+use super::{Idle, Owner, Task};
 use forthlift_runtime::Registers;
 use std::any::Any;
 use std::collections::{BTreeMap, VecDeque};
@@ -81,11 +81,11 @@ extern "C" fn visit<M: Owner + 'static, F: FnOnce(&mut M)>(parcel: usize) -> ! {
 
 impl Task {
     /// Has a task that has just been launched run `body` as a guest.
-    pub fn take_in<M: Owner + 'static, F: FnOnce(&mut M) + 'static>(&mut self, guest: Box<M>, body: F) {
+    pub fn take_in<M: Owner + 'static, F: FnOnce(&mut M) + 'static>(&mut self, guest: Idle<M>, body: F) {
         let (registers, guests) = (guest.registers, &mut self.crew.guests);
         // SAFETY: it has not run yet.
         unsafe {
-            registers.lodge(guests.host, visit::<M, F>, Box::into_raw(Box::new((guest, body))) as usize)
+            registers.lodge(guests.host, visit::<M, F>, Box::into_raw(Box::new((guest.0, body))) as usize)
         };
         guests.ring(registers);
     }
@@ -94,7 +94,7 @@ impl Task {
     #[inline(always)]
     pub(super) fn switch_to(&mut self, next: &Registers) {
         if !ptr::eq(next, self.registers) {
-            // SAFETY: Rust code holds the lock, and only one of the tasks on a thread is not suspended.
+            // SAFETY: the guard is borrowed, and only one of the tasks on a thread is not suspended.
             unsafe { self.registers.switch_to(next) };
             if self.crew.guests.ended.is_some() {
                 self.crew.guests.ended = None;
@@ -109,7 +109,9 @@ impl Task {
             return Some(next);
         }
         guests.sleeper = Some(registers);
-        registers.doze(guests.alarms.keys().next().map(|alarm| alarm.0));
+        let alarm = guests.alarms.keys().next().map(|alarm| alarm.0);
+        // SAFETY: the guard is borrowed.
+        unsafe { registers.doze(alarm) };
         self.crew.guests.sleeper = None;
         self.crew.guests.next(registers)
     }
@@ -128,7 +130,8 @@ impl Task {
     pub(super) fn doze(&mut self, deadline: Option<Instant>) {
         let registers = self.registers;
         if !self.crew.guests.shares_thread(registers) {
-            return registers.doze(deadline);
+            // SAFETY: the guard is borrowed.
+            return unsafe { registers.doze(deadline) };
         }
         let alarm = deadline.map(|deadline| (deadline, ptr::from_ref(registers) as usize));
         self.crew.guests.alarms.extend(alarm.map(|alarm| (alarm, registers)));

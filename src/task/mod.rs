@@ -8,7 +8,9 @@ mod execute;
 mod fault;
 mod guests;
 mod output;
+mod own;
 mod shared;
+mod states;
 mod variables;
 mod waiting;
 mod work;
@@ -18,19 +20,22 @@ pub use crew::Role;
 pub use entries::{catch_entry, entry_for};
 pub use execute::execute;
 pub use fault::{Fault, Location};
-pub use shared::Shared;
+pub use own::Own;
+pub use shared::{Idle, Runner, Shared, run_unlocked};
+pub use states::States;
 pub use work::{Group, Job};
 
 use crate::ir::{Definition, Op, Words, Xt, plain};
-use crate::jit::{Jit, Program, Settings};
+use crate::jit::{Jit, Mode, Program, Settings};
 use crate::optimiser::Addresses;
 use crate::threaded::Code;
 use crew::Crew;
 use forthlift_runtime::heap::Heap;
 use forthlift_runtime::io::Files;
 use forthlift_runtime::memory::DataSpace;
-use forthlift_runtime::{Region, Registers, Result, Sizes, Storage, Throw, platform};
-use std::ops::DerefMut;
+use forthlift_runtime::{Region, Result, Sizes, Storage};
+use indexmap::IndexSet;
+use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 use variables::Variables;
 
@@ -50,30 +55,45 @@ pub enum Leaving {
     Quit,
 }
 
+/// A task that holds the machine's lock: see [`shared`].
 pub struct Task {
-    pub registers: &'static Registers,
-    pub variables: Variables,
-    pub faults: fault::Faults,
-    leaving: Option<Leaving>,
-    /// A return address that the threaded engine holds aside.
-    held: usize,
+    own: Own,
     pub crew: Shared<Crew>,
     pub jit: Shared<Jit>,
     pub code: Shared<Code>,
     pub words: Shared<Words>,
     pub data: Shared<DataSpace>,
-    pub heap: Shared<Heap>,
     pub files: Shared<Files>,
+    /// The texts of the codes that `exception` has given out.
+    exceptions: Shared<IndexSet<String>>,
     /// Last, as the rest refers to it.
     storage: Storage,
 }
 
+impl Deref for Task {
+    type Target = Own;
+
+    #[inline(always)]
+    fn deref(&self) -> &Own {
+        &self.own
+    }
+}
+
+impl DerefMut for Task {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Own {
+        &mut self.own
+    }
+}
+
 /// What a task needs of the layer that it is a part of, which has the built-in words and the names.
 pub trait Owner: DerefMut<Target = Task> + Sized {
-    /// Runs a built-in word. The caller of each of these holds the lock.
+    /// Runs a built-in word.
     fn call_routine(&mut self, index: u32) -> Result;
+    /// The same while there are several tasks. It takes the lock only if the word needs that.
+    fn call_concurrently(runner: &mut Runner<Self>, index: u32) -> Result;
     fn with_jit<T>(&mut self, action: impl FnOnce(&mut Jit, &mut Program) -> T) -> T;
-    /// How many definitions are being compiled.
+    /// How many definitions are being compiled. This must read only what is the task's own.
     fn open_definitions(&self) -> usize;
     /// Takes back those beyond the first `depth`.
     fn abandon_definitions(&mut self, depth: usize);
@@ -86,25 +106,23 @@ impl Task {
         // SAFETY: the task owns the storage and drops it last.
         let registers = unsafe { storage.registers() };
         let mut data = DataSpace::new(config.sizes.bytes(Region::DataSpace))?;
-        let (words, heap) = (Words::new()?, Shared::<Heap>::default());
-        let mut addresses = Addresses::new(registers, words.start(), data.range(), entries::helpers::<M>());
-        addresses.heap = &raw const *heap as usize;
-        let variables = Variables::new(&mut data)?;
-        variables.start(registers);
-        Ok(Task {
-            registers,
-            variables,
-            crew: Shared::new(Crew::new(variables.area, registers, config.sizes)),
-            faults: fault::Faults::default(),
-            leaving: None,
-            held: 0,
-            jit: Shared::new(Jit::new(config.jit, registers, addresses)),
-            code: Shared::new(Code::new(registers, config.jit.turns())),
-            words: Shared::new(words),
-            data: Shared::new(data),
-            heap,
-            files: Shared::default(),
-            storage,
+        let (words, variables) = (Words::new()?, Variables::new(&mut data)?);
+        let own =
+            Own::new(registers, variables, Heap::default(), words.table(), config.jit.mode != Mode::Off);
+        let addresses = Addresses::new(registers, words.start(), data.range(), entries::helpers::<M>());
+        // SAFETY: the handles are the guard's.
+        Ok(unsafe {
+            Task {
+                own,
+                crew: Shared::new(Crew::new(variables.area, registers, config.sizes)),
+                jit: Shared::new(Jit::new(config.jit, registers, addresses)),
+                code: Shared::new(Code::new(registers, config.jit.turns())),
+                words: Shared::new(words),
+                data: Shared::new(data),
+                files: Shared::new(Files::default()),
+                exceptions: Shared::new(IndexSet::new()),
+                storage,
+            }
         })
     }
 
@@ -117,22 +135,5 @@ impl Task {
             self.jit.expect_catches();
         }
         self.words.define(xt, definition);
-    }
-
-    pub fn leave(&mut self, way: Leaving) -> Throw {
-        self.leaving = Some(way);
-        Throw::BYE
-    }
-
-    /// The way out that `throw` is, if no `catch` may stop it: the program's own, a signal's or another task's.
-    #[inline]
-    pub fn way_out(&self, throw: Throw) -> Option<Leaving> {
-        let asked = || self.registers.stop_status().or(platform::ending::is_requested().then_some(1));
-        self.leaving.or_else(|| (throw == Throw::BYE).then(asked)?.map(Leaving::Bye))
-    }
-
-    /// Calls off the way out that is under way.
-    pub fn stay(&mut self) {
-        self.leaving = None;
     }
 }

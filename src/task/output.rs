@@ -1,16 +1,60 @@
 //! Printing, and the order that it keeps with reading.
 
+use super::waiting::GLANCE;
 use super::{Leaving, Task};
 use forthlift_runtime::io::{STDERR, STDIN, STDOUT, Stream};
 use forthlift_runtime::{Cell, Result, Throw, platform};
 
 impl Task {
+    /// The stream, once no other task is in the middle of reading it. A read lets go of the lock while it waits.
+    #[inline(always)]
+    pub fn stream(&mut self, file: Cell) -> Result<&mut Stream> {
+        if self.files.is_awaited(file) {
+            self.await_stream(file)?;
+        }
+        // SAFETY: the stream borrows the whole guard.
+        unsafe { self.files.lend(file) }
+    }
+
+    #[cold]
+    fn await_stream(&mut self, file: Cell) -> Result {
+        while self.files.is_awaited(file) {
+            self.unlocked(|| std::thread::sleep(GLANCE));
+            self.registers.poll_interrupt()?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn write_to(&mut self, file: Cell, bytes: &[u8]) -> Result {
+        if self.files.try_write(file, bytes) { Ok(()) } else { self.write_slowly(file, bytes) }
+    }
+
+    #[inline(never)]
+    fn write_slowly(&mut self, file: Cell, bytes: &[u8]) -> Result {
+        self.stream(file)?;
+        self.files.write(file, bytes)
+    }
+
+    /// Closes a file, and gives the wait status if it is a pipe. The standard three stay open, and so does one whose
+    /// flush is interrupted.
+    pub fn close(&mut self, file: Cell) -> Result<Cell> {
+        self.stream(file)?;
+        let (stream, flushed) = self.files.remove(file)?;
+        let status = match stream {
+            Some(mut pipe) if pipe.is_pipe() => self.unlocked(|| pipe.close())?,
+            Some(mut stream) => stream.close()?,
+            None => 0,
+        };
+        flushed.map(|()| status)
+    }
+
     /// Writes to the current output, whatever the program has made of `type` and `emit`.
     #[inline(always)]
     pub fn print_plainly(&mut self, bytes: &[u8]) -> Result {
         let (file, column) = (self.variables.outfile.get(), self.variables.column);
         column.set(column.get().wrapping_add(bytes.len() as Cell));
-        self.files.write(file, bytes).map_err(|throw| self.write_failed(file, throw))
+        self.write_to(file, bytes).map_err(|throw| self.write_failed(file, throw))
     }
 
     /// A reader that has closed standard output wants no more, which ends the program quietly.
@@ -23,8 +67,7 @@ impl Task {
             return self.leave(Leaving::Bye(0));
         }
         let name = self
-            .files
-            .get(file)
+            .stream(file)
             .map_or_else(|_| "a file that is not open".into(), |stream| stream.name().to_owned());
         self.fail(throw, format!("cannot write to {name}"))
     }
@@ -54,16 +97,16 @@ impl Task {
     /// standard input can block, and a throw from that is not the reader's ior.
     #[inline]
     pub fn reader(&mut self, file: Cell) -> Result<Result<&mut Stream>> {
-        if file == STDIN && self.files.get(file)?.buffered().is_empty() {
+        if file == STDIN && self.stream(file)?.buffered().is_empty() {
             self.show_output()?;
         }
-        Ok(self.files.get(file))
+        Ok(self.stream(file))
     }
 
     /// The same for whole lines, which a terminal should let the user edit.
     #[inline]
     pub fn line_reader(&mut self, file: Cell) -> Result<Result<&mut Stream>> {
-        if file == STDIN && self.files.get(file)?.is_terminal() {
+        if file == STDIN && self.stream(file)?.is_terminal() {
             platform::restore_terminal();
         }
         self.reader(file)

@@ -10,7 +10,7 @@ use forthlift_runtime::{Cell, Result, memory};
 use std::time::{Duration, Instant};
 
 /// How often a task that shares its thread looks at the files that it waits for.
-const GLANCE: Duration = Duration::from_millis(1);
+pub(super) const GLANCE: Duration = Duration::from_millis(1);
 
 impl Crew {
     /// Gives a cooperative task a place in the queue, unless it has one. Says whether it has one then.
@@ -87,7 +87,7 @@ impl Task {
         if self.crew.has_turn(id) {
             let crew = &mut *self.crew;
             crew.turns.pop_front();
-            crew.turns.push_back((id, self.registers));
+            crew.turns.push_back((id, self.own.registers));
             let next = crew.turns[0].1;
             if shares_thread && crew.guests.shares_thread(next) {
                 self.switch_to(next)
@@ -96,7 +96,7 @@ impl Task {
             }
         } else {
             self.crew.dequeue(id);
-            self.registers.unlocked(std::thread::yield_now);
+            self.unlocked(std::thread::yield_now);
         }
         self.take_turn().map(|()| self.crew.events > 0)
     }
@@ -105,7 +105,7 @@ impl Task {
     pub fn aside<T>(&mut self, wait: impl FnOnce() -> T) -> Result<T> {
         let id = self.id();
         self.crew.dequeue(id);
-        let result = self.registers.unlocked(wait);
+        let result = self.unlocked(wait);
         self.take_turn().map(|()| result)
     }
 
@@ -132,7 +132,7 @@ impl Task {
             self.registers.poll_interrupt()?;
             let is_ready = match takes_turns {
                 true => platform::await_any(watches, Some(Instant::now())),
-                false => self.registers.unlocked(|| platform::await_any(watches, deadline)),
+                false => self.unlocked(|| platform::await_any(watches, deadline)),
             };
             if is_ready || deadline.is_some_and(|deadline| deadline <= Instant::now()) {
                 return Ok(is_ready);

@@ -22,24 +22,24 @@ const PUT_OFF: u16 = 100;
 impl<H: Host> Engine<'_, H> {
     #[inline(always)]
     unsafe fn jump(&mut self) -> Step {
-        self.ip = self.ip.byte_offset(self.current().near as isize);
+        self.ip = self.ip.byte_offset(self.site().near as isize);
         Ok(())
     }
 
     /// Tests a flag, and counts the outcome.
     #[inline(always)]
     pub(super) unsafe fn finds_zero(&self, flag: Cell) -> bool {
-        let counts = &mut self.current().operand;
-        *counts = counts.wrapping_add(if flag == 0 { 1 << 32 } else { 1 });
+        let counts = &self.site().operand;
+        counts.set(counts.get().wrapping_add(if flag == 0 { 1 << 32 } else { 1 }));
         flag == 0
     }
 
     #[inline(always)]
     unsafe fn jump_back(&mut self) -> Step {
-        let branch = self.current();
+        let branch = self.site();
         self.jump()?;
-        if branch.count > 0 {
-            branch.count -= 1;
+        if let Some(left) = branch.count.get().checked_sub(1) {
+            branch.count.set(left);
             return Ok(());
         }
         cold_path();
@@ -48,12 +48,12 @@ impl<H: Host> Engine<'_, H> {
         let header = self.ip as usize;
         let due = self.host.loop_is_due(header, available);
         let (turns, entry) = self.or_throw(due);
-        branch.count = turns;
+        branch.count.set(turns);
         if let Some(entry) = entry {
             // Only an `rp@` that really runs may give up the native frames. A caller that has seen that none can
             // keeps no copy of them.
             if entry.shows_returns && self.from_native && self.host.can_resume() {
-                branch.count = PUT_OFF;
+                branch.count.set(PUT_OFF);
                 return Ok(());
             }
             self.registers.ip.set(0);
@@ -74,9 +74,9 @@ impl<H: Host> Engine<'_, H> {
     /// Whether a reflective word may look below the floor. A native caller keeps no frame there for a
     /// word whose `n>r` and `nr>` match.
     #[inline(always)]
-    unsafe fn sees_caller(&self, routine: u32) -> bool {
+    unsafe fn sees_caller(&mut self, routine: u32) -> bool {
         let returns = &self.registers.returns;
-        match self.host.words().intrinsic(routine) {
+        match self.host.intrinsic(routine) {
             Some(Intrinsic::SaveCounted) => false,
             Some(Intrinsic::RestoreCounted) => {
                 !returns.peek(0).is_ok_and(|count| (count as usize) < (self.floor - returns.pointer()) / CELL)
@@ -148,11 +148,11 @@ impl<H: Host> Engine<'_, H> {
     /// Counts a run of the current instruction, and tells the host of its target if that is news.
     #[inline(always)]
     unsafe fn note_target(&mut self, xt: Xt) {
-        let site = self.current();
-        site.count = site.count.saturating_add(1);
-        if site.operand != xt.cell() {
-            let settled = self.host.note_target(&raw mut *site as usize, xt, site.operand == 0);
-            site.operand = if settled { xt.cell() } else { -1 };
+        let site = self.site();
+        site.count_run();
+        if site.operand.get() != xt.cell() {
+            let settled = self.host.note_target(&raw const *site as usize, xt, site.operand.get() == 0);
+            site.operand.set(if settled { xt.cell() } else { -1 });
         }
     }
 
@@ -246,15 +246,15 @@ instructions! {
     }
 
     fn Call(self) {
-        let site = self.current();
-        site.count = site.count.saturating_add(1);
-        self.call(Xt::at(site.operand as usize))
+        let site = self.site();
+        site.count_run();
+        self.call(Xt::at(site.operand.get() as usize))
     }
 
     fn Does(self) {
-        let site = self.current();
-        site.count = site.count.saturating_add(1);
-        self.push(site.operand)?;
+        let site = self.site();
+        site.count_run();
+        self.push(site.operand.get())?;
         self.call(self.host.words().at(site.near as usize))
     }
 
@@ -267,7 +267,7 @@ instructions! {
 
     /// Also runs a `does>` word whose action is not a colon definition.
     fn Defer(self) {
-        let xt = self.host.words().at(self.current().near as usize);
+        let xt = self.host.words().at(self.site().near as usize);
         self.execute(if xt.kind.get() == Kind::Defer { peek(xt.body.get()) } else { xt.cell() })
     }
 

@@ -1,7 +1,7 @@
 //! The dispatch loop and its state.
 
-use super::instruction::{Instruction, Opcode, from_primitives};
-use crate::ir::{Words, Xt, primitives};
+use super::instruction::{Instruction, Opcode, Site, from_primitives};
+use crate::ir::{Intrinsic, WordTable, Xt, primitives};
 use forthlift_runtime::unwind::{self, Jump};
 use forthlift_runtime::{CELL, Cell, Registers, Result, Throw};
 
@@ -17,7 +17,8 @@ pub struct LoopEntry {
 
 /// What the engine needs of the machine. These calls return; they never jump.
 pub trait Host {
-    fn words(&self) -> &Words;
+    fn words(&self) -> &WordTable;
+    fn intrinsic(&mut self, routine: u32) -> Option<Intrinsic>;
     fn call_builtin(&mut self, index: u32) -> Result;
     /// The word `catch`.
     fn catch(&mut self) -> Result;
@@ -111,10 +112,18 @@ impl<H: Host> Engine<'_, H> {
         self
     }
 
+    /// The instruction that is running, which must keep no profile.
     #[inline(always)]
-    pub(super) unsafe fn current<'i>(&self) -> &'i mut Instruction {
+    pub(super) unsafe fn current(&self) -> &Instruction {
         // SAFETY: `ip` has just moved past it.
-        unsafe { &mut *self.ip.sub(1) }
+        unsafe { &*self.ip.sub(1) }
+    }
+
+    /// The same for one that does.
+    #[inline(always)]
+    pub(super) unsafe fn site<'i>(&self) -> &'i Site {
+        // SAFETY: as above, and the two types have one layout.
+        unsafe { &*self.ip.sub(1).cast() }
     }
 
     /// Publishes the stack pointer before other code runs.

@@ -1,6 +1,7 @@
 //! The instruction set: the primitives, the engine's own operations, and fused runs of both.
 
 use crate::ir::{Prim, primitives};
+use forthlift_runtime::Relaxed;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -13,6 +14,31 @@ pub struct Instruction {
     /// For an `Execute`, a `Defer` or a `Catch`, the xt that the host need not hear of again; 0 before the first.
     /// For a test, how often its flag has been zero, in the high half, and how often not.
     pub operand: i64,
+}
+
+/// An [`Instruction`] that keeps a profile, which all the tasks that run it write to.
+#[repr(C)]
+pub struct Site {
+    opcode: Opcode,
+    pub count: Relaxed<u16>,
+    pub near: i32,
+    pub operand: Relaxed<i64>,
+}
+
+impl Site {
+    pub fn snapshot(&self) -> Instruction {
+        Instruction {
+            opcode: self.opcode,
+            count: self.count.get(),
+            near: self.near,
+            operand: self.operand.get(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn count_run(&self) {
+        self.count.set(self.count.get().saturating_add(1));
+    }
 }
 
 /// Hands the engine's own operations and the fused runs to `$callback`, after the primitives.

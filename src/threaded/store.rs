@@ -1,6 +1,6 @@
 //! Where threaded code lives, and the way from an instruction back to its word.
 
-use super::instruction::{Instruction, Opcode};
+use super::instruction::{Instruction, Opcode, Site};
 use super::targets::Sightings;
 use super::translate::{LONGEST_RUN, translate, with};
 use super::uses::Uses;
@@ -24,7 +24,6 @@ pub struct Code {
     /// Kept only once a word has changed its meaning, which in most programs none does.
     uses: Option<Uses>,
     pub sightings: Sightings,
-    halt: usize,
     turns: u16,
     /// Some word works on return addresses, so any exit may leave words other than its own.
     careful: bool,
@@ -44,15 +43,15 @@ impl Code {
             owners: BTreeMap::new(),
             uses: None,
             sightings: Sightings::default(),
-            halt,
             turns,
             careful: false,
         }
     }
 
     /// The return address that ends a run which Rust began.
-    pub fn halt(&self) -> usize {
-        self.halt
+    #[inline]
+    pub fn halt(registers: &Registers) -> usize {
+        registers.threaded_code.start
     }
 
     /// The word's first instruction, translating it if need be.
@@ -126,7 +125,7 @@ impl Code {
     /// `pc` must be an index into the word's definition.
     fn instruction(xt: Xt, pc: u32) -> Option<Instruction> {
         // SAFETY: a translated word has one instruction for each operation.
-        (xt.code.get() != 0).then(|| unsafe { (xt.code.get() as *const Instruction).add(pc as usize).read() })
+        (xt.code.get() != 0).then(|| unsafe { (*(xt.code.get() as *const Site).add(pc as usize)).snapshot() })
     }
 
     /// How often the call at `pc` has run, up to 65,535.

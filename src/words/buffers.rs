@@ -29,7 +29,8 @@ pub(super) fn install(vm: &mut Vm) -> Result {
 
 /// A copy that lasts as long as the machine, and is shared with equal ones.
 pub(super) fn intern(vm: &mut Vm, text: &[u8]) -> Text {
-    Text::of(vm.state::<Buffers>().interned.get_or_insert_with(text, |text| text.into()))
+    // SAFETY: the set never gives up a copy.
+    unsafe { Text::kept(vm.state::<Buffers>().interned.get_or_insert_with(text, |text| text.into())) }
 }
 
 /// Stores the result of `word`, with its count and a space. Old programs expect it at `here`, and keep it with

@@ -53,9 +53,8 @@ fn hooks(vm: &Vm) -> Result<Hooks> {
 
 /// Writes to standard output, wherever the program's own goes, from the start of a line.
 fn say(vm: &mut Vm, text: &str) -> Result {
-    let break_line = if vm.files.get(STDOUT)?.is_in_mid_line() { "\n" } else { "" };
-    vm.files
-        .write(STDOUT, format!("{break_line}{text}").as_bytes())
+    let break_line = if vm.stream(STDOUT)?.is_in_mid_line() { "\n" } else { "" };
+    vm.write_to(STDOUT, format!("{break_line}{text}").as_bytes())
         .map_err(|throw| vm.write_failed(STDOUT, throw))
 }
 

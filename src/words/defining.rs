@@ -219,7 +219,8 @@ builtins! {
     Fixed "(make-latest)" "" "" |vm, nt: Xt| { vm.latest = Some(nt) }
     Fixed "latestnt" "-- nt" "Gives the name token of the newest word, even of one with no name." |vm| -> Option<Xt> { vm.latest }
     Fixed "body>" "addr -- xt" "Gives the newest word whose body is at addr, and throws -9 if there is none." |vm, body: Cell| -> Xt {
-        vm.dictionary.bodies.catch_up(&vm.task.words);
+        let (dictionary, words) = vm.dictionary_and_words();
+        dictionary.bodies.catch_up(words);
         // A system word gets its body when it is first used, which may be after it was listed.
         let listed = owner(vm, vm.dictionary.bodies.of(body).filter(|&index| !vm.history.is_sealed(index)), body);
         listed.or_else(|| owner(vm, (1..vm.words.len()).rev(), body)).ok_or(Throw::BAD_ADDRESS)?

@@ -7,7 +7,7 @@ use crate::ir::{Op, Prim};
 use forthlift_runtime::{Cell, Throw};
 
 builtins! {
-    Open "(catch)" "" "" |vm| { crate::task::catch(vm)? }
+    Open "(catch)" "" "" |vm| { crate::task::run_unlocked(vm, crate::task::catch)? }
     Fixed "abort\"" "flag \"text\" --" "Throws -2, with the text as its message, unless the flag is zero." |vm, failed: bool| {
         let text = vm.parse_string()?;
         if failed {
@@ -24,10 +24,10 @@ builtins! {
     }
     Fixed "(abort-message)" "" "" |task, text: Text| { task.fail(Throw::ABORT_MESSAGE, text.lossy()); }
     Fixed "exception" "c-addr u -- n ; is: nonzero" "Gives a new throw code, which is reported with this text." |task, text: Text| -> Cell {
-        task.faults.add_exception(text.lossy())
+        task.add_exception(text.lossy())
     }
     Fixed "error$" "n -- c-addr u" "Gives a throw code in words." |vm, code: Cell| -> Text {
-        intern(vm, vm.faults.text(Throw(code)).as_bytes())
+        intern(vm, vm.throw_text(Throw(code)).as_bytes())
     }
     Fixed "nothrow" "--" "Forgets where the last caught throw came from." |task| { task.faults.next_token() }
     Open "quit" "-- ; is: portable ending" "Stops all running words and files, keeps the data stack, and goes on with the next line of the prompt or of piped source." |task| {

@@ -64,7 +64,7 @@ fn read_function_key(stream: &mut Stream) -> Result<Option<Cell>> {
 
 /// A file to read single keys from.
 pub(super) fn keyboard(task: &mut Task, file: Cell) -> Result<&mut Stream> {
-    if file == STDIN && task.files.get(file)?.is_terminal() {
+    if file == STDIN && task.stream(file)?.is_terminal() {
         platform::unbuffer_terminal();
     }
     task.reader(file)?
@@ -73,7 +73,7 @@ pub(super) fn keyboard(task: &mut Task, file: Cell) -> Result<&mut Stream> {
 /// The next byte of a file, unless it has ended.
 #[inline(always)]
 pub(super) fn key_from(task: &mut Task, file: Cell) -> Result<Option<u8>> {
-    match task.files.get(file)?.take_buffered_byte() {
+    match task.stream(file)?.take_buffered_byte() {
         None => wait_for_key(task, file),
         byte => Ok(byte),
     }
@@ -134,7 +134,7 @@ builtins! {
         finish_xchar(task, lead)?
     }
     Fixed "accept" "c-addr +n1 -- +n2 ; is: portable external" "Reads a line from the input, of which it keeps at most n1 bytes." |task, buffer: Buffer| -> Cell {
-        let target = buffer.bytes_mut()?;
+        let target = &mut *buffer.bytes_mut()?;
         let stream = task.line_reader(task.variables.infile.get())??;
         let room = target.len();
         let store = |at: usize, bytes: &[u8]| target.iter_mut().skip(at).zip(bytes).for_each(|(to, from)| *to = *from);

@@ -71,7 +71,7 @@ fn about<T>(task: &mut Task, name: Text, result: std::io::Result<T>) -> Result<T
 
 fn open_file(task: &mut Task, name: Text, method: Cell, create: bool) -> Result<Cell> {
     let (read, write) = access(method)?;
-    let file = task.registers.unlocked(|| platform::open(&file_name(&name), read, write, create));
+    let file = task.unlocked(|| platform::open(&file_name(&name), read, write, create));
     let file = file.map_err(|throw| task.fail(throw, name.lossy()))?;
     Ok(task.files.add(Stream::file(file, &name.lossy(), write)))
 }
@@ -92,12 +92,12 @@ fn flushing<T>(
     file: Cell,
     action: impl FnOnce(&mut Stream) -> Result<T>,
 ) -> Result<Result<T>> {
-    let result = task.files.get(file).and_then(action);
+    let result = task.stream(file).and_then(action);
     written(task, file, result)
 }
 
 fn close_file(task: &mut Task, file: Cell) -> Result<Result<Cell>> {
-    let result = task.files.close(file);
+    let result = task.close(file);
     written(task, file, result)
 }
 
@@ -108,7 +108,7 @@ fn write_file(task: &mut Task, file: Cell, bytes: &[u8]) -> Result<Result> {
 
 #[cold]
 fn write_file_slowly(task: &mut Task, file: Cell, bytes: &[u8]) -> Result<Result> {
-    let result = task.files.write(file, bytes);
+    let result = task.write_to(file, bytes);
     written(task, file, result)
 }
 
@@ -138,7 +138,7 @@ builtins! {
     Fixed "flush-file" "fileid -- ior ; is: portable" "Writes what is buffered." |task, file: Cell| -> Result { flushing(task, file, Stream::flush)? }
     Fixed "read-file" "c-addr u1 fileid -- u2 ior ; is: portable" "Reads u1 bytes, or fewer at the end of the file."
     |task, buffer: Buffer, file: Cell| -> (Cell, Result) {
-        let target = buffer.bytes_mut()?;
+        let target = &mut *buffer.bytes_mut()?;
         with_ior(interruptible(task.line_reader(file)?.and_then(|stream| stream.read(target)))?.map(|count| count as Cell), 0)
     }
     Fixed "read-line" "c-addr u1 fileid -- u2 flag ior ; is: portable" "Reads up to u1 bytes of a line, without its end; the flag is false at the end of the file."
@@ -164,9 +164,9 @@ builtins! {
     Fixed "key?-file" "fileid -- flag" "Tells whether key-file has a byte to give at once." |task, file: Cell| -> bool {
         keyboard(task, file)?.has_byte()?
     }
-    Fixed "file-eof?" "fileid -- flag" "Tells whether a read has met the end of the file." |task, file: Cell| -> bool { task.files.get(file)?.at_end() }
+    Fixed "file-eof?" "fileid -- flag" "Tells whether a read has met the end of the file." |task, file: Cell| -> bool { task.stream(file)?.at_end() }
     Fixed "file-position" "fileid -- ud ior ; is: portable" "Gives the offset of the next byte." |task, file: Cell| -> (i128, Result) {
-        with_ior(task.files.get(file).map(|stream| stream.position().into()), 0)
+        with_ior(task.stream(file).map(|stream| stream.position().into()), 0)
     }
     Fixed "reposition-file" "ud fileid -- ior ; is: portable" "Sets the offset of the next byte." |task, position: i128, file: Cell| -> Result {
         flushing(task, file, |stream| stream.seek(offset(position)?))?
@@ -188,7 +188,7 @@ builtins! {
     Fixed "slurp-file" "c-addr1 u1 -- addr2 u2 ; is: portable external" "Reads a file into a new heap block." |task, name: Text| -> Buffer {
         let file = open_file(task, name, 0, false)?;
         let contents = slurp(task, file);
-        task.files.close(file).and(contents)?
+        task.close(file).and(contents)?
     }
 
     Fixed "open-pipe" "c-addr u fam -- fileid ior ; is: external" "Starts a shell command, to read its output or write its input."

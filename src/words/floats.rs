@@ -157,7 +157,7 @@ builtins! {
     }
     Fixed "represent" "c-addr u -- n negative? finite? ; F: r -- ; is: portable" "Stores u digits of a float, whose value is 0.digits times ten to the n."
     |_, r: f64, field: Buffer| -> (Cell, bool, bool) {
-        let field = field.bytes_mut()?;
+        let field = &mut *field.bytes_mut()?;
         let (text, exponent, padding) = match special(r) {
             Some(name) => (name.into(), 0, b' '),
             None => {

@@ -9,13 +9,13 @@ pub(super) fn with_ior<T>(result: Result<T>, otherwise: T) -> (T, Result) {
 }
 
 builtins! {
-    Fixed "allocate" "u -- addr ior ; is: portable" "Gets u bytes from the heap." |task, bytes: Cell| -> (Cell, Result) {
-        with_ior(task.heap.allocate(bytes), 0)
+    Fixed "allocate" "u -- addr ior ; is: portable" "Gets u bytes from the heap." |own, bytes: Cell| -> (Cell, Result) {
+        with_ior(own.heap.allocate(bytes), 0)
     }
     Fixed "resize" "addr1 u -- addr2 ior ; is: portable" "Changes the size of a heap block, which may move; addr1 may be 0."
-    |task, block: Cell, bytes: Cell| -> (Cell, Result) { with_ior(task.heap.resize(block, bytes), block) }
-    Fixed "free" "addr -- ior ; is: portable" "Gives a block back to the heap." |task, block: Cell| -> Result { task.heap.free(block) }
-    Fixed "save-mem" "addr1 u -- addr2 u" "Copies u bytes into a new heap block." |task, bytes: Text| -> Buffer {
-        Buffer(task.heap.save(&bytes)?, bytes.len() as Cell)
+    |own, block: Cell, bytes: Cell| -> (Cell, Result) { with_ior(own.heap.resize(block, bytes), block) }
+    Fixed "free" "addr -- ior ; is: portable" "Gives a block back to the heap." |own, block: Cell| -> Result { own.heap.free(block) }
+    Fixed "save-mem" "addr1 u -- addr2 u" "Copies u bytes into a new heap block." |own, bytes: Text| -> Buffer {
+        Buffer(own.heap.save(&bytes)?, bytes.len() as Cell)
     }
 }

@@ -45,7 +45,7 @@ use recognizers::TRANSLATIONS;
 pub use stacks::{cells_text, floats_text};
 
 use crate::dictionary::Wid;
-use crate::interpreter::{Builtin, Flavour, Routine, Vm};
+use crate::interpreter::{Builtin, Flavour, Vm};
 use crate::ir::{Kind, Op, Prim, Xt};
 use forthlift_runtime::Result;
 
@@ -127,7 +127,7 @@ fn add(vm: &mut Vm, name: &'static str, help: &str, kind: Kind) -> Result<Xt> {
 
 /// Readies a built-in word's code, and gives the kind of a word that runs it.
 fn routine_of(vm: &mut Vm, word: &Builtin) -> Kind {
-    let index = vm.add_routine(Routine::Function(word.run));
+    let index = vm.add_routine(word.routine());
     vm.words.directs.resize(index as usize, None);
     vm.words.directs.push(word.direct);
     match word.flavour {

@@ -51,7 +51,7 @@ builtins! {
     }
     Fixed "(errno)" "" "" |_| -> Cell { Throw::from(std::io::Error::last_os_error()).0 }
     Fixed "(nap)" "" "" |task, nanoseconds: Cell| { task.wait(Instant::now().checked_add(Duration::from_nanos(nanoseconds as u64)), |_| false)? }
-    Fixed "(terminal?)" "" "" |task, file: Cell| -> bool { task.files.get(file).is_ok_and(|stream| stream.is_terminal()) }
+    Fixed "(terminal?)" "" "" |task, file: Cell| -> bool { task.stream(file).is_ok_and(|stream| stream.is_terminal()) }
     Fixed "(warn)" "" "" |vm, text: Text| {
         let place = vm.place();
         vm.warn(&format!("{}:{}:{}: warning: {}", vm.input.name(place.source), place.line, place.column, text.lossy()))

@@ -47,7 +47,7 @@ fn parse_to_xchar(vm: &mut Vm, delimiter: Cell) -> Text {
     };
     let len = memchr::memmem::find(&area, &bytes).unwrap_or(area.len());
     vm.skip(len + bytes.len());
-    Text::of(&area[..len])
+    area.part(|area| &area[..len])
 }
 
 fn emit_typing(vm: &mut Vm, text: &[u8]) -> Result {
@@ -73,8 +73,8 @@ builtins! {
     Fixed "source" "-- c-addr u ; is: portable" "Gives the current line of the input." |vm| -> Text { vm.input.current.text }
     Fixed "source-id" "-- 0 | -1 | fileid ; is: portable" "Tells the input: the terminal, a string or a file." |vm| -> Cell { vm.source_id() }
     Fixed "refill" "-- flag ; is: portable parsing" "Moves to the next line of the input, if there is one." |vm| -> bool { vm.refill()? }
-    Fixed "sourcefilename" "-- c-addr u" "Gives the name of the file being loaded." |vm| -> Text {
-        Text::of(vm.input.name(vm.place().source).as_bytes())
+    Fixed "sourcefilename" "-- c-addr u" "Gives the name of the file being loaded." |vm| -> Buffer {
+        Buffer::of(vm.input.name(vm.place().source).as_bytes())
     }
     Fixed "sourceline#" "-- u" "Gives the number of the line being loaded." |vm| -> Cell { vm.place().line.into() }
     Open "save-input" "-- x1 ... xn n ; is: portable" "Gives what restore-input needs to come back to this place." |vm| {

@@ -173,7 +173,7 @@ builtins! {
     Open "rec-env" "c-addr u -- translation" "Recognizes ${NAME} as the contents of an environment variable when the code runs."
     |vm, token: Text| {
         let name = token.strip_prefix(b"${").and_then(|rest| rest.strip_suffix(b"}"));
-        offer(vm, name.filter(|name| !name.is_empty()).map(Text::of), vm.known.env)?
+        offer(vm, name.filter(|name| !name.is_empty()).map(Buffer::of), vm.known.env)?
     }
     Fixed "rec-none" "c-addr u -- translation" "Declines every token." |vm, _token: Buffer| -> Cell { vm.known.none }
 

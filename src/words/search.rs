@@ -1,7 +1,7 @@
 //! Word lists, the search order and name tokens.
 
 use crate::dictionary::Wid;
-use crate::interpreter::{Text, Vm, builtins};
+use crate::interpreter::{Buffer, Text, Vm, builtins};
 use crate::ir::{Kind, Xt};
 use forthlift_runtime::{Cell, Result, Throw, memory};
 use smallvec::SmallVec;
@@ -105,7 +105,7 @@ builtins! {
     }
     Open "find" "c-addr -- c-addr 0 | xt 1 | xt -1 ; is: portable exact" "Looks a counted string up; 1 says that the word is immediate." |vm, address: Cell| {
         let len = memory::bytes(address, 1)?[0];
-        match vm.look_up(memory::bytes(address + 1, len.into())?)? {
+        match vm.look_up(&memory::bytes(address + 1, len.into())?)? {
             Some(nt) => push_found(vm, nt, vm.variables.state.get() != 0)?,
             None => vm.push((address, false))?,
         }
@@ -123,7 +123,7 @@ builtins! {
         (nt, vm.is_ready(nt))
     }
     Open "(ready)" "" "" |vm, nt: Xt| -> Xt { vm.ready(nt)? }
-    Fixed "name>string" "nt -- c-addr u ; is: portable" "Gives a word's name." |vm, nt: Xt| -> Text { Text::of(&vm.header(nt).name) }
+    Fixed "name>string" "nt -- c-addr u ; is: portable" "Gives a word's name." |vm, nt: Xt| -> Buffer { Buffer::of(&vm.header(nt).name) }
     Fixed "name>interpret" "nt -- xt ; is: portable" "Gives what interpreting a word runs." |vm, nt: Xt| -> Xt { vm.interpretation(nt) }
     Fixed "name>compile" "nt -- xt1 xt2 ; is: portable" "Gives what compiling a word does: xt2 is execute or compile, and takes xt1."
     |vm, nt: Xt| -> (Xt, Option<Xt>) {

@@ -20,7 +20,9 @@ builtins! {
     }
     Fixed "system" "c-addr u -- ; is: external" "Runs a shell command, and waits for it." |vm, command: Text| {
         before_command(vm)?;
-        vm.variables.status.set(platform::wait_for(platform::shell(&command).spawn()?)?);
+        let child = platform::shell(&command).spawn()?;
+        let status = vm.unlocked(|| platform::wait_for(child))?;
+        vm.variables.status.set(status);
         vm.registers.poll_interrupt()?
     }
     Fixed "(version)" "" "" |_| -> Text { Text::of(env!("CARGO_PKG_VERSION").as_bytes()) }

@@ -5,7 +5,7 @@ use crate::Error;
 use crate::dictionary::{Contents, Wid};
 use crate::interpreter::{Leaving, Vm, builtins};
 use crate::ir::{Kind, Xt};
-use crate::task::Role;
+use crate::task::{Idle, Role};
 use forthlift_runtime::{Cell, Region, Result, Sizes, Throw, memory};
 use std::time::{Duration, Instant};
 
@@ -15,30 +15,32 @@ const STACKS: [Region; 4] = [Region::DataStack, Region::ReturnStack, Region::Flo
 const THREAD_STACK: usize = 256 << 10;
 
 /// A task on its way to its thread.
-struct Parcel(Box<Vm>);
+struct Parcel(Idle<Vm>);
 
 // SAFETY: what the task shares with others it touches only under the machine's lock.
 unsafe impl Send for Parcel {}
 
 impl Parcel {
     fn run(mut self, body: impl FnOnce(&mut Vm) -> Result) {
-        run(&mut self.0, |vm| {
-            let _sampler = crate::inspect::sample_task(vm);
-            body(vm)
+        self.0.enter(|vm| {
+            run(vm, |vm| {
+                let _sampler = crate::inspect::sample_task(vm);
+                body(vm)
+            })
         })
     }
 }
 
 /// The whole life of a task.
 fn run(vm: &mut Vm, body: impl FnOnce(&mut Vm) -> Result) {
-    vm.enter(|vm| {
-        if let Err(throw) = vm.take_turn().and_then(|()| body(vm)) {
-            report(vm, throw);
-        }
-        vm.abandon_definitions(0);
-        let id = vm.id();
-        vm.retire(id);
-    })
+    if let Err(throw) = vm.take_turn().and_then(|()| body(vm)) {
+        report(vm, throw);
+    }
+    vm.abandon_definitions(0);
+    // They may count references to what tasks share.
+    vm.own_states = Default::default();
+    let id = vm.id();
+    vm.retire(id);
 }
 
 /// Deals with a throw that has ended a task.
@@ -78,7 +80,7 @@ fn after(nanoseconds: i128) -> Option<Instant> {
 builtins! {
     Fixed "(user)" "" "" |vm| { vm.create_user(Kind::Created, None)?; }
     Fixed "(uallot)" "" "" |vm, bytes: Cell| -> Cell { vm.allot_user(bytes)? + vm.id() }
-    Fixed "system-wordlist" "-- wid ; is: external" "Is the word list of the inner words that the system's libraries are made from." |_| -> Wid { Wid::SYSTEM }
+    Fixed "system-wordlist" "-- wid ; is: external" "Is the word list of the inner words that the system's libraries are made from." |_| -> Cell { Wid::SYSTEM.cell() }
     Fixed "(uvalue)" "" "" |vm| { vm.create_user(Kind::Value, Some(Contents::Cell))?; }
     Fixed "(udefer)" "" "" |vm| {
         let offset = vm.create_user(Kind::Defer, Some(Contents::Xt))?;

@@ -32,7 +32,7 @@ fn position_text(vm: &Vm) -> String {
 
 fn trace(task: &mut Task, position: &[u8]) -> Result {
     let line = [position, cells_text(task, TRACED)?.as_bytes(), b"\n"].concat();
-    task.files.write(task.variables.debug_file.get(), &line)
+    task.write_to(task.variables.debug_file.get(), &line)
 }
 
 /// Starts the user's editor at a place, without a shell.

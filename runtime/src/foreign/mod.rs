@@ -15,7 +15,7 @@ pub use signature::{Signature, Type, WCHAR_IS_SIGNED};
 
 use crate::platform::{self, Arguments};
 use crate::{Cell, Registers, Result, Throw, unwind};
-use std::cell::Cell as Shared;
+use std::cell::Cell as Local;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Counts the standard outputs that hold bytes, the throws that are held and the refused callbacks.
@@ -23,7 +23,7 @@ static ATTENTION: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
     /// The throw that has last come from C, until its report is made.
-    static MISHAP: Shared<Option<(Throw, Mishap)>> = const { Shared::new(None) };
+    static MISHAP: Local<Option<(Throw, Mishap)>> = const { Local::new(None) };
 }
 
 #[derive(Clone, Copy)]
@@ -37,9 +37,9 @@ enum Mishap {
 #[derive(Default)]
 pub struct State {
     /// The innermost call of C, unless Forth code runs inside it.
-    running: Shared<Option<&'static Function>>,
+    running: Local<Option<&'static Function>>,
     /// What a callback has thrown.
-    held: Shared<Option<Throw>>,
+    held: Local<Option<Throw>>,
 }
 
 impl State {
@@ -206,8 +206,7 @@ impl Function {
         let block = arguments.block();
         registers.foreign.running.set(Some(self));
         // SAFETY: the program vouches for the prototype. A jump out of the call is for a fault.
-        let outcome =
-            registers.unlocked(|| unsafe { unwind::protect(registers, platform::call_c, block, address) });
+        let outcome = unsafe { unwind::protect(registers, platform::call_c, block, address) };
         registers.foreign.running.set(None);
         if let Err(unwind::Jump::Throw(throw)) = outcome {
             return Err(throw);

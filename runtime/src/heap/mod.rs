@@ -5,105 +5,170 @@
 //! granule, and a list of free blocks for each size. So native code takes and frees one in a few
 //! instructions, and a program that overruns a block harms only its own data.
 //! A new block is zeroed, or it would show what the compiler had left there, which differs by mode.
+//!
+//! Each task has a [`Heap`] with lists of its own, and may free any task's blocks. Only a batch of small blocks, or a
+//! large one, takes the mutex of the pool behind them; a machine with one task has no such mutex.
 
 pub mod extents;
 mod large;
+mod list;
+mod pool;
 
-use crate::platform::{PAGE, Reservation};
-use crate::{CELL, Cell, Result, Throw};
-use large::LargeBlocks;
+pub use list::FreeList;
+
+use crate::platform::PAGE;
+use crate::{Cell, Relaxed, Result, Throw};
+use parking_lot::Mutex;
+use pool::{Extent, Pool};
 use std::mem::offset_of;
+use std::sync::Arc;
 
 pub const GRANULE: usize = 16;
 /// Small blocks have from 1 to this many granules.
 pub const CLASSES: usize = 32;
-/// The most bytes of all small blocks, beyond which the C library has them too.
-const MAX_SMALL_BYTES: usize = 16 << 30;
 /// The most bytes that are cut into blocks of one size at a time.
 const MAX_BATCH: usize = 16 * PAGE;
+/// The batches of tasks start at multiples of this, so that their marks are in cache lines of their own.
+const APART: usize = 128 * GRANULE;
 
-/// The free blocks of one size, in a stack that has room for all blocks of that size.
-#[derive(Default)]
-#[repr(C)]
-pub struct FreeList {
-    pub top: usize,
-    pub bottom: usize,
-    room: usize,
-    blocks: usize,
+enum Source {
+    /// Each list then has room for all blocks of its size, which spares native code a test.
+    Own(Box<Pool>),
+    Shared(Arc<Mutex<Pool>>),
 }
 
-#[derive(Default)]
+#[repr(align(128))]
 pub struct Heap {
-    start: usize,
-    /// How many granules from `start` on have been cut into blocks.
-    granules: usize,
-    /// The address of a byte for each granule: where a live block starts, its number of granules.
-    marks: usize,
+    /// As it was when this task last used the pool.
+    extent: Extent,
     lists: [FreeList; CLASSES],
-    /// The small blocks and their marks, once there are any.
-    reserved: Option<[Reservation; 2]>,
-    large: LargeBlocks,
+    source: Source,
 }
 
-/// Makes room for the small blocks and their marks.
-fn reserve() -> Option<[Reservation; 2]> {
-    let bytes = MAX_SMALL_BYTES.min(Reservation::address_space() / 32).next_multiple_of(PAGE * GRANULE);
-    Some([Reservation::new(bytes).ok()?, Reservation::new(bytes / GRANULE).ok()?])
+impl Default for Heap {
+    fn default() -> Heap {
+        Heap::on(Source::Own(Box::default()))
+    }
+}
+
+fn block_size(class: usize) -> usize {
+    (class + 1) * GRANULE
 }
 
 impl Heap {
     /// Where native code finds these fields.
-    pub const START: usize = offset_of!(Heap, start);
-    pub const GRANULES: usize = offset_of!(Heap, granules);
-    pub const MARKS: usize = offset_of!(Heap, marks);
+    pub const START: usize = offset_of!(Heap, extent.start);
+    pub const GRANULES: usize = offset_of!(Heap, extent.granules);
+    pub const MARKS: usize = offset_of!(Heap, extent.marks);
     pub const LISTS: usize = offset_of!(Heap, lists);
+
+    fn on(source: Source) -> Heap {
+        Heap { extent: Extent::default(), lists: Default::default(), source }
+    }
+
+    /// The pool, which other tasks may use from now on. Native code must then test for a full list.
+    fn shared_pool(&mut self) -> Arc<Mutex<Pool>> {
+        let pool = match &mut self.source {
+            Source::Shared(pool) => return Arc::clone(pool),
+            Source::Own(pool) => Arc::new(Mutex::new(std::mem::take(&mut **pool))),
+        };
+        self.source = Source::Shared(Arc::clone(&pool));
+        self.give_up_lists();
+        pool
+    }
+
+    /// A heap for another task.
+    pub fn sibling(&mut self) -> Heap {
+        Heap::on(Source::Shared(self.shared_pool()))
+    }
+
+    fn give_up_lists(&mut self) {
+        self.with_pool(|pool, lists| {
+            for (mut list, spare) in std::mem::take(lists).into_iter().zip(&mut pool.spare) {
+                list.give_up(usize::MAX, spare);
+            }
+        })
+    }
+
+    #[inline]
+    fn with_pool<T>(&mut self, action: impl FnOnce(&mut Pool, &mut [FreeList; CLASSES]) -> T) -> T {
+        let mut guard;
+        let pool: &mut Pool = match &mut self.source {
+            Source::Own(pool) => pool,
+            Source::Shared(pool) => {
+                guard = pool.lock();
+                &mut guard
+            }
+        };
+        let result = action(pool, &mut self.lists);
+        self.extent = pool.extent;
+        result
+    }
+
+    fn is_shared(&self) -> bool {
+        matches!(self.source, Source::Shared(_))
+    }
 
     /// The mark of the granule that starts at `block`, if there is one.
     #[inline]
-    fn mark(&mut self, block: usize) -> Option<&mut u8> {
-        let granule = block.wrapping_sub(self.start).rotate_right(GRANULE.ilog2());
-        // SAFETY: the marks of these granules have been made accessible.
-        (granule < self.granules).then(|| unsafe { &mut *((self.marks + granule) as *mut u8) })
+    fn mark(&mut self, block: usize) -> Option<&Relaxed<u8>> {
+        let granule = |extent: &Extent| {
+            Some(block.wrapping_sub(extent.start).rotate_right(GRANULE.ilog2()))
+                .filter(|&n| n < extent.granules)
+        };
+        let granule = match granule(&self.extent) {
+            // Another task may have cut the block.
+            None if self.is_shared() => self.with_pool(|pool, _| granule(&pool.extent)),
+            known => known,
+        }?;
+        // SAFETY: the marks of these granules have been made accessible, and last as long as the pool.
+        Some(unsafe { &*((self.extent.marks + granule) as *const Relaxed<u8>) })
     }
 
-    /// Cuts more blocks for an empty list.
+    /// Gets more blocks for an empty list, and takes one of them.
     #[cold]
-    fn refill(&mut self, class: usize) -> Option<()> {
-        if self.reserved.is_none() {
-            self.reserved = reserve();
+    fn refill(&mut self, class: usize) -> Option<usize> {
+        let (size, is_shared) = (block_size(class), self.is_shared());
+        self.with_pool(|pool, lists| {
+            let (list, alignment) = (&mut lists[class], if is_shared { APART } else { GRANULE });
+            let count = (list.given * size).clamp(PAGE / 4, MAX_BATCH).next_multiple_of(alignment) / size;
+            list.reserve(if is_shared { count } else { list.given + count })?;
+            let spare = &mut pool.spare[class];
+            if spare.is_empty() {
+                let first = pool.cut(count * size, alignment)?;
+                (0..count).rev().for_each(|index| _ = list.push(first + index * size));
+            } else {
+                spare.drain(spare.len().saturating_sub(count)..).for_each(|block| _ = list.push(block));
+            }
+            list.given += count;
+            list.pop()
+        })
+    }
+
+    /// Takes a block whose list is full. A task keeps about two batches of each size, and leaves the rest to others.
+    #[cold]
+    fn overflow(&mut self, class: usize, block: usize) {
+        let list = &mut self.lists[class];
+        if list.room() * block_size(class) >= MAX_BATCH || list.reserve(list.room() + 1).is_none() {
+            self.with_pool(|pool, lists| {
+                lists[class].give_up(lists[class].len() / 2, &mut pool.spare[class])
+            });
         }
-        let ([blocks, marks], list, size) =
-            (self.reserved.as_mut()?, &mut self.lists[class], (class + 1) * GRANULE);
-        (self.start, self.marks) = (blocks.start(), marks.start());
-        let count = (list.blocks * size).clamp(PAGE / 4, MAX_BATCH) / size;
-        let (first, granules) = (self.start + self.granules * GRANULE, self.granules + count * (class + 1));
-        blocks.extend_to(granules * GRANULE).and_then(|()| marks.extend_to(granules)).ok()?;
-        if list.room < list.blocks + count {
-            let room = 2 * (list.blocks + count);
-            // SAFETY: the old stack is null or ours, and empty.
-            let bottom = Some(unsafe { libc::realloc(list.bottom as *mut _, room * CELL) } as usize)
-                .filter(|&bottom| bottom != 0)?;
-            (list.top, list.bottom, list.room) = (bottom, bottom, room);
+        if !self.lists[class].push(block) {
+            self.with_pool(|pool, _| pool.spare[class].push(block));
         }
-        (self.granules, list.blocks) = (granules, list.blocks + count);
-        (0..count).rev().for_each(|index| list.push(first + index * size));
-        Some(())
     }
 
     #[inline]
     pub fn allocate(&mut self, bytes: Cell) -> Result<Cell> {
         let class = (bytes as usize).saturating_sub(1) / GRANULE;
-        if class >= CLASSES
-            || self.lists[class].top == self.lists[class].bottom && self.refill(class).is_none()
-        {
-            return self.large.allocate(bytes as usize).ok_or(Throw::ALLOCATE);
-        }
-        self.lists[class].top -= CELL;
-        // SAFETY: the list is not empty.
-        let block = unsafe { (self.lists[class].top as *const usize).read() };
-        *self.mark(block).ok_or(Throw::ALLOCATE)? = class as u8 + 1;
+        let small = (class < CLASSES).then(|| self.lists[class].pop().or_else(|| self.refill(class)));
+        let Some(block) = small.flatten() else {
+            return self.with_pool(|pool, _| pool.large.allocate(bytes as usize)).ok_or(Throw::ALLOCATE);
+        };
+        self.mark(block).ok_or(Throw::ALLOCATE)?.set(class as u8 + 1);
         // SAFETY: the block is ours, and this large.
-        unsafe { std::ptr::write_bytes(block as *mut u8, 0, (class + 1) * GRANULE) };
+        unsafe { std::ptr::write_bytes(block as *mut u8, 0, block_size(class)) };
         Ok(block as Cell)
     }
 
@@ -116,10 +181,14 @@ impl Heap {
     }
 
     pub fn resize(&mut self, block: Cell, bytes: Cell) -> Result<Cell> {
-        let size = match self.mark(block as usize).copied() {
+        let size = match self.mark(block as usize).map(Relaxed::get) {
             Some(granules @ 1..) => usize::from(granules) * GRANULE,
             _ if block == 0 => return self.allocate(bytes).or(Err(Throw::RESIZE)),
-            _ => return self.large.resize(block, bytes as usize).ok_or(Throw::RESIZE),
+            _ => {
+                return self
+                    .with_pool(|pool, _| pool.large.resize(block, bytes as usize))
+                    .ok_or(Throw::RESIZE);
+            }
         };
         if let Some(spare) = size.checked_sub(bytes as usize) {
             // SAFETY: the block is live, and this large. What it gives up is zero if it grows again.
@@ -134,29 +203,24 @@ impl Heap {
 
     #[inline]
     pub fn free(&mut self, block: Cell) -> Result {
-        match self.mark(block as usize).map(std::mem::take) {
-            Some(granules @ 1..) => self.lists[usize::from(granules) - 1].push(block as usize),
+        match self.mark(block as usize).map(|mark| mark.replace(0)) {
+            Some(granules @ 1..) => {
+                let class = usize::from(granules) - 1;
+                if !self.lists[class].push(block as usize) {
+                    self.overflow(class, block as usize);
+                }
+            }
             _ if block == 0 => {}
-            _ => self.large.free(block).ok_or(Throw::FREE)?,
+            _ => self.with_pool(|pool, _| pool.large.free(block)).ok_or(Throw::FREE)?,
         }
         Ok(())
     }
 }
 
-impl FreeList {
-    #[inline]
-    fn push(&mut self, block: usize) {
-        // SAFETY: the stack has room for every block of its size, and none is in it twice.
-        unsafe { (self.top as *mut usize).write(block) };
-        self.top += CELL;
-    }
-}
-
 impl Drop for Heap {
     fn drop(&mut self) {
-        for list in &self.lists {
-            // SAFETY: the stack is null or live.
-            unsafe { libc::free(list.bottom as *mut _) };
+        if self.is_shared() {
+            self.give_up_lists();
         }
     }
 }
@@ -193,6 +257,21 @@ mod tests {
                 [Err(Throw::FREE), Ok(()), Err(Throw::FREE)]
             );
         }
+    }
+
+    #[test]
+    fn blocks_that_one_task_makes_and_another_frees_are_used_again() {
+        let mut maker = Heap::default();
+        let early = maker.allocate(40).unwrap();
+        let mut freer = maker.sibling();
+        assert_eq!([freer.free(early), maker.free(early)], [Ok(()), Err(Throw::FREE)]);
+        for _ in 0..50 {
+            let blocks: Vec<Cell> = (0..10_000).map(|n| maker.allocate(n % 64).unwrap()).collect();
+            assert_eq!(blocks.iter().collect::<std::collections::HashSet<_>>().len(), blocks.len());
+            blocks.into_iter().for_each(|block| freer.free(block).unwrap());
+            maker.sibling().allocate(24).and_then(|block| freer.free(block)).unwrap();
+        }
+        assert!(maker.extent.granules * GRANULE < 2 << 20, "{} granules", maker.extent.granules);
     }
 
     #[test]

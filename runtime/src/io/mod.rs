@@ -1,6 +1,7 @@
 //! Buffered files, and the table that gives them their Forth ids.
 
 mod reading;
+mod seat;
 mod source;
 mod stream;
 mod writing;
@@ -9,6 +10,7 @@ pub use source::from_windows_1252;
 pub use stream::Stream;
 
 use crate::{Cell, Result, Throw};
+use seat::Seat;
 
 pub const STDIN: Cell = FIRST_ID;
 pub const STDOUT: Cell = FIRST_ID + 1;
@@ -17,19 +19,20 @@ pub const STDERR: Cell = FIRST_ID + 2;
 const FIRST_ID: Cell = 0x1000;
 const FIRST_OPENED: Cell = STDERR + 1;
 
+/// No method lets go of the machine's lock. One that meets a stream for which a task is waiting fails with
+/// [`Throw::BUSY`] or passes over it, as it has nothing to write.
 pub struct Files {
-    /// These are apart from the table so that `emit` and `key` follow no pointer to them.
-    stdin: Stream,
+    /// These are apart from the table so that `emit` and `key` need not look there.
+    stdin: Seat,
     stdout: Stream,
     stderr: Stream,
-    /// Each stays in place while a task waits for it.
-    streams: Vec<Option<Box<Stream>>>,
+    streams: Vec<Option<Seat>>,
 }
 
 impl Default for Files {
     fn default() -> Files {
         let [stdin, stdout, stderr] = [0, 1, 2].map(Stream::standard);
-        Files { stdin, stdout, stderr, streams: Vec::new() }
+        Files { stdin: Seat::new(stdin), stdout, stderr, streams: Vec::new() }
     }
 }
 
@@ -39,49 +42,47 @@ impl Files {
             self.streams.push(None);
             self.streams.len() - 1
         });
-        self.streams[index] = Some(Box::new(stream));
+        self.streams[index] = Some(Seat::new(stream));
         FIRST_OPENED + index as Cell
     }
 
     #[inline(always)]
-    fn slot(&mut self, id: Cell) -> Result<&mut Option<Box<Stream>>> {
+    fn slot(&mut self, id: Cell) -> Result<&mut Option<Seat>> {
         self.streams.get_mut(id.wrapping_sub(FIRST_OPENED) as usize).ok_or(Throw::BAD_FILE)
     }
 
-    /// The stream, once no other task is in the middle of reading it.
+    /// Whether a task is in the middle of reading the stream.
     #[inline(always)]
-    pub fn get(&mut self, id: Cell) -> Result<&mut Stream> {
-        if self.find(id)?.awaited {
-            self.await_turn(id)?;
-        }
-        self.find(id)
+    pub fn is_awaited(&mut self, id: Cell) -> bool {
+        matches!(self.find(id), Err(Throw::BUSY))
     }
 
-    #[cold]
-    fn await_turn(&mut self, id: Cell) -> Result {
-        while std::hint::black_box(&mut *self).find(id)?.awaited {
-            crate::platform::nap()?;
-        }
-        Ok(())
+    /// The stream, whose reads let go of the lock while they wait.
+    ///
+    /// # Safety
+    /// The caller holds the lock, and keeps no other reference to what tasks share across a read.
+    #[inline(always)]
+    pub unsafe fn lend(&mut self, id: Cell) -> Result<&mut Stream> {
+        self.find(id)
     }
 
     #[inline(always)]
     fn find(&mut self, id: Cell) -> Result<&mut Stream> {
         match id {
-            STDIN => Ok(&mut self.stdin),
+            STDIN => self.stdin.stream().ok_or(Throw::BUSY),
             STDOUT => Ok(&mut self.stdout),
             STDERR => Ok(&mut self.stderr),
-            _ => self.slot(id)?.as_deref_mut().ok_or(Throw::BAD_FILE),
+            _ => self.slot(id)?.as_mut().ok_or(Throw::BAD_FILE)?.stream().ok_or(Throw::BUSY),
         }
     }
 
     /// Makes standard input take no more than is asked for, as others in the process read it too.
     pub fn share_input(&mut self) {
-        self.stdin.shared = true;
+        self.stdin.stream().into_iter().for_each(|stream| stream.shared = true);
     }
 
     pub fn replace_input(&mut self, stream: Stream) {
-        self.stdin = stream;
+        self.stdin = Seat::new(stream);
     }
 
     /// Writes out standard output, before a wait or a message that it should precede. This fails
@@ -100,7 +101,8 @@ impl Files {
         if id == STDOUT {
             return self.stdout.try_write(bytes);
         }
-        self.slot(id).is_ok_and(|slot| slot.as_mut().is_some_and(|stream| stream.try_write(bytes)))
+        let stream = self.slot(id).ok().and_then(|slot| slot.as_mut()?.stream());
+        stream.is_some_and(|stream| stream.try_write(bytes))
     }
 
     /// Writes `bytes`. Standard error is unbuffered and keeps its order with standard output.
@@ -112,19 +114,21 @@ impl Files {
     #[inline(never)]
     fn write_slowly(&mut self, id: Cell, bytes: &[u8]) -> Result {
         let earlier = if id == STDERR { self.show_output() } else { Ok(()) };
-        let result = self.get(id)?.write(bytes);
+        let result = self.find(id)?.write(bytes);
         if earlier.is_err_and(Throw::is_from_signal) { earlier } else { result.and(earlier) }
     }
 
-    /// Closes a file, and gives the exit status if it is a pipe. The standard three stay open, and
-    /// so does one whose flush is interrupted.
-    pub fn close(&mut self, id: Cell) -> Result<Cell> {
-        let flushed = self.get(id)?.flush();
+    /// Flushes a file and takes it out of the table, to be closed. The standard three stay, and so does one whose
+    /// flush is interrupted. Gives the outcome of the flush too.
+    pub fn remove(&mut self, id: Cell) -> Result<(Option<Stream>, Result)> {
+        let stream = self.find(id)?;
+        let flushed = stream.flush();
         if (STDIN..=STDERR).contains(&id) || flushed.is_err_and(Throw::is_from_signal) {
-            return flushed.map(|()| 0);
+            return Ok((None, flushed));
         }
-        let status = self.slot(id)?.take().ok_or(Throw::BAD_FILE)?.close()?;
-        flushed.map(|()| status)
+        let stream = std::mem::replace(stream, Stream::memory([][..].into(), ""));
+        *self.slot(id)? = None;
+        Ok((Some(stream), flushed))
     }
 
     /// The ids of the files that the program has opened and not closed.
@@ -156,7 +160,7 @@ impl Files {
         if self.streams.iter().all(Option::is_none) {
             return;
         }
-        for stream in self.streams.iter_mut().flatten().map(Box::as_mut).chain([&mut self.stdout]) {
+        for stream in self.streams.iter_mut().flatten().filter_map(Seat::stream).chain([&mut self.stdout]) {
             if !stream.output.is_empty() && stream.is_plain() {
                 let _ = stream.try_flush();
             }
@@ -165,9 +169,7 @@ impl Files {
 
     /// Leaves the standard files to another process. With `input`, it gets what has been read ahead.
     pub fn hand_over(&mut self, input: bool) {
-        if input {
-            self.stdin.hand_over();
-        }
+        self.stdin.stream().filter(|_| input).into_iter().for_each(Stream::hand_over);
         self.stdout.hand_over();
         self.stderr.hand_over();
     }

@@ -43,6 +43,7 @@ impl Stream {
     fn read_more(&mut self, wanted: usize) -> Result<bool> {
         self.flush()?;
         self.room = 0;
+        self.await_input()?;
         let mut count = 0;
         if let Some(file) = self.device.file() {
             let buffer = self.input.to_mut();
@@ -52,10 +53,7 @@ impl Stream {
             let limit = self.end.saturating_add(asked).min(BUFFER);
             buffer.resize(limit.max(buffer.len()), 0);
             self.stride = (4 * self.stride).min(BUFFER);
-            self.awaited = true;
-            let read = platform::read(file, &mut buffer[self.end..limit], self.device.deadline());
-            self.awaited = false;
-            count = read?;
+            count = platform::read(file, &mut buffer[self.end..limit], self.device.deadline())?;
             self.end += count;
             self.offset += count as u64;
         }

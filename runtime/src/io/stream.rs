@@ -1,5 +1,6 @@
 //! One open file with its buffers: opening, positions and closing.
 
+use super::seat::Place;
 use crate::foreign::stdio::Waiting;
 use crate::{Cell, Result, Throw, platform};
 use std::any::Any;
@@ -62,8 +63,8 @@ pub struct Stream {
     pub(super) shared: bool,
     pub(super) at_end: bool,
     pub(super) mid_line: bool,
-    /// A task is waiting for input, and has let others go on. They keep off the stream.
-    pub(super) awaited: bool,
+    /// Where it has been seated, or null.
+    pub(super) place: *const Place,
 }
 
 impl Stream {
@@ -86,7 +87,7 @@ impl Stream {
             shared: false,
             at_end: false,
             mid_line: false,
-            awaited: false,
+            place: std::ptr::null(),
         }
     }
 
@@ -149,6 +150,11 @@ impl Stream {
 
     pub(super) fn is_standard_output(&self) -> bool {
         matches!(&self.device, Device::Standard(file) if file.as_raw_fd() == libc::STDOUT_FILENO)
+    }
+
+    /// Whether closing it waits for a command.
+    pub fn is_pipe(&self) -> bool {
+        matches!(self.device, Device::Pipe(..))
     }
 
     /// Whether it is a file that was opened by name, for writing.
@@ -214,7 +220,7 @@ impl Stream {
     }
 
     /// Closes the device; the result is a pipe's exit status, and otherwise 0.
-    pub(super) fn close(&mut self) -> Result<Cell> {
+    pub fn close(&mut self) -> Result<Cell> {
         match mem::replace(&mut self.device, Device::Memory) {
             Device::File(file) | Device::Socket(file, _) => platform::close(file).map(|()| 0),
             // A command that only produces input has nothing to lose when the process must end.

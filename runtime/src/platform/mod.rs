@@ -56,4 +56,4 @@ pub(crate) use signals::{running, set_running};
 pub use terminal::{lend_terminal, restore_terminal, terminal_size, unbuffer_terminal};
 pub(crate) use threads::{prod, sleep_on, thread_id, wake_one};
 pub use waiting::{Watch, await_any, open, wait_for};
-pub(crate) use waiting::{input_ready, nap, read, write_all};
+pub(crate) use waiting::{await_input, input_ready, read, write_all};

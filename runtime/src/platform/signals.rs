@@ -38,10 +38,8 @@ pub fn run_guarded<T>(registers: &Registers, action: impl FnOnce() -> T) -> T {
         run();
     } else {
         let mut closure: &mut dyn FnMut() = &mut run;
-        registers.attach();
         // SAFETY: the machine is idle, so its call stack is free, and the closure does not unwind.
         unsafe { cpu::call_on_stack(&raw mut closure as usize, trampoline, registers.call_stack.end) };
-        registers.detach();
     }
     registers.in_host.set(in_host);
     RUNNING.set(outer);

@@ -12,26 +12,6 @@ use std::os::unix::ffi::OsStrExt;
 use std::process::Child;
 use std::time::Instant;
 
-/// The task on this thread, if its machine has others.
-fn one_of_several<'a>() -> Option<&'a Registers> {
-    // SAFETY: the callers use it only during their own call.
-    unsafe { running() }.filter(|registers| registers.is_shared())
-}
-
-/// Lets other tasks go on during `wait`.
-fn unlocked<T>(wait: impl FnOnce() -> T) -> T {
-    match one_of_several() {
-        Some(registers) => registers.unlocked(wait),
-        None => wait(),
-    }
-}
-
-/// Waits a moment for another task.
-pub fn nap() -> Result {
-    unlocked(|| std::thread::sleep(std::time::Duration::from_millis(1)));
-    interrupts::poll()
-}
-
 /// Whether `file` has one of `events` within `milliseconds`; `None` if a signal came first.
 fn await_event(file: &File, events: i16, milliseconds: i32) -> Option<bool> {
     let mut request = libc::pollfd { fd: file.as_raw_fd(), events, revents: 0 };
@@ -89,15 +69,20 @@ pub fn input_ready(file: &File, milliseconds: i32) -> bool {
     })
 }
 
-/// Reads some bytes, or none at the end of the file. Other tasks go on while there are none.
+/// Waits until a read would return at once. It throws for Ctrl-C, an order to end, and the deadline.
+pub fn await_input(file: &File, deadline: Option<Instant>) -> Result {
+    while await_event(file, libc::POLLIN, 0) != Some(true) {
+        interrupts::poll()?;
+        await_until(file, libc::POLLIN, deadline)?;
+    }
+    Ok(())
+}
+
+/// Reads some bytes, or none at the end of the file.
 pub fn read(mut file: &File, buffer: &mut [u8], deadline: Option<Instant>) -> Result<usize> {
     loop {
         // A file such as /dev/zero never waits, and so is never interrupted.
         interrupts::poll()?;
-        if one_of_several().is_some() && await_event(file, libc::POLLIN, 0) != Some(true) {
-            unlocked(|| await_until(file, libc::POLLIN, deadline))?;
-            continue;
-        }
         match file.read(buffer) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) if error.kind() == ErrorKind::WouldBlock => await_until(file, libc::POLLIN, deadline)?,
@@ -161,12 +146,12 @@ pub fn wait_for(child: Child) -> Result<i64> {
         ..0 => Some(io::Error::last_os_error()),
         _ => None,
     };
-    while let Some(error) = unlocked(&mut wait) {
+    // SAFETY: the reference does not outlive this call.
+    let is_stopping = || unsafe { running() }.and_then(Registers::stop_status).is_some();
+    while let Some(error) = wait() {
         match error {
             error if error.kind() != ErrorKind::Interrupted => return Err(error.into()),
-            _ if ending::is_requested() || one_of_several().and_then(Registers::stop_status).is_some() => {
-                interrupts::poll()?
-            }
+            _ if ending::is_requested() || is_stopping() => interrupts::poll()?,
             _ => {}
         }
     }

@@ -17,15 +17,25 @@ const GRANULE_BITS: Cell = GRANULE.ilog2() as Cell;
 const FEW_GRANULES: Cell = 6;
 
 impl Emitter<'_> {
-    /// Reads a field of the heap, `index` bytes further on.
-    fn heap_field(&mut self, offset: usize, index: Value) -> Value {
-        let access = Access::cell(Area::Heap, (self.addresses.heap + offset) as Cell);
-        self.load(access, index)
+    /// The access and the base for a field of the task's heap, `index` bytes further on.
+    fn heap_place(&mut self, offset: usize, index: Value) -> (Value, Access) {
+        let addresses = self.addresses;
+        if !addresses.concurrent {
+            return (index, Access::cell(Area::Heap, (addresses.heap + offset) as Cell));
+        }
+        let heap = self.read_register(addresses.own_heap);
+        (self.pure(Iadd, [heap, index]), Access::cell(Area::Heap, offset as Cell))
     }
 
-    fn free_list(&mut self, class: Value) -> (Value, Access) {
-        let top = self.addresses.heap + Heap::LISTS + offset_of!(FreeList, top);
-        (self.with(Imul, class, size_of::<FreeList>() as Cell), Access::cell(Area::Heap, top as Cell))
+    fn heap_field(&mut self, offset: usize, index: Value) -> Value {
+        let (base, access) = self.heap_place(offset, index);
+        self.load(access, base)
+    }
+
+    /// The place of the top of a class's list, or of another of its fields.
+    fn free_list(&mut self, class: Value, field: usize) -> (Value, Access) {
+        let index = self.with(Imul, class, size_of::<FreeList>() as Cell);
+        self.heap_place(Heap::LISTS + field, index)
     }
 
     /// The address of the mark of the granule that has this number.
@@ -76,7 +86,8 @@ impl Emitter<'_> {
         let rest = self.sibling();
         self.meet(rest, results);
         self.block = slow;
-        let heap = self.address(self.addresses.heap);
+        let addresses = self.addresses;
+        let heap = self.per_task(addresses, addresses.heap, addresses.own_heap);
         let results =
             self.call_c(function, Effect::cells(2, results.len() as u8), Touch::Writes, &[heap, argument]);
         let results = self.meet(rest, &results);
@@ -89,9 +100,9 @@ impl Emitter<'_> {
         let class = self.with(Ushr, less, GRANULE_BITS);
         let small = self.compare_with(UnsignedLessThan, class, CLASSES as Cell);
         self.require(small, slow);
-        let (list, access) = self.free_list(class);
-        let (top, bottom) =
-            (self.load(access, list), self.heap_field(Heap::LISTS + offset_of!(FreeList, bottom), list));
+        let [(list, access), (_, bottom)] = [offset_of!(FreeList, top), offset_of!(FreeList, bottom)]
+            .map(|field| self.free_list(class, field));
+        let (top, bottom) = (self.load(access, list), self.load(bottom, list));
         let any = self.compare(NotEqual, top, bottom);
         self.require(any, slow);
         let top = self.with(Isub, top, 8);
@@ -114,8 +125,14 @@ impl Emitter<'_> {
         let live = self.load(Access::new(Area::Heap, I8), mark);
         let (is_live, class) = (self.nonzero(live), self.with(Isub, live, 1));
         self.require(is_live, slow);
-        let (list, access) = self.free_list(class);
+        let [(list, access), (_, end)] =
+            [offset_of!(FreeList, top), offset_of!(FreeList, end)].map(|field| self.free_list(class, field));
         let top = self.load(access, list);
+        if self.addresses.concurrent {
+            let end = self.load(end, list);
+            let has_room = self.compare(NotEqual, top, end);
+            self.require(has_room, slow);
+        }
         // In this order, Ctrl-C between the stores at worst loses the block.
         self.store(Access::new(Area::Heap, I8), mark, zero);
         self.store(Access::cell(Area::Heap, 0), top, block);

@@ -4,43 +4,31 @@ pub mod libraries;
 pub mod prototypes;
 
 use crate::foreign::Failure;
-use crate::interpreter::{Routine, Vm};
+use crate::interpreter::{Routine, Runner, Vm};
 use crate::ir::{Intrinsic, Kind};
+use crate::task::run_unlocked;
 use forthlift_runtime::foreign::{Function, Signature, keeping_errno};
 use forthlift_runtime::{Cell, Registers, Result};
 use std::rc::Rc;
 
-/// # Safety
-/// Forth code of the machine that owns `registers` has called C, and waits for it.
-unsafe fn caller<'a>(registers: &Registers) -> &'a mut Vm {
-    // SAFETY: passed on to the caller.
-    unsafe { &mut *registers.machine.get().cast() }
-}
-
 extern "C" fn show_output(registers: &Registers) -> Cell {
     // SAFETY: only a call of C runs this.
-    let vm = unsafe { caller(registers) };
-    keeping_errno(|| registers.unlinked(|| registers.locked(|| vm.show_output())))
+    let mut runner = unsafe { Runner::calling(registers) };
+    keeping_errno(|| registers.unlinked(|| runner.locked(|vm| vm.show_output())))
         .map_or_else(|throw| throw.0, |()| 0)
 }
 
 fn run_callback(registers: &Registers, xt: Cell) -> Result {
     // SAFETY: a callback is refused outside a call of C.
-    registers.unlinked(|| registers.locked(|| unsafe { caller(registers) }.execute_cell(xt)))
+    registers.unlinked(|| unsafe { Runner::calling(registers) }.locked(|vm| vm.execute_cell(xt)))
 }
 
 fn function(name: String, signature: Signature, address: Option<usize>) -> Result<&'static Function> {
     Function { name, signature, address, show_output }.install()
 }
 
-fn ready_for_callbacks(vm: &mut Vm) -> &'static Registers {
-    let registers = vm.registers;
-    registers.machine.set(std::ptr::from_mut(vm).cast());
-    registers
-}
-
 fn call(vm: &mut Vm, function: &'static Function) -> Result {
-    function.call(ready_for_callbacks(vm))
+    run_unlocked(vm, |runner| function.call(runner.registers))
 }
 
 /// Defines a word under the next name, and gives the index of its routine.

@@ -1,6 +1,6 @@
 //! C by prototype, which needs no compiler, and the words for libraries, strings and `errno`.
 
-use super::{allow_direct_calls, call, define, function, ready_for_callbacks, run_callback};
+use super::{allow_direct_calls, call, define, function, run_callback};
 use crate::foreign::{Declaration, Declared, Typedefs};
 use crate::interpreter::{Buffer, Text, Vm, builtins};
 use crate::ir::{Kind, Op, Xt};
@@ -137,7 +137,7 @@ fn call_with_stacks(vm: &mut Vm, address: Cell) -> Result {
         .call_c
         .map_or_else(|| function("that call-c was given".into(), signature, None), Ok)?;
     vm.state::<Known>().call_c = Some(known);
-    known.call_with_stacks(ready_for_callbacks(vm), address as usize)
+    crate::task::run_unlocked(vm, |runner| known.call_with_stacks(runner.registers, address as usize))
 }
 
 builtins! {

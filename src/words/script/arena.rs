@@ -51,7 +51,8 @@ impl Arena {
             self.current.extend_from_slice(head);
         }
         self.current.extend_from_slice(tail);
-        Text::of(&self.current[self.current.len() - len..])
+        // SAFETY: no chunk moves, and the string stays until its scope ends.
+        unsafe { Text::kept(&self.current[self.current.len() - len..]) }
     }
 
     #[cold]

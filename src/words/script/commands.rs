@@ -154,7 +154,7 @@ fn run(vm: &mut Vm, command: Cell, captured: Captured) -> Result<(Text, Text, Ce
     let (mut child, mut pipes) = command.start(captured).about(&command.program).or_throw(vm)?;
     let status = command.attend(vm, &mut child, &mut pipes);
     if status.is_err() {
-        vm.registers.unlocked(|| command.stop(&mut child));
+        vm.unlocked(|| command.stop(&mut child));
     }
     let status = status.map_err(|refusal| refusal.about(&command.program)).or_throw(vm)?;
     vm.registers.poll_interrupt()?;

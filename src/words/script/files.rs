@@ -109,13 +109,13 @@ fn replace(vm: &mut Vm, name: &[u8], write: impl FnOnce(&mut Vm, Cell) -> Result
     let fill = |vm: &mut Vm, file| {
         let file = vm.files.add(Stream::file(file, &String::from_utf8_lossy(name), true));
         let written = write(vm, file);
-        let closed = vm.files.close(file);
+        let closed = vm.close(file);
         written.and_then(|()| closed.about(name).or_throw(vm)).map(drop)
     };
     let old = fs::metadata(path_of(name)).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         vm.show_output()?;
-        let file = vm.registers.unlocked(|| platform::open(&file_name(name), false, true, false));
+        let file = vm.unlocked(|| platform::open(&file_name(name), false, true, false));
         return file.about(name).or_throw(vm).and_then(|file| fill(vm, file));
     }
     let target = past_links(path_of(name));
@@ -139,7 +139,7 @@ builtins! {
     Fixed "temporary-folder" "" "" |vm| -> Text { temporary(vm, |path| platform::make_folder(path.as_os_str(), 0o700))? }
 
     Fixed "replace-file" "" "" |vm, text: Text, name: Text| {
-        replace(vm, &name, |vm, file| vm.files.write(file, &text).about(&name).or_throw(vm))?
+        replace(vm, &name, |vm, file| vm.write_to(file, &text).about(&name).or_throw(vm))?
     }
     Open "print-to-file" "" "" |vm, name: Text, xt: Xt| {
         replace(vm, &name, |vm, file| {

@@ -28,7 +28,8 @@ impl Item {
         match *self {
             Item::Cell(x) => View::Cell(x),
             Item::Float(r) => View::Float(r),
-            Item::Text(ref text) => View::Text(Text::of(text)),
+            // SAFETY: an item stays in place until it is replaced or removed, which a walk refuses.
+            Item::Text(ref text) => View::Text(unsafe { Text::kept(text) }),
             Item::Part(text) => View::Text(text),
         }
     }

@@ -6,7 +6,7 @@ use super::super::files::file_name;
 use super::lists::texts_of;
 use super::refusal::{About, MAX_TEXT, OrThrow, Outcome, append, check_length, refuse};
 use super::scopes::{save, scoped};
-use crate::interpreter::{Text, Vm, builtins};
+use crate::interpreter::{Buffer, Text, Vm, builtins};
 use crate::ir::Xt;
 use forthlift_runtime::io::{STDIN, Stream};
 use forthlift_runtime::{Cell, Result, Throw, platform};
@@ -160,12 +160,12 @@ fn with_file<T>(vm: &mut Vm, name: &[u8], action: impl FnOnce(&mut Vm, Cell) -> 
     if name == b"-" {
         return action(vm, STDIN);
     }
-    let file = vm.registers.unlocked(|| platform::open(&file_name(name), true, false, false));
+    let file = vm.unlocked(|| platform::open(&file_name(name), true, false, false));
     let stream = Stream::file(file.about(name).or_throw(vm)?, &String::from_utf8_lossy(name), false);
     let file = vm.files.add(stream);
     let result = action(vm, file);
     // It has only been read.
-    let _ = vm.files.close(file);
+    let _ = vm.close(file);
     result
 }
 
@@ -187,7 +187,7 @@ pub fn with_reader<T>(
 fn each_line(vm: &mut Vm, reader: &mut Reader, xt: Xt) -> Result {
     let mut line = Vec::with_capacity(256);
     while reader.next(vm, &mut line)? {
-        reader.process(vm, reader.count, |vm| vm.push(Text::of(&line)).and_then(|()| vm.execute(xt)))?;
+        reader.process(vm, reader.count, |vm| vm.push(Buffer::of(&line)).and_then(|()| vm.execute(xt)))?;
     }
     Ok(())
 }

@@ -27,7 +27,7 @@ impl Container for List {
 
 impl List {
     pub fn of_texts(texts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> List {
-        List::of(texts.into_iter().map(|text| View::Text(Text::of(text.as_ref())).to_item()))
+        List::of(texts.into_iter().map(|text| Item::Text(text.as_ref().into())))
     }
 
     pub fn of(items: impl Iterator<Item = Item>) -> List {
@@ -39,7 +39,8 @@ impl List {
         let mut list = List { whole: text.to_vec(), items: VecDeque::with_capacity(16), ..List::default() };
         for part in parts.take(MAX_ITEMS + 1) {
             let start = part.as_ptr() as usize - text.as_ptr() as usize;
-            list.items.push_back(Item::Part(Text::of(&list.whole[start..start + part.len()])));
+            // SAFETY: the list keeps `whole` as it is.
+            list.items.push_back(Item::Part(unsafe { Text::kept(&list.whole[start..start + part.len()]) }));
         }
         check_count(list.items.len()).map(|()| list)
     }

@@ -116,7 +116,8 @@ impl Map {
         let (key, entry) = self.ordered().get_index(index)?;
         let key = match key.bytes().try_into() {
             Ok(bytes) if has_cell_keys => View::Cell(Cell::from_ne_bytes(bytes)),
-            _ => View::Text(Text::of(key.bytes())),
+            // SAFETY: a key stays in place until it is deleted, which a walk refuses.
+            _ => View::Text(unsafe { Text::kept(key.bytes()) }),
         };
         Some([key, entry.value.view()])
     }

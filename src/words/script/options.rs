@@ -116,7 +116,8 @@ impl Declaration {
             }
             Holds::List => {
                 let list = memory::fetch(self.body)?;
-                return Ok(on(vm, list, |list: &mut List| list.push(View::Text(Text::of(argument))))?);
+                let argument = Text::at(argument.as_ptr() as Cell, argument.len() as Cell)?;
+                return Ok(on(vm, list, |list: &mut List| list.push(View::Text(argument)))?);
             }
         };
         Ok(memory::store(self.body, x)?)

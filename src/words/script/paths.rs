@@ -20,10 +20,10 @@ pub fn parent(path: &Path) -> &Path {
 }
 
 builtins! {
-    Fixed "path-parent" "" "" |_, name: Text| -> Text { Text::of(os_bytes(parent(as_path(&name)))) }
-    Fixed "path-name" "" "" |_, name: Text| -> Text { Text::of(os_bytes(as_path(&name).file_name().unwrap_or_default())) }
-    Fixed "path-stem" "" "" |_, name: Text| -> Text { Text::of(os_bytes(as_path(&name).file_stem().unwrap_or_default())) }
-    Fixed "path-extension" "" "" |_, name: Text| -> Text { Text::of(os_bytes(as_path(&name).extension().unwrap_or_default())) }
+    Fixed "path-parent" "" "" |_, name: Text| -> Text { name.part(|name| os_bytes(parent(as_path(name)))) }
+    Fixed "path-name" "" "" |_, name: Text| -> Text { name.part(|name| os_bytes(as_path(name).file_name().unwrap_or_default())) }
+    Fixed "path-stem" "" "" |_, name: Text| -> Text { name.part(|name| os_bytes(as_path(name).file_stem().unwrap_or_default())) }
+    Fixed "path-extension" "" "" |_, name: Text| -> Text { name.part(|name| os_bytes(as_path(name).extension().unwrap_or_default())) }
     Fixed "path-join" "" "" |vm, folder: Text, name: Text| -> Text { save(vm, os_bytes(&as_path(&folder).join(as_path(&name))))? }
     Fixed "full-path" "" "" |vm, name: Text| -> Text {
         let path = std::path::absolute(path_of(&name)).about(&name).or_throw(vm)?;

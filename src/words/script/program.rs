@@ -14,8 +14,9 @@ pub fn program_name(vm: &Vm) -> String {
         .sources()
         .filter(|source| matches!(source.origin, Origin::File(_)) && source.folder.is_some());
     let script = files.last().and_then(|source| source.name).filter(|_| !vm.loader.bundle.is_in_use());
-    let command = || memory::fetch(vm.variables.common.argv.get()).and_then(memory::c_string).ok();
-    let path = script.map(|name| vm.input.name(name).as_bytes()).or_else(command).unwrap_or(b"forthlift");
+    let command = memory::fetch(vm.variables.common.argv.get()).and_then(memory::c_string).ok();
+    let path =
+        script.map(|name| vm.input.name(name).as_bytes()).or(command.as_deref()).unwrap_or(b"forthlift");
     as_path(path).file_name().unwrap_or_default().to_string_lossy().into()
 }
 
@@ -33,7 +34,7 @@ pub fn end_with(vm: &mut Vm, message: &str, status: u8) -> Throw {
 /// A throw in words, with its explanation and without its place.
 pub fn message_of(vm: &mut Vm, throw: Throw) -> String {
     let detail = vm.faults.of(throw).detail.clone();
-    message(throw, vm.faults.text(throw), detail)
+    message(throw, vm.throw_text(throw), detail)
 }
 
 /// Whether a throw tells of a slip in the program, which its author needs a backtrace for, or of Ctrl-C.

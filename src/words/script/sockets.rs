@@ -27,9 +27,9 @@ pub struct Connection {
 }
 
 fn socket_of(vm: &mut Vm, file: Cell) -> Result<(&std::fs::File, &mut Option<Duration>)> {
-    match vm.files.get(file).map(|stream| stream.as_socket().is_some()) {
+    match vm.stream(file).map(|stream| stream.as_socket().is_some()) {
         Err(throw) if throw.is_from_signal() => Err(throw),
-        Ok(true) => vm.files.get(file)?.as_socket().ok_or(Throw::BAD_FILE),
+        Ok(true) => vm.stream(file)?.as_socket().ok_or(Throw::BAD_FILE),
         _ => Err(vm.fail(Throw::TYPE_MISMATCH, format!("expected an open socket, but got {file}"))),
     }
 }
@@ -42,11 +42,11 @@ impl Connection {
         action: impl FnOnce(&mut Vm, &Connection) -> Outcome<T>,
     ) -> Result<T> {
         let deadline = deadline_after(*socket_of(vm, file)?.1);
-        let flushed = vm.files.get(file)?.flush().map_err(Refusal::from);
+        let flushed = vm.stream(file)?.flush().map_err(Refusal::from);
         let outcome = flushed.and_then(|()| action(vm, &Connection { file, deadline }));
         outcome
             .map_err(|refusal| {
-                refusal.about(vm.files.get(file).map_or("a socket", |stream| stream.name()).as_bytes())
+                refusal.about(vm.stream(file).map_or("a socket", |stream| stream.name()).as_bytes())
             })
             .or_throw(vm)
     }
@@ -69,11 +69,11 @@ impl Connection {
         bytes: &mut Vec<u8>,
         take: impl FnOnce(&[u8]) -> usize,
     ) -> Outcome<bool> {
-        if vm.files.get(self.file)?.buffered().is_empty() {
+        if vm.stream(self.file)?.buffered().is_empty() {
             let watch = Watch::reading(socket_of(vm, self.file)?.0);
             self.wait(vm, watch)?;
         }
-        let stream = vm.files.get(self.file)?;
+        let stream = vm.stream(self.file)?;
         let chunk = stream.peek(1)?;
         let len = take(chunk).min(chunk.len());
         append(bytes, &chunk[..len])?;
@@ -180,15 +180,14 @@ fn accept(vm: &mut Vm, server: Cell) -> Result<Cell> {
 
 /// Runs `action` on each client in turn, in a scope, until the server is closed. An error ends only its client.
 pub fn each_client(vm: &mut Vm, server: Cell, action: impl Fn(&mut Vm, Cell) -> Result) -> Result {
-    let is_open =
-        |vm: &mut Vm, file, name: &str| vm.files.get(file).is_ok_and(|stream| stream.name() == name);
+    let is_open = |vm: &mut Vm, file, name: &str| vm.stream(file).is_ok_and(|stream| stream.name() == name);
     socket_of(vm, server)?;
-    let address = vm.files.get(server)?.name().to_owned();
+    let address = vm.stream(server)?.name().to_owned();
     while is_open(vm, server, &address) {
         let (client, mark) = (accept(vm, server)?, vm.stack_mark());
-        let peer = vm.files.get(client)?.name().to_owned();
+        let peer = vm.stream(client)?.name().to_owned();
         let served = scoped(vm, |vm| action(vm, client));
-        let closed = if is_open(vm, client, &peer) { vm.files.close(client).map(drop) } else { Ok(()) };
+        let closed = if is_open(vm, client, &peer) { vm.close(client).map(drop) } else { Ok(()) };
         match served.and_then(|()| closed.about(peer.as_bytes()).or_throw(vm)) {
             Err(throw) if throw.is_from_signal() || vm.way_out(throw).is_some() => return Err(throw),
             Err(throw) => {
@@ -222,15 +221,15 @@ builtins! {
     Fixed "socket-port" "" "" |vm, socket: Cell| -> Cell { listener_of(vm, socket)?.local_addr()?.port().into() }
     Fixed "socket-address" "" "" |vm, socket: Cell| -> Text {
         socket_of(vm, socket)?;
-        let address = vm.files.get(socket)?.name().to_owned();
+        let address = vm.stream(socket)?.name().to_owned();
         save(vm, address)?
     }
     Fixed "socket-ready?" "" "" |vm, milliseconds: Cell, socket: Cell| -> bool {
         let watch = Watch::reading(socket_of(vm, socket)?.0);
-        vm.files.get(socket)?.flush()?;
+        vm.stream(socket)?.flush()?;
         vm.show_output()?;
         let deadline = deadline_after(Some(Duration::from_millis(milliseconds.max(0) as u64)));
-        !vm.files.get(socket)?.buffered().is_empty() || vm.await_files(&mut [watch], deadline)?
+        !vm.stream(socket)?.buffered().is_empty() || vm.await_files(&mut [watch], deadline)?
     }
 
     Fixed "send" "" "" |vm, bytes: Text, socket: Cell| { Connection::run(vm, socket, |vm, connection| connection.send(vm, &bytes))? }

@@ -83,7 +83,7 @@ fn sort_memory(
     let items: Vec<_> =
         (0..count).map(|index| view(start + index * size).map(View::Cell)).collect::<Result<_>>()?;
     let (order, size) = (sorted(vm, xt, &items)?, size as usize);
-    let array = memory::bytes_mut(start, bytes)?;
+    let mut array = memory::bytes_mut(start, bytes)?;
     let old = array.to_vec();
     array
         .chunks_mut(size)

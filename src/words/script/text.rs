@@ -123,7 +123,7 @@ fn joined<'a>(pieces: impl Iterator<Item = &'a [u8]> + Clone, separator: &[u8]) 
 fn change_case(vm: &mut Vm, text: &[u8], ascii: fn(&mut [u8]), any: fn(&str) -> String) -> Result<Text> {
     if text.is_ascii() {
         let copy = save(vm, text)?;
-        ascii(Buffer(copy.address, text.len() as Cell).bytes_mut()?);
+        ascii(&mut Buffer(copy.address, text.len() as Cell).bytes_mut()?);
         return Ok(copy);
     }
     let chunks =
@@ -156,18 +156,19 @@ builtins! {
     Fixed "n>text" "" "" |vm, n: Cell| -> Text { save(vm, n.to_string())? }
     Fixed "f>text" "" "" |vm, r: f64| -> Text { save(vm, float_text(r))? }
 
-    Fixed "trim" "" "" |_, text: Text| -> Text { Text::of(trim(&text)) }
-    Fixed "trim-start" "" "" |_, text: Text| -> Text { Text::of(trim_start(&text)) }
-    Fixed "trim-end" "" "" |_, text: Text| -> Text { Text::of(trim_end(&text)) }
+    Fixed "trim" "" "" |_, text: Text| -> Text { text.part(trim) }
+    Fixed "trim-start" "" "" |_, text: Text| -> Text { text.part(trim_start) }
+    Fixed "trim-end" "" "" |_, text: Text| -> Text { text.part(trim_end) }
     Fixed "contains?" "" "" |_, text: Text, wanted: Text| -> bool { find(&text, &wanted).is_some() }
     Fixed "#characters" "" "" |_, text: Text| -> Cell { character_count(&text) as Cell }
     Fixed "characters" "" "" |_, text: Text, start: Cell, count: Cell| -> Text {
         let [start, count] = [start, count].map(|n| usize::try_from(n).or(Err(Throw::BAD_NUMBER)));
-        Text::of(first_characters(&text[first_characters(&text, start?).len()..], count?))
+        let (start, count) = (start?, count?);
+        text.part(|text| first_characters(&text[first_characters(text, start).len()..], count))
     }
     Fixed "split-once" "" "" |_, text: Text, separator: Text| -> (Text, Text) {
         let (end, start) = find(&text, &separator).map_or((text.len(), text.len()), |at| (at, at + separator.len()));
-        (Text::of(&text[..end]), Text::of(&text[start..]))
+        (text.part(|text| &text[..end]), text.part(|text| &text[start..]))
     }
     Fixed "split" "" "" |vm, text: Text, separator: Text| -> Cell {
         let parts = pieces(&text, &separator).or_throw(vm)?;
@@ -210,7 +211,8 @@ builtins! {
         on(vm, builder, |built| append(built, character(code)?.encode_utf8(&mut [0; 4]).as_bytes()))?
     }
     Fixed "builder>text" "" "" |vm, builder: Cell| -> Text {
-        let built = on(vm, builder, |built: &mut Vec<u8>| Ok(Text::of(built)))?;
+        // SAFETY: saving a string changes no builder.
+        let built = on(vm, builder, |built: &mut Vec<u8>| Ok(unsafe { Text::kept(built) }))?;
         save(vm, &*built)?
     }
     Fixed "clear-builder" "" "" |vm, builder: Cell| { change(vm, builder, Vec::<u8>::clear)?; }

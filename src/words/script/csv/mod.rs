@@ -7,7 +7,7 @@ use super::lists::{List, texts_of};
 use super::refusal::{OrThrow, Outcome, Refusal, position, quoted, refuse};
 use super::scopes::adopt;
 use super::text::{float, trim};
-use crate::interpreter::{Text, Vm, builtins};
+use crate::interpreter::{Buffer, Text, Vm, builtins};
 use crate::ir::Xt;
 use forthlift_runtime::io::from_windows_1252;
 use forthlift_runtime::{Cell, Result, Throw};
@@ -180,7 +180,7 @@ impl Table {
         }
     }
 
-    fn column(&self, name: &[u8]) -> Outcome<Text> {
+    fn column(&self, name: &[u8]) -> Outcome<Buffer> {
         let Some(index) = self.find(name)? else {
             let names: Vec<_> = self.heading()?.fields().take(MAX_LISTED).map(quoted).collect();
             return refuse(
@@ -189,7 +189,7 @@ impl Table {
             );
         };
         let short = || refuse(Throw::BAD_CSV, format!("the row ends before the column {}", quoted(name)));
-        self.row.field(index).map_or_else(short, |field| Ok(Text::of(field)))
+        self.row.field(index).map_or_else(short, |field| Ok(Buffer::of(field)))
     }
 }
 
@@ -240,10 +240,10 @@ builtins! {
         vm.state::<Separators>().0 = separators.to_vec()
     }
     Fixed "row-separator" "" "" |vm| -> Cell { current(vm, |table| Ok(table.separator.into()))? }
-    Fixed "column" "" "" |vm, name: Text| -> Text { current(vm, |table| table.column(&name))? }
+    Fixed "column" "" "" |vm, name: Text| -> Buffer { current(vm, |table| table.column(&name))? }
     Fixed "column?" "" "" |vm, name: Text| -> bool { current(vm, |table| Ok(table.find(&name)?.is_some()))? }
-    Fixed "nth-column" "" "" |vm, index: Cell| -> Text {
-        current(vm, |Table { row, .. }| Ok(Text::of(row.field(position(index, row.len(), "a row")?).unwrap_or_default())))?
+    Fixed "nth-column" "" "" |vm, index: Cell| -> Buffer {
+        current(vm, |Table { row, .. }| Ok(Buffer::of(row.field(position(index, row.len(), "a row")?).unwrap_or_default())))?
     }
     Fixed "column-names" "" "" |vm| -> Cell { current(vm, |table| Ok(List::of_texts(table.heading()?.fields()))).map(|names| adopt(vm, names))? }
     Fixed "row-fields" "" "" |vm| -> Cell { current(vm, |table| Ok(List::of_texts(table.row.fields()))).map(|fields| adopt(vm, fields))? }

@@ -44,7 +44,8 @@ fn add_field(
     spare.clear();
     spare.shrink_to(MAX_SPARE);
     let written = write(specs.get_index(spec as usize).ok_or(Throw::BAD_FORMAT)?, spare);
-    let field = Text::of(spare);
+    // SAFETY: only this function changes the spare buffer.
+    let field = unsafe { Text::kept(spare) };
     written.or_throw(vm).and_then(|()| join(vm, &text, &field))
 }
 

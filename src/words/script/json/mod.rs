@@ -114,7 +114,8 @@ builtins! {
         read(vm, json, |json| if let Json::Boolean(flag) = json { Ok(*flag) } else { json.mismatch("true or false") })?
     }
     Fixed "json>string" "" "" |vm, json: Cell| -> Text {
-        let text = read(vm, json, |json| if let Json::Text(text) = json { Ok(Text::of(text.as_bytes())) } else { json.mismatch("a string") })?;
+        // SAFETY: saving a string changes no value.
+        let text = read(vm, json, |json| if let Json::Text(text) = json { Ok(unsafe { Text::kept(text.as_bytes()) }) } else { json.mismatch("a string") })?;
         save(vm, &*text)?
     }
     Fixed "json>plain" "" "" |vm, json: Cell| -> Text {

@@ -263,7 +263,7 @@ builtins! {
     Open "replace-each" "" "" |vm, text: Text, pattern: Cell, xt: Xt| -> Text {
         // The xt may change the original.
         let (copy, mut result, mut done) = (text.to_vec(), Vec::new(), 0);
-        each_match(vm, Text::of(&copy), pattern, |vm, whole| {
+        each_match(vm, Text::at(copy.as_ptr() as Cell, copy.len() as Cell)?, pattern, |vm, whole| {
             vm.execute(xt)?;
             let (new, before) = (vm.pop::<Text>()?, &copy[std::mem::replace(&mut done, whole.end)..whole.start]);
             append(&mut result, before).and_then(|()| append(&mut result, &new)).or_throw(vm)
