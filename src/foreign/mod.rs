@@ -9,7 +9,7 @@ mod wrappers;
 
 pub use compiler::Recipe;
 pub use image::load;
-pub use prototype::{Declaration, Declared, Typedefs};
+pub use prototype::{Declaration, Declared, Member, Typedefs, quoted_len};
 pub use wrappers::{Access, Binding, Form, Parameter};
 
 use forthlift_runtime::Throw;

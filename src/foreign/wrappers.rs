@@ -94,7 +94,7 @@ impl Binding {
 
     /// The signature of the wrapper, and its source, which is one line.
     pub fn wrapper(&self, index: usize) -> (Signature, String) {
-        // A structure is returned into memory, whose address lies below the arguments and stays.
+        // A structure is returned into memory, whose address lies below the arguments.
         let mut types = Vec::from_iter((self.result.form == Form::Structure).then_some(Type::CELL));
         let arguments: Vec<_> =
             self.parameters.iter().filter_map(|parameter| parameter.argument(&mut types)).collect();
@@ -113,11 +113,7 @@ impl Binding {
             Form::Void | Form::Null => (Type::Void, "void", value.clone()),
             Form::Integer | Form::Address => (Type::CELL, "Cell", format!("return (Cell)({value})")),
             Form::Float => (Type::Double, "double", format!("return {value}")),
-            Form::Structure => (
-                Type::CELL,
-                "Cell",
-                format!("{}(forthlift_0) = {value}; return forthlift_0", self.result.cast),
-            ),
+            Form::Structure => (Type::Void, "void", format!("{}(forthlift_0) = {value}", self.result.cast)),
             Form::Double { signed: true } => pair("signed"),
             Form::Double { signed: false } => pair("unsigned"),
             Form::Text => pair("from_text"),

@@ -46,7 +46,7 @@ T{ scalars -> 6 -5. -1 0 $ff 42 }T
 : texts ( -- flag flag u n ) s" abc" 2dup same-text str=  s" aé€𝄞" 2dup same-wide str=  s" é€" wide-length  s" ff" 16 length-of ;
 T{ texts -> true true 2 255 }T
 T{ 0 0 same-text -> 0 0 }T
-: structures ( -- n1 n2 ) pad 2 spread dup sum swap sum-too ;
+: structures ( -- n1 n2 ) pad 2 spread  pad sum  pad sum-too ;
 T{ structures -> 12 12 }T
 T{ pad pad 20 s" %ld %g" 3 0.5e format s" 3 0.5" str= -> true }T
 T{ 5 counter l! counter l@  -3 labs-pointer call-long  push-seven call-c -> 5 3 7 }T

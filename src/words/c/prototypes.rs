@@ -1,7 +1,7 @@
 //! C by prototype, which needs no compiler, and the words for libraries, strings and `errno`.
 
 use super::{allow_direct_calls, call, define, function, run_callback};
-use crate::foreign::{Declaration, Declared, Typedefs};
+use crate::foreign::{Declaration, Declared, Member, Typedefs, quoted_len};
 use crate::interpreter::{Buffer, Text, Vm, builtins};
 use crate::ir::{Kind, Op, Xt};
 use crate::words::buffers::intern;
@@ -26,16 +26,23 @@ struct Known {
 #[derive(Default)]
 struct Strings(VecDeque<Vec<u8>>);
 
-/// The text up to the next `;`, less its comments. It may take several lines.
+/// The text up to the next `;` outside braces, less its comments. It may take several lines.
 fn parse_to_semicolon(vm: &mut Vm) -> Result<String> {
-    let (mut text, mut in_comment) = (Vec::new(), false);
+    let (mut text, mut in_comment, mut braces) = (Vec::new(), false, 0);
     loop {
         let taken = match (&*vm.parse_area(), in_comment) {
-            ([b';', ..], false) => {
+            ([b';', ..], false) if braces <= 0 => {
                 vm.skip(1);
                 return Ok(String::from_utf8_lossy(&text).into_owned());
             }
-            ([], _) | ([b'/', b'/', ..] | [b'\\', ..], false) => {
+            ([b'#', directive @ ..], false) if !directive.trim_ascii_start().starts_with(b"define") => {
+                return Err(refuse(
+                    vm,
+                    "there is a line for the preprocessor; keep only the code that applies",
+                ));
+            }
+            // The C library's enums have a `#define` for each name.
+            ([], _) | ([b'/', b'/', ..] | [b'\\' | b'#', ..], false) => {
                 if !vm.refill()? {
                     return Err(vm.fail(Throw::END_OF_FILE, "the C declaration has no ;"));
                 }
@@ -47,22 +54,44 @@ fn parse_to_semicolon(vm: &mut Vm) -> Result<String> {
                 text.push(b' ');
                 2
             }
-            (&[byte, ..], _) => {
-                text.extend((!in_comment).then_some(byte));
-                1
+            (_, true) => 1,
+            (area @ &[byte, ..], false) => {
+                braces += i32::from(byte == b'{') - i32::from(byte == b'}');
+                let len = quoted_len(area).unwrap_or(1);
+                text.extend(&area[..len]);
+                len
             }
         };
         vm.skip(taken);
     }
 }
 
+fn refuse(vm: &mut Vm, problem: &str) -> Throw {
+    vm.fail(Throw::TYPE_MISMATCH, format!("in this C declaration, {problem}"))
+}
+
 fn parse_declaration(vm: &mut Vm) -> Result<Declaration> {
     let text = parse_to_semicolon(vm)?;
     let parsed = vm.state::<Known>().typedefs.parse(&text);
-    parsed.map_err(|problem| vm.fail(Throw::TYPE_MISMATCH, format!("in this C declaration, {problem}")))
+    parsed.map_err(|problem| refuse(vm, &problem))
 }
 
-fn signature_of(vm: &mut Vm, Declaration { name, declared }: &Declaration) -> Result<Signature> {
+fn define_member(vm: &mut Vm, member: Member) -> Result {
+    let (name, x, kind) = match member {
+        Member::Constant(name, x) => (name, x, Kind::Op(Op::Literal(x))),
+        Member::Field(name, offset) => (name, offset, Kind::Field(offset)),
+    };
+    // C tells `DROP` from `drop`, and Forth does not.
+    let hides = vm.find(name.as_bytes()).is_some_and(|xt| vm.history.is_sealed(vm.words.index(xt)));
+    if hides && vm.variables.common.warnings.get() != 0 {
+        vm.warn(&format!("the C name {name} hides a Forth word"));
+    }
+    vm.next_name = Some(name.into());
+    vm.create(kind)?;
+    vm.data.variable(x).map(drop)
+}
+
+fn signature_of(vm: &mut Vm, Declaration { name, declared, .. }: &Declaration) -> Result<Signature> {
     match declared {
         Declared::Function(Ok(signature)) => Ok(signature.clone()),
         Declared::Function(Err(reason)) => Err(vm.fail(Throw::UNSUPPORTED, format!("{name}: {reason}"))),
@@ -103,13 +132,14 @@ fn define_address(vm: &mut Vm, name: &str, address: usize) -> Result {
 
 fn define_extern(vm: &mut Vm, forth_name: Option<Vec<u8>>) -> Result {
     let declaration = parse_declaration(vm)?;
-    let (name, is_function) = (&declaration.name, matches!(declaration.declared, Declared::Function(_)));
+    let (name, symbol) = (&declaration.name, &declaration.symbol);
+    let is_function = matches!(declaration.declared, Declared::Function(_));
     let signature = is_function.then(|| signature_of(vm, &declaration)).transpose()?;
     // A variable that the process has copied is used there, even by its own library.
-    let copied = Library::PROCESS.symbol(name.as_bytes()).filter(|_| !is_function);
-    let address = copied.or_else(|| find_symbol(vm, name.as_bytes())).ok_or_else(|| {
+    let copied = Library::PROCESS.symbol(symbol.as_bytes()).filter(|_| !is_function);
+    let address = copied.or_else(|| find_symbol(vm, symbol.as_bytes())).ok_or_else(|| {
         let advice = "open its library with library:, or install a version that has it";
-        vm.fail(Throw::UNSUPPORTED, format!("no open library has the C symbol {name}; {advice}"))
+        vm.fail(Throw::UNSUPPORTED, format!("no open library has the C symbol {symbol}; {advice}"))
     })?;
     vm.next_name = forth_name.or(vm.next_name.take());
     match signature {
@@ -167,9 +197,10 @@ builtins! {
         let address = callback.install(vm.registers)?;
         define_address(vm, &declaration.name, address)?
     }
-    Open "typedef:" "\"declaration;\" --" "Names a C type, for the declarations that follow." |vm| {
-        let declaration = parse_declaration(vm)?;
-        vm.state::<Known>().typedefs.add(declaration)
+    Open "typedef:" "\"declaration;\" --" "Names a C type, and defines words for an enum's names, and for a struct's size and fields." |vm| {
+        let text = parse_to_semicolon(vm)?;
+        let members = vm.state::<Known>().typedefs.define(&text);
+        members.map_err(|problem| refuse(vm, &problem))?.into_iter().try_for_each(|member| define_member(vm, member))?
     }
     Fixed "c-symbol" "c-addr u -- addr | 0" "Gives the address that extern: would find for a C name." |vm, name: Text| -> Cell {
         find_symbol(vm, &name).unwrap_or(0) as Cell
