@@ -15,6 +15,8 @@
   r/o open-pipe throw  dup slurp-fid  sh$ free-mem-var sh$ 2!  close-pipe throw drop  sh$ 2@ ;
 \G Waits for ud nanoseconds.
 : ns ( ud -- ) 1000000 um/mod ms (nap) ;
+\G Gives Forthlift's version, or under --gforth that of the Gforth which it follows.
+: version-string ( -- c-addr u ) s" gforth" environment? 0= if (version) then ;
 : banner ( -- ) ." Forthlift " (version) type ." . Type help to start, and bye or Ctrl-D to leave." cr ;
 \G Is the deferred word that runs as the prompt starts, at first to print a line of welcome.
 defer bootmessage ( -- )  ' banner is bootmessage

@@ -59,6 +59,14 @@
 : tib ( -- c-addr ) source drop ;
 \G Gives an address that holds the length of the current line; storing there changes nothing.
 create #tib ( -- addr )  0 ,  does> source nip over ! ;
+\G Gives an address from which 2@ fetches the last name that was parsed; storing there changes nothing.
+create input-lexeme ( -- addr )  0 , 0 ,  does> (lexeme) third 2! ;
+\G Gives a copy of the current line in a new heap block, the last name in it, the line's number and the file's name.
+: input-error-data ( -- c-addr1 u1 c-addr2 u2 u3 c-addr4 u4 )
+  source save-mem  over (lexeme) >r source drop - + r>  sourceline# sourcefilename ;
+: type-first ( c-addr1 u1 u -- c-addr2 u2 ) over umin  third over type /string ;
+\G Prints a line, with the part of it that the second string is between >>> and <<<.
+: .error-line ( c-addr1 u1 c-addr2 u2 -- ) >r third - type-first  ." >>>" r> type-first ." <<<"  type ;
 \G Skips the rest of the file.
 : \\\ ( "text" -- ) begin refill 0= until  source nip >in ! ; immediate
 \G Tells whether the next name can be found.

@@ -9,8 +9,6 @@
 : .quoted-csv ( c-addr u -- )
   csv-quote emit  bounds ?do i c@ dup csv-quote = if dup emit then emit loop  csv-quote emit ;
 
-: starts-with? ( c-addr u char -- flag ) swap if swap c@ = else 2drop false then ;
-: line-end ( c-addr u1 -- u2 ) 2dup s\" \r\n" string-prefix? if 2drop 2 else #lf starts-with? negate then ;
 : field-end? ( c-addr u -- flag ) dup 0= >r  2dup csv-separator starts-with? >r  line-end r> or r> or ;
 : take-quoted ( c-addr1 u1 $addr -- c-addr2 u2 )
   >r begin 1 /string csv-quote $split 2swap r@ $+!  2dup csv-quote starts-with? while csv-quote r@ c$+! repeat rdrop ;
@@ -24,8 +22,10 @@
     2dup csv-separator starts-with? if 1 /string  1 +to field#
     else 2dup line-end /string  0 to field#  1 +to line# then
   repeat 2drop ;
-\G Runs xt ( c-addr u field line -- ) on each field of a CSV file; fields count from 0, and lines from 1.
+: slurp-from-path ( c-addr u1 -- addr u2 )
+  2dup open-fpath-file if slurp-file exit then  2drop nip nip >r  r@ ['] slurp-fid catch  r> close-file drop throw ;
+\G Runs xt ( c-addr u field line -- ) on each field of a CSV file on the search path; fields count from 0, and lines from 1.
 : read-csv ( i*x c-addr u xt -- j*x )
-  -rot slurp-file 0 {: xt contents u w^ text :}
+  -rot slurp-from-path 0 {: xt contents u w^ text :}
   contents u 2dup s\" \xEF\xBB\xBF" string-prefix? 3 and /string xt text ['] each-field catch
   text $free  contents free throw  throw ;

@@ -44,16 +44,16 @@
 : c$+! ( char $addr -- ) 1 swap $+!len c! ;
 \G Removes u characters at an offset from the string in a variable.
 : $del ( $addr offset u -- )
-  {: var offset u :}  var $@ offset safe/string  2dup u safe/string {: gap len rest kept :}
+  {: var offset u :}  var $@ dup offset umin /string  2dup dup u umin /string {: gap len rest kept :}
   rest gap kept move  var $@len len - kept + var $!len ;
 \G Inserts a string at an offset into the one in a variable.
 : $ins ( c-addr u $addr offset -- )
   {: var offset :}  save-mem {: text u :}  var $@len dup offset umin {: len at :}  len u + var $!len
   var $@ drop at +  dup dup u + len at - move  text swap u move  text free throw ;
-\G Overwrites the string in a variable from an offset on, and extends it with zeroes if it is too short.
+\G Overwrites the string in a variable from an offset on, and extends it with blanks if it is too short.
 : $over ( c-addr u $addr offset -- )
   {: var offset :}  offset 0< -24 and throw  save-mem {: text u :}
-  offset u + var $@len - 0 max dup var $+!len swap erase  text var $@ drop offset + u move  text free throw ;
+  offset u + var $@len - 0 max dup var $+!len swap blank  text var $@ drop offset + u move  text free throw ;
 \G Splits a string at the first char in it, which neither part keeps.
 : $split ( c-addr u char -- c-addr u1 c-addr2 u2 ) >r 2dup r> scan dup >r 1 safe/string 2swap r> - 2swap ;
 \G Runs xt on each part of the string in a variable, with char between the parts.
@@ -96,9 +96,14 @@
 : $[]. ( $[]addr -- ) [: type cr ;] $[]map ;
 \G Frees an array and its strings, and leaves the variable empty.
 : $[]free ( $[]addr -- ) dup $@ cell mem+do i $free loop $free ;
+: starts-with? ( c-addr u char -- flag ) swap if swap c@ = else 2drop false then ;
+: line-end ( c-addr u1 -- u2 )
+  2dup s\" \r\n" string-prefix? if 2drop 2 else 2dup #lf starts-with? -rot #cr starts-with? or negate then ;
+: line-length ( c-addr u1 -- u2 ) dup -rot 0 ?do dup i + c@ dup #lf = swap #cr = or if nip i swap leave then loop drop ;
 : store-lines ( addr u $[]addr -- )
   {: text u array :}  array $[]free
-  text u begin dup while #lf $split 2swap 2dup s\" \r" string-suffix? + array $+[]! repeat 2drop  text free throw ;
+  text u begin dup while  2dup line-length  third over array $+[]!  /string 2dup line-end /string  repeat 2drop
+  text free throw ;
 \G Makes the remaining lines of an open file the elements of an array.
 : $[]slurp ( fileid $[]addr -- ) >r slurp-fid r> store-lines ;
 \G Makes the lines of the file of this name the elements of an array.

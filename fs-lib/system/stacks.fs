@@ -10,8 +10,8 @@
 : f-rot ( F: r1 r2 r3 -- r3 r1 r2 ) frot frot ;
 \G Empties the data stack and the float stack.
 : clearstacks ( i*x -- ) clearstack fclearstack ;
-\G Throws -4 if the data stack has underflowed, which here it never does unnoticed.
-: ?stack ( -- ) depth 0< -4 and throw ;
+\G Throws if the data stack or the float stack has underflowed, which only under --gforth goes unnoticed.
+: ?stack ( -- ) depth 0< -4 and throw  fdepth 0< -45 and throw ;
 \G Holds the stack pointer that !csp has noted.
 variable csp ( -- addr )
 \G Notes the stack pointer, for ?csp.
@@ -31,3 +31,6 @@ variable csp ( -- addr )
 : fr@ ( F: -- r ) ( R: r -- r ) postpone r@ postpone bits>f ; immediate compile-only
 \G Gives the limit of the innermost loop less its index.
 : delta-i ( -- n ) postpone i' postpone i postpone - ; immediate compile-only
+\ The end of an iteration of s+loop. Seen in the direction of the step, the index passes from below the limit to it.
+: symmetric-step ( n index1 limit -- flag index2 )
+  {: n index limit :}  index limit - dup n +  n 0< if negate swap negate swap then  0>= swap 0< and  index n + ;

@@ -30,18 +30,20 @@
 
 \G Removes the first n characters of a string.
 : /string ( c-addr1 u1 n -- c-addr2 u2 ) tuck - -rot + swap ; \ is: portable strings
-\G Is like /string, but removes no more than there is.
-: safe/string ( c-addr1 u1 u -- c-addr2 u2 ) over umin /string ;
+\G Is like /string, but removes no more than there is, and nothing for a negative n.
+: safe/string ( c-addr1 u1 n -- c-addr2 u2 ) 0 max over umin /string ;
 \G Sets u bytes to spaces.
 : blank ( c-addr u -- ) bl fill ; \ is: portable
 \G Removes the spaces at the end of a string.
 : -trailing ( c-addr u1 -- c-addr u2 ) begin dup while 2dup + 1- c@ bl = while 1- repeat then ; \ is: portable
 \G Removes all before the first char in a string, or all of it.
-: scan ( c-addr1 u1 char -- c-addr2 u2 ) >r begin dup while over c@ r@ <> while 1 /string repeat then rdrop ;
+: scan ( c-addr1 u1 char -- c-addr2 u2 )
+  $FF and >r begin dup while over c@ r@ <> while 1 /string repeat then rdrop ;
 \G Removes all after the last char in a string, or all of it.
 : scan-back ( c-addr u1 char -- c-addr u2 ) >r begin dup while 2dup + 1- c@ r@ <> while 1- repeat then rdrop ;
 \G Removes each char at the start of a string.
-: skip ( c-addr1 u1 char -- c-addr2 u2 ) >r begin dup while over c@ r@ = while 1 /string repeat then rdrop ;
+: skip ( c-addr1 u1 char -- c-addr2 u2 )
+  $FF and >r begin dup while over c@ r@ = while 1 /string repeat then rdrop ;
 \G Looks for the second string in the first, and gives the rest of the first from there.
 : search ( c-addr1 u1 c-addr2 u2 -- c-addr3 u3 flag ) \ is: portable strings
   2over 2swap (search) dup >r 0 max /string r> 0>= ;

@@ -13,6 +13,8 @@ variable maxdepth-.s ( -- addr )  9 maxdepth-.s !
 
 \G Is another name for see.
 ' see alias simple-see ( "name" -- )
+\G Is like see, for a name token.
+' xt-see alias name-see ( nt -- )
 
 2variable timer-start ( -- addr )
 \G Starts the timer that .time reads.

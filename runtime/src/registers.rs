@@ -193,8 +193,10 @@ impl Storage {
         };
         let (under, over) = (Throw::RETURN_UNDERFLOW, Throw::RETURN_OVERFLOW);
         let value = Registers {
-            data: stack(sizes.bytes(Region::DataStack), Throw::STACK_UNDERFLOW, Throw::STACK_OVERFLOW)?,
-            floats: stack(sizes.bytes(Region::FloatStack), Throw::FLOAT_UNDERFLOW, Throw::FLOAT_OVERFLOW)?,
+            data: stack(sizes.bytes(Region::DataStack), Throw::STACK_UNDERFLOW, Throw::STACK_OVERFLOW)?
+                .with_spare(sizes.spare_cells),
+            floats: stack(sizes.bytes(Region::FloatStack), Throw::FLOAT_UNDERFLOW, Throw::FLOAT_OVERFLOW)?
+                .with_spare(sizes.spare_cells),
             returns: stack(sizes.bytes(Region::ReturnStack), under, over)?,
             locals: stack(sizes.bytes(Region::LocalsStack), under, over)?,
             buffers: stack(sizes.bytes(Region::LocalsStack) / 4, under, over)?,

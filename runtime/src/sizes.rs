@@ -35,6 +35,8 @@ impl Region {
 pub struct Sizes {
     chosen: [Option<usize>; REGIONS],
     halvings: u32,
+    /// How many cells lie under the data stack and the float stack when they are empty.
+    pub spare_cells: usize,
 }
 
 impl Sizes {
@@ -71,7 +73,11 @@ impl Sizes {
 
     /// These sizes, and then ever smaller ones for what the user has not chosen.
     pub fn shrinking(self) -> impl Iterator<Item = Sizes> {
-        (0..=Self::MAX_HALVINGS).map(move |halvings| Sizes { halvings, chosen: self.chosen })
+        (0..=Self::MAX_HALVINGS).map(move |halvings| Sizes {
+            halvings,
+            chosen: self.chosen,
+            spare_cells: self.spare_cells,
+        })
     }
 
     /// The chosen region that takes the most address space.

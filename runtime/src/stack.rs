@@ -12,6 +12,9 @@ pub struct Stack {
     limit: usize,
     underflow: Throw,
     overflow: Throw,
+    /// The pointer of the empty stack. Any cells from here to the base are spare: a word may take them, and put
+    /// them back. Only what a program sees of the depth leaves them out.
+    empty: usize,
 }
 
 impl Stack {
@@ -21,7 +24,13 @@ impl Stack {
 
     /// The memory of `limit..base` must outlive the stack.
     pub(crate) fn new(limit: usize, base: usize, underflow: Throw, overflow: Throw) -> Stack {
-        Stack { top: Local::new(base), base, limit, underflow, overflow }
+        Stack { top: Local::new(base), base, limit, underflow, overflow, empty: base }
+    }
+
+    pub(crate) fn with_spare(mut self, cells: usize) -> Stack {
+        self.empty = self.base - cells * CELL;
+        self.clear();
+        self
     }
 
     /// The address of the top item.
@@ -59,10 +68,26 @@ impl Stack {
         self.fault_at(pointer).unwrap_or(Throw::BAD_ADDRESS).0
     }
 
-    /// The pointer of the empty stack.
+    /// The pointer once every cell has been taken, the spare ones too.
     #[inline(always)]
     pub fn base(&self) -> usize {
         self.base
+    }
+
+    pub fn spare(&self) -> usize {
+        (self.base - self.empty) / CELL
+    }
+
+    /// The depth as a program sees it, which is negative while spare cells are taken.
+    #[inline(always)]
+    pub fn visible_depth(&self) -> Cell {
+        self.empty.wrapping_sub(self.top.get()) as Cell / CELL as Cell
+    }
+
+    /// Throws if spare cells have been taken.
+    #[inline(always)]
+    pub fn check_depth(&self) -> Result {
+        if self.top.get() > self.empty { Err(self.underflow) } else { Ok(()) }
     }
 
     pub fn capacity(&self) -> usize {
@@ -75,7 +100,7 @@ impl Stack {
     }
 
     pub fn clear(&self) {
-        self.top.set(self.base);
+        self.top.set(self.empty);
     }
 
     #[inline(always)]
@@ -119,7 +144,7 @@ impl Stack {
 
     /// All items, bottom first.
     pub fn to_vec(&self) -> Vec<Cell> {
-        (0..self.depth()).rev().filter_map(|index| self.peek(index).ok()).collect()
+        (0..self.visible_depth().max(0) as usize).rev().filter_map(|index| self.peek(index).ok()).collect()
     }
 
     /// The throw for an access to `address`, if that lies in one of the guards.

@@ -1,10 +1,11 @@
 //! Works through the arguments. They are kept in `argv`, where a program may take some for itself.
 
-use super::options::{evaluation, is_script};
+use super::gforth;
+use super::options::{Options, evaluation, is_script};
 use crate::interpreter::{Leaving, Text, Vm};
 use forthlift_runtime::io::STDIN;
 use forthlift_runtime::platform::{os_bytes, os_str};
-use forthlift_runtime::{Cell, Result, Throw};
+use forthlift_runtime::{Cell, Result, Throw, flag};
 use std::ffi::{OsStr, OsString};
 
 pub enum Failure {
@@ -38,11 +39,11 @@ fn next(vm: &mut Vm, reserved: usize) -> Result<Option<Text>> {
     vm.pop().map(Some)
 }
 
-/// Splits off what follows `--` or a script, which is never loaded.
-fn split(arguments: &[OsString]) -> (&[OsString], &[OsString]) {
-    let mut index = 0;
+/// Splits off what is never loaded: what follows `--`, or a script unless the command has Gforth's name.
+fn split(options: &Options) -> (&[OsString], &[OsString]) {
+    let (arguments, mut index) = (&options.rest, 0);
     while let Some(argument) = arguments.get(index) {
-        if argument == "--" || is_script(argument) {
+        if argument == "--" || !options.named_gforth && is_script(argument) {
             return (&arguments[..index + usize::from(argument != "--")], &arguments[index + 1..]);
         }
         index += 1 + usize::from(evaluation(os_bytes(argument)) == Some(None));
@@ -69,10 +70,10 @@ pub fn load_standard_input(vm: &mut Vm) -> Result {
 pub fn run(
     vm: &mut Vm,
     program: &OsStr,
-    arguments: &[OsString],
+    options: &Options,
     interactive: bool,
 ) -> std::result::Result<(), Failure> {
-    let (sources, data) = split(arguments);
+    let (sources, data) = split(options);
     set_arguments(vm, program, &[sources, data].concat())?;
     while let Some(argument) = next(vm, data.len())? {
         match (&*argument, evaluation(&argument)) {
@@ -91,6 +92,12 @@ pub fn run(
                 })?;
             }
             (b"-", _) => load_standard_input(vm)?,
+            ([b'-', b'W', level @ ..], _)
+                if options.config.gforth
+                    && let Some(warns) = gforth::warns_at(level) =>
+            {
+                vm.variables.common.warnings.set(flag(warns))
+            }
             ([b'-', ..], _) if !std::path::Path::new(os_str(&argument)).exists() => {
                 return Err(Failure::Usage(format!(
                     "invalid option '{}' after a file or -e",
@@ -98,7 +105,7 @@ pub fn run(
                 )));
             }
             _ if interactive => crate::inspect::load_for_prompt(vm, &argument, false)?,
-            _ => vm.include(&argument, false)?,
+            _ => vm.include(&argument, options.named_gforth)?,
         }
     }
     Ok(())

@@ -66,6 +66,7 @@ pub const RUNNING: &[Flag] = &[
 #[rustfmt::skip]
 pub const MACHINE: &[Flag] = &[
     flag("jit", Choice(&["auto", "eager", "off"]), "compile to native code when hot, at once or never"),
+    flag("gforth", Nothing, "answer as Gforth, to a program written for nothing else"),
     short('p', "path", Value("DIR:DIR"), "search these folders for files, after the working one"),
     short('m', "dictionary-size", Value("SIZE"), "set the data space, in cells or with a unit b, k, M or G"),
     short('d', "data-stack-size", Value("SIZE"), "set the size of the data stack"),

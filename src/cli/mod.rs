@@ -9,6 +9,7 @@ mod completion;
 mod executable;
 mod finish;
 mod flags;
+mod gforth;
 mod inspection;
 mod lint;
 mod lsp;
@@ -16,6 +17,7 @@ mod options;
 mod prompt;
 mod race;
 mod reference;
+mod shebang;
 mod testing;
 mod tool;
 
@@ -48,7 +50,7 @@ pub fn main() -> u8 {
         Some(built) => {
             Options::parse(built.options.iter().cloned()).map(|options| Options { checking: None, ..options })
         }
-        None => Options::parse(arguments.by_ref()),
+        None => Options::of_command(&program, arguments.by_ref()),
     };
     let options = match parsed {
         Ok(options) => options,
@@ -71,6 +73,9 @@ pub fn main() -> u8 {
     };
     if options.statistics {
         vm.jit.keep_statistics();
+    }
+    if options.silent {
+        vm.variables.common.warnings.set(0);
     }
     vm.loader.path.extend_from_slice(&options.path);
     if let Err(problem) = inspection::begin(vm, &options) {
@@ -128,16 +133,23 @@ fn run(vm: &mut Vm, program: &std::ffi::OsStr, options: &Options) -> Result<u8, 
     let (nothing, terminal) =
         (options.rest.first().is_none_or(|first| first == "--"), std::io::stdin().is_terminal());
     let interactive = options.interactive || nothing && terminal;
+    // Under Gforth's name an error in the arguments ends the program, even at a terminal, as a Makefile expects.
+    let prompts = interactive || options.named_gforth && terminal;
     // Tasks go on while a line is edited.
-    vm.crew.refuses_guests = interactive;
+    vm.crew.refuses_guests = prompts;
     if interactive {
         crate::inspect::start_noting_uses(vm);
     }
-    let result = arguments::run(vm, program, &options.rest, interactive).and_then(|()| {
-        if nothing && !interactive { Ok(arguments::load_standard_input(vm)?) } else { Ok(()) }
+    let result = arguments::run(vm, program, options, interactive).and_then(|()| {
+        if (nothing || options.named_gforth) && !prompts {
+            Ok(arguments::load_standard_input(vm)?)
+        } else {
+            Ok(())
+        }
     });
     match result {
         Ok(()) if interactive => {}
+        Ok(()) if prompts => crate::inspect::start_noting_uses(vm),
         Err(Failure::Throw(throw)) if interactive => {
             if let Some(Leaving::Bye(status)) = report(vm, throw) {
                 return Ok(status);

@@ -1,7 +1,7 @@
 //! The command line's options.
 
-use super::reference;
 use super::tool::Tool;
+use super::{gforth, reference, shebang};
 use crate::Mode;
 use crate::inspect::Checking;
 use crate::interpreter::Config;
@@ -19,6 +19,7 @@ What follows --, or a FILE that starts with #!, is only for next-arg.
   -e, --evaluate CODE     interpret CODE; a FILE of - is standard input
       --build OUT         run them, and make one executable, with --embed FILE
       --interactive       go to the prompt afterwards
+      --gforth            answer as Gforth, to a program written for it alone
       --jit=MODE          compile to native code: auto (when hot), eager or off
       --jit-stats         report what was compiled, on standard error
       --check[=verbose]   run them, and warn where code and stack comment differ
@@ -30,10 +31,9 @@ What follows --, or a FILE that starts with #!, is only for next-arg.
       --manual            print the man page; also --completions bash|zsh|fish
       --lint, --test, --bench, --lsp   the tools, each with its own --help
 
-Examples:
-  forthlift                                 the prompt; type help there
-  forthlift --lint *.fs                     check files, with no side effects
-  forthlift --build count count.fs -e main
+Examples:  forthlift               the prompt; type help there
+           forthlift --lint *.fs   check files, with no side effects
+           forthlift --build count count.fs -e main
 
 Exit status: 0, or what (bye) gives; 1 after an error; 2 for a wrong option.
 ";
@@ -76,6 +76,10 @@ pub struct Options {
     pub config: Config,
     pub path: Vec<PathBuf>,
     pub interactive: bool,
+    /// The command has Gforth's name, so it loads every argument, and then reads standard input.
+    pub named_gforth: bool,
+    /// The program starts with `warnings` off.
+    pub silent: bool,
     pub statistics: bool,
     pub checking: Option<Checking>,
     pub profile: bool,
@@ -89,6 +93,7 @@ pub struct Options {
 
 /// Reads a size as Gforth does: a count of cells, or of the unit after it.
 fn size(text: &str) -> Result<usize, &'static str> {
+    let text = text.trim_start();
     let (count, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let units = [("", 3), ("e", 3), ("b", 0), ("k", 10), ("K", 10), ("M", 20), ("G", 30), ("T", 40)];
     let shift = units.iter().find(|(name, _)| *name == unit).map(|(_, shift)| shift);
@@ -175,6 +180,7 @@ impl Options {
                     options.path.extend(std::env::split_paths(&parser.value()?))
                 }
                 (_, Arg::Long("jit")) => chosen_mode = Some(parser.value()?.parse_with(mode)?),
+                (_, Arg::Long("gforth")) => options.config.gforth = true,
                 (_, Arg::Long("jit-stats")) => options.statistics = true,
                 (_, Arg::Long("check")) => {
                     options.checking = Some(
@@ -195,7 +201,12 @@ impl Options {
                 (_, Arg::Short('v') | Arg::Long("version")) => {
                     options.answer = Some(format!("forthlift {}\n", env!("CARGO_PKG_VERSION")));
                 }
-                (_, other) => return Err(other.unexpected()),
+                (_, other) => match other.unexpected() {
+                    lexopt::Error::UnexpectedOption(name)
+                        if options.config.gforth
+                            && gforth::take_option(&name, &mut parser, &mut options)? => {}
+                    error => return Err(error),
+                },
             }
         }
         match &mut options.build {
@@ -208,8 +219,21 @@ impl Options {
         }
         let only_checks = options.checking.is_some() && options.build.is_none();
         options.config.jit.mode = chosen_mode.unwrap_or(if only_checks { Mode::Off } else { Mode::Auto });
-        options.path.extend(std::env::var_os("FORTHLIFT_PATH").iter().flat_map(std::env::split_paths));
+        for variable in ["FORTHLIFT_PATH"].into_iter().chain(options.config.gforth.then_some("GFORTHPATH")) {
+            options.path.extend(std::env::var_os(variable).iter().flat_map(std::env::split_paths));
+        }
         Ok(options)
+    }
+
+    /// Reads the command line of this process.
+    pub fn of_command(
+        program: &OsStr,
+        arguments: impl Iterator<Item = OsString>,
+    ) -> Result<Options, lexopt::Error> {
+        let named_gforth = gforth::is_its_name(program);
+        let implied = named_gforth.then(|| "--gforth".into());
+        let options = Options::parse(implied.into_iter().chain(shebang::separate(arguments.collect())))?;
+        Ok(Options { named_gforth, ..options })
     }
 
     /// Moves arguments to `rest` up to the next option of ours, and says whether they are all gone.

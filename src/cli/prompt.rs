@@ -109,8 +109,9 @@ impl Console for Keyboard {
 /// Prints `ok` and the stacks.
 fn acknowledge(vm: &mut Vm) -> Result {
     let cells = Some(cells_text(vm, SHOWN).unwrap_or_else(|_| "(base is not from 2 to 36) ".into()))
-        .filter(|_| vm.registers.data.depth() > 0);
-    let floats = Some(format!("F: {}", floats_text(vm, SHOWN)?)).filter(|_| vm.registers.floats.depth() > 0);
+        .filter(|_| vm.registers.data.visible_depth() > 0);
+    let floats =
+        Some(format!("F: {}", floats_text(vm, SHOWN)?)).filter(|_| vm.registers.floats.visible_depth() > 0);
     let text = format!(" ok {}{}", cells.unwrap_or_default(), floats.unwrap_or_default());
     let (start, end) = if is_colourful(&std::io::stdout()) { ("\x1b[32m", "\x1b[0m") } else { ("", "") };
     vm.write_to(STDOUT, format!("{start}{}{end}\n", text.trim_end()).as_bytes())

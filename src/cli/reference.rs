@@ -10,6 +10,7 @@ standard input. What follows --, or a FILE that starts with #!, is only for next
 
 const VARIABLES: &[(&str, &str)] = &[
     ("FORTHLIFT_PATH", "folders to search after those of -p"),
+    ("GFORTHPATH", "further folders to search, under --gforth"),
     ("FORTHLIFT_HISTORY", "the prompt's history file; if empty, no history is kept"),
     ("VISUAL, EDITOR", "the editor that the word edit starts"),
     ("NO_COLOR", "turns colour off"),

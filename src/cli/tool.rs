@@ -134,7 +134,10 @@ impl Invocation {
         };
         let spell = |flag: &Flag| flag.short.map_or(format!("--{}", flag.long), |short| format!("-{short}"));
         let wanted = self.given.iter().filter(|(flag, _)| is_wanted(flag));
-        wanted.flat_map(|(flag, value)| [spell(flag).into(), value.clone()]).collect()
+        let spell_all = |(flag, value): &(&Flag, OsString)| {
+            [spell(flag).into()].into_iter().chain((flag.takes != Takes::Nothing).then(|| value.clone()))
+        };
+        wanted.flat_map(spell_all).collect()
     }
 
     pub fn options(&self) -> Result<Options, Problem> {
@@ -154,7 +157,7 @@ impl Tool {
     fn help(&self) -> String {
         let flags: String =
             self.flags.iter().map(|flag| format!("  {:<24}{}\n", flag.synopsis(), flag.help)).collect();
-        let machine = "It also takes -p and the sizes that forthlift --help lists, and --jit.";
+        let machine = "It also takes --jit, --gforth, -p and the sizes that forthlift --help lists.";
         format!("Usage: forthlift {}\n{}\n\n{flags}\n{machine}\n", self.synopsis(), self.summary)
     }
 

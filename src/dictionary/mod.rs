@@ -33,6 +33,8 @@ pub enum Role {
     ValueField,
     /// It stands for the next colon definition of its name.
     Forward,
+    /// It is for `set-to`. Its body is an xt that gives a word's address, and a table of the xts that use that.
+    ToClass,
 }
 
 #[derive(Default)]
@@ -47,6 +49,8 @@ pub struct Header {
     pub compilation: Option<Xt>,
     /// The word that `compile,` hands this one to.
     pub optimizer: Option<Xt>,
+    /// What `set-to` has given it, which comes before its contents.
+    pub to_class: Option<Xt>,
     pub contents: Option<Contents>,
     pub role: Option<Role>,
     pub place: Place,

@@ -7,6 +7,9 @@ use crate::{Error, Mode, words};
 use forthlift_runtime::platform::Pages;
 use forthlift_runtime::{Region, Result, Sizes, Throw};
 
+/// `gforth-fast` has a few cells under its stacks, and some programs reach into them.
+const GFORTH_SPARE_CELLS: usize = 16;
+
 pub(crate) struct StartFailure {
     pub error: Error,
     /// The region whose chosen size is too large, if that is the cause.
@@ -20,7 +23,9 @@ impl From<Error> for StartFailure {
 }
 
 pub(crate) fn start(config: &Config) -> std::result::Result<Box<Vm>, StartFailure> {
-    let mut vm = reserve(config)?;
+    let mut config = *config;
+    config.sizes.spare_cells = if config.gforth { GFORTH_SPARE_CELLS } else { 0 };
+    let mut vm = reserve(&config)?;
     vm.jit.settings.mode = Mode::Off;
     vm.enter(|vm| words::install(vm).map_err(|throw| Error::from_vm(vm, throw)))?;
     vm.jit.settings.mode = config.jit.mode;
@@ -35,6 +40,11 @@ pub(crate) fn start(config: &Config) -> std::result::Result<Box<Vm>, StartFailur
     (1..vm.words.len()).for_each(|index| vm.words.at(index).fuel.set(0));
     let words = vm.words.len();
     vm.history.seal(words);
+    if config.gforth {
+        vm.enter(|vm| {
+            vm.include(b"<library>/dialect/gforth.fs", true).map_err(|throw| Error::from_vm(vm, throw))
+        })?;
+    }
     Ok(vm)
 }
 

@@ -127,6 +127,16 @@ impl Vm {
         Err(self.fail(Throw::CONTROL_MISMATCH, detail))
     }
 
+    /// A forward branch stays open, so that one of its copies must still resolve it.
+    pub fn drop_item(&mut self) -> Result {
+        match self.item_index(0)? {
+            Some(index) if self.draft()?.structures.items[index].mark == Mark::Orig => {
+                self.pop().map(|_: Cell| ())
+            }
+            _ => self.pop_item(&[Mark::Dest]).map(drop),
+        }
+    }
+
     /// Throws unless the top `count` cells are control-flow items.
     pub fn check_items(&mut self, count: Cell) -> Result {
         (0..count as usize)
@@ -211,6 +221,18 @@ impl Vm {
                 return Err(self.fail(Throw::CONTROL_MISMATCH, format!("{} ends with loop", item.word)));
             }
         }
+        self.resolve_leaves()?;
+        self.emit(Op::DropReturn(2))
+    }
+
+    /// Closes a counted loop with a word ( n index limit -- done? index2 ).
+    pub fn close_loop_with(&mut self, step: Xt) -> Result {
+        let item = self.pop_item(&[Mark::Do])?;
+        if item.stride.is_some() {
+            return Err(self.fail(Throw::CONTROL_MISMATCH, format!("{} ends with loop", item.word)));
+        }
+        self.emit_all([Op::FromReturn(1), Op::PeekReturn(0), Op::Call(step), Op::ToReturn(1)])?;
+        self.branch_back(item, Op::BranchIfZero)?;
         self.resolve_leaves()?;
         self.emit(Op::DropReturn(2))
     }

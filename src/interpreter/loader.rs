@@ -101,6 +101,12 @@ fn tidy(path: &Path) -> PathBuf {
     tidy
 }
 
+/// What a path that starts with `~+` or `~` stands for.
+fn expand_tilde(path: &Path) -> Option<PathBuf> {
+    let in_home = || path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    path.strip_prefix("~+").ok().map(Into::into).or_else(in_home)
+}
+
 /// The same path for a file however it is spelled.
 fn identity(path: PathBuf) -> PathBuf {
     if path.starts_with(LIBRARY_FOLDER) { path } else { path.canonicalize().unwrap_or(path) }
@@ -131,13 +137,14 @@ impl Vm {
     pub fn open_on_path(&self, name: &[u8], folders: &[PathBuf]) -> Result<(Stream, PathBuf)> {
         let name = Path::new(os_str(name));
         let including = self.including_folder();
-        let candidates: Vec<PathBuf> = if let Ok(rest) = name.strip_prefix("~+") {
-            vec![rest.into(), name.into()]
-        } else if let (Ok(rest), Some(home)) = (name.strip_prefix("~"), std::env::home_dir()) {
-            vec![home.join(rest), name.into()]
+        let candidates: Vec<PathBuf> = if let Some(expanded) = expand_tilde(name) {
+            vec![expanded, name.into()]
         } else {
-            let folders = including.into_iter().chain(folders.iter().map(PathBuf::as_path));
-            folders.chain([Path::new(LIBRARY_FOLDER)]).map(|folder| tidy(&folder.join(name))).collect()
+            let listed =
+                folders.iter().flat_map(|folder| expand_tilde(folder).into_iter().chain([folder.clone()]));
+            let folders =
+                including.map(PathBuf::from).into_iter().chain(listed).chain([LIBRARY_FOLDER.into()]);
+            folders.map(|folder| tidy(&folder.join(name))).collect()
         };
         let mut failure = Throw::NO_SUCH_FILE;
         for path in candidates {
@@ -235,13 +242,29 @@ impl Vm {
         then.is_some_and(|version| version.2 != stamp(self.input.name(source)))
     }
 
-    pub fn is_loaded(&self, name: &[u8]) -> bool {
+    /// The identity of the file that `name` stands for, or else the name.
+    fn identity_of(&self, name: &[u8]) -> PathBuf {
         let bundled = self.loader.bundle.find(self.including_folder().unwrap_or(Path::new("")), name);
         let on_disk = || self.open_on_path(name, &self.loader.path).ok().map(|(_, path)| identity(path));
-        bundled
-            .map(|found| found.identity.into())
-            .or_else(on_disk)
-            .is_some_and(|path| self.loader.known.contains(&path))
+        bundled.map(|found| found.identity.into()).or_else(on_disk).unwrap_or_else(|| os_str(name).into())
+    }
+
+    pub fn is_loaded(&self, name: &[u8]) -> bool {
+        self.loader.known.contains(&self.identity_of(name))
+    }
+
+    /// Makes a file count as loaded.
+    pub fn mark_loaded(&mut self, name: &[u8]) {
+        let identity = self.identity_of(name);
+        if self.loader.known.insert(identity.clone()) {
+            self.loader.loaded.push(identity);
+        }
+    }
+
+    /// The position of the current file among those that have been loaded.
+    pub fn current_file(&self) -> Option<usize> {
+        let identity = identity(self.input.name(self.place().source).into());
+        self.loader.loaded.iter().position(|path| *path == identity)
     }
 
     pub fn include_file(&mut self, file: Cell) -> Result {

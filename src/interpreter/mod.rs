@@ -73,6 +73,7 @@ impl Vm {
                 _ => Slot::Compile,
             };
             self.translate(token, slot)?;
+            self.registers.data.check_depth().and(self.registers.floats.check_depth())?;
         }
     }
 

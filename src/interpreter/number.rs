@@ -119,6 +119,13 @@ pub fn scaled_float(text: &[u8]) -> Option<f64> {
     float(&[before, if pointed { b"" } else { b"." }, after, format!("e{power}").as_bytes()].concat(), true)
 }
 
+/// Reads two floats as in `2.5e+4ei`. The first `+` parts them.
+pub fn complex(text: &[u8]) -> Option<(f64, f64)> {
+    let part = |text| float(text, true).or_else(|| scaled_float(text));
+    let mut parts = text.strip_suffix(b"i")?.splitn(2, |&byte| byte == b'+').map(part);
+    parts.next()?.zip(parts.next()?)
+}
+
 /// The name of a float that is no number.
 pub fn special(r: f64) -> Option<&'static str> {
     match r {

@@ -4,7 +4,7 @@
 //! a count and then its recognizers, first tried first.
 
 use super::number;
-use super::{Text, Vm};
+use super::{Access, Text, Vm};
 use crate::dictionary::Wid;
 use crate::ir::{Kind, Op, Xt};
 use forthlift_runtime::memory::{fetch, store};
@@ -194,9 +194,17 @@ impl Vm {
         {
             return self.push(x).and_then(|()| self.run_slot(self.known.cell, slot));
         }
-        match number::scaled_float(&token) {
-            Some(r) if self.variables.base.get() == 10 && uses(self, "rec-float") => {
-                self.push(r).and_then(|()| self.run_slot(self.known.float, slot))
+        if let Some((access, name)) = Access::of_token(&token)
+            && uses(self, "rec-to")
+            && let Some(target) = self.demand_target(name)?
+        {
+            return self.push((access, target)).and_then(|()| self.run_slot(self.known.to, slot));
+        }
+        let takes_floats = self.variables.base.get() == 10 && uses(self, "rec-float");
+        match (number::scaled_float(&token), number::complex(&token)) {
+            (Some(r), _) if takes_floats => self.push(r).and_then(|()| self.run_slot(self.known.float, slot)),
+            (_, Some(z)) if takes_floats => {
+                self.push(z).and_then(|()| self.run_slot(self.known.complex, slot))
             }
             _ => Err(self.undefined(&token)),
         }

@@ -1,16 +1,19 @@
-//! `type`, `emit`, `key` and `key?` are deferred words in Gforth. Here each is a plain built-in
+//! `type`, `emit`, `cr`, `key` and `key?` are deferred words in Gforth. Here each is a plain built-in
 //! word, which is faster, until a program first treats it as a deferred one.
 
 use super::Buffer;
 use super::Vm;
 use crate::dictionary::Contents;
 use crate::ir::{Kind, Xt};
-use forthlift_runtime::Result;
 use forthlift_runtime::io::Stream;
-use forthlift_runtime::memory::{self, Variable};
+use forthlift_runtime::memory::Variable;
+use forthlift_runtime::{Cell, Result};
 
-/// Those that print come first.
-const DEFERRABLE: [&str; 4] = ["type", "emit", "key", "key?"];
+/// Those that other words print through come first.
+const DEFERRABLE: [&str; 5] = ["type", "emit", "cr", "key", "key?"];
+
+const TYPE: usize = 0;
+const EMIT: usize = 1;
 
 #[derive(Clone, Copy)]
 struct Deferrable {
@@ -46,7 +49,7 @@ impl Vm {
             return Ok(());
         };
         self.require_alone("first redirect input or output")?;
-        if index < 2 {
+        if index <= EMIT {
             // Any word that prints may now run Forth code.
             self.deferrable.redirected = true;
             for word in (1..self.words.len()).map(|index| self.words.at(index)) {
@@ -66,18 +69,39 @@ impl Vm {
         self.deferrable.redirected
     }
 
-    /// Prints through what the program has made of `type`, or of `emit` for a single byte.
+    /// What the program has made of `type` or `emit`, if anything.
+    fn hook(&self, index: usize) -> Option<Cell> {
+        let Deferrable { original, action, .. } = self.deferrable.words[index];
+        Some(action.get()).filter(|&xt| xt != original.cell())
+    }
+
     #[cold]
     fn print_redirected(&mut self, bytes: &[u8]) -> Result {
-        let Deferrable { original, action, .. } = self.deferrable.words[usize::from(bytes.len() == 1)];
-        if action.get() == original.cell() {
-            return self.print_plainly(bytes);
+        let Some(hook) = self.hook(TYPE) else { return self.print_plainly(bytes) };
+        self.push(Buffer::of(bytes))?;
+        self.execute_cell(hook)
+    }
+
+    /// Is [`Self::print`] for what Gforth prints with `emit`.
+    #[inline(always)]
+    pub fn print_by_emit(&mut self, bytes: &[u8]) -> Result {
+        match self.deferrable.redirected.then(|| self.hook(EMIT)).flatten() {
+            None => self.print_plainly(bytes),
+            Some(hook) => bytes
+                .iter()
+                .try_for_each(|&byte| self.push(Cell::from(byte)).and_then(|()| self.execute_cell(hook))),
         }
-        match *bytes {
-            [byte] => self.push(i64::from(byte))?,
-            _ => self.push(Buffer::of(bytes))?,
+    }
+
+    /// Prints a number's text, whose last byte is a space. Gforth prints that with `emit`.
+    #[inline(always)]
+    pub fn print_spaced(&mut self, bytes: impl AsRef<[u8]>) -> Result {
+        match bytes.as_ref() {
+            [text @ .., space] if self.deferrable.redirected => {
+                self.print(text).and_then(|()| self.print_by_emit(&[*space]))
+            }
+            bytes => self.print_plainly(bytes),
         }
-        self.execute_cell(memory::fetch(action.address())?)
     }
 
     /// Writes to the current output.

@@ -12,17 +12,36 @@ pub enum Target {
     Word(Xt, Contents),
     /// See [`Role::ValueField`].
     Field(Xt),
+    /// A word, and its class: see [`Role::ToClass`].
+    Custom(Xt, Xt),
     Local(u32, LocalType),
     /// A local in memory, whose address the slot holds.
     Buffer(u32, LocalType),
 }
 
+/// In the order of Gforth's `to-table:`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Access {
     Store,
     Add,
     Fetch,
+    /// That of `is`, which is a store unless the word has a class.
+    Defer,
     Address,
+}
+
+impl Access {
+    /// The access that a token such as `->x` asks for, and the name.
+    pub fn of_token(token: &[u8]) -> Option<(Access, &[u8])> {
+        Some(match token {
+            [b'-', b'>', name @ ..] => (Access::Store, name),
+            [b'+', b'>', name @ ..] | [b'+', b'-', b'>', name @ ..] => (Access::Add, name),
+            [b'@', b'>', name @ ..] => (Access::Fetch, name),
+            [b'=', b'>', name @ ..] => (Access::Defer, name),
+            [b'\'', b'>', name @ ..] => (Access::Address, name),
+            _ => return None,
+        })
+    }
 }
 
 const LOCAL_TYPES: [LocalType; 6] = [
@@ -65,7 +84,7 @@ impl Value for Access {
 
     fn pop(vm: &mut Vm, cells: &mut impl Cells) -> Result<Access> {
         let index = cells.take(vm.registers)?;
-        let all = [Access::Store, Access::Add, Access::Fetch, Access::Address];
+        let all = [Access::Store, Access::Add, Access::Fetch, Access::Defer, Access::Address];
         all.get(index as usize).copied().ok_or(Throw::BAD_NUMBER)
     }
 
@@ -77,7 +96,7 @@ impl Value for Access {
 impl Target {
     pub fn cell(self) -> Cell {
         match self {
-            Target::Word(xt, _) | Target::Field(xt) => xt.cell(),
+            Target::Word(xt, _) | Target::Field(xt) | Target::Custom(xt, _) => xt.cell(),
             Target::Local(slot, kind) => !(Cell::from(slot) << 4 | kind as Cell),
             Target::Buffer(slot, kind) => !(Cell::from(slot) << 4 | 8 | kind as Cell),
         }
@@ -85,7 +104,7 @@ impl Target {
 
     pub fn kind(self) -> LocalType {
         match self {
-            Target::Word(_, Contents::Cell) | Target::Field(_) => LocalType::Cell,
+            Target::Word(_, Contents::Cell) | Target::Field(_) | Target::Custom(..) => LocalType::Cell,
             Target::Word(_, Contents::Xt) => LocalType::Xt,
             Target::Word(_, Contents::Double) => LocalType::Double,
             Target::Word(_, Contents::Float) => LocalType::Float,
@@ -122,6 +141,7 @@ impl Vm {
         let at = |address| kind.in_memory().map(|prim| vec![address, Op::Prim(prim)]);
         let [fetch, store] = match target {
             Target::Field(xt) => return self.field_operations(xt.body.get(), access),
+            Target::Custom(xt, class) => return self.custom_operations(xt, class, access),
             Target::Word(xt, _) if self.crew.main_area().contains(&xt.body.get()) => kind
                 .in_memory()
                 .map(|prim| vec![Op::Literal(xt.body.get()), Op::Prim(Prim::Own), Op::Prim(prim)]),
@@ -137,7 +157,7 @@ impl Vm {
         };
         Ok(match access {
             Access::Fetch => fetch,
-            Access::Store => store,
+            Access::Store | Access::Defer => store,
             Access::Add => [fetch, kind.addition().iter().copied().map(Op::Prim).collect(), store].concat(),
             Access::Address => fetch[..fetch.len() - 1].to_vec(),
         })
@@ -147,11 +167,27 @@ impl Vm {
         let action = |index: usize| self.words.check(fetch(body + (index * CELL) as Cell)?).map(Op::Call);
         let action = match access {
             Access::Fetch => Some(action(1)?),
-            Access::Store => Some(action(2)?),
+            Access::Store | Access::Defer => Some(action(2)?),
             Access::Add => Some(action(3)?),
             Access::Address => None,
         };
         Ok([Op::Literal(fetch(body)?), Op::Prim(Prim::Add)].into_iter().chain(action).collect())
+    }
+
+    fn custom_operations(&mut self, xt: Xt, class: Xt, access: Access) -> Result<Vec<Op>> {
+        let (locator, table) = (fetch(class.body.get())?, fetch(class.body.get() + CELL as Cell)?);
+        let (locator, action) =
+            (self.words.check(locator)?, fetch(table.wrapping_add(access as Cell * CELL as Cell))?);
+        let action = self.words.check(action)?;
+        if action == self.system_word("n/a")? {
+            let word = ["to", "+to", "action-of", "is", "addr"][access as usize];
+            return Err(self.fail(Throw::UNSUPPORTED, format!("{word} does not work on {}", self.name(xt))));
+        }
+        Ok(if locator == self.system_word(">body")? {
+            vec![Op::Literal(xt.body.get()), Op::Call(action)]
+        } else {
+            vec![Op::Literal(xt.cell()), Op::Call(locator), Op::Call(action)]
+        })
     }
 
     pub fn emit_access(&mut self, target: Target, access: Access) -> Result {
@@ -159,9 +195,10 @@ impl Vm {
         self.emit_all(ops)
     }
 
-    fn target_of(&self, nt: Xt) -> Option<Target> {
+    pub fn target_of(&self, nt: Xt) -> Option<Target> {
         let xt = self.interpretation(nt);
         match self.header(xt).role {
+            _ if let Some(class) = self.header(xt).to_class => Some(Target::Custom(xt, class)),
             Some(Role::ValueField) => Some(Target::Field(xt)),
             _ => Some(Target::Word(xt, self.header(xt).contents?)),
         }
@@ -174,10 +211,15 @@ impl Vm {
         })
     }
 
+    /// The same, where a word such as `type` becomes a deferred one.
+    pub fn demand_target(&mut self, name: &[u8]) -> Result<Option<Target>> {
+        self.look_up(name)?.into_iter().try_for_each(|xt| self.defer_on_demand(xt))?;
+        self.find_target(name)
+    }
+
     pub fn parse_target(&mut self) -> Result<Target> {
         let name = self.require_name()?;
-        self.look_up(&name)?.into_iter().try_for_each(|xt| self.defer_on_demand(xt))?;
-        self.find_target(&name)?.ok_or_else(|| match self.find(&name) {
+        self.demand_target(&name)?.ok_or_else(|| match self.find(&name) {
             Some(_) => self.fail(
                 Throw::BAD_NAME,
                 format!("{} is not a value, a deferred word or a local", name.lossy()),

@@ -44,6 +44,8 @@ pub struct Addresses {
     /// Where the pointers of the data stack and the float stack are kept, and their empty values.
     pub pointers: [usize; 2],
     pub bases: [usize; 2],
+    /// How many cells at the bottom of each do not count in its depth.
+    pub spare_cells: [usize; 2],
     pub return_pointer: usize,
     pub locals_pointer: usize,
     pub buffers_pointer: usize,
@@ -83,6 +85,7 @@ impl Addresses {
             registers: std::ptr::from_ref(registers) as usize,
             pointers: stacks.map(|stack| stack.pointer_address()),
             bases: stacks.map(|stack| stack.base()),
+            spare_cells: stacks.map(|stack| stack.spare()),
             return_pointer: registers.returns.pointer_address(),
             locals_pointer: registers.locals.pointer_address(),
             buffers_pointer: registers.buffers.pointer_address(),

@@ -46,6 +46,8 @@ pub const PATIENCE: Duration = Duration::from_secs(2);
 pub struct Config {
     pub sizes: Sizes,
     pub jit: Settings,
+    /// The machine answers to a program as Gforth does.
+    pub gforth: bool,
 }
 
 /// A way out that no `catch` stops.

@@ -100,7 +100,10 @@ impl Variables {
     /// Readies them for a task that starts on these stacks.
     pub(super) fn start(&self, registers: &Registers) {
         let stacks = [&registers.data, &registers.floats, &registers.returns];
-        self.bases.iter().zip(stacks).for_each(|(cell, stack)| cell.set(stack.base() as Cell));
+        self.bases
+            .iter()
+            .zip(stacks)
+            .for_each(|(cell, stack)| cell.set((stack.base() - stack.spare() * CELL) as Cell));
         self.picture.iter().for_each(|cell| cell.set(self.picture_buffer().end));
         self.state.set(0);
         self.dpl.set(-1);

@@ -40,9 +40,9 @@ fn pop_case(vm: &mut Vm) -> Result<Vec<crate::interpreter::Item>> {
 
 fn end_case(vm: &mut Vm, again: bool) -> Result {
     let mut arms = pop_case(vm)?;
-    vm.emit(Op::Prim(Prim::Drop))?;
-    if let Some(start) = arms.pop().filter(|_| again) {
-        vm.branch_back(start, Op::Branch)?;
+    match arms.pop().filter(|_| again) {
+        Some(start) => vm.branch_back(start, Op::Branch)?,
+        None => vm.emit(Op::Prim(Prim::Drop))?,
     }
     arms.into_iter().try_for_each(|arm| vm.resolve(arm))
 }
@@ -113,6 +113,10 @@ builtins! {
         vm.close_loop(Step::Up)?
     }
     Compiler "-loop" "u --" "Subtracts u from the index, and goes round while it stays above the limit." |vm| { vm.close_loop(Step::Down)? }
+    Compiler "s+loop" "n --" "Is +loop for a positive n; for a negative one, it ends as the index reaches the limit." |vm| {
+        let step = vm.ready_system_word("symmetric-step")?;
+        vm.close_loop_with(step)?
+    }
     Compiler "for" "n --" "Starts a loop whose index goes from n down to 0." |vm| {
         vm.emit_all([Op::Literal(0), Op::Prim(Prim::Swap)])?;
         vm.open_loop(Mark::For, "for", Op::Do)?
@@ -140,7 +144,7 @@ builtins! {
         items.into_iter().rev().try_for_each(|item| vm.push_item(item))?
     }
     Compiler "endcase" "x --" "Drops the selector, and ends a case." |vm| { end_case(vm, false)? }
-    Compiler "next-case" "x --" "Drops the selector, and goes back to case." |vm| { end_case(vm, true)? }
+    Compiler "next-case" "--" "Ends a case by going back to its start, and drops nothing." |vm| { end_case(vm, true)? }
 
     Compiler "try" "--" "Starts a region in which a throw restores the stack depths and goes to iferror or restore." |vm| {
         let item = vm.branch_forward(Mark::Try, "try", Op::Try(0))?;
@@ -165,5 +169,5 @@ builtins! {
         vm.check_items(depth.saturating_add(1))?;
         vm.registers.data.with_top((depth as usize).saturating_add(1), |items| items.rotate_right(1))?
     }
-    Open "cs-drop" "C: dest --" "Removes an item of the control-flow stack." |vm| { vm.pop_item(&[Mark::Dest])?; }
+    Open "cs-drop" "C: item --" "Removes a dest, or a copy of an orig, from the control-flow stack." |vm| { vm.drop_item()? }
 }

@@ -123,7 +123,7 @@ fn stacks_text(vm: &Vm, returns: usize) -> Result<String> {
     let mut text = format!("  {} F: {}", cells_text(vm, SHOWN)?, floats_text(vm, SHOWN)?);
     // A `try` keeps the address of its handler among the word's items.
     let stack = &vm.registers.returns;
-    let items = (0..stack.depth()).flat_map(|index| stack.peek(index));
+    let items = (0..stack.visible_depth().max(0) as usize).flat_map(|index| stack.peek(index));
     let items: Vec<_> =
         items.filter(|&x| !vm.registers.threaded_code.contains(&(x as usize))).take(returns).collect();
     if !items.is_empty() {

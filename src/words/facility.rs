@@ -92,11 +92,18 @@ pub(super) fn key(task: &mut Task) -> Result<u8> {
     }
 }
 
-/// Reads the rest of the xchar that `lead` starts.
+/// Reads the rest of the xchar that `lead` starts, and leaves a byte that cannot belong to it.
 pub(super) fn finish_xchar(task: &mut Task, lead: u8) -> Result<Cell> {
-    let rest = (1..xchars::sequence_length(lead)).map(|_| key(task));
-    let bytes: Vec<u8> = [Ok(lead)].into_iter().chain(rest).collect::<Result<_>>()?;
-    Ok(xchars::decode(&bytes)?.0)
+    let mut bytes = vec![lead];
+    while bytes.len() < xchars::sequence_length(lead)
+        && keyboard(task, task.variables.infile.get())?
+            .peek(1)?
+            .first()
+            .is_some_and(|&byte| xchars::is_trailing(byte))
+    {
+        bytes.push(key(task)?);
+    }
+    Ok(xchars::decode(&bytes).0.unwrap_or(xchars::INVALID))
 }
 
 pub(super) fn print_spaces(vm: &mut Vm, mut count: Cell) -> Result {
@@ -115,7 +122,7 @@ builtins! {
         vm.print(b"\n")?;
         vm.variables.column.set(0)
     }
-    Fixed "space" "-- ; is: portable printing" "Prints a space." |vm| { vm.print(b" ")? }
+    Fixed "space" "-- ; is: portable printing" "Prints a space." |vm| { vm.print_by_emit(b" ")? }
     Fixed "spaces" "n -- ; is: portable printing" "Prints n spaces." |vm, count: Cell| { print_spaces(vm, count)? }
     Fixed "page" "-- ; is: portable printing" "Clears the terminal." |vm| { vm.print(b"\x1b[2J\x1b[1;1H")? }
     Fixed "at-xy" "column row -- ; is: portable" "Moves the cursor; the top left is 0 0." |vm, column: Cell, row: Cell| {

@@ -221,9 +221,9 @@ builtins! {
     Fixed "close-dir" "dirid -- ior" "Closes a folder." |vm, id: Cell| -> Result {
         vm.state::<Folders>().0.remove(&id).map(drop).ok_or(Throw::BAD_FILE)
     }
-    Fixed "get-dir" "c-addr u1 -- c-addr u2" "Stores the path of the working folder." |_, buffer: Buffer| -> Buffer {
+    Fixed "get-dir" "c-addr u1 -- c-addr u2" "Stores the path of the working folder, or gives 0 0 if there is no room." |_, buffer: Buffer| -> Buffer {
         let path = std::env::current_dir()?;
-        let path = Some(os_bytes(&path)).filter(|path| path.len() <= buffer.1 as usize).ok_or(Throw::STRING_OVERFLOW)?;
+        let Some(path) = Some(os_bytes(&path)).filter(|path| path.len() <= buffer.1 as usize) else { return Ok(Buffer(0, 0)) };
         memory::copy(path, buffer.0)?;
         Buffer(buffer.0, path.len() as Cell)
     }

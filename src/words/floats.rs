@@ -125,7 +125,9 @@ fn fitted(r: f64, width: Cell, decimals: Cell, significant: Cell) -> Result<Stri
 
 fn print_float(vm: &mut Vm, r: f64, form: impl FnOnce(usize) -> String) -> Result {
     let precision = vm.variables.precision.get().clamp(1, MAX_WIDTH) as usize;
-    vm.print(special(r).map_or_else(|| [sign(r), &form(precision), " "].concat(), |name| format!("{name} ")))
+    vm.print_spaced(
+        special(r).map_or_else(|| [sign(r), &form(precision), " "].concat(), |name| format!("{name} ")),
+    )
 }
 
 builtins! {

@@ -3,9 +3,9 @@
 use super::buffers::Buffers;
 use super::buffers::intern;
 use crate::inspect;
-use crate::interpreter::{Text, Vm, builtins};
+use crate::interpreter::{Buffer, Text, Vm, builtins};
 use forthlift_runtime::platform::{os_bytes, os_str};
-use forthlift_runtime::{Cell, Result};
+use forthlift_runtime::{Cell, Result, memory};
 use hashbrown::HashMap;
 use std::path::PathBuf;
 
@@ -20,6 +20,20 @@ fn folders(vm: &mut Vm, path: Cell) -> &mut Vec<PathBuf> {
     } else {
         vm.state::<Paths>().0.entry(path).or_default()
     }
+}
+
+/// Only the folders change, so a name that ends in `/`, `.` or `..` still does.
+fn compacted(name: &[u8]) -> Vec<u8> {
+    let (root, rest) = name.split_at(usize::from(name.starts_with(b"/")));
+    let mut kept: Vec<&[u8]> = Vec::new();
+    for part in rest.split_inclusive(|&byte| byte == b'/') {
+        match part {
+            b"/" | b"./" => {}
+            b"../" if kept.last().is_some_and(|&last| last != b"../") => _ = kept.pop(),
+            _ => kept.push(part),
+        }
+    }
+    [root, &kept.concat()].concat()
 }
 
 fn include(vm: &mut Vm, name: &[u8], once: bool) -> Result {
@@ -39,6 +53,15 @@ builtins! {
     Open "reload" "i*x -- j*x" "At the prompt, forgets all since the first file was loaded, and loads each file again." |vm| { inspect::reload(vm)? }
     Open "include-file" "i*x fileid -- j*x ; is: portable" "Loads an open file, and closes it." |vm, file: Cell| { vm.include_file(file)? }
     Fixed "included?" "c-addr u -- flag" "Tells whether the file of this name has been loaded." |vm, name: Text| -> bool { vm.is_loaded(&name) }
+    Fixed "add-included-file" "c-addr u --" "Makes the file of this name count as loaded, so that require passes over it." |vm, name: Text| {
+        vm.mark_loaded(&name)
+    }
+    Fixed "(current-file)" "" "" |vm| -> Cell { vm.current_file().map_or(-1, |index| index as Cell) }
+    Fixed "compact-filename" "c-addr u1 -- c-addr u2" "Rewrites a file name in place, without repeated slashes, ./ and folder/../." |_, name: Text| -> Buffer {
+        let compact = compacted(&name);
+        memory::copy(&compact, name.address)?;
+        Buffer(name.address, compact.len() as Cell)
+    }
     Fixed "embedded" "c-addr1 u1 -- c-addr2 u2" "Gives the contents of a file that is found as include finds one. --build puts it into the executable."
     |vm, name: Text| -> Text {
         let contents = vm.file_contents(&name)?;
@@ -55,6 +78,10 @@ builtins! {
     Fixed "path=" "path \"folder|folder\" --" "Sets a search path." |vm, path: Cell| {
         let list = vm.require_name()?;
         *folders(vm, path) = list.split(|&byte| byte == b'|').map(|folder| os_str(folder).into()).collect()
+    }
+    Fixed "path>string" "path -- c-addr u" "Gives a copy of the folders of a search path, with a zero byte between them." |vm, path: Cell| -> Text {
+        let text = folders(vm, path).iter().map(os_bytes).collect::<Vec<_>>().join(&0);
+        intern(vm, &text)
     }
     Fixed ".path" "path --" "Prints the folders of a search path." |vm, path: Cell| {
         folders(vm, path).clone().iter().try_for_each(|folder| vm.print([os_bytes(folder), b" "].concat()))?

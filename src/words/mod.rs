@@ -35,6 +35,7 @@ mod system;
 mod tasks;
 mod tools;
 mod values;
+mod wildcards;
 mod xchars;
 
 pub use blocks::{Blocks, read_block};

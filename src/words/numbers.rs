@@ -74,10 +74,10 @@ fn widen(u: Cell) -> i128 {
 }
 
 builtins! {
-    Fixed "." "n -- ; is: portable printing" "Prints a number and a space." |vm, n: Cell| { vm.print(signed(vm, n.into())?.spaced())? }
-    Fixed "u." "u -- ; is: portable printing" "Prints an unsigned number and a space." |vm, u: Cell| { vm.print(unsigned(vm, widen(u))?.spaced())? }
-    Fixed "d." "d -- ; is: portable printing" "Prints a double and a space." |vm, d: i128| { vm.print(signed(vm, d)?.spaced())? }
-    Fixed "ud." "ud -- ; is: portable printing" "Prints an unsigned double and a space." |vm, d: i128| { vm.print(unsigned(vm, d)?.spaced())? }
+    Fixed "." "n -- ; is: portable printing" "Prints a number and a space." |vm, n: Cell| { vm.print_spaced(signed(vm, n.into())?.spaced())? }
+    Fixed "u." "u -- ; is: portable printing" "Prints an unsigned number and a space." |vm, u: Cell| { vm.print_spaced(unsigned(vm, widen(u))?.spaced())? }
+    Fixed "d." "d -- ; is: portable printing" "Prints a double and a space." |vm, d: i128| { vm.print_spaced(signed(vm, d)?.spaced())? }
+    Fixed "ud." "ud -- ; is: portable printing" "Prints an unsigned double and a space." |vm, d: i128| { vm.print_spaced(unsigned(vm, d)?.spaced())? }
     Fixed ".r" "n width -- ; is: portable printing" "Prints a number, right-aligned." |vm, n: Cell, width: Cell| {
         print_right(vm, &signed(vm, n.into())?, width)?
     }
@@ -90,11 +90,11 @@ builtins! {
     Fixed "ud.r" "ud width --" "Prints an unsigned double, right-aligned." |vm, d: i128, width: Cell| {
         print_right(vm, &unsigned(vm, d)?, width)?
     }
-    Fixed "dec." "n --" "Prints a number in decimal, whatever the base." |vm, n: Cell| { vm.print(format!("{n} "))? }
+    Fixed "dec." "n --" "Prints a number in decimal, whatever the base." |vm, n: Cell| { vm.print_spaced(format!("{n} "))? }
     Fixed "dec.r" "n width --" "Prints a number in decimal, right-aligned." |vm, n: Cell, width: Cell| {
         print_right(vm, &Digits::new(n.unsigned_abs().into(), n < 0, 10), width)?
     }
-    Fixed "hex." "u --" "Prints a number in base 16, after a $." |vm, u: Cell| { vm.print(format!("${u:X} "))? }
+    Fixed "hex." "u --" "Prints a number in base 16, after a $." |vm, u: Cell| { vm.print_spaced(format!("${u:X} "))? }
 
     Fixed "s>number?" "c-addr u -- d flag" "Converts a whole string to a double, and sets dpl." |vm, text: Text| -> (i128, bool) {
         vm.parse_integer(&text).map_or((0, false), |number| (number.value, true))

@@ -38,7 +38,7 @@ fn skip_comment(vm: &mut Vm) -> Result {
 
 fn parse_char(vm: &mut Vm) -> Result<Cell> {
     let name = vm.require_name()?;
-    Ok(xchars::decode(&name).map_or(name[0].into(), |(xchar, _)| xchar))
+    Ok(xchars::decode(&name).0.unwrap_or(name[0].into()))
 }
 
 fn parse_to_xchar(vm: &mut Vm, delimiter: Cell) -> Text {
@@ -71,6 +71,10 @@ builtins! {
     }
 
     Fixed "source" "-- c-addr u ; is: portable" "Gives the current line of the input." |vm| -> Text { vm.input.current.text }
+    Fixed "(lexeme)" "" "" |vm| -> Buffer {
+        let Source { text, token, .. } = &vm.input.current;
+        Buffer(text.address + token.start as Cell, token.len() as Cell)
+    }
     Fixed "source-id" "-- 0 | -1 | fileid ; is: portable" "Tells the input: the terminal, a string or a file." |vm| -> Cell { vm.source_id() }
     Fixed "refill" "-- flag ; is: portable parsing" "Moves to the next line of the input, if there is one." |vm| -> bool { vm.refill()? }
     Fixed "sourcefilename" "-- c-addr u" "Gives the name of the file being loaded." |vm| -> Buffer {

@@ -38,7 +38,7 @@ translations! {
     string "translate-string" "c-addr u -- c-addr u token" "Translates a string." ["(keep-string)", "slit,", "(postpone-string)"];
     quoted "scan-translate-string" "c-addr u -- c-addr u token" "Translates the quoted string that a token begins."
         ["(interpret-quoted)", "(compile-quoted)", "(postpone-quoted)"];
-    to "translate-to" "x n -- x n token" "Translates an access to a value or a local." ["(interpret-to)", "(compile-to)", "(postpone-to)"];
+    to "translate-to" "n xt -- n xt token" "Translates an access to a value; n counts as the entries of to-table: do." ["(interpret-to)", "(compile-to)", "(postpone-to)"];
     env "translate-env" "c-addr u -- c-addr u token" "Translates the name of an environment variable."
         ["getenv", "(compile-env)", "(postpone-env)"];
 }
@@ -46,14 +46,6 @@ translations! {
 /// The recognizers that a machine starts with, first tried first.
 const DEFAULTS: [&str; 8] =
     ["rec-name", "rec-number", "rec-float", "rec-string", "rec-to", "rec-tick", "rec-env", "rec-scope"];
-
-const ACCESSES: [(&[u8], Access); 5] = [
-    (b"->", Access::Store),
-    (b"=>", Access::Store),
-    (b"+>", Access::Add),
-    (b"+->", Access::Add),
-    (b"@>", Access::Fetch),
-];
 
 /// Lays down the translations, and a sequence of the default recognizers that `rec_forth` runs.
 fn lay_down(vm: &mut Vm) -> Result<Known> {
@@ -158,9 +150,9 @@ builtins! {
     Open "rec-string" "c-addr u -- translation" "Recognizes a string in double quotes, with blanks and the escapes of s\\\"." |vm, token: Text| {
         offer(vm, quoted(vm, token).map(|_| token), vm.known.quoted)?
     }
-    Open "rec-to" "c-addr u -- translation" "Recognizes ->x and =>x for to, +>x and +->x for +to, and @>x for action-of." |vm, token: Text| {
-        let found = match ACCESSES.iter().find_map(|&(prefix, access)| Some((token.strip_prefix(prefix)?, access))) {
-            Some((name, access)) => vm.find_target(name)?.map(|target| (target, access)),
+    Open "rec-to" "c-addr u -- translation" "Recognizes ->x for to, +>x and +->x for +to, =>x for is, and @>x for action-of." |vm, token: Text| {
+        let found = match Access::of_token(&token).filter(|&(access, _)| access != Access::Address) {
+            Some((access, name)) => vm.find_target(name)?.map(|target| (access, target)),
             None => None,
         };
         offer(vm, found, vm.known.to)?
@@ -257,10 +249,10 @@ builtins! {
         vm.emit_text(&text)?;
         vm.emit_call("slit,")?
     }
-    Open "(interpret-to)" "" "" |vm, target: Target, access: Access| { vm.access(target, access)? }
-    Open "(compile-to)" "" "" |vm, target: Target, access: Access| { vm.emit_access(target, access)? }
-    Open "(postpone-to)" "" "" |vm, target: Target, access: Access| {
-        vm.emit_all([Op::Literal(target.cell()), Op::Literal(access as Cell)])?;
+    Open "(interpret-to)" "" "" |vm, access: Access, target: Target| { vm.access(target, access)? }
+    Open "(compile-to)" "" "" |vm, access: Access, target: Target| { vm.emit_access(target, access)? }
+    Open "(postpone-to)" "" "" |vm, access: Access, target: Target| {
+        vm.emit_all([Op::Literal(access as Cell), Op::Literal(target.cell())])?;
         vm.emit_call("(compile-to)")?
     }
     Open "(compile-env)" "" "" |vm, name: Text| {

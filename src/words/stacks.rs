@@ -7,8 +7,10 @@ use crate::task::Task;
 use forthlift_runtime::{CELL, Cell, Registers, Result, Stack};
 
 fn items(stack: &Stack, most: usize, text: impl Fn(Cell) -> Result<String>) -> Result<String> {
-    let shown = (0..stack.depth().min(most)).rev().map(|index| Ok(text(stack.peek(index)?)? + " "));
-    Ok(format!("<{}> {}", stack.depth(), shown.collect::<Result<String>>()?))
+    let shown = (0..(stack.visible_depth().max(0) as usize).min(most))
+        .rev()
+        .map(|index| Ok(text(stack.peek(index)?)? + " "));
+    Ok(format!("<{}> {}", stack.visible_depth(), shown.collect::<Result<String>>()?))
 }
 
 /// The depth of the data stack and up to `most` of its top cells.
@@ -21,8 +23,8 @@ pub fn floats_text(task: &Task, most: usize) -> Result<String> {
 }
 
 builtins! {
-    Open "depth" "-- n ; is: portable looking" "Gives the number of cells on the data stack." |task| -> Cell { task.registers.data.depth() as Cell }
-    Open "fdepth" "-- n ; is: portable looking" "Gives the number of floats on their stack." |task| -> Cell { task.registers.floats.depth() as Cell }
+    Open "depth" "-- n ; is: portable looking" "Gives the number of cells on the data stack." |task| -> Cell { task.registers.data.visible_depth() }
+    Open "fdepth" "-- n ; is: portable looking" "Gives the number of floats on their stack." |task| -> Cell { task.registers.floats.visible_depth() }
     Open "(roll)" "" "" |task, index: Cell| {
         task.registers.data.with_top((index as usize).saturating_add(1), |cells| cells.rotate_right(1))?
     }

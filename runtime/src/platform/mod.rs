@@ -30,6 +30,7 @@ mod terminal;
 mod threads;
 mod ticker;
 mod waiting;
+mod widths;
 
 pub use allocator::{Allocator, try_extend};
 pub(crate) use c_calls::{Arguments, Incoming, Receiver, thunk};
@@ -57,3 +58,4 @@ pub use terminal::{lend_terminal, restore_terminal, terminal_size, unbuffer_term
 pub(crate) use threads::{prod, sleep_on, thread_id, wake_one};
 pub use waiting::{Watch, await_any, open, wait_for};
 pub(crate) use waiting::{await_input, input_ready, read, write_all};
+pub use widths::character_width;

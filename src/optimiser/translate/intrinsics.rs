@@ -196,7 +196,8 @@ impl Translation<'_> {
                 return self.stacks[stack].set_pointer(e, pointer);
             }
             Intrinsic::Depth(stack) => {
-                let (base, top) = (e.pointer_at(stack, 0), self.stacks[stack].top(e));
+                let (base, top) =
+                    (e.pointer_at(stack, e.addresses.spare_cells[stack]), self.stacks[stack].top(e));
                 let bytes = e.pure(Isub, [base, top]);
                 smallvec![e.with(Sshr, bytes, 3)]
             }

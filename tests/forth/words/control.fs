@@ -12,7 +12,7 @@ T{ 0 a 2 a 0 b 2 b 0 c 1 c -> 7 3 8 2 2 1 }T
 : fact recursive dup 1 > if dup 1- fact * then ;
 T{ 5 fact -> 120 }T
 : gcd case 2dup > ?of tuck - contof 2dup < ?of over - contof endcase ;
-: steps 0 swap case 1 of endof swap 1+ swap dup 1 and ?of 3 * 1+ contof 2/ dup next-case ;
+: steps 0 swap case 1 of endof swap 1+ swap dup 1 and ?of 3 * 1+ contof 2/ next-case ;
 T{ 12 18 gcd 6 steps -> 6 8 }T
 
 \ A structure of one's own, with a second way back to its start.

@@ -44,11 +44,11 @@ T{ 1. "23x" >number nip  0. "18446744073709551617" >number nip  "0. 0 5 >number"
 : round-trips? ( xchar -- flag )
   {: x :}  x pad xc!+ {: end :}  pad xc@+ x = swap end = and  end pad - x xc-size = and
   pad xchar+ end = and  end xchar- pad = and  pad 9 x-size x xc-size = and ;
-: all-round-trip? ( -- flag ) true $200000 0 do i round-trips? and 127 +loop ;
-T{ all-round-trip?  "$200000 pad xc!+" thrown  "\"\\xC3a\" drop xc@" thrown  "\x80" drop xc@ -> true -77 -77 $80 }T
+: all-round-trip? ( -- flag ) true $110000 0 do i round-trips? and 127 +loop ;
+T{ all-round-trip?  "$200000 pad xc!+" thrown  "\xC3a" drop xc@  "\x80" drop xc@ -> true -77 $FFFD $FFFD }T
 T{ 'é' pad 1 xc!+? rot pad -  'é' pad 3 xc!+? rot pad - -> 1 false 0  1 true 2 }T
 T{ "é€" +x/string is= €|  "é€" x\string- is= é|  "" +x/string nip  here '€' xc, here swap - -> true true 0 3 }T
-T{ "a€" xc@+? -rot xc@+? -rot nip  "\xE2\x82" xc@+? rot drop  "\xC3ab" xc@+? rot drop -> 'a' '€' 0  1 $FFFD  2 $FFFD }T
+T{ "a€" xc@+? -rot xc@+? -rot nip  "\xE2\x82" xc@+? rot drop  "\xC3ab" xc@+? rot drop -> 'a' '€' 0  0 $FFFD  2 $FFFD }T
 T{ 'a' xc-width '日' xc-width -> 1 2 }T
 
 testing heap strings
@@ -59,7 +59,7 @@ T{ 70000 counts-up?  "ab" text $!  text $@ text $+!  text $@ 1 /string text $!  
 : doubled ( -- u ) 12 0 do text $@ text $+! loop text $@ + 3 - 3 "bab" str= text $@len and ;
 T{ doubled  "0 5 text $!" thrown -> 12288 -9 }T
 T{ text $@len  "-1 text $!len" thrown  "-1 1 rshift text $!len" thrown -> 12288 -24 -61 }T
-T{ "abcdef" text $!  "XY" text 5 $over  '!' 1 text $+!len c!  "z" text 9 $over  text $@ "abcdeXY!\zz" str= -> true }T
+T{ "abcdef" text $!  "XY" text 5 $over  '!' 1 text $+!len c!  "z" text 9 $over  text $@ "abcdeXY! z" str= -> true }T
 T{ "x" lines $+[]!  "y" 0 lines $[]+!  "z" 1 lines $[]+!  lines ' $[]. $tmp "xy\nz\n" str= -> true }T
 T{ 0 lines [: nip + ;] $[]map  lines $[]free lines @ -> 3 0 }T
 

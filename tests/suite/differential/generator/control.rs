@@ -46,6 +46,8 @@ impl Generator<'_> {
             ("length @ 15 and 0 ?do", "loop", 0, 12),
             ("length @ 2/ 0 ?do", "loop", 0, 25),
             ("<x> dup 6 - do", "loop", 0, 6),
+            ("0 swap 3 and 1+ do", "-1 s+loop", 1, 4),
+            ("5 0 do", "v @ 1 and 1+ s+loop", 0, 5),
         ]);
         self.apply(start, [takes, 0, 0, 0]);
         let depths = self.depths();
