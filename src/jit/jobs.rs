@@ -4,7 +4,7 @@ use super::backend::{Artifact, Target};
 use super::worker::{Finished, Job, Worker};
 use super::{Jit, Key, Program};
 use crate::optimiser::Adapter;
-use crate::optimiser::inline::Obstacle;
+use crate::optimiser::inline::{Obstacle, Refusal};
 use forthlift_runtime::platform::Recycling;
 use std::io;
 
@@ -34,16 +34,17 @@ impl Jit {
                     self.accept(program, batch);
                 }
             }
-            (plan, _) => self.refuse(program, key, plan.err().unwrap_or(Obstacle::Compiler)),
+            (plan, _) => self.refuse(program, key, plan.err().unwrap_or(Obstacle::Compiler.into())),
         }
     }
 
-    fn refuse(&mut self, program: &Program, key: Key, obstacle: Obstacle) {
+    fn refuse(&mut self, program: &Program, key: Key, refusal: impl Into<Refusal>) {
+        let refusal = refusal.into();
         self.policy.refuse(key);
-        if obstacle == Obstacle::ReachesCaller {
+        if refusal.obstacle == Obstacle::CallerFrame {
             self.hasten_caller(program);
         }
-        self.statistics.refuse(program, key, obstacle);
+        self.statistics.refuse(program, key, refusal);
     }
 
     /// Installs what the worker has finished.

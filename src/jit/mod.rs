@@ -4,7 +4,6 @@
 mod backend;
 mod epilogue;
 mod faults;
-mod irregular;
 mod jobs;
 mod kernels;
 mod lower;
@@ -12,6 +11,8 @@ mod memory;
 mod placement;
 mod plan;
 mod policy;
+mod refusals;
+mod returns;
 mod settings;
 mod statistics;
 mod units;
@@ -23,7 +24,7 @@ pub use backend::Listing;
 pub use settings::{Mode, Settings};
 
 use crate::ir::{Effect, Kind, Op, Shape, Words, Xt};
-use crate::optimiser::inline::{Frame, Obstacle, Summaries};
+use crate::optimiser::inline::{Frame, Obstacle, Refusal, Summaries};
 use crate::optimiser::{Adapter, Addresses};
 use crate::threaded::Code;
 use backend::{Backend, Target};
@@ -208,7 +209,11 @@ impl Jit {
     }
 
     /// Compiles the word as it would be compiled now without hurry, to look at and not to run.
-    pub fn list(&mut self, program: &mut Program, xt: Xt) -> Result<(Listing, Vec<Frame>), Obstacle> {
+    pub fn list(&mut self, program: &mut Program, xt: Xt) -> Result<(Listing, Vec<Frame>), String> {
+        self.try_list(program, xt).map_err(|refusal| program.explain(refusal))
+    }
+
+    fn try_list(&mut self, program: &mut Program, xt: Xt) -> Result<(Listing, Vec<Frame>), Refusal> {
         self.policy.prove(Key::word(xt));
         let plan = self.plan(program, Key::word(xt), Place::Worker)?;
         let target = Target::host(self.settings.verify).ok_or(Obstacle::Compiler)?;

@@ -2,7 +2,7 @@
 
 use super::{Jit, Key, Mode, Place, Program, Settings};
 use crate::ir::{Kind, Op, Targets, Words, Xt, plain};
-use crate::optimiser::inline::{Obstacle, Profile, Request, Returns, flatten};
+use crate::optimiser::inline::{self, Obstacle, Profile, Refusal, Request};
 use crate::optimiser::{Convention, Plan};
 use crate::threaded::Code;
 use forthlift_runtime::{Cell, panic_text};
@@ -23,18 +23,12 @@ struct Observed<'a> {
     words: &'a Words,
     code: &'a Code,
     settings: Settings,
-    guess: bool,
-    bold: bool,
     /// Nothing has run yet, so the counts mean nothing.
     blind: bool,
-    has_inputs: bool,
-    return_cells: Cell,
-    hurried: bool,
-    proven: bool,
 }
 
 impl Profile for Observed<'_> {
-    fn usage(&self, xt: Xt, pc: u32) -> (bool, bool) {
+    fn usage(&self, (xt, pc): (Xt, u32)) -> (bool, bool) {
         let count = Code::call_count(xt, pc);
         if self.blind || count == 0 {
             return (self.blind, self.blind);
@@ -42,7 +36,7 @@ impl Profile for Observed<'_> {
         (true, count * HOT_FRACTION >= Code::busiest_call(self.words, xt, pc))
     }
 
-    fn odds(&self, xt: Xt, pc: u32) -> Option<f32> {
+    fn odds(&self, (xt, pc): (Xt, u32)) -> Option<f32> {
         if let invented @ 1.. = self.settings.jitter(ANY_ODDS.len() as u64 + 1, self.words.index(xt)) {
             return Some(ANY_ODDS[invented as usize - 1]);
         }
@@ -50,11 +44,11 @@ impl Profile for Observed<'_> {
         (nonzero + zero >= FEW_OUTCOMES).then(|| nonzero as f32 / (nonzero + zero) as f32)
     }
 
-    fn targets(&self, xt: Xt, pc: u32, caller: Option<(Xt, u32)>) -> Targets {
-        let Some(definition) = self.words.definition(xt).filter(|_| self.guess) else {
+    fn targets(&self, (xt, pc): (Xt, u32), caller: Option<(Xt, u32)>) -> Targets {
+        let Some(definition) = self.words.definition(xt) else {
             return Default::default();
         };
-        let mut targets = self.code.targets(self.words, xt, pc, caller.filter(|_| self.bold));
+        let mut targets = self.code.targets(self.words, xt, pc, caller);
         if let Op::Call(callee) = plain(definition.ops[pc as usize])
             && callee.resolved().kind.get() == Kind::Defer
             && let Ok(current) = self.words.action_of(callee.resolved())
@@ -65,55 +59,29 @@ impl Profile for Observed<'_> {
         }
         targets
     }
-
-    fn may_guess(&self) -> bool {
-        self.guess
-    }
-
-    fn may_guess_boldly(&self) -> bool {
-        self.bold
-    }
-
-    fn has_inputs(&self) -> bool {
-        self.has_inputs
-    }
-
-    fn return_cells(&self) -> Cell {
-        self.return_cells
-    }
-
-    fn is_hurried(&self) -> bool {
-        self.hurried
-    }
-
-    fn is_proven(&self) -> bool {
-        self.proven
-    }
 }
 
 impl Jit {
     /// A panic on the way is an obstacle like any other, as native code may lie below.
-    pub(super) fn plan(&mut self, program: &mut Program, key: Key, place: Place) -> Result<Plan, Obstacle> {
+    pub(super) fn plan(&mut self, program: &mut Program, key: Key, place: Place) -> Result<Plan, Refusal> {
         let start = Instant::now();
         let plan =
             catch_unwind(AssertUnwindSafe(|| self.gather(program, key, place))).unwrap_or_else(|panic| {
-                self.summaries.start_afresh();
+                self.summaries.forget(None);
                 self.notice = self
                     .settings
                     .verify
                     .then(|| format!("cannot plan {}: {}", (program.name)(key.xt), panic_text(&*panic)));
-                Err(Obstacle::Compiler)
+                Err(Obstacle::Compiler.into())
             });
         self.statistics.planning += start.elapsed();
         plan
     }
 
-    fn gather(&mut self, program: &mut Program, key: Key, place: Place) -> Result<Plan, Obstacle> {
+    fn gather(&mut self, program: &mut Program, key: Key, place: Place) -> Result<Plan, Refusal> {
         let (xt, words, registers, record) = (key.xt, program.words, self.registers, self.policy.record(key));
         let definition = words.definition(xt).ok_or(Obstacle::Unfinished)?;
         let region = key.start.map(|start| definition.part(start).ok_or(Obstacle::TooLarge)).transpose()?;
-        // The effect comes first: a recursive word's calls to itself depend on it.
-        let effect = self.summaries.effect(words, xt);
         let spent = self.statistics.compiling;
         let busy = place == Place::Here
             || self.settings.is_background()
@@ -122,44 +90,38 @@ impl Jit {
             || self.settings.jitter(2, (words.index(xt), key.start)) == 1;
         // Only a whole word can be replaced while the program runs, and only with one task can it count.
         let hurried = busy && key.start.is_none() && !self.addresses.concurrent && !record.proven;
-        let profile = Observed {
-            words,
-            code: program.code,
-            settings: self.settings,
-            guess: record.may_guess(),
-            bold: record.may_guess_boldly(),
-            blind: xt.code.get() == 0 || self.settings.mode == Mode::Eager,
+        let (top_returns, waiting) = self.return_places(program, key);
+        let blind = xt.code.get() == 0 || self.settings.mode == Mode::Eager;
+        let request = Request {
+            xt,
+            region,
+            profile: &Observed { words, code: program.code, settings: self.settings, blind },
+            may_speculate: record.may_guess(),
+            is_bold: record.may_guess_boldly(),
             has_inputs: key.start.is_none() && !record.runs_short,
             return_cells: registers.returns.capacity() as Cell,
-            hurried,
-            proven: record.proven,
+            is_proven: record.proven,
+            strays: record.strays,
+            top_returns,
+            waiting,
         };
-        let request = Request { xt, region, profile: Some(&profile), returns: Returns::Followed(&[]) };
-        let shown =
-            (record.may_guess() && self.summaries.loop_takes_return_pointer(words, &request)).then(|| {
-                flatten(words, &mut self.summaries, &Request { returns: Returns::Shown, ..request.clone() })
-            });
-        let mut is_irregular = false;
-        let (graph, resumes) = match shown
-            .filter(Result::is_ok)
-            .unwrap_or_else(|| flatten(words, &mut self.summaries, &request))
-        {
-            Err(obstacle @ (Obstacle::ReturnAddress | Obstacle::ReachesCaller | Obstacle::ReturnDepth))
-                if record.may_guess() =>
-            {
-                is_irregular = true;
-                self.flatten_irregular(program, key, request, obstacle)?
-            }
-            graph => (graph?, Vec::new()),
-        };
+        let graph = inline::build(words, &mut self.summaries, &request)?;
+        let resumes =
+            graph.resumes.iter().map(|&depth| (depth, registers.returns.peek(depth).unwrap_or(0))).collect();
         let convention = match key.start {
-            Some(_) if graph.stored || !record.may_guess() && record.runs_short => Convention::Loop([0, 0]),
+            Some(_) if graph.has_real_returns || !record.may_guess() && record.runs_short => {
+                Convention::Loop([0, 0])
+            }
             Some(_) => {
                 let (reach, depths) =
                     (graph.reach(), [program.registers.data.depth(), program.registers.floats.depth()]);
                 Convention::Loop([0, 1].map(|stack| reach[stack].min(depths[stack])))
             }
-            None => effect.filter(|_| !record.runs_short).map_or(Convention::Memory, Convention::Direct),
+            None => self
+                .summaries
+                .effect(words, xt)
+                .filter(|_| !record.runs_short)
+                .map_or(Convention::Memory, Convention::Direct),
         };
         let frames = graph.frames.iter().filter(|_| !graph.snapshots.is_empty());
         let code: Vec<usize> = frames
@@ -170,8 +132,7 @@ impl Jit {
             .map(|snapshot| graph.handover(snapshot, &code, Code::halt(program.registers), key.start))
             .collect();
         Ok(Plan {
-            counter: (hurried && (graph.stinted || graph.has_loop())).then(Box::default),
-            is_irregular: is_irregular || graph.rerouted || graph.stored,
+            counter: hurried.then(Box::default),
             graph,
             convention,
             handovers,

@@ -4,7 +4,7 @@ use super::backend::Artifact;
 use super::{Jit, Key, Program};
 use crate::ir::Xt;
 use crate::optimiser::Plan;
-use crate::optimiser::inline::Obstacle;
+use crate::optimiser::inline::Refusal;
 use crate::threaded::Miss;
 use std::collections::{BTreeMap, BTreeSet};
 use std::{fmt::Write, time::Duration};
@@ -30,7 +30,7 @@ pub(super) struct Statistics {
     /// How often native code has left work to the threaded engine, and how often it was made anew for that.
     pub misses: usize,
     pub retries: BTreeMap<Miss, usize>,
-    refusals: BTreeMap<String, Obstacle>,
+    refusals: BTreeMap<String, String>,
     /// Each innermost loop's word and operation, and the bits of its vectors or why it has none.
     verdicts: BTreeSet<(String, u32, Result<usize, &'static str>)>,
 }
@@ -56,11 +56,11 @@ impl Statistics {
         }
     }
 
-    pub fn refuse(&mut self, program: &Program, key: Key, obstacle: Obstacle) {
+    pub fn refuse(&mut self, program: &Program, key: Key, refusal: Refusal) {
         if self.wanted && self.refusals.len() < MAX_LINES {
             self.refusals.insert(
                 format!("{}{}", if key.start.is_some() { "a loop in " } else { "" }, (program.name)(key.xt)),
-                obstacle,
+                program.explain(refusal),
             );
         }
     }

@@ -4,7 +4,7 @@ use super::Key;
 use super::backend::Artifact;
 use super::memory::CodeMemory;
 use crate::ir::Xt;
-use crate::optimiser::inline::{Action, Frame, Graph, Layout};
+use crate::optimiser::inline::{Action, Counts, Frame, Graph};
 use crate::optimiser::{Adapter, Convention, Counter, Marker, Plan};
 use crate::threaded::Handover;
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -28,7 +28,7 @@ struct Unit {
 /// A loop is entered only with `needs` on the stacks and `inherited` on the return stack.
 pub(super) struct Entry {
     pub code: usize,
-    pub needs: Layout,
+    pub needs: Counts,
     pub inherited: usize,
     pub resumes: Vec<(usize, Cell)>,
     /// It works on return addresses, and so may be left and entered again at each turn.
@@ -151,17 +151,10 @@ impl Units {
             self.point(key.xt, code, convention);
         }
         let needs = if let Convention::Loop(known) = convention { known } else { [0, 0] };
-        let Graph { inherited, shows_returns, .. } = plan.graph;
+        let Graph { inherited, shows_returns, is_irregular, .. } = plan.graph;
         self.entries.insert(
             key,
-            Entry {
-                code,
-                needs,
-                inherited,
-                resumes: plan.resumes,
-                is_irregular: plan.is_irregular,
-                shows_returns,
-            },
+            Entry { code, needs, inherited, resumes: plan.resumes, is_irregular, shows_returns },
         );
         self.reliance.insert((newest, key));
         self.all.insert(

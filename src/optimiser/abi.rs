@@ -4,7 +4,7 @@
 //! also has a direct entry, `(xt, inputs) -> outputs`, in registers. It leaves the stack pointers
 //! as it found them, and may use the memory below them.
 
-use super::inline::Layout;
+use super::inline::Counts;
 use crate::ir::{Effect, Kind, Op, Xt};
 use forthlift_runtime::{Cell, Registers};
 use std::ops::Range;
@@ -114,7 +114,7 @@ pub enum Convention {
     Direct(Effect),
     Memory,
     /// From a running loop, which is known to have this much on the stacks.
-    Loop(Layout),
+    Loop(Counts),
 }
 
 /// An entry that serves all words of one kind and effect.

@@ -1,137 +1,300 @@
-//! Stack depths across the graph.
+//! Finds out what a word or a loop does to the stacks, by following each of its paths. It goes into the callees that
+//! are always inlined, and takes the summaries of the others.
 
-use super::summary::Behaviour;
-use super::{Action, End, Graph};
-use crate::ir::{Class, Effect, Shape};
+use super::calls::{HARD_BUDGET, MAX_NODES};
+use super::frames::{Frames, MAX_STATES};
+use super::path::{Event, Flow, Outcome, Path, travel};
+use super::summary::{Exit, Summary};
+use super::{Action, Handler, MAX_INHERITED, Node, Obstacle, Refusal, Site, Slot, Summaries};
+use crate::ir::{Class, Effect, Intrinsic, Op, Prim, Words, Xt};
+use hashbrown::HashMap;
+use std::ops::RangeInclusive;
 
-/// The most values that a word takes or gives in registers, on each stack.
-const MAX_PASSED: isize = 8;
-/// The most values that stay out of memory where paths meet.
-const MAX_CACHED: usize = 24;
+/// How many depths are told apart at one site. With more, or with a loop that changes them, they are unknown.
+const MAX_DEPTHS: usize = 4;
 
-/// How many of the top cells, and of the top floats, are held in SSA values.
-pub type Layout = [usize; 2];
-
-/// The depths of the two stacks, relative to the entry.
-type Depths = [isize; 2];
-
-#[derive(Default)]
-struct Walk {
-    lowest: Depths,
-    exit: Option<Depths>,
-    uneven: bool,
-    open: bool,
+pub struct Analysis<'a> {
+    words: &'a Words,
+    summaries: &'a mut Summaries,
+    /// The operations of one loop, or `None` for the whole word.
+    region: Option<RangeInclusive<u32>>,
+    frames: Frames<'a>,
+    path: Path,
+    work: Vec<Path>,
+    labels: HashMap<Site, Vec<Path>>,
+    steps: usize,
+    summary: Summary,
+    completes: bool,
+    /// How many items a loop's own operations take from under the return stack, and how many its callees do.
+    pub inherited: [usize; 2],
 }
 
-impl Graph {
-    /// Follows the depths as far as they are known.
-    fn walk(&self) -> Walk {
-        let mut walk = Walk::default();
-        let mut entries = vec![None; self.blocks.len()];
-        entries[0] = Some([0, 0]);
-        'blocks: for (id, block) in self.blocks.iter().enumerate() {
-            let Some(mut depths): Option<Depths> = entries[id] else { continue };
-            for effect in
-                block.nodes.iter().map(|node| node.action.effect()).chain([Some(block.end.effect())])
+impl<'a> Analysis<'a> {
+    pub fn new(words: &'a Words, summaries: &'a mut Summaries, region: Option<RangeInclusive<u32>>) -> Self {
+        let (frames, path, work, labels, steps, summary, completes, inherited) = Default::default();
+        Analysis {
+            words,
+            summaries,
+            region,
+            frames,
+            path,
+            work,
+            labels,
+            steps,
+            summary,
+            completes,
+            inherited,
+        }
+    }
+
+    pub fn run(&mut self, xt: Xt) -> Result<Summary, Refusal> {
+        let (mut site, mut refusal) = (self.frames.add(self.words, xt, None)?, None::<Refusal>);
+        site.pc = self.region.as_ref().map_or(0, |region| *region.start());
+        let returns = vec![Slot::Cell; if self.region.is_some() { MAX_INHERITED } else { 0 }];
+        self.path = Path { site, returns, depths: Some([0, 0]), ..Path::default() };
+        self.jump(site)?;
+        while let Some(path) = self.work.pop() {
+            self.path = path;
+            let Err(obstacle) = self.follow() else { continue };
+            // A path that takes its caller's items may be one that never runs, if the depth varies.
+            if refusal
+                .is_none_or(|first| first.obstacle == Obstacle::CallerFrame && obstacle != first.obstacle)
             {
-                let Some(effect) = effect else {
-                    walk.open = true;
-                    continue 'blocks;
-                };
-                for (stack, (takes, gives)) in effect.per_stack().into_iter().enumerate() {
-                    walk.lowest[stack] = walk.lowest[stack].min(depths[stack] - takes as isize);
-                    depths[stack] += gives as isize - takes as isize;
+                refusal = Some(Refusal { place: Some(self.frames.place(self.path.site)), ..obstacle.into() });
+            }
+            self.lose_depths();
+        }
+        refusal.map_or(Ok(self.summary), |refusal| Err(Refusal { is_avoidable: self.completes, ..refusal }))
+    }
+
+    fn follow(&mut self) -> Outcome {
+        loop {
+            let site = self.path.site;
+            (self.steps, self.path.is_midway) = (self.steps + 1, false);
+            if self.steps > MAX_DEPTHS * MAX_NODES {
+                return Err(Obstacle::TooLarge);
+            }
+            if site.frame == 0 && self.region.as_ref().is_some_and(|region| !region.contains(&site.pc)) {
+                self.lose_depths();
+                return self.path.require_nothing_carried();
+            }
+            let flow = self.operation(self.frames.op(site))?;
+            self.summary.is_rerouted |= self.path.is_rerouted;
+            self.summary.resumes |= self.path.has_resumed;
+            // The threaded engine keeps locals on a stack, which a coroutine switch does not follow.
+            if self.summary.resumes && self.frames.all.iter().any(|frame| !frame.locals.is_empty()) {
+                return Err(Obstacle::ReturnAddress);
+            }
+            if flow == Flow::Ended {
+                return Ok(());
+            }
+            if self.frames.advance(&mut self.path, flow) {
+                return self.go_to(self.path.site).map(drop);
+            }
+        }
+    }
+
+    fn operation(&mut self, op: Op) -> Outcome<Flow> {
+        let most = &mut self.inherited[usize::from(self.path.site.frame != 0)];
+        *most = (MAX_INHERITED + usize::from(op.return_effect().0))
+            .saturating_sub(self.path.returns.len())
+            .max(*most);
+        match (self.path.step(self.words, op)?, op) {
+            (Event::Nothing, _) => Ok(Flow::Next),
+            (Event::Throws, _) => Ok(self.flush(Effect::default())),
+            (Event::Instead(op), _) => self.operation(op),
+            (Event::Jump(site), _) => self.go_to(site),
+            (Event::Branch([nonzero, zero]), _) => match self.path.take_flag()? {
+                Some(flag) => self.go_to(if flag { nonzero } else { zero }),
+                None => {
+                    self.flush(Effect::cells(1, 0));
+                    let path = self.path.clone();
+                    self.jump(zero)?;
+                    self.path = path;
+                    self.jump(nonzero)
                 }
-            }
-            for &next in block.end.successors() {
-                walk.uneven |= *entries[next].get_or_insert(depths) != depths;
-            }
-            if block.end == End::Return {
-                walk.uneven |= *walk.exit.get_or_insert(depths) != depths;
-            }
-        }
-        walk
-    }
-
-    pub(super) fn behaviour(&self) -> Behaviour {
-        let Walk { lowest, exit, uneven, open } = self.walk();
-        let end = exit.unwrap_or(lowest);
-        let counts = [-lowest[0], end[0] - lowest[0], -lowest[1], end[1] - lowest[1]];
-        if open || self.counts_items {
-            Behaviour::Open
-        } else if uneven || counts.iter().any(|&count| count > MAX_PASSED) {
-            Behaviour::Uneven
-        } else {
-            let [takes, gives, float_takes, float_gives] = counts.map(|count| count as u8);
-            Behaviour::Fixed {
-                effect: Effect { takes, gives, float_takes, float_gives },
-                returns: exit.is_some(),
+            },
+            (Event::Call(xt), _) => self.call(xt),
+            (Event::Builtin(_) | Event::Execute { .. }, _) => self.call_opaque(None, true),
+            (_, Op::Exit) => self.exit(),
+            (_, Op::Catch(general)) => self.catch(general),
+            (_, Op::Try(pc)) => self.begin_handler(false, Site { pc, ..self.path.site }),
+            (_, Op::EndTry) => self.path.check_end_try().map(|()| self.end_handler()),
+            _ => {
+                let (path, next) = (self.path.clone(), self.path.next_site());
+                self.path.emit([Action::Prim(Prim::Dup), Action::Nonzero])?;
+                self.go_to(next)?;
+                self.path = path;
+                self.path.emit([Action::Prim(Prim::Drop), Action::Literal(0)])?;
+                self.go_to(next)
             }
         }
     }
 
-    /// How far the code is known to reach into each stack.
-    pub fn reach(&self) -> Layout {
-        self.walk().lowest.map(|lowest| lowest.unsigned_abs().min(MAX_CACHED))
-    }
-
-    /// The layout at the start of each block. It counts only items that exist on every path to the
-    /// block, so that keeping them in registers never reads past the bottom of a stack.
-    pub fn layouts(&self, entry: Layout) -> Vec<Layout> {
-        let counts = self.predecessor_counts();
-        let mut layouts = vec![[usize::MAX; 2]; self.blocks.len()];
-        layouts[0] = entry;
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for (id, block) in self.blocks.iter().enumerate() {
-                let cached = block
-                    .nodes
-                    .iter()
-                    .fold(layouts[id], |cached, node| self.cached_after(node.action, cached));
-                let cached = apply(block.end.effect(), cached);
-                for &next in block.end.successors() {
-                    let most = if counts[next] > 1 { MAX_CACHED } else { usize::MAX };
-                    let met = [0, 1].map(|stack| layouts[next][stack].min(cached[stack]).min(most));
-                    changed |= next <= id && met != layouts[next];
-                    layouts[next] = met;
-                }
+    /// Ends the straight code, and notes what it does.
+    fn flush(&mut self, end: Effect) -> Flow {
+        let (path, summary, own) = (&mut self.path, &mut self.summary, self.frames.all[0].xt);
+        let reach = travel(&mut path.depths, &path.nodes, end);
+        summary.reach = [0, 1].map(|stack| summary.reach[stack].max(reach[stack]));
+        for handler in &mut path.handlers {
+            let reach = travel(&mut handler.depths, &path.nodes, end);
+            if !handler.is_catch {
+                self.summaries.note_try(self.frames.place(handler.site), handler.depths.map(|_| reach));
             }
         }
-        layouts
+        summary.size += path.nodes.len() + usize::from(end.takes);
+        summary.work += usize::from(end.takes);
+        for Node { action, .. } in path.nodes.drain(..) {
+            summary.work += usize::from(is_work(action));
+            let throws = matches!(action, Action::Prim(Prim::Throw) | Action::Call { throws: true, .. });
+            summary.throws |= throws && self.summaries.catching && path.handlers.is_empty();
+            // The callers of a word that counts the items must hold none in a register.
+            path.depths.take_if(|_| matches!(action, Action::Intrinsic(Intrinsic::Depth(_))));
+            if let Action::Call { xt, .. } | Action::OpaqueCall { xt: Some(xt), .. } = action {
+                *if xt == own { &mut summary.self_calls } else { &mut summary.other_calls } += 1;
+            }
+        }
+        if path.depths.is_none() {
+            summary.exit = Exit::Unknown;
+        }
+        Flow::Ended
     }
 
-    /// Whether the stacks must be in memory for `action`, given what is `cached`.
-    ///
-    /// A word may take more than some of its paths use. If its inputs are not all known to exist,
-    /// it is called through its memory entry, which checks.
-    pub fn needs_memory(&self, action: Action, cached: Layout) -> bool {
-        match action {
-            Action::Prim(prim) => self.exposed && prim.info().class == Class::Memory,
-            Action::Call { effect, .. } => {
-                let [(takes, _), (float_takes, _)] = effect.per_stack();
-                self.exposed || cached[0] < takes || cached[1] < float_takes
+    fn lose_depths(&mut self) {
+        self.path.depths = None;
+        self.path.handlers.iter_mut().for_each(|handler| handler.depths = None);
+        self.flush(Effect::default());
+    }
+
+    fn go_to(&mut self, site: Site) -> Outcome<Flow> {
+        if !self.frames.leads_to_test(&self.path, site) {
+            return self.jump(site);
+        }
+        self.work.push(Path { site, ..self.path.clone() });
+        Ok(Flow::Ended)
+    }
+
+    /// Goes on at the site later, unless an equal path has.
+    fn jump(&mut self, site: Site) -> Outcome<Flow> {
+        self.flush(Effect::default());
+        self.path.depths.take_if(|_| self.summary.exit == Exit::Unknown);
+        let (path, known) = (&self.path, self.labels.entry(site).or_default());
+        let is_backward = site.frame == path.site.frame && site.pc < path.site.pc;
+        let others = known.iter().filter(|other| other.returns == path.returns).count();
+        self.completes |= is_backward && site.frame == 0 && self.region.is_some();
+        let is_tracked = path.depths.is_some() || path.is_protected();
+        if known.iter().any(|other| other.agrees(path)) {
+            return Ok(Flow::Ended);
+        }
+        if is_tracked && (others >= MAX_DEPTHS || is_backward && others > 0) {
+            self.lose_depths();
+            return self.jump(site);
+        }
+        (known.len() < MAX_STATES).then_some(()).ok_or(Obstacle::ReturnDepth)?;
+        self.work.push(known.push_mut(Path { site, ..path.clone() }).clone());
+        Ok(Flow::Ended)
+    }
+
+    fn call(&mut self, xt: Xt) -> Outcome<Flow> {
+        let (summary, is_protected) = (self.summaries.of(self.words, xt), self.path.is_protected());
+        let has_room = self.steps < HARD_BUDGET && self.frames.may_nest(&self.path);
+        let is_inlined = summary.is_ok_and(|summary| has_room && summary.is_always_inlined(is_protected));
+        if is_inlined || self.summaries.uses_caller_frame(self.words, xt) {
+            return self.frames.add(self.words, xt, Some(&mut self.path)).map(|_| Flow::Moved);
+        }
+        let Some((summary, effect)) = summary.ok().and_then(|summary| Some((summary, summary.effect()?)))
+        else {
+            return self.call_opaque(Some(xt), summary.ok().is_none_or(|summary| summary.redefines));
+        };
+        self.summary.catches |= summary.catches;
+        self.path.emit([Action::Call { xt, effect, throws: summary.throws }])?;
+        Ok(if summary.exit == Exit::Never { self.flush(Effect::default()) } else { Flow::Next })
+    }
+
+    fn call_opaque(&mut self, xt: Option<Xt>, redefines: bool) -> Outcome<Flow> {
+        self.summary.redefines |= redefines;
+        self.path.emit([Action::OpaqueCall { xt, snapshot: 0, redefines }]).map(|()| Flow::Next)
+    }
+
+    fn exit(&mut self) -> Outcome<Flow> {
+        match self.path.pop_address()? {
+            Some(_) if self.path.ends_catch() => return self.finish_catch(),
+            Some(site) if !self.frames.is_only_exit(&self.path) => return self.go_to(site),
+            Some(site) => {
+                self.path.site = site;
+                return Ok(Flow::Moved);
             }
-            Action::Builtin { .. } => self.exposed,
-            Action::CallXt(Shape { effect, .. }) => {
-                self.exposed || cached[0] <= effect.takes.into() || cached[1] < effect.float_takes.into()
+            None if self.region.is_some() && self.path.site.frame != 0 => {
+                return Err(Obstacle::ReturnAddress);
             }
-            _ => action.effect().is_none(),
+            None if self.region.is_none() && !self.path.returns.is_empty() => {
+                return Err(Obstacle::CallerFrame);
+            }
+            None => self.path.require_nothing_carried()?,
+        }
+        self.flush(Effect::default());
+        self.completes = true;
+        self.summary.exit = match (self.summary.exit, self.path.depths) {
+            (Exit::Never, Some(depths)) => Exit::At(depths),
+            (Exit::At(known), depths) if depths != Some(known) => Exit::Uneven,
+            (exit, _) => exit,
+        };
+        Ok(Flow::Ended)
+    }
+
+    fn catch(&mut self, general: Xt) -> Outcome<Flow> {
+        let (words, summaries, is_midway) = (self.words, &mut *self.summaries, self.path.is_midway);
+        let catchable = |x| words.check(x).ok().and_then(|xt| Some((xt, summaries.catch_reach(words, xt)?)));
+        let Some((xt, reach)) = (!is_midway).then(|| self.path.take_literal(catchable)).flatten() else {
+            return self.operation(Op::Call(general));
+        };
+        let [takes, float_takes] = reach.map(|count| count as u8);
+        self.flush(Effect { takes, gives: takes, float_takes, float_gives: float_takes });
+        self.begin_handler(true, self.path.next_site())?;
+        self.path.is_midway = true;
+        match self.operation(Op::Call(xt))? {
+            Flow::Next => self.finish_catch(),
+            flow => Ok(flow),
         }
     }
 
-    fn cached_after(&self, action: Action, cached: Layout) -> Layout {
-        let in_memory = self.needs_memory(action, cached);
-        let cached = if in_memory { [0, 0] } else { cached };
-        match action {
-            // Results that only pass through the callee may be missing, as its inputs may.
-            Action::Call { .. } | Action::CallXt(_) if in_memory => cached,
-            Action::Pick | Action::Pointer(_) => [1, 0],
-            _ => action.effect().map_or(cached, |effect| apply(effect, cached)),
-        }
+    fn finish_catch(&mut self) -> Outcome<Flow> {
+        let site = self.path.handlers.last().ok_or(Obstacle::Try)?.site;
+        self.end_handler();
+        self.path.emit([Action::Literal(0)])?;
+        self.go_to(site)
+    }
+
+    /// Any work may throw, and then the handler finds the stacks as deep as they are now, under the code.
+    fn begin_handler(&mut self, is_catch: bool, site: Site) -> Outcome<Flow> {
+        self.path.require_nothing_carried()?;
+        self.flush(Effect::default());
+        self.summary.catches = true;
+        let height = self.path.returns.len() + usize::from(is_catch);
+        self.path.handlers.push(Handler { id: 0, is_catch, site, height, depths: Some([0, 0]) });
+        let work = self.path.clone();
+        self.path.handlers.pop_if(|_| is_catch);
+        self.path.emit([Action::Caught, Action::Nonzero])?;
+        self.go_to(site)?;
+        self.path = work;
+        Ok(Flow::Next)
+    }
+
+    fn end_handler(&mut self) -> Flow {
+        self.flush(Effect::default());
+        self.path.handlers.pop();
+        Flow::Next
     }
 }
 
-fn apply(effect: Effect, cached: Layout) -> Layout {
-    let stacks = effect.per_stack();
-    [0, 1].map(|stack| cached[stack].saturating_sub(stacks[stack].0) + stacks[stack].1)
+/// Whether an action does more than name and move values.
+fn is_work(action: Action) -> bool {
+    use Action::*;
+    match action {
+        Prim(prim) => !matches!(prim.info().class, Class::Shuffle(_)),
+        _ => !matches!(
+            action,
+            Literal(_) | Float(_) | Get(_) | Set(_) | Copy(_) | Rotate(_) | FloatCopy(_) | Nonzero
+        ),
+    }
 }

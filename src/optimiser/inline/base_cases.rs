@@ -3,28 +3,26 @@
 //! The word is inlined as far as it changes nothing outside the stacks. A path that gets beyond that
 //! puts the arguments back and makes the call after all.
 
-use super::builder::{Builder, Flow};
-use super::{Action, Obstacle, Var};
+use super::builder::Builder;
+use super::calls::BUDGET;
+use super::path::{Flow, Outcome};
+use super::{Action, Counts, Obstacle, Var};
 use crate::ir::{Class, Definition, Effect, Kind, Op, Prim, Words, Xt, plain};
-use std::rc::Rc;
 
 /// The most operations in the base cases and their tests, and in a word that they use.
 const MAX_OPERATIONS: usize = 40;
 const MAX_HELPER: usize = 8;
 const MAX_NESTING: usize = 3;
 
-/// The numbers of cells and floats.
-type Depths = [usize; 2];
-
-pub(super) struct BaseCases {
+pub struct BaseCases {
     /// For each operation from which no base case is reached, what is on the stacks there.
-    beyond: Vec<Option<Depths>>,
+    beyond: Vec<Option<Counts>>,
     arguments: Vec<Var>,
     call: Action,
 }
 
 /// The depths after an operation, if it is harmless to run twice and does not branch.
-fn after(words: &Words, op: Op, depths: Depths, nesting: usize) -> Option<Depths> {
+fn after(words: &Words, op: Op, depths: Counts, nesting: usize) -> Option<Counts> {
     let effect = match plain(op) {
         Op::Frame(_) => Effect::default(),
         Op::Literal(_) | Op::Local(_) => Effect::cells(0, 1),
@@ -56,7 +54,7 @@ fn after(words: &Words, op: Op, depths: Depths, nesting: usize) -> Option<Depths
 }
 
 /// See [`BaseCases::beyond`]. `None` if the word has no base case that is short and harmless.
-fn frontier(words: &Words, definition: &Definition, entry: Depths) -> Option<Vec<Option<Depths>>> {
+fn frontier(words: &Words, definition: &Definition, entry: Counts) -> Option<Vec<Option<Counts>>> {
     let ops = &definition.ops;
     let mut reached = vec![None; ops.len()];
     let mut successors = vec![Vec::new(); ops.len()];
@@ -85,10 +83,9 @@ fn frontier(words: &Words, definition: &Definition, entry: Depths) -> Option<Vec
 
 impl Builder<'_> {
     /// Inlines the base cases of `xt`, if it has any, and leaves the rest to `call`.
-    pub(super) fn inline_base_cases(&mut self, xt: Xt, call: Action) -> Result<Option<Flow>, Obstacle> {
-        let [(cells, _), (floats, _)] = call.effect().ok_or(Obstacle::Compiler)?.per_stack();
-        let definition =
-            self.words.definition(xt).filter(|_| self.has_room(MAX_OPERATIONS, self.is_hurried()));
+    pub fn inline_base_cases(&mut self, xt: Xt, call: Action) -> Outcome<Option<Flow>> {
+        let [cells, floats] = call.effect().ok_or(Obstacle::Compiler)?.per_stack().map(|(takes, _)| takes);
+        let definition = self.words.definition(xt).filter(|_| self.size + MAX_OPERATIONS <= BUDGET);
         let Some(beyond) =
             definition.and_then(|definition| frontier(self.words, definition, [cells, floats]))
         else {
@@ -96,24 +93,23 @@ impl Builder<'_> {
         };
         let arguments: Vec<Var> =
             (0..cells + floats).map(|index| self.new_variable(index >= cells)).collect();
-        self.emit_all(arguments.iter().rev().map(|&var| Action::Set(var)))?;
-        self.emit_all(arguments.iter().map(|&var| Action::Get(var)))?;
-        let frame = self.enter(xt)?;
-        self.sources[frame as usize].base_cases = Some(Rc::new(BaseCases { beyond, arguments, call }));
+        self.path.emit(arguments.iter().rev().map(|&var| Action::Set(var)))?;
+        self.path.emit(arguments.iter().map(|&var| Action::Get(var)))?;
+        let start = self.frames.add(self.words, xt, Some(&mut self.path))?;
+        self.base_cases.insert(start.frame, BaseCases { beyond, arguments, call });
         Ok(Some(Flow::Moved))
     }
 
     /// Makes the call after all, if the path has got beyond the base cases of its frame.
-    pub(super) fn leave_base_cases(&mut self) -> Result<Option<Flow>, Obstacle> {
-        let frame = self.path.site.frame as usize;
-        let Some(cases) = self.sources[frame].base_cases.clone() else { return Ok(None) };
-        let Some([cells, floats]) = cases.beyond[self.path.site.pc as usize] else { return Ok(None) };
-        self.emit_all((0..cells).map(|_| Action::Prim(Prim::Drop)))?;
-        self.emit_all((0..floats).map(|_| Action::Prim(Prim::FDrop)))?;
-        self.emit_all(cases.arguments.iter().map(|&var| Action::Get(var)))?;
-        self.path.returns.pop();
-        self.path.site = self.graph.frames[frame].caller.ok_or(Obstacle::Compiler)?;
-        self.emit(cases.call)?;
-        self.jump(self.next_site()).map(Some)
+    pub fn leave_base_cases(&mut self) -> Outcome<Option<Flow>> {
+        let (site, path) = (self.path.site, &mut self.path);
+        let Some(cases) = self.base_cases.get(&site.frame) else { return Ok(None) };
+        let Some([cells, floats]) = cases.beyond[site.pc as usize] else { return Ok(None) };
+        path.emit((0..cells).map(|_| Prim::Drop).chain((0..floats).map(|_| Prim::FDrop)).map(Action::Prim))?;
+        path.emit(cases.arguments.iter().map(|&var| Action::Get(var)))?;
+        path.returns.pop();
+        path.site = self.frames.at(site).caller.ok_or(Obstacle::Compiler)?;
+        path.emit([cases.call])?;
+        self.jump(self.path.next_site()).map(Some)
     }
 }

@@ -1,21 +1,24 @@
-//! Runs an xt that is not known until then, by guessing from those that the threaded engine has seen.
+//! Runs an xt that is not known until then, by speculating that it is one of those that have been seen there.
 
-use super::builder::{Builder, Flow, Path};
-use super::summary::Behaviour;
-use super::{Action, End, Miss, Obstacle, Part, Profile, Site};
-use crate::ir::{Kind, MAX_TARGETS, Prim, Shape, Targets, Word, Xt};
+use super::builder::Builder;
+use super::calls::{BUDGET, HARD_BUDGET};
+use super::path::{Flow, Outcome, Path};
+use super::summary::Exit;
+use super::{Action, End, Part};
+use crate::ir::{Kind, MAX_TARGETS, Op, Prim, Shape, Targets, Word, Xt};
+use crate::threaded::{Miss, Reason};
 use Action::{Literal, Prim as Run, Read};
 use forthlift_runtime::Cell;
 
 /// A `defer` or an `execute` that has run at most this many words is not expected to run others.
 pub const FEW_TARGETS: usize = 3;
-/// How many guesses are tested in turn, which is predicted better than an indirect call.
+/// How many candidates are tested in turn, which is predicted better than an indirect call.
 const MAX_TESTED: usize = 16;
 const TEST_SIZE: usize = 5;
 
 /// How the xt on top of the stack is to be run.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Target {
+pub enum Target {
     Given,
     /// It has been fetched for a `defer`.
     Fetched,
@@ -23,15 +26,9 @@ pub(super) enum Target {
     Caught(Xt),
 }
 
-/// A word to run, once a guard has shown that it is the target.
+/// What a guard tests the xt for.
 #[derive(Clone, Copy)]
-pub(super) enum Pending {
-    Run(Xt),
-    Catch(Xt),
-}
-
-#[derive(Clone, Copy)]
-enum Guess {
+enum Candidate {
     Word(Xt),
     /// A deferred word, while it has this action.
     Deferred(Xt, Xt),
@@ -39,203 +36,207 @@ enum Guess {
     Family(Xt),
 }
 
-impl Guess {
+impl Candidate {
     /// The word whose effect it has.
     fn runs(self) -> Xt {
-        let (Guess::Word(xt) | Guess::Deferred(_, xt) | Guess::Family(xt)) = self;
+        let (Candidate::Word(xt) | Candidate::Deferred(_, xt) | Candidate::Family(xt)) = self;
         xt
     }
 
     fn is_family(&self) -> bool {
-        matches!(self, Guess::Family(_))
+        matches!(self, Candidate::Family(_))
     }
 }
 
-/// Replaces the guesses of a family's members by one for them all.
-fn by_family(guesses: &[Guess]) -> Vec<Guess> {
-    let family = |guess: &Guess| if let Guess::Word(xt) = guess { xt.family.get() } else { 0 };
-    let merged = |(index, guess): (usize, &Guess)| {
-        let is_kin = |other: &Guess| family(guess) != 0 && family(other) == family(guess);
-        match (guesses[..index].iter().any(is_kin), guesses[index + 1..].iter().any(is_kin)) {
+/// Replaces the candidates of a family's members by one for them all.
+fn by_family(candidates: &[Candidate]) -> Vec<Candidate> {
+    let family =
+        |candidate: &Candidate| if let Candidate::Word(xt) = candidate { xt.family.get() } else { 0 };
+    let merged = |(index, candidate): (usize, &Candidate)| {
+        let is_kin = |other: &Candidate| family(candidate) != 0 && family(other) == family(candidate);
+        match (candidates[..index].iter().any(is_kin), candidates[index + 1..].iter().any(is_kin)) {
             (true, _) => None,
-            (false, true) => Some(Guess::Family(guess.runs())),
-            (false, false) => Some(*guess),
+            (false, true) => Some(Candidate::Family(candidate.runs())),
+            (false, false) => Some(*candidate),
         }
     };
-    guesses.iter().enumerate().filter_map(merged).collect()
+    candidates.iter().enumerate().filter_map(merged).collect()
 }
 
 impl Builder<'_> {
     /// Runs the xt on top of the stack, for the operation at the site.
-    pub(super) fn dispatch(&mut self, target: Target) -> Result<Flow, Obstacle> {
-        let may_miss = self.may_grow() && self.path.protections.is_empty() && self.path.carried.is_empty();
-        let targets = if may_miss { self.expected_targets() } else { Targets::new() };
-        let each: Vec<Guess> = targets.iter().map(|&xt| self.guess_for(xt)).collect();
-        let caught = matches!(target, Target::Caught(_));
+    pub fn dispatch(&mut self, target: Target) -> Outcome<Flow> {
+        let may_guard = self.size < HARD_BUDGET && !self.path.is_protected() && self.path.carried.is_empty();
+        let targets = if may_guard { self.expected_targets() } else { Targets::new() };
+        let each: Vec<Candidate> = targets.iter().map(|&xt| self.candidate_for(xt)).collect();
+        let is_caught = matches!(target, Target::Caught(_));
         let general = |builder: &mut Self| match target {
-            Target::Caught(general) => builder.general_catch(general),
-            _ => builder.open_call(None),
+            Target::Caught(general) => builder.catch_any(general),
+            _ => builder.call_opaque(None),
         };
-        if each.is_empty() || !each.iter().all(|guess| self.may_guess(guess.runs(), caught)) {
+        if each.is_empty() || !each.iter().all(|candidate| self.may_expect(candidate.runs(), is_caught)) {
             return general(self);
         }
-        let miss = |builder: &mut Self| {
-            builder.emit_all((target == Target::Fetched).then_some(Run(Prim::Drop)))?;
-            builder.leave(Some(Miss::Target))
+        let fail = |builder: &mut Self| {
+            builder.path.emit((target == Target::Fetched).then_some(Run(Prim::Drop)))?;
+            builder.deoptimise(Reason::Missed(Miss::Target))
         };
         if each.len() <= FEW_TARGETS {
-            each.into_iter().try_for_each(|guess| self.test_guess(guess, caught))?;
-            return miss(self);
+            each.into_iter().try_for_each(|candidate| self.test_for(candidate, target))?;
+            return fail(self);
         }
 
         let shape = self.common_shape(&targets);
         let most = if shape.is_some() { MAX_TESTED } else { MAX_TARGETS - 1 };
-        let is_worth = !caught && each.len() <= most && self.is_worth_testing(&each);
+        let is_worth = !is_caught && each.len() <= most && self.is_worth_testing(&each);
         if is_worth && each.len() > MAX_TESTED {
             self.look_up(&each)?;
             return general(self);
         }
-        let mut guesses = by_family(&each);
-        let all = guesses.len();
+        let mut candidates = by_family(&each);
+        let all = candidates.len();
         if !is_worth {
-            guesses.retain(|guess| !caught && guess.is_family());
-            guesses.truncate(FEW_TARGETS);
+            candidates.retain(|candidate| !is_caught && candidate.is_family());
+            candidates.truncate(FEW_TARGETS);
         }
         // The throw for a cell that is no xt is the threaded engine's, as a `catch` may have to take it.
-        if shape.is_some() || guesses.iter().any(Guess::is_family) {
-            self.emit_all([Run(Prim::Dup), Action::Stray])?;
-            self.aside(true, miss)?;
+        if shape.is_some() || candidates.iter().any(Candidate::is_family) {
+            self.path.emit([Run(Prim::Dup), Action::CheckXt])?;
+            self.aside(true, fail)?;
         }
-        guesses.iter().try_for_each(|&guess| self.test_guess(guess, caught))?;
-        self.block().cold |= guesses.len() == all;
-        match shape {
-            Some(shape) => {
-                self.emit_all([Run(Prim::Dup), Action::Fits(shape)])?;
-                self.aside(false, miss)?;
-                if caught { self.catch_shaped(shape) } else { self.emit(Action::CallXt(shape)) }
-            }
-            None if guesses.len() == all && each.len() <= MAX_TESTED => miss(self),
-            None => general(self),
+        candidates.iter().try_for_each(|&candidate| self.test_for(candidate, target))?;
+        self.block().cold |= candidates.len() == all;
+        let Some(shape) = shape else {
+            return if candidates.len() == all && each.len() <= MAX_TESTED {
+                fail(self)
+            } else {
+                general(self)
+            };
+        };
+        self.path.emit([Run(Prim::Dup), Action::Fits(shape)])?;
+        self.aside(false, fail)?;
+        if is_caught {
+            self.catch_shaped(shape)
+        } else {
+            self.path.emit([Action::CallXt(shape)]).map(|()| Flow::Next)
         }
     }
 
-    fn may_guess(&mut self, xt: Xt, caught: bool) -> bool {
-        if caught {
-            return self.is_catchable(xt);
+    /// Runs the word that a guard has shown to be the target.
+    pub fn run_target(&mut self, xt: Xt, target: Target) -> Outcome<Flow> {
+        self.path.is_midway = true;
+        match if let Target::Caught(_) = target { self.catch_word(xt) } else { self.operation(Op::Call(xt)) }?
+        {
+            Flow::Next => self.go_to(self.path.next_site()),
+            flow => Ok(flow),
         }
-        let runs = if let Kind::Does(action) = xt.resolved().kind.get() { action } else { xt };
+    }
+
+    fn may_expect(&mut self, xt: Xt, is_caught: bool) -> bool {
+        if is_caught {
+            return self.summaries.catch_reach(self.words, xt).is_some();
+        }
+        let runs = if let Kind::Does(action) = xt.resolved().kind.get() { action } else { xt }.resolved();
         // A definition that works on its caller's return stack does the same when it is executed. A primitive does not.
-        let is_unruly = self.is_unruly(xt);
-        let may = !is_unruly || runs.resolved().kind.get() == Kind::Colon && !self.lessons.spare_unruly;
-        self.has_guessed_unruly |= is_unruly && may;
-        may
+        let is_plain = self.words.definition(runs).is_some_and(|definition| definition.locals.is_empty());
+        !self.summaries.uses_caller_frame(self.words, xt)
+            || runs.kind.get() == Kind::Colon && is_plain && self.frames.may_nest(&self.path)
     }
 
-    fn guess_for(&self, xt: Xt) -> Guess {
-        let is_bold =
-            xt.kind.get() == Kind::Defer && self.request.profile.is_some_and(Profile::may_guess_boldly);
-        let action = is_bold.then(|| self.words.action_of(xt).ok()).flatten();
-        action.map_or(Guess::Word(xt), |action| Guess::Deferred(xt, action))
+    fn candidate_for(&self, xt: Xt) -> Candidate {
+        let action =
+            (xt.kind.get() == Kind::Defer && self.request.is_bold).then(|| self.words.action_of(xt).ok());
+        action.flatten().map_or(Candidate::Word(xt), |action| Candidate::Deferred(xt, action))
     }
 
-    /// Jumps by the low bits of the word's number to the guesses that have the same, and goes on where none holds.
-    fn look_up(&mut self, guesses: &[Guess]) -> Result<(), Obstacle> {
-        let (shift, mask) = (size_of::<Word>().ilog2(), guesses.len().next_power_of_two() as Cell * 2 - 1);
-        let slot = |guess: &Guess| {
-            let (Guess::Word(xt) | Guess::Deferred(xt, _) | Guess::Family(xt)) = guess;
+    /// Jumps by the low bits of the word's number to the candidates that have the same, and goes on where none holds.
+    fn look_up(&mut self, candidates: &[Candidate]) -> Outcome {
+        let (shift, mask) = (size_of::<Word>().ilog2(), candidates.len().next_power_of_two() as Cell * 2 - 1);
+        let slot = |candidate: &Candidate| {
+            let (Candidate::Word(xt) | Candidate::Deferred(xt, _) | Candidate::Family(xt)) = candidate;
             (xt.cell() >> shift & mask) as usize
         };
-        self.emit_all([
+        self.path.emit([
             Run(Prim::Dup),
             Literal(shift.into()),
             Run(Prim::RShift),
             Literal(mask),
             Run(Prim::And),
         ])?;
+        self.end(End::Never)?;
         let (start, [vacant, rest]) = (self.path.block, [self.new_block(), self.new_block()]);
-        let mut blocks = vec![vacant; mask as usize + 2];
-        let mut sorted = guesses.to_vec();
+        let (mut blocks, mut sorted) = (vec![vacant; mask as usize + 2], candidates.to_vec());
         sorted.sort_by_key(slot);
         for sharing in sorted.chunk_by(|a, b| slot(a) == slot(b)).chain([&[][..]]) {
             self.path.block = if sharing.is_empty() { vacant } else { self.new_block() };
-            sharing.iter().for_each(|guess| blocks[slot(guess)] = self.path.block);
-            self.emit(Run(Prim::Drop))?;
-            sharing.iter().try_for_each(|&guess| self.test_guess(guess, false))?;
+            sharing.iter().for_each(|candidate| blocks[slot(candidate)] = self.path.block);
+            self.path.emit([Run(Prim::Drop)])?;
+            sharing.iter().try_for_each(|&candidate| self.test_for(candidate, Target::Given))?;
             self.block().cold = true;
             self.end(End::Jump(rest))?;
         }
-        self.path.block = start;
-        self.end(End::Switch { first: 0, blocks })?;
-        self.path.block = rest;
+        (self.graph.blocks[start].end, self.path.block) = (End::Switch { first: 0, blocks }, rest);
         self.block().cold = true;
         Ok(())
     }
 
-    /// Runs the xt on a path of its own if the guess holds, and goes on where it does not.
-    fn test_guess(&mut self, guess: Guess, caught: bool) -> Result<(), Obstacle> {
-        self.nodes += TEST_SIZE;
-        let miss = self.new_block();
-        let rest = Path { block: miss, ..self.path.clone() };
+    /// Runs the xt on a path of its own if it is the candidate, and goes on where it is not.
+    fn test_for(&mut self, candidate: Candidate, target: Target) -> Outcome {
+        self.size += TEST_SIZE;
+        let rest = Path { block: self.new_block(), nodes: Vec::new(), ..self.path.clone() };
         let require = |builder: &mut Self, found: &[Action], wanted: Cell| {
-            builder.emit_all(found.iter().copied().chain([Literal(wanted), Run(Prim::Eq)]))?;
+            builder.path.emit(found.iter().copied().chain([Literal(wanted), Run(Prim::Eq)]))?;
             let hit = builder.new_block();
-            builder.end(End::Branch([hit, miss])).map(|_| builder.path.block = hit)
+            builder.end(End::Branch([hit, rest.block])).map(|_| builder.path.block = hit)
         };
-        match guess {
-            Guess::Word(xt) => require(self, &[Run(Prim::Dup)], xt.cell())?,
-            Guess::Deferred(xt, action) => {
-                xt.bound.set(true);
-                self.graph.uses.push(xt);
-                require(self, &[Run(Prim::Dup)], xt.cell())?;
-                require(self, &[Literal(xt.body.get()), Run(Prim::Fetch)], action.cell())?
-            }
-            Guess::Family(xt) => require(self, &[Run(Prim::Dup), Read(Part::Family)], xt.family.get())?,
+        match candidate {
+            Candidate::Family(xt) => require(self, &[Run(Prim::Dup), Read(Part::Family)], xt.family.get())?,
+            Candidate::Word(xt) | Candidate::Deferred(xt, _) => require(self, &[Run(Prim::Dup)], xt.cell())?,
         }
-        let action = match guess {
-            Guess::Family(xt) => self.run_member(xt.kind.get())?,
-            _ => self.emit(Run(Prim::Drop)).map(|_| Some(guess.runs()))?,
+        if let Candidate::Deferred(xt, action) = candidate {
+            self.graph.uses.push_mut(xt).bound.set(true);
+            require(self, &[Literal(xt.body.get()), Run(Prim::Fetch)], action.cell())?;
+        }
+        // A member of a family does its own part, up to the action that it may have.
+        let (actions, then): (&[Action], _) = match candidate.runs().kind.get() {
+            _ if !candidate.is_family() => (&[Run(Prim::Drop)], Some(candidate.runs())),
+            kind @ Kind::Op(_) => (&[Read(Part::Number(kind))], None),
+            kind @ Kind::Field(_) => (&[Read(Part::Number(kind)), Run(Prim::Add)], None),
+            Kind::Value => (&[Read(Part::Body), Run(Prim::Fetch)], None),
+            Kind::Does(action) => (&[Read(Part::Body)], Some(action)),
+            _ => (&[Read(Part::Body)], None),
         };
-        match action.map(if caught { Pending::Catch } else { Pending::Run }) {
-            None => _ = self.jump(self.next_site())?,
-            pending => self.work.push(Path { pending, ..self.path.clone() }),
+        self.path.emit(actions.iter().copied())?;
+        match then {
+            Some(xt) => self.work.push((self.path.clone(), Some((xt, target)))),
+            None => _ = self.jump(self.path.next_site())?,
         }
         self.path = rest;
         Ok(())
     }
 
-    /// Does what the xt does, which is in the family of this kind, up to the action that it may have.
-    fn run_member(&mut self, kind: Kind) -> Result<Option<Xt>, Obstacle> {
-        match kind {
-            Kind::Op(_) => self.emit(Read(Part::Number(kind))),
-            Kind::Field(_) => self.emit_all([Read(Part::Number(kind)), Run(Prim::Add)]),
-            Kind::Value => self.emit_all([Read(Part::Body), Run(Prim::Fetch)]),
-            _ => self.emit(Read(Part::Body)),
-        }?;
-        Ok(if let Kind::Does(action) = kind { Some(action) } else { None })
-    }
-
-    /// Whether to test many guesses in turn. One with an open effect gains nothing and may bring more tests, so
+    /// Whether to test many candidates in turn. One of unknown effect gains nothing and may bring more tests, so
     /// no more than a third may be such.
-    fn is_worth_testing(&mut self, guesses: &[Guess]) -> bool {
-        let is_open = |guess: &&Guess| {
-            self.summaries
-                .of(self.words, guess.runs())
-                .is_ok_and(|summary| summary.behaviour == Behaviour::Open)
+    fn is_worth_testing(&mut self, candidates: &[Candidate]) -> bool {
+        let is_opaque = |candidate: &&Candidate| {
+            self.summaries.of(self.words, candidate.runs()).is_ok_and(|known| known.exit == Exit::Unknown)
         };
-        3 * guesses.iter().filter(is_open).count() <= guesses.len()
-            && self.unless_hurried(|builder, hurried| !hurried && builder.has_room(0, false))
+        3 * candidates.iter().filter(is_opaque).count() <= candidates.len() && self.size <= BUDGET
     }
 
     fn expected_targets(&self) -> Targets {
-        let (frames, site) = (&self.graph.frames, self.path.site);
-        let place = |site: Site| (frames[site.frame as usize].xt, site.pc);
-        let ((xt, pc), caller) = (place(site), frames[site.frame as usize].caller.map(place));
-        self.request.profile.map(|profile| profile.targets(xt, pc, caller)).unwrap_or_default()
+        let caller = self.frames.at(self.path.site).caller.filter(|_| self.request.is_bold);
+        let targets = || {
+            self.request
+                .profile
+                .targets(self.frames.place(self.path.site), caller.map(|site| self.frames.place(site)))
+        };
+        self.request.may_speculate.then(targets).unwrap_or_default()
     }
 
-    /// How many guesses there are for the operation at the site.
-    pub(super) fn guess_count(&self) -> usize {
-        by_family(&Vec::from_iter(self.expected_targets().into_iter().map(Guess::Word))).len()
+    /// How many candidates there are for the operation at the site.
+    pub fn candidate_count(&self) -> usize {
+        by_family(&Vec::from_iter(self.expected_targets().into_iter().map(Candidate::Word))).len()
     }
 
     /// The shape that all of `targets` can be called with.

@@ -1,51 +1,44 @@
-//! Works out at compile time what follows from the literals at the end of a block.
+//! Works out at compile time what follows from the literals at the end of straight code.
 
-use super::{Action, Block, Node};
+use super::{Action, Node};
 use crate::ir::Prim;
 use smallvec::SmallVec;
 
-impl Block {
-    /// Adds a node, and says whether control gets past it.
-    pub(super) fn append(&mut self, node: Node) -> bool {
-        let last = self.nodes.last().map(|node| node.action);
-        match (last, node.action) {
-            (Some(Action::DupNonzero), Action::Prim(test @ (Prim::ZeroEq | Prim::ZeroNe))) => {
-                self.nodes.pop();
-                self.nodes.push(Node { action: Action::Literal(-i64::from(test == Prim::ZeroNe)), ..node });
-                return true;
-            }
-            (_, Action::Prim(prim)) => {
-                let tail = self.nodes.len().saturating_sub(prim.info().effect.takes.into());
-                let literal = |node: &Node| if let Action::Literal(x) = node.action { Some(x) } else { None };
-                let inputs: Option<SmallVec<[i64; 6]>> = self.nodes[tail..].iter().map(literal).collect();
-                match inputs.and_then(|inputs| prim.fold(&inputs)) {
-                    Some(Ok(outputs)) => {
-                        self.nodes.truncate(tail);
-                        self.nodes
-                            .extend(outputs.into_iter().map(|x| Node { action: Action::Literal(x), ..node }));
-                        return true;
-                    }
-                    Some(Err(_)) => {
-                        self.nodes.push(node);
-                        return false;
-                    }
-                    None => {}
-                }
-            }
-            _ => {}
+/// Adds a node, and says whether control gets past it.
+pub fn append(nodes: &mut Vec<Node>, node: Node) -> bool {
+    let (at, flag) = (|action| Node { action, ..node }, known_flag(nodes));
+    let Action::Prim(prim) = node.action else {
+        nodes.push(node);
+        return true;
+    };
+    let tail = nodes.len().saturating_sub(prim.info().effect.takes.into());
+    let literal = |node: &Node| if let Action::Literal(x) = node.action { Some(x) } else { None };
+    let inputs: Option<SmallVec<[i64; 6]>> = nodes[tail..].iter().map(literal).collect();
+    let folded = inputs.and_then(|inputs| prim.fold(&inputs));
+    let throws = matches!(folded, Some(Err(_))) || (prim, flag) == (Prim::Throw, Some(true));
+    match (folded, prim, flag) {
+        (Some(Ok(outputs)), ..) => {
+            drop(nodes.splice(tail.., outputs.into_iter().map(Action::Literal).map(at)))
         }
-        self.nodes.push(node);
-        true
+        (_, Prim::ZeroEq | Prim::ZeroNe, Some(true)) => nodes
+            .extend([Action::Prim(Prim::Drop), Action::Literal(-i64::from(prim == Prim::ZeroNe))].map(at)),
+        (_, Prim::Dup, Some(true)) => nodes.extend([node, at(Action::Nonzero)]),
+        _ => nodes.push(node),
     }
+    !throws
+}
 
-    /// Removes the node that makes the top cell, if it is known whether that cell is zero.
-    pub(super) fn take_known_flag(&mut self) -> Option<bool> {
-        let flag = match self.nodes.last()?.action {
-            Action::Literal(x) => x != 0,
-            Action::DupNonzero => true,
-            _ => return None,
-        };
-        self.nodes.pop();
-        Some(flag)
+/// Whether the top cell is not zero, if that is known.
+pub fn known_flag(nodes: &[Node]) -> Option<bool> {
+    match nodes.last()?.action {
+        Action::Literal(x) => Some(x != 0),
+        action => (action == Action::Nonzero).then_some(true),
     }
+}
+
+/// Drops the top cell if that is known.
+pub fn take_known_flag(nodes: &mut Vec<Node>) -> Option<bool> {
+    let flag = known_flag(nodes)?;
+    append(nodes, Node { action: Action::Prim(Prim::Drop), ..*nodes.last()? });
+    Some(flag)
 }

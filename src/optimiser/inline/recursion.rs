@@ -1,8 +1,9 @@
 //! Turns a word's last call of itself into a loop, also when the result is then added to something.
 
-use super::builder::{Builder, Flow};
-use super::summary::{Behaviour, Summary};
-use super::{Action, Obstacle, Site, Var};
+use super::builder::Builder;
+use super::path::{Flow, Outcome};
+use super::summary::Summary;
+use super::{Action, Site, Var};
 use crate::ir::{Definition, Op, Prim, Xt, plain};
 
 /// What follows a call in tail position.
@@ -17,7 +18,7 @@ enum Tail {
 
 /// The variables of a copy of a word that loops instead of calling itself.
 #[derive(Clone, Copy)]
-pub(super) struct Looping {
+pub struct Looping {
     takes: u8,
     /// Counts down the calls that are left out, so that endless recursion still overflows.
     room: Var,
@@ -61,15 +62,15 @@ fn tail(definition: &Definition, pc: usize, adds: Adds) -> Option<Tail> {
 /// What the word takes and which additions it may put off, if it may loop at all.
 ///
 /// With a fixed effect, nothing that it calls can miss the return addresses. But each of its exits must be
-/// its own, and no part of it may be handed to the threaded engine, which knows nothing of a pending sum.
+/// its own, and no part of it may deoptimise, as the threaded engine knows nothing of a pending sum.
 fn looping(summary: &Summary) -> Option<(u8, Adds)> {
-    let Behaviour::Fixed { effect, .. } = summary.behaviour else { return None };
+    let effect = summary.effect()?;
     let adds = match (effect.gives, summary.throws) {
         (1, false) => Adds::Any,
         (1, true) => Adds::Aside,
         _ => Adds::None,
     };
-    (!summary.rerouted && !summary.catches).then_some((effect.takes, adds))
+    (!summary.is_rerouted && !summary.catches).then_some((effect.takes, adds))
 }
 
 fn tails(xt: Xt, definition: &Definition, summary: &Summary) -> impl Iterator<Item = Tail> {
@@ -79,59 +80,50 @@ fn tails(xt: Xt, definition: &Definition, summary: &Summary) -> impl Iterator<It
 }
 
 /// How many of a word's calls of itself become loops.
-pub(super) fn tail_calls(xt: Xt, definition: &Definition, summary: &Summary) -> usize {
+pub fn tail_calls(xt: Xt, definition: &Definition, summary: &Summary) -> usize {
     tails(xt, definition, summary).count()
 }
 
 /// How many cells such a loop carries: the arguments, the count and any sum.
-pub(super) fn loop_variables(xt: Xt, definition: &Definition, summary: &Summary) -> usize {
+pub fn loop_variables(xt: Xt, definition: &Definition, summary: &Summary) -> usize {
     let own = tails(xt, definition, summary).map(|tail| 1 + usize::from(tail != Tail::Nothing)).max();
     own.zip(looping(summary)).map_or(0, |(own, (takes, _))| own + usize::from(takes))
 }
 
 impl Builder<'_> {
-    /// Readies the frame that the path is about to enter for its tail calls, if it has any.
-    pub(super) fn begin_looping(&mut self, frame: u32) -> Result<(), Obstacle> {
-        let (xt, definition) =
-            (self.graph.frames[frame as usize].xt, self.sources[frame as usize].definition.clone());
-        let Some(profile) = self.request.profile.filter(|_| definition.ops.contains(&Op::Call(xt))) else {
-            return Ok(());
-        };
-        let summary =
-            self.summaries.of(self.words, xt).ok().filter(|summary| tail_calls(xt, &definition, summary) > 0);
-        let Some((summary, (takes, adds))) = summary.and_then(|summary| Some((summary, looping(&summary)?)))
-        else {
-            return Ok(());
+    /// Readies the frame that the path has just entered for its tail calls, and says whether it has any.
+    pub fn begin_looping(&mut self) -> Outcome<bool> {
+        let (xt, definition) = (self.frames.at(self.path.site).xt, self.frames.definition(self.path.site));
+        let summary = self.summaries.of(self.words, xt).ok().filter(|summary| summary.self_calls > 0);
+        let found: Vec<Tail> = summary.iter().flat_map(|summary| tails(xt, definition, summary)).collect();
+        let Some((takes, adds)) = summary.as_ref().and_then(looping).filter(|_| !found.is_empty()) else {
+            return Ok(false);
         };
         let room = self.new_variable(false);
-        let sum = tails(xt, &definition, &summary)
-            .any(|tail| tail != Tail::Nothing)
-            .then(|| self.new_variable(false));
-        self.emit_all([Action::Literal(profile.return_cells()), Action::Set(room)])?;
-        self.emit_all(sum.into_iter().flat_map(|sum| [Action::Literal(0), Action::Set(sum)]))?;
-        self.sources[frame as usize].looping = Some(Looping { takes, room, sum, adds });
-        Ok(())
+        let sum = found.iter().any(|&tail| tail != Tail::Nothing).then(|| self.new_variable(false));
+        self.path.emit([Action::Literal(self.request.return_cells), Action::Set(room)])?;
+        self.path.emit(sum.into_iter().flat_map(|sum| [Action::Literal(0), Action::Set(sum)]))?;
+        self.loops.insert(self.path.site.frame, Looping { takes, room, sum, adds });
+        Ok(true)
     }
 
     /// Goes back to the start of the frame, if the call of `xt` at the site is one of its tail calls.
-    pub(super) fn loop_back(&mut self, xt: Xt) -> Result<Option<Flow>, Obstacle> {
+    pub fn loop_back(&mut self, xt: Xt) -> Outcome<Option<Flow>> {
         use Action::{Get, Prim as Run, Set};
-        let Site { frame, pc } = self.path.site;
-        let source = &self.sources[frame as usize];
-        let own =
-            xt == self.graph.frames[frame as usize].xt && source.definition.ops[pc as usize] == Op::Call(xt);
-        let Some(Looping { takes, room, sum, adds }) = source.looping.filter(|_| own) else {
+        let site = self.path.site;
+        let is_own = xt == self.frames.at(site).xt && self.frames.op(site) == Op::Call(xt);
+        let Some(&Looping { takes, room, sum, adds }) = self.loops.get(&site.frame).filter(|_| is_own) else {
             return Ok(None);
         };
-        let Some(tail) = tail(&source.definition, pc as usize, adds) else { return Ok(None) };
+        let Some(tail) = tail(self.frames.definition(site), site.pc as usize, adds) else { return Ok(None) };
         if let Some(sum) = sum.filter(|_| tail != Tail::Nothing) {
             match tail {
-                Tail::Add(op) => self.operation(op, false)?,
-                _ => self.emit(Action::Rotate(takes))?,
-            };
-            self.emit_all([Get(sum), Run(Prim::Add), Set(sum)])?;
+                Tail::Add(op) => _ = self.operation(op)?,
+                _ => self.path.emit([Action::Rotate(takes)])?,
+            }
+            self.path.emit([Get(sum), Run(Prim::Add), Set(sum)])?;
         }
-        self.emit_all([Get(room), Run(Prim::Descend), Set(room)])?;
-        self.jump(Site { frame, pc: 0 }).map(Some)
+        self.path.emit([Get(room), Run(Prim::Descend), Set(room)])?;
+        self.jump(Site { pc: 0, ..site }).map(Some)
     }
 }

@@ -1,11 +1,11 @@
-//! Reshapes the graph: joins blocks, threads jumps, rotates loops and finds `case` tables.
+//! Reshapes the graph: joins blocks, rotates loops and finds `case` tables. Only stack code shows those tables.
 
+use super::fold::{append, take_known_flag};
 use super::{Action, Block, BlockId, End, Graph, Node};
 use crate::ir::Prim;
 use forthlift_runtime::Cell;
 
-/// The longest test that is copied to decide it early, and to move it to the foot of its loop.
-const MAX_THREADED: usize = 4;
+/// The longest test that is copied to the foot of its loop.
 const MAX_ROTATED: usize = 24;
 /// A jump table needs this many cases, and may have this many entries for each.
 const MIN_CASES: usize = 4;
@@ -13,19 +13,8 @@ const MAX_SPREAD: usize = 8;
 
 impl Graph {
     pub(super) fn simplify(&mut self) {
-        for _ in 0..3 {
-            self.skip_empty_blocks();
-            self.sort();
-            if self.blocks[0].end.successors().is_empty() {
-                return;
-            }
-            self.join_blocks();
-            (0..self.blocks.len()).for_each(|id| self.copy_test(id, false));
-        }
-        self.sort();
-        (0..self.blocks.len()).for_each(|id| self.copy_test(id, true));
-        self.skip_empty_blocks();
-        self.sort();
+        self.join_blocks();
+        (0..self.blocks.len()).for_each(|id| self.rotate(id));
         self.join_blocks();
         self.find_switches();
         self.sort();
@@ -62,7 +51,8 @@ impl Graph {
             .for_each(|next| *next = renamed[*next]);
     }
 
-    fn skip_empty_blocks(&mut self) {
+    /// Also skips empty blocks, and sorts.
+    fn join_blocks(&mut self) {
         let skip = |block: &Block| match block.end {
             End::Jump(next) if block.nodes.is_empty() && !block.cold => Some(next),
             _ => None,
@@ -74,9 +64,7 @@ impl Graph {
             .iter_mut()
             .flat_map(|block| block.end.successors_mut())
             .for_each(|next| *next = targets[*next]);
-    }
-
-    fn join_blocks(&mut self) {
+        self.sort();
         let counts = self.predecessor_counts();
         for id in 0..self.blocks.len() {
             while let End::Jump(next) = self.blocks[id].end
@@ -84,40 +72,25 @@ impl Graph {
                 && counts[next] == 1
             {
                 let next = std::mem::take(&mut self.blocks[next]);
-                let branched = matches!(next.end, End::Branch(_));
                 self.blocks[id].extend(&next);
-                if branched {
-                    break;
-                }
             }
         }
+        self.sort();
     }
 
-    /// Replaces a jump to a short test with a copy of the test, where that decides the test or
-    /// keeps a flag out of a register. To `rotate`, does so for every jump back.
-    fn copy_test(&mut self, id: BlockId, rotate: bool) {
-        let End::Jump(next) = self.blocks[id].end else { return };
-        let test = &self.blocks[next];
-        let plain = |node: &Node| {
-            !matches!(
-                node.action,
-                Action::Call { .. } | Action::Builtin { .. } | Action::CallXt(_) | Action::OpenCall { .. }
-            )
-        };
-        let limit = if rotate { MAX_ROTATED } else { MAX_THREADED };
-        if !matches!(test.end, End::Branch(_)) || test.nodes.len() > limit || !test.nodes.iter().all(plain) {
-            return;
-        }
-        let nodes = &self.blocks[id].nodes;
-        let tail = nodes.len().saturating_sub(limit);
-        let mut trial = Block { nodes: nodes[tail..].to_vec(), ..Block::default() };
-        trial.extend(test);
-        let bare =
-            test.nodes.iter().all(|node| matches!(node.action, Action::Prim(Prim::ZeroEq | Prim::ZeroNe)));
-        if if rotate { next <= id } else { bare || !matches!(trial.end, End::Branch(_)) } {
-            let block = &mut self.blocks[id];
-            block.nodes.splice(tail.., trial.nodes);
-            (block.end, block.odds) = (trial.end, trial.odds);
+    /// Replaces a jump back to a short test with a copy of the test.
+    fn rotate(&mut self, id: BlockId) {
+        use Action::{Builtin, Call, CallXt, OpaqueCall};
+        let calls =
+            |node: &Node| matches!(node.action, Call { .. } | Builtin { .. } | CallXt(_) | OpaqueCall { .. });
+        if let End::Jump(next) = self.blocks[id].end
+            && let test @ Block { end: End::Branch(_), nodes, .. } = &self.blocks[next]
+            && next < id
+            && nodes.len() <= MAX_ROTATED
+            && !nodes.iter().any(calls)
+        {
+            let test = test.clone();
+            self.blocks[id].extend(&test);
         }
     }
 
@@ -157,8 +130,8 @@ impl Block {
     fn extend(&mut self, next: &Block) {
         self.odds = next.odds;
         self.end = match next.end {
-            _ if !next.nodes.iter().all(|&node| self.append(node)) => End::Never,
-            End::Branch([nonzero, zero]) if let Some(flag) = self.take_known_flag() => {
+            _ if !next.nodes.iter().all(|&node| append(&mut self.nodes, node)) => End::Never,
+            End::Branch([nonzero, zero]) if let Some(flag) = take_known_flag(&mut self.nodes) => {
                 End::Jump(if flag { nonzero } else { zero })
             }
             ref end => end.clone(),

@@ -1,20 +1,23 @@
-//! What a caller needs to know of a word, inferred from its operations and remembered.
+//! What a caller needs to know of a word. The summaries of words that call each other are found as a fixed point.
 
+use super::analysis::Analysis;
 use super::exposure::Exposures;
-use super::{Action, Request, Returns, flatten};
-use crate::ir::{Effect, Kind, Op, Prim, Shape, Words, Xt};
+use super::{Counts, Depths, Place};
+use crate::ir::{Effect, Kind, Op, Shape, Words, Xt};
 use std::collections::BTreeMap;
-use std::fmt;
 
 /// How deep a chain of callees is followed.
 const MAX_DEPTH: usize = 200;
-/// How often a recursive word's effect may be refined.
-const MAX_ROUNDS: usize = 4;
+/// How often the words of a cycle are analysed again before their effects count as unknown.
+const MAX_ROUNDS: usize = 8;
+/// The most values that a word takes or gives in registers, and that a handler holds, on each stack.
+const MAX_PASSED: isize = 8;
+const MAX_HELD: usize = 12;
 
-/// Why a word, or a loop, stays threaded.
+/// Why a word, or a loop, is not optimised.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Obstacle {
-    ReachesCaller,
+    CallerFrame,
     ReturnAddress,
     ReturnDepth,
     Reflective,
@@ -24,98 +27,99 @@ pub enum Obstacle {
     Compiler,
 }
 
-impl fmt::Display for Obstacle {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Obstacle::ReachesCaller => {
-                "it uses its caller's return stack, so it is native only where it is inlined"
-            }
-            Obstacle::ReturnAddress => "it, or a word that it calls, works on a return address",
-            Obstacle::ReturnDepth => "the depth of its return stack varies",
-            Obstacle::Reflective => "it uses a word such as rp@",
-            Obstacle::Try => "a path leaves its try without endtry",
-            Obstacle::TooLarge => "it is too large",
-            Obstacle::Unfinished => "its definition is not finished",
-            Obstacle::Compiler => "the code generator could not compile it",
-        })
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Refusal {
+    pub obstacle: Obstacle,
+    /// The operation that is in the way, unless it is the whole word.
+    pub place: Option<Place>,
+    /// Another path gets to the end of the word, or round the loop.
+    pub is_avoidable: bool,
+}
+
+impl From<Obstacle> for Refusal {
+    fn from(obstacle: Obstacle) -> Refusal {
+        Refusal { obstacle, place: None, is_avoidable: false }
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Behaviour {
-    Fixed {
-        effect: Effect,
-        returns: bool,
-    },
-    /// Its own paths leave different depths.
+/// The depths at which a word returns, from the least that can be said to the most.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Exit {
+    #[default]
+    Never,
+    At(Depths),
+    /// Each path's are known, but they differ.
     Uneven,
-    Open,
+    Unknown,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Summary {
-    pub behaviour: Behaviour,
+    pub exit: Exit,
+    /// How many items its paths take at most.
+    pub reach: Counts,
+    /// Its actions, and those of them that do more than name and move values.
     pub size: usize,
     pub work: usize,
-    pub recursive: bool,
+    pub is_recursive: bool,
+    /// Its calls of itself and of other words, beside those that are always inlined.
     pub self_calls: usize,
-    /// How many calls of other words it has, beside those that are always inlined.
     pub other_calls: usize,
     pub exposed: bool,
     /// It may reach a `throw` that a `catch` may take.
     pub throws: bool,
-    /// It, or a word that it calls, has a `catch` or a `try` inlined.
+    /// It, or a word that it calls, has a `catch` or a `try`.
     pub catches: bool,
-    /// A word that is inlined into it drops or moves a return address.
-    pub rerouted: bool,
+    /// A word that is inlined into it takes a return address, and puts one back.
+    pub is_rerouted: bool,
+    pub resumes: bool,
     /// It may change what a word means.
     pub redefines: bool,
 }
 
+impl Summary {
+    /// Its effect, if that is always the same and fits in registers.
+    pub fn effect(&self) -> Option<Effect> {
+        let [takes, float_takes] = self.reach.map(|count| count as isize);
+        let [gives, float_gives] = match self.exit {
+            Exit::Never => [0, 0],
+            Exit::At([cells, floats]) => [takes + cells, float_takes + floats],
+            Exit::Uneven | Exit::Unknown => return None,
+        };
+        let counts = Some([takes, gives, float_takes, float_gives])
+            .filter(|all| all.iter().all(|&n| n <= MAX_PASSED))?;
+        let [takes, gives, float_takes, float_gives] = counts.map(|count| count as u8);
+        Some(Effect { takes, gives, float_takes, float_gives })
+    }
+}
+
 #[derive(Default)]
 pub struct Summaries {
-    known: BTreeMap<Xt, Result<Summary, Obstacle>>,
-    pub exposures: Exposures,
+    known: BTreeMap<Xt, Result<Summary, Refusal>>,
+    /// By its handler, how far the work of each `try` reaches into the stacks, if that is known.
+    tries: BTreeMap<Place, Option<Counts>>,
+    pub(super) exposures: Exposures,
     /// The program has a `catch` or a `try`. Until it has, no `throw` need leave the data stack in memory.
     pub catching: bool,
-    /// The words that are being worked out, outermost first.
-    active: Vec<Xt>,
+    /// The words whose summaries are still assumed, as they are being analysed or rely on one that is. `relied_on` is
+    /// the first of them that the current analysis has asked about.
+    unsettled: Vec<Xt>,
+    relied_on: Option<usize>,
 }
 
 impl Summaries {
-    /// The word's effect, if it is always the same.
     pub fn effect(&mut self, words: &Words, xt: Xt) -> Option<Effect> {
-        match self.of(words, xt).ok()?.behaviour {
-            Behaviour::Fixed { effect, .. } => Some(effect),
-            _ => None,
+        self.of(words, xt).ok()?.effect()
+    }
+
+    /// Whether running the word works on its caller's part of the return stack.
+    pub fn uses_caller_frame(&mut self, words: &Words, xt: Xt) -> bool {
+        match xt.kind.get() {
+            Kind::Colon => self.of(words, xt).is_err_and(|refusal| refusal.obstacle == Obstacle::CallerFrame),
+            Kind::Op(op) => op.return_effect() != (0, 0) || op == Op::Exit,
+            Kind::Does(next) | Kind::Alias(next) => self.uses_caller_frame(words, next),
+            kind => matches!(kind, Kind::Reflective(_)),
         }
-    }
-
-    /// Whether the word works on its caller's part of the return stack.
-    pub fn reaches_caller(&mut self, words: &Words, xt: Xt) -> bool {
-        matches!(self.of(words, xt), Err(Obstacle::ReachesCaller))
-    }
-
-    /// Whether the word's return stack can be followed, with those of all the words that it must inline.
-    pub fn is_followed(&mut self, words: &Words, xt: Xt) -> bool {
-        self.of(words, xt).is_ok()
-    }
-
-    /// Whether the request is for a loop of a word that runs `rp@`, or for an innermost one that often calls such
-    /// a word.
-    pub fn loop_takes_return_pointer(&mut self, words: &Words, request: &Request) -> bool {
-        let (Some(region), Some(definition)) = (request.region.clone(), words.definition(request.xt)) else {
-            return false;
-        };
-        let mut takes = |xt| self.exposures.of(words, xt).returns;
-        let is_hot = |pc| request.profile.is_some_and(|profile| profile.usage(request.xt, pc).1);
-        let mut ops = region.clone().map(|pc| (pc, definition.ops[pc as usize]));
-        let nests = |(pc, op): (u32, Op)| {
-            op.target().is_some_and(|target| (region.start() + 1..=pc).contains(&target))
-        };
-        takes(request.xt)
-            || !ops.clone().any(nests)
-                && ops.any(|(pc, op)| matches!(op, Op::Call(xt) if takes(xt) && is_hot(pc)))
     }
 
     /// How a word can be called in registers.
@@ -125,121 +129,115 @@ impl Summaries {
             Kind::Field(_) => Effect::cells(1, 1),
             Kind::Builtin(_, effect) => effect?,
             Kind::Does(action) if action.kind.get() == Kind::Colon => {
-                let shape = self.shape(words, action)?;
+                let Shape { effect, throws } = self.shape(words, action)?;
                 return Some(Shape {
-                    effect: Effect { takes: shape.effect.takes.checked_sub(1)?, ..shape.effect },
-                    ..shape
+                    effect: Effect { takes: effect.takes.checked_sub(1)?, ..effect },
+                    throws,
                 });
             }
-            Kind::Colon | Kind::Op(_) => match self.of(words, xt).ok()? {
-                Summary { behaviour: Behaviour::Fixed { effect, returns: true }, throws, .. } => {
-                    return Some(Shape { effect, throws });
-                }
-                _ => return None,
-            },
+            Kind::Colon | Kind::Op(_) => {
+                let summary = self.of(words, xt).ok().filter(|summary| summary.exit != Exit::Never)?;
+                return Some(Shape { effect: summary.effect()?, throws: summary.throws });
+            }
             _ => return None,
         };
         Some(Shape { effect, throws: false })
     }
 
-    /// After a panic, which may have left guesses behind.
-    pub fn start_afresh(&mut self) {
-        *self = Summaries { catching: self.catching, ..Summaries::default() };
+    /// How many items a `catch` of the word must hold, if the depths are known all through it.
+    pub(super) fn catch_reach(&mut self, words: &Words, xt: Xt) -> Option<Counts> {
+        if let Some(shape) = self.shape(words, xt) {
+            return Some(shape.effect.per_stack().map(|(takes, _)| takes));
+        }
+        let summary = self.of(words, xt.resolved()).ok().filter(|summary| summary.exit != Exit::Unknown)?;
+        let is_followed = summary.effect().is_some() || summary.is_always_inlined(true) && !summary.resumes;
+        Some(summary.reach).filter(|reach| is_followed && reach.iter().all(|&count| count <= MAX_HELD))
+    }
+
+    /// The same for the `try` that has this handler.
+    pub(super) fn try_reach(&self, handler: Place) -> Option<Counts> {
+        self.tries.get(&handler)?.filter(|reach| reach.iter().all(|&count| count <= MAX_HELD))
+    }
+
+    pub(super) fn note_try(&mut self, handler: Place, reach: Option<Counts>) {
+        let known = self.tries.entry(handler).or_insert(reach);
+        *known = known.zip(reach).map(|(old, new)| [0, 1].map(|stack| old[stack].max(new[stack])));
     }
 
     /// Forgets what is known of the words from `first` on, or of all.
     pub fn forget(&mut self, first: Option<Xt>) {
-        match first {
-            Some(first) => _ = (self.known.split_off(&first), self.exposures.0.split_off(&first)),
-            None => (self.known, self.exposures) = Default::default(),
-        }
+        let Some(first) = first else {
+            return *self = Summaries { catching: self.catching, ..Summaries::default() };
+        };
+        _ = (
+            self.known.split_off(&first),
+            self.tries.split_off(&(first, 0)),
+            self.exposures.0.split_off(&first),
+        );
     }
 
-    pub(super) fn of(&mut self, words: &Words, xt: Xt) -> Result<Summary, Obstacle> {
-        // What is assumed of a word in progress holds for the word itself, not for others in a cycle.
-        if self.active.contains(&xt) && self.active.last() != Some(&xt) || self.active.len() > MAX_DEPTH {
-            return Err(Obstacle::Unfinished);
-        }
+    /// A call of a word that is being analysed is first assumed not to return, which gives the effect of the base
+    /// cases. The first word of a cycle then has all of it analysed again, until nothing changes.
+    pub fn of(&mut self, words: &Words, xt: Xt) -> Result<Summary, Refusal> {
         if let Some(&known) = self.known.get(&xt) {
+            let assumed = self.unsettled.iter().position(|&other| other == xt);
+            self.relied_on = assumed.into_iter().chain(self.relied_on).min();
             return known;
         }
-        let definition = words.definition(xt).ok_or(Obstacle::Unfinished)?;
-        if definition.is_split() {
-            return Err(Obstacle::TooLarge);
+        let (position, definition) = (self.unsettled.len(), words.definition(xt));
+        if definition.filter(|_| position <= MAX_DEPTH).ok_or(Obstacle::Unfinished)?.is_split() {
+            return Err(Obstacle::TooLarge.into());
         }
-        self.active.push(xt);
-        let summary = self.infer(words, xt).map_err(|obstacle| match obstacle {
-            Obstacle::ReturnAddress | Obstacle::ReturnDepth if definition.reaches_caller => {
-                Obstacle::ReachesCaller
+        let outer = self.relied_on.take();
+        self.unsettled.push(xt);
+        self.known.insert(xt, Ok(Summary { is_recursive: true, ..Summary::default() }));
+        self.update(words, xt, false);
+        for round in 1.. {
+            let cycle =
+                if self.relied_on == Some(position) { self.unsettled[position..].to_vec() } else { break };
+            let changes =
+                cycle.iter().rev().filter(|&&xt| self.update(words, xt, round > MAX_ROUNDS)).count();
+            // Endless recursion must overflow the stack that it would in threaded code, so it keeps both in memory.
+            let is_endless =
+                |xt: &&Xt| changes == 0 && self.known[xt].is_ok_and(|known| known.exit == Exit::Never);
+            let endless: Vec<_> = cycle.iter().filter(is_endless).collect();
+            if changes + endless.into_iter().filter(|&&xt| self.update(words, xt, true)).count() == 0 {
+                break;
             }
-            other => other,
-        });
-        self.active.pop();
-        self.known.insert(xt, summary);
-        summary
+        }
+        if self.relied_on.is_none_or(|first| first >= position) {
+            self.unsettled.truncate(position);
+            self.relied_on = None;
+        }
+        self.relied_on = self.relied_on.into_iter().chain(outer).min();
+        self.known[&xt]
     }
 
-    /// A recursive call is first assumed not to return, which gives the effect of the base cases.
-    /// That effect is then assumed and checked, until it confirms itself.
-    fn infer(&mut self, words: &Words, xt: Xt) -> Result<Summary, Obstacle> {
-        let mut assumed = Behaviour::Fixed { effect: Effect::default(), returns: false };
-        for round in 0.. {
-            let guess = Summary {
-                behaviour: assumed,
-                size: 0,
-                work: 0,
-                recursive: true,
-                self_calls: 0,
-                other_calls: 0,
-                exposed: false,
-                throws: false,
-                catches: false,
-                rerouted: false,
-                redefines: false,
-            };
-            self.known.insert(xt, Ok(guess));
-            let graph = flatten(
-                words,
-                self,
-                &Request { xt, region: None, profile: None, returns: Returns::Followed(&[]) },
-            )?;
-            let calls_itself = |action: &Action| match *action {
-                Action::Call { xt: callee, .. } | Action::OpenCall { xt: Some(callee), .. } => callee == xt,
-                _ => false,
-            };
-            let is_call = |action: &Action| {
-                matches!(action, Action::Call { .. } | Action::OpenCall { xt: Some(_), .. })
-            };
-            let self_calls = graph.actions().filter(calls_itself).count();
-            let throws = self.catching
-                && graph.actions().any(|action| {
-                    matches!(action, Action::Prim(Prim::Throw) | Action::Call { throws: true, .. })
-                });
-            let callee_catches = |action| matches!(action, Action::Call { xt, .. } if matches!(self.known.get(&xt), Some(Ok(Summary { catches: true, .. }))));
-            let (behaviour, recursive) = (graph.behaviour(), self_calls > 0);
-            let summary = Summary {
-                behaviour,
-                size: graph.size(),
-                work: graph.work(),
-                recursive,
-                self_calls,
-                other_calls: graph.actions().filter(is_call).count() - self_calls,
-                exposed: graph.exposed,
-                throws,
-                catches: graph.protections > 0 || graph.actions().any(callee_catches),
-                rerouted: graph.rerouted,
-                redefines: graph
-                    .actions()
-                    .any(|action| matches!(action, Action::OpenCall { redefines: true, .. })),
-            };
-            assumed = match behaviour {
-                _ if assumed == Behaviour::Open => return Ok(Summary { behaviour: assumed, ..summary }),
-                _ if !recursive => return Ok(summary),
-                Behaviour::Fixed { returns: true, .. } if behaviour == assumed => return Ok(summary),
-                Behaviour::Fixed { returns: true, .. } if round < MAX_ROUNDS => behaviour,
-                _ => Behaviour::Open,
-            };
+    /// Analyses a word with what is known now, and says whether its callers must be analysed again.
+    fn update(&mut self, words: &Words, xt: Xt, gives_up: bool) -> bool {
+        let Ok(old) = self.known[&xt] else { return false };
+        let mut new = Analysis::new(words, self, None).run(xt);
+        match &mut new {
+            Ok(summary) => {
+                (summary.is_recursive, summary.exposed) =
+                    (self.relied_on.is_some(), self.exposures.of(words, xt).stacks);
+                if summary.is_recursive
+                    && (gives_up || old.exit == Exit::Unknown || summary.effect().is_none())
+                {
+                    summary.exit = Exit::Unknown;
+                }
+            }
+            Err(Refusal {
+                obstacle: obstacle @ (Obstacle::ReturnAddress | Obstacle::ReturnDepth), ..
+            }) if words.definition(xt).is_some_and(|definition| definition.reaches_caller) => {
+                *obstacle = Obstacle::CallerFrame
+            }
+            Err(_) => {}
         }
-        unreachable!("an open effect ends the search")
+        self.known.insert(xt, new);
+        let seen = |summary: Summary| {
+            (summary.effect(), summary.exit, summary.throws, summary.catches, summary.redefines)
+        };
+        new.map(seen) != Ok(seen(old))
     }
 }

@@ -153,7 +153,7 @@ impl Translation<'_> {
         self.stacks[DATA].push(flag);
     }
 
-    pub(super) fn open_call(&mut self, xt: Option<Xt>, snapshot: usize, site: Site, redefines: bool) {
+    pub(super) fn call_opaque(&mut self, xt: Option<Xt>, snapshot: usize, site: Site, redefines: bool) {
         let xt = match xt {
             Some(xt) => self.e.int(xt.cell()),
             None => {
@@ -164,26 +164,26 @@ impl Translation<'_> {
             }
         };
         // Open work may run a word that was defined after this code, and that takes its own return address.
-        let careful = self.plan.careful || !self.plan.graph.snapshots[snapshot].tries.is_empty();
+        let careful = self.plan.careful || !self.plan.graph.snapshots[snapshot].handlers.is_empty();
         let spill = careful.then(|| self.spill_frames(snapshot));
         self.mark(site, spill.is_some());
         self.call_entry(xt);
         self.mark(site, false);
         spill.into_iter().for_each(|spill| self.drop_frames(spill));
         if redefines {
-            self.leave_if_stale(snapshot);
+            self.deoptimise_if_stale(snapshot);
         }
     }
 
     /// Once a word has changed its meaning, what has been inlined here may be out of date.
-    pub(super) fn leave_if_stale(&mut self, snapshot: usize) {
+    pub(super) fn deoptimise_if_stale(&mut self, snapshot: usize) {
         let now = self.e.read_register(self.e.addresses.epoch);
         let (stale, stacks) =
             (self.e.compare_with(IntCC::NotEqual, now, self.plan.epoch as Cell), self.stacks.clone());
         let (leaves, rest) = (self.e.new_block(true), self.e.sibling());
         self.e.branch(stale, leaves, rest);
         self.e.block = leaves;
-        self.leave(snapshot, Reason::Done);
+        self.deoptimise(snapshot, Reason::Done);
         (self.e.block, self.stacks) = (rest, stacks);
     }
 

@@ -29,8 +29,9 @@ impl Graph {
         let mut weights = vec![0; self.blocks.len()];
         weights[0] = 1;
         let calls = |id: BlockId| {
-            let is_call =
-                |action| matches!(action, Action::Call { .. } | Action::CallXt(_) | Action::OpenCall { .. });
+            let is_call = |action| {
+                matches!(action, Action::Call { .. } | Action::CallXt(_) | Action::OpaqueCall { .. })
+            };
             self.blocks[id].nodes.iter().any(|node| is_call(node.action))
         };
         for (latch, block) in self.blocks.iter().enumerate() {

@@ -12,7 +12,7 @@ impl Graph {
     /// The frames that have locals at a site, outermost first. A word that uses the real return stack names no caller.
     fn frames_with_locals(&self, site: Site) -> Vec<usize> {
         let chain = Graph::chain(&self.frames, site).map(|site| site.frame as usize);
-        let outermost = self.stored.then_some(0);
+        let outermost = self.has_real_returns.then_some(0);
         let mut frames: Vec<usize> =
             chain.chain(outermost).filter(|&frame| !self.frames[frame].locals.is_empty()).collect();
         frames.dedup();
@@ -37,17 +37,22 @@ impl Graph {
                 owner: code[index],
             }
         });
-        let tries = self.snapshots[snapshot].tries.iter().map(|open| {
-            let outside = self.frames_with_locals(open.handler).into_iter();
+        let tries = self.snapshots[snapshot].handlers.iter().map(|handler| {
+            let outside = self.frames_with_locals(handler.site).into_iter();
             let rebuilt = outside.filter(|&frame| running.is_none() || frame != 0);
             let locals = rebuilt.map(|frame| LOCALS_HEADER + self.frames[frame].locals.len()).sum();
-            TryFrame { is_catch: open.is_catch, handler: address(open.handler), height: open.height, locals }
+            TryFrame {
+                is_catch: handler.is_catch,
+                handler: address(handler.site),
+                height: handler.height,
+                locals,
+            }
         });
         Handover {
             xt: self.frames[0].xt,
             running,
-            ip: match self.snapshots[snapshot].tries.last() {
-                Some(open) if open.is_catch => halt,
+            ip: match self.snapshots[snapshot].handlers.last() {
+                Some(handler) if handler.is_catch => halt,
                 _ => address(self.snapshots[snapshot].site),
             },
             returns: slots
@@ -55,7 +60,7 @@ impl Graph {
                 .collect(),
             frames: frames.collect(),
             tries: tries.collect(),
-            stored: self.stored,
+            stored: self.has_real_returns,
         }
     }
 }
@@ -141,7 +146,7 @@ impl Translation<'_> {
     }
 
     /// Hands over to the threaded engine. Only the values go on the data stack; the rest is in the plan.
-    pub(super) fn leave(&mut self, snapshot: usize, reason: Reason) {
+    pub(super) fn deoptimise(&mut self, snapshot: usize, reason: Reason) {
         let (graph, handover) = (&self.plan.graph, &self.plan.handovers[snapshot]);
         let cells = (0..)
             .zip(&handover.returns)
@@ -162,15 +167,15 @@ impl Translation<'_> {
             self.flush();
             self.stacks[DATA].pointer(&mut self.e)
         };
-        graph.snapshots[snapshot].tries.iter().rev().for_each(|open| self.unprotect(open.id));
+        graph.snapshots[snapshot].handlers.iter().rev().for_each(|handler| self.unprotect(handler.id));
         let arguments = [self.e.address(handover.tagged(reason)), sp];
-        let block = *self.leaving.get_or_insert_with(|| self.e.new_block(true));
+        let block = *self.deoptimising.get_or_insert_with(|| self.e.new_block(true));
         self.e.meet(block, &arguments);
     }
 
     /// Fills the block that all hand-overs share.
-    pub(super) fn finish_leaving(&mut self) {
-        let Some(block) = self.leaving else { return };
+    pub(super) fn finish_deoptimising(&mut self) {
+        let Some(block) = self.deoptimising else { return };
         self.e.block = block;
         self.mark(Site::default(), true);
         let ([handover, sp], helper): ([Value; 2], _) =

@@ -7,16 +7,16 @@ mod division;
 mod emitter;
 mod foreign;
 mod frames;
+mod handlers;
 mod intrinsics;
 mod primitives;
-mod protection;
+mod real_returns;
 mod stack;
-mod stored;
 
 pub use adapters::adapter;
 pub use counter::Counter;
 
-use super::inline::{Action, BlockId, End, Graph, Layout, Node, Site, Var};
+use super::inline::{Action, BlockId, Counts, End, Graph, Node, Site, Var};
 use super::ssa::{self, Edge, Function, Op, Value, Values, Variable, Way};
 use super::{Addresses, Convention};
 use crate::ir::{Class, Effect, Prim, Shape};
@@ -43,8 +43,6 @@ pub struct Plan {
     pub code: Vec<usize>,
     /// The return addresses that a loop relies on, each with its depth on the return stack.
     pub resumes: Vec<(usize, forthlift_runtime::Cell)>,
-    /// It works on return addresses, or leaves that to the threaded engine.
-    pub is_irregular: bool,
     /// How often meanings had changed when the graph was made.
     pub epoch: u64,
     /// Calls must keep a copy of their frames on the return stack.
@@ -74,7 +72,7 @@ struct Translation<'a> {
     /// The SSA block of each block that has been reached, and the stacks at its start.
     starts: Vec<Option<(ssa::BlockId, Stacks)>>,
     predecessors: Vec<usize>,
-    layouts: Vec<Layout>,
+    cached: Vec<Counts>,
     variables: HashMap<Var, Variable>,
     /// What variables have been set to in the current block.
     recent: HashMap<Var, Value>,
@@ -88,7 +86,7 @@ struct Translation<'a> {
     kept: HashMap<Var, Cell>,
     protected: HashMap<BlockId, [Value; 2]>,
     /// The block that all hand-overs go to.
-    leaving: Option<ssa::BlockId>,
+    deoptimising: Option<ssa::BlockId>,
     markers: Vec<Marker>,
 }
 
@@ -110,7 +108,7 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
         (e.int(0), e.reserve((graph.checkpoints * addresses.helpers.checkpoint_size) as u32));
     let is_loop = matches!(plan.convention, Convention::Loop(_));
     let floor = graph
-        .stored
+        .has_real_returns
         .then(|| e.read_register(if is_loop { addresses.floor } else { addresses.return_pointer }));
     let mut translation = Translation {
         e,
@@ -119,7 +117,7 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
         zero,
         starts: vec![None; graph.blocks.len()],
         predecessors: graph.predecessor_counts(),
-        layouts: graph.layouts(entry),
+        cached: graph.cached_at_starts(entry),
         variables: HashMap::new(),
         recent: HashMap::new(),
         locals_frame: zero,
@@ -127,7 +125,7 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
         checkpoints,
         kept: HashMap::new(),
         protected: HashMap::new(),
-        leaving: None,
+        deoptimising: None,
         markers: Vec::new(),
     };
     translation.mark(Site::default(), false);
@@ -135,7 +133,7 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
         translation.take_over_frame();
         (0..2).for_each(|stack| translation.stacks[stack].need(&mut translation.e, known[stack]));
     }
-    if graph.stored {
+    if graph.has_real_returns {
         let pointer = translation.e.read_register(addresses.return_pointer);
         translation.set(Var::ReturnPointer, pointer);
     }
@@ -146,7 +144,7 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
 }
 
 fn type_of(var: Var) -> Type {
-    TYPES[usize::from(matches!(var, Var::FloatLocal(_)))]
+    TYPES[usize::from(matches!(var, Var::FloatLocal(..)))]
 }
 
 /// Pushes `cells` values on the data stack and the rest on the float stack.
@@ -175,7 +173,7 @@ impl Translation<'_> {
             block.nodes.iter().for_each(|&node| self.node(id, node));
             self.end(&block.end, block.odds);
         }
-        self.finish_leaving();
+        self.finish_deoptimising();
     }
 
     fn variable(&mut self, var: Var) -> Variable {
@@ -216,7 +214,8 @@ impl Translation<'_> {
         self.mark(site, false);
         let in_memory =
             self.plan.graph.needs_memory(action, self.stacks.each_ref().map(VirtualStack::cached));
-        let takes_xt = matches!(action, Action::OpenCall { xt: None, .. } | Action::CallXt(_) | Action::Pick);
+        let takes_xt =
+            matches!(action, Action::OpaqueCall { xt: None, .. } | Action::CallXt(_) | Action::Pick);
         if in_memory && !takes_xt && !self.misses_stacks(action) {
             self.flush();
         }
@@ -226,7 +225,7 @@ impl Translation<'_> {
             Action::Float(r) => floats.push(e.float(r)),
             Action::Prim(Prim::Throw) if self.plan.catching => self.throw(),
             Action::Prim(prim) => self.primitive(prim),
-            Action::DupNonzero => data.copy(e, 0),
+            Action::Nonzero => {}
             Action::Copy(index) => data.copy(e, index.into()),
             Action::FloatCopy(index) => floats.copy(e, index.into()),
             Action::Rotate(index) => data.shuffle(e, index + 1, (1..=index).chain([0])),
@@ -243,14 +242,14 @@ impl Translation<'_> {
             Action::Builtin { function, effect } => self.call_builtin(function, effect),
             Action::CallXt(_) if in_memory => self.call_xt_in_memory(),
             Action::CallXt(shape) => self.call_direct(None, shape),
-            Action::Stray => {
+            Action::CheckXt => {
                 let x = data.pop(e);
                 data.push(e.stray_bits(x));
             }
             Action::Read(part) => self.read_part(part),
             Action::Fits(shape) => self.test_shape(shape),
             Action::Enough(counts) => self.enough(counts),
-            Action::OpenCall { xt, snapshot, redefines } => self.open_call(xt, snapshot, site, redefines),
+            Action::OpaqueCall { xt, snapshot, redefines } => self.call_opaque(xt, snapshot, site, redefines),
             Action::Intrinsic(intrinsic) => self.intrinsic(intrinsic),
             Action::Buffers => data.push(e.read_register(e.addresses.buffers_pointer)),
             Action::ResetBuffers => {
@@ -264,8 +263,8 @@ impl Translation<'_> {
             Action::Checkpoint(level) => self.checkpoint(level),
             Action::Caught => data.push(e.append(Op::Landed, I64, &[])),
             Action::RollBack { level, in_sight } => self.roll_back(level, in_sight),
-            Action::LeaveIfStale(snapshot) => self.leave_if_stale(snapshot),
-            Action::Stored(operation) => self.stored(operation),
+            Action::DeoptimiseIfStale(snapshot) => self.deoptimise_if_stale(snapshot),
+            Action::Real(operation) => self.real_returns(operation),
             Action::Pick => self.pick(),
             Action::Pointer(stack) => {
                 let pointer = self.stacks[stack].pointer(&mut self.e);
@@ -315,16 +314,15 @@ impl Translation<'_> {
             }
             End::Protect(id, blocks) => self.protect(id, blocks),
             End::Return => self.return_(),
-            End::Leave { snapshot, reason } => self.leave(snapshot, reason),
+            End::Deoptimise(snapshot, reason) => self.deoptimise(snapshot, reason),
             End::Never => {}
         }
     }
 
     /// The edge that hands the stacks on to `next`. Where paths meet, the cached items are its arguments.
     fn edge(&mut self, next: BlockId) -> Edge {
-        let (block, layout) = (&self.plan.graph.blocks[next], self.layouts[next]);
-        let cold =
-            block.cold || matches!(block.end, End::Never | End::Leave { reason: Reason::Missed(_), .. });
+        let (block, cached) = (&self.plan.graph.blocks[next], self.cached[next]);
+        let cold = block.cold || matches!(block.end, End::Never | End::Deoptimise(_, Reason::Missed(_)));
         if self.predecessors[next] == 1 {
             let start = self.e.new_block(cold);
             self.starts[next] = Some((start, self.stacks.clone()));
@@ -334,18 +332,18 @@ impl Translation<'_> {
             let (start, mut stacks) =
                 (self.e.new_block(cold), self.stacks.clone().map(VirtualStack::emptied));
             for stack in [DATA, FLOATS] {
-                (0..layout[stack])
+                (0..cached[stack])
                     .for_each(|_| stacks[stack].push(self.e.add_parameter(start, TYPES[stack])));
             }
             (start, stacks)
         });
         let (here, mut stacks) = (self.e.block, self.stacks.clone());
         let args = |stacks: &Stacks| stacks.iter().flat_map(VirtualStack::items).collect::<Values>();
-        if (0..2).all(|stack| stacks[stack].is_settled(layout[stack])) {
+        if (0..2).all(|stack| stacks[stack].is_settled(cached[stack])) {
             return Edge { block: start, args: args(&stacks) };
         }
         self.e.block = self.e.sibling();
-        (0..2).for_each(|stack| stacks[stack].settle(&mut self.e, layout[stack]));
+        (0..2).for_each(|stack| stacks[stack].settle(&mut self.e, cached[stack]));
         self.e.jump(start, &args(&stacks));
         std::mem::replace(&mut self.e.block, here).into()
     }

@@ -1,35 +1,35 @@
 //! Operations on the real return stack.
 
 use super::{DATA, Translation};
-use crate::optimiser::inline::{Stored, Var};
+use crate::optimiser::inline::{Real, Var};
 use crate::threaded::Code;
 use cranelift_codegen::ir::{Opcode::Iadd, types::I64};
 use forthlift_runtime::{CELL, Cell};
 
 impl Translation<'_> {
-    pub(super) fn stored(&mut self, operation: Stored) {
+    pub(super) fn real_returns(&mut self, operation: Real) {
         let mut pointer = self.get(Var::ReturnPointer);
         let (e, data) = (&mut self.e, &mut self.stacks[DATA]);
         match operation {
-            Stored::Pointer => return data.push(pointer),
-            Stored::Floor => return data.push(self.floor.unwrap_or(pointer)),
-            Stored::Peek(depth) => return data.push(e.read_slot(I64, pointer, depth.into())),
-            Stored::Address(site) => {
+            Real::Pointer => return data.push(pointer),
+            Real::Floor => return data.push(self.floor.unwrap_or(pointer)),
+            Real::Peek(depth) => return data.push(e.read_slot(I64, pointer, depth.into())),
+            Real::Address(site) => {
                 let code = self.plan.code[site.frame as usize];
                 return data.push(e.address(code + site.pc as usize * Code::STRIDE));
             }
-            Stored::Poke(depth) => {
+            Real::Poke(depth) => {
                 let x = data.pop(e);
                 return e.write_slot(x, pointer, depth.into());
             }
             // The store faults before the pointer moves.
-            Stored::Push => {
+            Real::Push => {
                 let x = data.pop(e);
                 e.write_slot(x, pointer, -1);
                 pointer = e.with(Iadd, pointer, -(CELL as Cell));
             }
-            Stored::Drop(count) => pointer = e.with(Iadd, pointer, Cell::from(count) * CELL as Cell),
-            Stored::Reset => pointer = data.pop(e),
+            Real::Drop(count) => pointer = e.with(Iadd, pointer, Cell::from(count) * CELL as Cell),
+            Real::Reset => pointer = data.pop(e),
         }
         e.write_register(e.addresses.return_pointer, pointer);
         self.set(Var::ReturnPointer, pointer);
