@@ -51,7 +51,7 @@ create environment ( -- )  environment-wordlist ,  ' (vocabulary) set-does>
 \G Is another name for >name.
 ' >name alias >head ( xt -- nt )
 \G Prints the search order after a label, as Gforth's status line does.
-: .order ( -- ) ."  o:" order ;
+: .order ( -- ) ." o:" order ;
 \G Is another name for table.
 ' table alias cs-wordlist ( -- wid )
 \G Is like vocabulary, for a word list in which case matters.

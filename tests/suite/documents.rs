@@ -1,6 +1,6 @@
 //! The examples in the README and the docs, and the pages that are generated.
 
-use crate::support::{Folder, MODES, binary, files, finish, root};
+use crate::support::{BINARY, Folder, MODES, Outcome, binary, files, finish, root};
 use std::path::{Path, PathBuf};
 
 fn pages() -> Vec<PathBuf> {
@@ -27,47 +27,103 @@ fn checkout(page: &Path) -> Folder {
     folder
 }
 
-#[test]
-fn forth_examples_print_what_they_say() {
+/// Runs the examples in a language, and gives their number.
+fn run_forth_examples(language: &str) -> usize {
     let pages = pages();
-    let of_page = |page| blocks(page, "forth").into_iter().map(move |example| (page, example));
+    let of_page = |page| blocks(page, language).into_iter().map(move |example| (page, example));
     let examples: Vec<_> = pages.iter().map(PathBuf::as_path).flat_map(of_page).collect();
-    assert!(examples.len() > 5);
     for ((page, example), mode) in examples.iter().flat_map(|example| MODES.map(|mode| (example, mode))) {
-        let out = checkout(page).with("example.fs", example).run(&[mode, "example.fs"]).ok();
+        let folder = checkout(page).with("example.fs", example);
+        let out = finish(folder.command(BINARY).env("no_proxy", "*").args([mode, "example.fs"]), b"").ok();
         for (_, promised) in example.lines().filter_map(|line| line.split_once("\\ prints: ")) {
             assert!(out.contains(promised.trim()), "{mode}: no {promised:?} in {out:?} from\n{example}");
         }
     }
+    examples.len()
 }
 
-/// A profile's figures and its rarer rows vary, so only its other words are looked for, in their order.
-fn keeps_promise(line: &str, printed: &str, promised: &str) -> bool {
-    let (mut printed, promised) = (printed.split_whitespace(), promised.split_whitespace());
-    if !line.contains("--profile") {
-        return printed.eq(promised);
+/// The figures of a profile or a race vary, as do their units, a profile's rarer rows and a race's verdict. So only
+/// the other words are looked for, in their order.
+fn keeps_promise(line: &str, outcome: &Outcome, promised: &str) -> bool {
+    let (printed, is_race) = (format!("{}{}", outcome.out, outcome.err), line.contains("--bench"));
+    let mut printed = printed.split_whitespace();
+    if !is_race && !line.contains("--profile") {
+        return printed.eq(promised.split_whitespace());
     }
-    let mut words = promised.filter(|word| !word.starts_with(|first: char| first.is_ascii_digit()));
-    words.all(|word| printed.any(|other| other == word))
+    let rows = promised.lines().filter(|row| !is_race || row.starts_with('|'));
+    let is_steady = |word: &&str| word.len() > 2 && word.starts_with(char::is_alphabetic);
+    let mut words = rows.flat_map(str::split_whitespace).filter(is_steady);
+    outcome.status == Some(0) && words.all(|word| printed.any(|other| other == word))
 }
 
-#[test]
-fn commands_print_what_follows_them() {
-    let path = format!("{}:{}", binary().parent().unwrap().display(), std::env::var("PATH").unwrap());
+/// Runs the sessions in a language, and gives the number of commands. One goes on in lines that start with `>`.
+fn run_sessions(language: &str, search_path: &str) -> usize {
+    let path = format!("{}:{search_path}", binary().parent().unwrap().display());
     let mut steps = 0;
     for page in pages() {
-        for session in blocks(&page, "console") {
+        for session in blocks(&page, language) {
             let folder = checkout(&page);
             for step in session.strip_prefix("$ ").unwrap().split("\n$ ") {
-                let (line, promised) = step.split_once('\n').unwrap_or((step, ""));
-                let outcome = finish(folder.command("sh").env("PATH", &path).args(["-c", line]), b"");
-                let printed = outcome.out + &outcome.err;
-                assert!(keeps_promise(line, &printed, promised), "{line} printed:\n{printed}");
+                let step = step.replace("\n> ", " ");
+                let (line, promised) = step.split_once('\n').unwrap_or((&step, ""));
+                let mut command = folder.command("sh");
+                let outcome = finish(
+                    command.env("PATH", &path).env("HOME", folder.path("home")).args(["-c", line]),
+                    b"",
+                );
+                assert!(
+                    keeps_promise(line, &outcome, promised),
+                    "{line} printed:\n{}{}",
+                    outcome.out,
+                    outcome.err
+                );
                 steps += 1;
             }
         }
     }
-    assert!(steps > 10);
+    steps
+}
+
+#[test]
+fn forth_examples_print_what_they_say() {
+    assert!(run_forth_examples("forth") > 5);
+}
+
+#[test]
+fn commands_print_what_follows_them() {
+    // The binary stands in for the peer of a race, as it does under Gforth's name.
+    let peer = Folder::new();
+    std::os::unix::fs::symlink(binary(), peer.path("gforth-fast")).unwrap();
+    let path = format!("{}:{}", peer.path("").display(), std::env::var("PATH").unwrap());
+    assert!(run_sessions("console", &path) > 10);
+}
+
+#[test]
+#[ignore = "needs cc, libcurl and Debian's gforth package"]
+fn examples_with_cc_libcurl_or_gforth_print_what_they_say() {
+    assert!(run_forth_examples("forth cc") > 0 && run_forth_examples("forth libcurl") > 0);
+    assert!(run_sessions("console gforth", &std::env::var("PATH").unwrap()) > 0);
+}
+
+#[test]
+fn every_example_is_of_a_kind_that_is_run() {
+    let run = ["forth", "forth cc", "forth libcurl", "console", "console gforth"];
+    for page in pages() {
+        let others: &[&str] = match page.file_stem().unwrap().to_str().unwrap() {
+            // Commands that build the project, drawings, and the settings of other programs.
+            "README" | "performance" | "testing" => &["sh"],
+            "architecture" => &["text"],
+            "editors" => &["lua", "elisp", "toml"],
+            _ => &[],
+        };
+        let text = std::fs::read_to_string(&page).unwrap();
+        for language in text.lines().filter_map(|line| line.strip_prefix("```")).step_by(2) {
+            assert!(
+                run.contains(&language) || others.contains(&language),
+                "{page:?} has a block of {language:?}"
+            );
+        }
+    }
 }
 
 #[test]
@@ -86,9 +142,24 @@ fn links_lead_somewhere_and_the_readme_lists_every_page() {
         let name = page.strip_prefix(root()).unwrap().to_str().unwrap();
         assert!(name == "README.md" || readme.contains(name), "{name} is not in the README");
         let text = std::fs::read_to_string(&page).unwrap();
-        let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+        let targets = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
         for target in targets.filter(|target| !target.contains([':', ' '])) {
-            assert!(page.parent().unwrap().join(target).exists(), "{name} links to {target}");
+            let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
+            let file = if file.is_empty() { page.clone() } else { page.parent().unwrap().join(file) };
+            assert!(
+                file.exists() && (anchor.is_empty() || has_heading(&file, anchor)),
+                "{name} links to {target}"
+            );
         }
     }
+}
+
+fn has_heading(page: &Path, anchor: &str) -> bool {
+    let spell = |heading: &str| {
+        heading.to_lowercase().replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
+    let text = std::fs::read_to_string(page).unwrap();
+    text.lines()
+        .filter(|line| line.starts_with('#'))
+        .any(|line| spell(line.trim_start_matches(['#', ' '])) == anchor)
 }
