@@ -70,10 +70,10 @@ def compare_tokens(folder):
 
 
 def tokens(folder=None):
-    from tokenizers import Tokenizer, models, pre_tokenizers as pre, trainers
-
     if folder:
         return compare_tokens(folder)
+    from tokenizers import Tokenizer, models, pre_tokenizers as pre, trainers
+
     count, plain = 0, pre.ByteLevel(add_prefix_space=False)
     for steps in [pre.ByteLevel(), *(pre.Sequence([pre.Digits(single), plain]) for single in (False, True))]:
         tokenizer = Tokenizer(models.BPE())

@@ -18,7 +18,7 @@ fn python_agrees_on_data_files() {
 }
 
 #[test]
-#[ignore = "needs Python with tokenizers"]
+#[ignore = "needs Python with tokenizers before 1.0, which can train"]
 fn python_agrees_on_tokens() {
     assert!(agreements(&["tokens"]) > 1000);
 }
