@@ -152,12 +152,13 @@ builtins! {
             Some(name) => name,
             None => vm.require_name()?.to_vec(),
         };
-        let old = vm.parse_word()?;
+        let (place, old) = (vm.place(), vm.parse_word()?);
         vm.next_name = Some(name);
         let (new, old) = (create_alias(vm, vm.interpretation(old))?, vm.header(old));
         let behaviour = (old.immediate, old.compile_only, old.compilation);
         let new = vm.header_mut(new);
         (new.immediate, new.compile_only, new.compilation) = behaviour;
+        new.place = place;
     }
     Fixed "interpret/compile:" "xt1 xt2 \"name\" --" "Defines a word that runs xt1 when interpreted and xt2 when compiled."
     |vm, interpretation: Xt, compilation: Xt| {

@@ -267,6 +267,36 @@ fn cover(vm: &mut Vm, step: &Step, start: usize, mark: usize, class: Class, symb
     }
 }
 
+/// A built-in word is a keyword once it has defined the name that follows it.
+fn note_defining_word(Analysis { tokens, symbols, .. }: &mut Analysis, step: &Step, mark: usize) {
+    let [first, later @ ..] = &tokens[mark..] else { return };
+    let follows = |token: &Token| {
+        token.role == Role::Defines
+            && token.file == step.file
+            && token.span.line == step.line
+            && token.span > step.span
+    };
+    if let Some(symbol) = first.symbol.map(|symbol| &mut symbols[symbol])
+        && symbol.home.is_none()
+        && later.iter().any(follows)
+    {
+        symbol.class = Class::Keyword;
+    }
+}
+
+/// What a conditional has skipped is a comment, up to the word that has ended it.
+fn note_skipped(vm: &mut Vm, step: &Step, mark: usize) {
+    let Source { line, text, ref token, .. } = vm.input.current;
+    let ends = |last: &[u8]| {
+        ["[then]", "[else]", "[endif]"].iter().any(|end| last.eq_ignore_ascii_case(end.as_bytes()))
+    };
+    if text.get(token.clone()).is_some_and(ends) {
+        let span = span_of(line, &text, token.clone());
+        add_token(vm, step.file, span, Class::Keyword, Role::Literal, None);
+        cover(vm, step, step.bytes.end + 1, mark, Class::Comment, None);
+    }
+}
+
 /// Notes a token that has run, with the text that it has parsed. It has no `translation` if it has failed.
 pub fn finish(vm: &mut Vm, step: &Step, mark: usize, translation: Option<Cell>) {
     let Some(recognizer) = index(vm).and_then(|index| index.taken_by.pop()) else { return };
@@ -276,6 +306,7 @@ pub fn finish(vm: &mut Vm, step: &Step, mark: usize, translation: Option<Cell>) 
     let has_name = analysis(vm).tokens[mark..]
         .first()
         .is_some_and(|token| (token.file, token.span.line) == (step.file, step.line));
+    note_defining_word(analysis(vm), step, mark);
     let known = vm.known.clone();
     match &*step.text.to_ascii_lowercase() {
         "\\" | "\\g" | "(" | "#!" | "\\\\\\" if translation == known.name => {
@@ -283,7 +314,9 @@ pub fn finish(vm: &mut Vm, step: &Step, mark: usize, translation: Option<Cell>) 
             cover(vm, step, step.bytes.start, mark, Class::Comment, None)
         }
         _ if translation != known.name && (has_parsed || !has_name) => {
-            let is_text = has_parsed || [known.string, known.quoted, known.env].contains(&translation);
+            let is_text = has_parsed
+                || step.text.contains('"') && !step.text.starts_with('\'')
+                || [known.string, known.quoted, known.env].contains(&translation);
             let symbol = recognizer.and_then(|recognizer| symbol_of(vm, recognizer));
             cover(
                 vm,
@@ -295,14 +328,7 @@ pub fn finish(vm: &mut Vm, step: &Step, mark: usize, translation: Option<Cell>) 
             )
         }
         _ if !has_parsed => {}
-        "[if]" | "[else]" | "[ifdef]" | "[ifundef]" => {
-            let last = vm.input.current.line;
-            for (line, text, bytes) in
-                parsed(vm, step, 0).into_iter().filter(|part| (step.line + 1..last).contains(&part.0))
-            {
-                add_token(vm, step.file, span_of(line, &text, bytes), Class::Comment, Role::Literal, None);
-            }
-        }
+        "[if]" | "[else]" | "[ifdef]" | "[ifundef]" => note_skipped(vm, step, mark),
         text if text.ends_with('"') || matches!(text, ".(" | "char" | "[char]" | "include" | "require") => {
             cover(vm, step, step.bytes.end + 1, mark, Class::String, None)
         }

@@ -213,7 +213,9 @@ fn tokens_are_coloured_by_the_recognizer_that_has_taken_them() {
         ": rec-percent ( c-addr u -- ... ) + 1- c@ '%' = if 1 translate-cell else translate-none then ;
 ' rec-percent +recognizer  variable v
 : a {: x :} 50% \"a b\" x v ( one
-two ) .\" hi\" ; \\ done";
+two ) .\" hi\" ; \\ done
+require std.fs  re\"a+\" drop  0 [if] no
+more [then] synonym b a";
     let mut client = Client::start(Folder::new());
     client.open("a.fs", source);
     let data: Vec<usize> =
@@ -229,7 +231,9 @@ two ) .\" hi\" ; \\ done";
         )
     });
     let expected = "variable=keyword|v=variable|:=keyword|a=function|{:=keyword|x=parameter|50%=number|\"a b\"=string|\
-        x=parameter|v=variable|( one=comment|two )=comment|.\"=keyword|hi\"=string|;=keyword|\\ done=comment|";
+        x=parameter|v=variable|( one=comment|two )=comment|.\"=keyword|hi\"=string|;=keyword|\\ done=comment|\
+        require=function|std.fs=string|re\"a+\"=string|drop=function|0=number|[if]=keyword|no=comment|more =comment|\
+        [then]=keyword|synonym=keyword|b=function|a=function|";
     assert_has(&tokens.collect::<String>(), &[expected]);
     assert_has(&client.at("hover", "a.fs", [2, 13]).to_string(), &["A literal", "rec-percent"]);
 }
