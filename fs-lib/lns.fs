@@ -11,7 +11,11 @@ lns-bits previous
 
 base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base public )
 
-1 lns-bits lshift s>f fconstant scale ( F: -- r )
+lns-bits constant bits ( -- n )
+s" lns-bits" s" lns.fs has read lns-bits already; set it before loading that, or use lns/formats.fs"
+system-wordlist >order (fix-setting) previous
+
+1 bits lshift s>f fconstant scale ( F: -- r )
 2e fln scale f/ fconstant step ( F: -- r ) \ the natural logarithm of the ratio of neighbours
 
 \ Zero lies so far below the range that its product with any number is still below it.
@@ -102,14 +106,14 @@ definitions
 
 \ A long sum is kept in a float, as a multiple of its largest term. What lies 127 octaves below that
 \ cannot move it, and counts as 0.
-1 lns-bits lshift constant octave ( -- u )
+1 bits lshift constant octave ( -- u )
 127 constant last-octave ( -- u )
 : powers-of-half ( n -- table ) ( F: r -- )
   falign here swap 0 do  0.5e fover i s>f f* f** f,  loop fdrop ;
 octave scale 1/f powers-of-half constant fine ( -- table )
 last-octave 1e powers-of-half 0e f, constant coarse ( -- table )
 : share ( ~largest ~ -- ) ( F: -- r )
-  -  dup octave 1- and floats fine + f@  lns-bits rshift last-octave umin floats coarse + f@ f* ;
+  -  dup octave 1- and floats fine + f@  bits rshift last-octave umin floats coarse + f@ f* ;
 : times ( ~1 -- ~2 ) ( F: r -- ) dup zero = if fdrop else fln step f/ nearest + confine then ;
 
 dup set-current

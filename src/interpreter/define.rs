@@ -45,10 +45,14 @@ impl Vm {
 
     pub fn reveal(&mut self, xt: Xt, wid: crate::dictionary::Wid) {
         let index = self.words.index(xt);
-        if self.dictionary.reveal(index, wid) && self.is_typing() && self.variables.common.warnings.get() != 0
-        {
-            self.warn(&format!("redefined {}", self.name(xt)));
+        if !self.dictionary.reveal(index, wid) {
+            return;
         }
+        let name = self.name(xt);
+        if self.is_typing() && self.variables.common.warnings.get() != 0 {
+            self.warn(&format!("redefined {name}"));
+        }
+        self.warn_if_fixed(name.as_bytes());
     }
 
     pub fn add_routine(&mut self, routine: Routine) -> u32 {

@@ -1,6 +1,7 @@
 //! Markers, and taking words back.
 
 use super::Vm;
+use super::settings::Setting;
 use crate::dictionary::Wid;
 use crate::ir::{Kind, Xt};
 use crate::task::Task;
@@ -27,6 +28,7 @@ pub struct History {
     patches: Vec<(Xt, Kind, usize)>,
     /// For each piece of the user area: the number of words at the time, its offset, and `here`.
     user_data: Vec<(usize, Cell, Cell)>,
+    pub(super) settings: Vec<Setting>,
     /// The words from here on are forgotten, but were still running.
     pending: Option<usize>,
     /// The words before this are the system's.
@@ -101,6 +103,7 @@ impl Vm {
             (self.crew.user_bytes, here) = (offset, if is_user { before } else { here });
         }
         while self.history.marks.pop_if(|mark| mark.word >= first).is_some() {}
+        self.history.settings.retain(|setting| setting.words <= index);
         self.compiler.forget(first);
         self.forget_closures(first);
         if self.compiler.depth() == 0 {

@@ -17,6 +17,7 @@ mod parse;
 mod recognizers;
 mod redirect;
 mod reports;
+mod settings;
 mod sharing;
 mod system;
 mod targets;

@@ -205,6 +205,7 @@ impl Vm {
     }
 
     pub fn find_target(&mut self, name: &[u8]) -> Result<Option<Target>> {
+        self.warn_if_fixed(name);
         Ok(match self.find_local(name) {
             None => self.look_up_scoped(name)?.and_then(|nt| self.target_of(nt)),
             local => local,

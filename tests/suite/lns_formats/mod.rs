@@ -4,6 +4,7 @@ mod data_files;
 mod language_model;
 mod peers;
 mod plots;
+mod precision;
 mod sums;
 mod tiny_model;
 
