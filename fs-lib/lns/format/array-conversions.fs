@@ -1,21 +1,10 @@
 \ Arrays to and from floats.
 [undefined] lns-template [if] require ../formats.fs [then] lns-template
 
-\ A narrow format has a table of the float for each number. ?decoded must have run before decoded@ does.
-narrow [if]
-#codes floats lazy-table: decoded ( -- f-addr )
-: tabulate-floats ( -- )
-  sign-bit 1 do  i unit-level - power  fdup decoded i floats + f!  fnegate decoded i sign-bit + floats + f!  loop
-  0e decoded f!  0e decoded sign-bit floats + f! ;
-: ?decoded ( -- ) decoded ['] tabulate-floats ?fill ;
-: decoded@ ( addr -- ) ( F: -- r ) number@ floats decoded + f@ ;
-[else]
-: ?decoded ( -- ) ;
 : decoded@ ( addr -- ) ( F: -- r ) number@ decode ;
-[then]
 : float@ ( addr i -- ) ( F: -- r ) element decoded@ ;
 
-: decode-all ( addr f-addr n -- ) {: from into n :}  ?decoded  n 0 +do  from i float@  into i floats + f!  loop ;
+: decode-all ( addr f-addr n -- ) {: from into n :}  n 0 +do  from i float@  into i floats + f!  loop ;
 : encode-each ( f-addr addr n -- ) {: from into n :}  n 0 +do  from i floats + f@ encode  into i element!  loop ;
 
 fits-floats fraction-bits 13 < and [if]
@@ -24,12 +13,13 @@ fits-floats fraction-bits 13 < and [if]
 \ than one boundary between levels in it. Its entry is such that the mantissa's other bits, added to it,
 \ carry into the level from that boundary on.
 51 fraction-bits - constant low-bits ( -- u )
-octave 2* cells lazy-table: buckets ( -- addr )
+octave 2* cells table: buckets ( -- addr )
 : bucket-entry ( bucket -- x )
   octave 2* + s>f steps f2* f/ {: f: start :}  start f>log2 steps f* nearest {: below :}
   2e below s>f 0.5e f+ steps f/ f** start f- 52 2^ s>f f* f>s  3 low-bits 1- lshift min
   below 1+ low-bits 1+ lshift swap - ;
 : tabulate-buckets ( -- ) octave 2* 0 do  i bucket-entry buckets i cells + !  loop ;
+tabulate-buckets
 
 : placed ( bits -- u )
   dup low-bits rshift [ octave 2* 1- ] literal and cells buckets + @  swap [ low-bits 2^ 1- ] literal and + ;
@@ -42,9 +32,8 @@ octave 2* cells lazy-table: buckets ( -- addr )
 : encode-block ( f-addr addr n -- )
   {: from into n :}  false n 0 do  from i cells + @ doubtful? or  loop
   if from into n encode-each else  n 0 do  from i cells + @ encoded  into i element!  loop  then ;
-\ The tables of both directions are filled together, so that work on the array need not stop for one.
 : encode-all ( f-addr addr n -- )
-  {: from into n :}  ?decoded  buckets ['] tabulate-buckets ?fill
+  {: from into n :}
   n 0 +do  from i floats +  into i element  n i - block-length min  encode-block  block-length +loop ;
 
 [else]

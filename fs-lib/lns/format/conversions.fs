@@ -33,7 +33,21 @@ tabulate-octaves
   fraction-bits arshift  last-octave + 0 max last-octave 2* min  floats octaves + f@ f* ;
 \ Gives 2^(n/octave), with a sign, or zero if the level is.
 : signed-power ( n level sign -- ) ( F: -- r ) rot power  if fnegate then  0= if fdrop 0e then ;
+narrow [if]
+\ A narrow format has a table of the float for each number.
+#codes floats table: decoded ( -- f-addr )
+: entry ( q~ -- f-addr ) floats decoded + ;
+: entries! ( f-addr -- ) ( F: r -- ) fdup dup f!  fnegate [ sign-bit floats ] literal + f! ;
+\ Within the range of floats, an octave is exactly twice the one below it.
+: tabulate-floats ( -- )
+  fits-floats octave sign-bit choose  dup 0 do  i unit-level - power  i entry entries!  loop
+  sign-bit entry swap entry ?do  i [ octave floats ] literal - f@ f2*  i entries!  1 floats +loop
+  0e 0 entry f!  0e sign-bit entry f! ;
+tabulate-floats
+: decode ( q~ -- ) ( F: -- r ) [ #codes 1- ] literal and entry f@ ;
+[else]
 : decode ( q~ -- ) ( F: -- r ) dup level  dup unit-level - swap  rot sign-of signed-power ;
+[then]
 : >log2 ( q~ -- ) ( F: -- r ) level ?dup if unit-level - s>f steps f/ else infinity fnegate then ;
 
 : ?number ( F: r -- r ) fdup fdup f<> if -24 throw then ;

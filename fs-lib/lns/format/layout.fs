@@ -13,7 +13,7 @@ fraction-bits 2^ constant octave ( -- u )
 : level ( q~ -- u ) top-level and ;
 : sign-of ( q~ -- x ) sign-bit and ;
 \ Saturates a level, and gives it a sign unless it is zero.
-: signed ( n sign -- q~ ) swap 0 max top-level min  tuck or  swap 0<> and ;
+: signed ( n sign -- q~ ) over top-level min or  swap 0> and ;
 \ An integer that is ordered as the numbers are.
 : rank ( q~ -- n ) dup sign-of  over level negate  rot level  choose ;
 : unrank ( n -- q~ ) dup abs swap 0< sign-of or ;

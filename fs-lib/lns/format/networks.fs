@@ -46,7 +46,7 @@ lazy-table: tanhs ( -- addr )
 : ?epsilon ( F: r -- r ) fdup 0e f>= 0= if -24 throw then ;
 \ Measured from the first element, the mean of equal numbers is exact.
 : mean-of ( addr n shift -- ) ( F: -- r )
-  {: x n shift :}  ?decoded  x 0 shift shifted@ {: f: first :}
+  {: x n shift :}  x 0 shift shifted@ {: f: first :}
   0e  n 0 do  x i shift shifted@ first f- f+  loop  n s>f f/ first f+ ;
 : variance ( addr n shift -- ) ( F: mean -- r )
   {: x n shift f: mean :}  0e  n 0 do  x i shift shifted@ mean f- f**2 f+  loop  n s>f f/ ;
@@ -68,14 +68,14 @@ word: q~tanh ( addr1 addr2 n -- ) tanhs ['] tanh map ;
 word: q~silu ( addr1 addr2 n -- ) silus ['] silu map ;
 \G Stores e^x over the sum of all e^x, for each x of an array of n, in another, which may be the same.
 word: q~softmax ( addr1 addr2 n -- )
-  {: x z n | top[ 4 ] :}  n 1 < ?exit  ?decoded
+  {: x z n | top[ 4 ] :}  n 1 < ?exit
   x n greatest top[ store  top[ 1 shift-for 900 octave * - 0 max {: shift :}
   top[ 0 shift shifted@  x n shift fdup sum-of-exponentials fln {: f: top f: log-sum :}
   n 0 do  x i shift shifted@ top f- log-sum f- [ ln2 1/f ] fliteral f* false rounded  z i element!  loop ;
 \G Divides an array of n by the root of its mean square plus epsilon, into another, which may be the same.
 word: q~rms-norm ( addr1 addr2 n -- ) ( F: epsilon -- )
   ?epsilon {: x z n f: epsilon :}  n 1 < ?exit
-  ?decoded  x x size n product-shift {: shift :}  x x size n shift shifted-dot n s>f f/
+  x x size n product-shift {: shift :}  x x size n shift shifted-dot n s>f f/
   x z n  shift epsilon log2-deviation fnegate steps f* nearest  shift-levels ;
 \G Takes its mean from an array of n, and divides it by the root of its variance plus epsilon, into another,
 \G which may be the same.

@@ -34,7 +34,7 @@ fits-floats [if]
 : total ( F: r1 r2 r3 r4 -- r ) f+ f-rot f+ f+ ;
 
 : shifted-sum ( addr n shift -- ) ( F: -- r )
-  {: x n shift :}  ?decoded  four-zeros
+  {: x n shift :}  four-zeros
   x n -4 and element x ?do
     i 0 shift shifted@ accumulate  i 1 shift shifted@ accumulate
     i 2 shift shifted@ accumulate  i 3 shift shifted@ accumulate
@@ -53,7 +53,7 @@ fits-floats [if]
   {: x y stride n :}  0  n 0 +do  x i element@ y i stride * + number@ multiply add  loop ;
 : strided-dot ( addr1 addr2 stride n -- q~ )
   0 max {: x y stride n :}  running-sums @ if x y stride n running-dot exit then
-  ?decoded  x y stride n product-shift {: shift :}  x y stride n shift shifted-dot shift unshifted ;
+  x y stride n product-shift {: shift :}  x y stride n shift shifted-dot shift unshifted ;
 
 \G Adds up an array of n signed LNS numbers, and rounds only once unless running-sums is on.
 word: q~sum ( addr n -- q~ )
