@@ -3,7 +3,7 @@
 base @ decimal  get-current dup >order  wordlist dup >order set-current  ( base public )
 
 dup set-current  context @
-\ What npy.fs and safetensors.fs share with this file.
+\G Gives the words that npy.fs and safetensors.fs share with this file.
 constant tensor-helpers ( -- wid )
 definitions
 

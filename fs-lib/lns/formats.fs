@@ -83,7 +83,7 @@ wordlist constant recognizers ( -- wid )
 
 dup set-current
 
-\ Starts each file of the template. Unless a format is being made, it skips the rest of the file.
+\G Starts each file of the template. Unless a format is being made, it skips the rest of the file.
 : lns-template ( -- ) s" word:" helpers find-name-in  s" word:" find-name <> if [compile] \\\ then ;
 
 \G Holds a flag. While it is true, the sums, dot products, matrix products and filters of all formats round

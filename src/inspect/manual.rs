@@ -17,6 +17,10 @@ const MAX_SOURCE_LINES: usize = 40;
 /// How many words a search lists.
 const MAX_MATCHES: usize = 40;
 
+/// The words in this folder are a template. They are listed under these libraries, each with its prefix.
+const LNS_TEMPLATE: &str = "lns/format/";
+const LNS_PREFIXES: [(&str, &str); 2] = [("lns/formats.fs", "q"), ("slns.fs", "s")];
+
 const FIRST_STEPS: &str = "\
 help NAME     what a word does       words         the names of all words
 see NAME      a word as Forth        locate NAME   a word's source
@@ -98,11 +102,18 @@ pub fn documented(section: &'static str, library: bool, source: &str) -> Vec<Ent
 /// The words of the library's files whose source `is_wanted`.
 fn library_entries(is_wanted: impl Fn(&str) -> bool) -> Vec<Entry> {
     let entries = |file: &'static File| {
-        Some(documented(
-            file.path().to_str()?,
-            true,
-            file.contents_utf8().filter(|source| is_wanted(source))?,
-        ))
+        let (path, source) = (file.path().to_str()?, file.contents_utf8()?);
+        if !path.starts_with(LNS_TEMPLATE) {
+            return is_wanted(source).then(|| documented(path, true, source));
+        }
+        let of_format = |(section, prefix): (_, &str)| {
+            documented(
+                section,
+                true,
+                &source.replace("q~", &format!("{prefix}~")).replace("-qlns", &format!("-{prefix}lns")),
+            )
+        };
+        Some(LNS_PREFIXES.into_iter().flat_map(of_format).collect())
     };
     files(&LIBRARY).into_iter().filter_map(entries).flatten().collect()
 }
@@ -125,8 +136,9 @@ fn library_help(name: &str) -> Option<String> {
     let parts: Vec<&str> =
         source.lines().filter_map(|line| line.strip_prefix("require ")?.split(' ').next()).collect();
     let parts = if parts.is_empty() { String::new() } else { format!("  It loads: {}\n", parts.join(" ")) };
-    let words: String = documented(file, true, source)
+    let words: String = library_entries(|_| true)
         .iter()
+        .filter(|entry| entry.section == file)
         .map(|entry| format!("{} {}\n  {}\n", entry.name, entry.stack, entry.help))
         .collect();
     Some(format!("require {file}\n  {}\n{parts}{words}", about.join(" ")))
@@ -212,7 +224,13 @@ fn comments(vm: &Vm, xt: Xt) -> Vec<String> {
 fn from_source(vm: &Vm, xt: Xt) -> String {
     let (name, place) = (vm.name(xt), vm.header(xt).place);
     let spot = Sources::default().spot(vm, xt, place);
-    let stack = if spot.token == name { stack_comments(&spot.after) } else { String::new() };
+    let is_named = spot.token == name
+        || vm
+            .input
+            .name(place.source)
+            .strip_prefix("<library>/")
+            .is_some_and(|path| path.starts_with(LNS_TEMPLATE));
+    let stack = if is_named { stack_comments(&spot.after) } else { String::new() };
     let help: String =
         comments(vm, xt).iter().filter_map(|line| Some(format!("  {}\n", help_comment(line)?))).collect();
     format!("{name} {stack}\n{help}  Defined at {}:{}.\n", vm.input.name(place.source), place.line)

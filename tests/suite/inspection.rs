@@ -16,6 +16,10 @@ fn every_built_in_word_has_help() {
 fn every_library_word_has_help() {
     let library = root().join("fs-lib");
     for path in files("fs-lib", "fs").iter().filter(|path| !path.starts_with(library.join("system"))) {
+        // The words of such a file are private.
+        if std::fs::read_to_string(path).unwrap().contains("includes this among its helpers") {
+            continue;
+        }
         let file = path.strip_prefix(&library).unwrap().display();
         let code = format!(
             ": show name>string 2dup s\" show\" str= if 2drop false else ['] help execute-parsing true then ;
@@ -34,6 +38,13 @@ fn every_library_word_has_help() {
 fn help_finds_unloaded_libraries_and_a_users_own_words() {
     assert_eq!(forth("help SWAP").ok(), "swap ( x1 x2 -- x2 x1 )\n  Exchanges the top two cells.\n");
     assert_has(&forth("help ~+").ok(), &["( ~1 ~2 -- ~3 )", "require lns.fs"]);
+    assert_has(
+        &forth("help s~+ help q~max").ok(),
+        &["( s~1 s~2 -- s~3 )", "require slns.fs", "require lns/formats.fs"],
+    );
+    assert_has(&forth("help slns.fs").ok(), &["s~dot", "rec-slns"]);
+    assert_has(&forth("require slns.fs help s~+").ok(), &["s~+ ( q~1 q~2 -- q~3 )", "Adds two"]);
+    assert_has(&forth("s~dot").failure(), &["require slns.fs"]);
     let folder = Folder::new().with("a.fs", "\\G Doubles.\n: twice ( n -- 2n )\n  2* ;\n1 drop\n");
     assert_eq!(
         folder.run(&["a.fs", "-e", "help twice"]).ok(),
