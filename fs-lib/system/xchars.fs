@@ -3,14 +3,14 @@
 
 \G Is the xchar that stands for a malformed one.
 $FFFD constant invalid-char ( -- xchar )
-: lead? ( char -- flag ) $C0 $F8 within ;
+: lead? ( char -- flag ) $C0 u>= ;
 : trailing? ( char -- flag ) $C0 and $80 = ;
 : sequence-length ( char -- u ) dup lead? if 2 over $E0 >= - swap $F0 >= - else drop 1 then ;
 \ At a break the address stays, and the value becomes too large.
 : add-trailing ( addr1 x1 -- addr2 x2 ) over c@ trailing? if 6 lshift swap count $3F and rot or else drop -1 then ;
 : finish-xchar ( addr1 char -- addr2 xchar )
   dup lead? 0= if drop invalid-char exit then
-  dup $E0 < if $1F and else dup $F0 < if $0F and else $07 and add-trailing then add-trailing then add-trailing
+  dup $E0 < if $1F and else dup $F0 < if $0F and else $0F and add-trailing then add-trailing then add-trailing
   dup $10FFFF u> if drop invalid-char then ;
 : encodable ( xchar -- xchar ) dup $200000 u>= -77 and throw ;
 
@@ -58,9 +58,10 @@ $FFFD constant invalid-char ( -- xchar )
 : +x/string ( xc-addr1 u1 -- xc-addr2 u2 ) readable 2dup x-size safe/string ;
 \G Removes the last xchar of a string.
 : x\string- ( xc-addr u1 -- xc-addr u2 ) readable dup if 2dup + over last-size - then ;
-\G Removes an incomplete xchar from the end of a string.
+\G Removes a malformed or incomplete xchar from the end of a string.
 : -trailing-garbage ( xc-addr u1 -- xc-addr u2 )
-  2dup x\string- {: text u start kept :}  u 0= if text 0 exit then
-  text kept + c@  dup $80 u< over lead? or  swap sequence-length u kept - = and  text u kept 3 roll select ;
+  readable {: text u :}  u begin dup while 1- dup text + c@ trailing? 0= until then {: last :}
+  text u last /string {: start size :}
+  start size xc@+? nip nip invalid-char =  start size s\" \uFFFD" string-prefix? 0= and  text last u 3 roll select ;
 \G Gives the columns that an xchar takes on a terminal, or -1 for one that does not print.
 : xc-width ( xchar -- n ) dup $20 $7F within if drop 1 else (xc-width) then ;

@@ -1,7 +1,7 @@
 //! Puts a machine together, in the address space that the process has left.
 
 use crate::interpreter::Vm;
-use crate::ir::{Intrinsic, Kind};
+use crate::ir::{Intrinsic, Kind, Op};
 use crate::task::{Config, catch_entry};
 use crate::{Error, Mode, words};
 use forthlift_runtime::platform::Pages;
@@ -41,11 +41,16 @@ pub(crate) fn start(config: &Config) -> std::result::Result<Box<Vm>, StartFailur
     let words = vm.words.len();
     vm.history.seal(words);
     if config.gforth {
-        vm.enter(|vm| {
-            vm.include(b"<library>/dialect/gforth.fs", true).map_err(|throw| Error::from_vm(vm, throw))
-        })?;
+        vm.enter(|vm| answer_as_gforth(vm).map_err(|throw| Error::from_vm(vm, throw)))?;
     }
     Ok(vm)
+}
+
+fn answer_as_gforth(vm: &mut Vm) -> Result {
+    // A program may test a translation as it would a flag.
+    vm.known.none = 0;
+    vm.set_kind(vm.system_word("translate-none")?, Kind::Op(Op::Literal(0)))?;
+    vm.include(b"<library>/dialect/gforth.fs", true)
 }
 
 /// An empty machine with the chosen sizes, and the largest defaults that fit beside them.

@@ -231,7 +231,9 @@ impl Vm {
         if item.stride.is_some() {
             return Err(self.fail(Throw::CONTROL_MISMATCH, format!("{} ends with loop", item.word)));
         }
-        self.emit_all([Op::FromReturn(1), Op::PeekReturn(0), Op::Call(step), Op::ToReturn(1)])?;
+        ["r>", "r@"].into_iter().try_for_each(|name| self.emit_call(name))?;
+        self.emit(Op::Call(step))?;
+        self.emit_call(">r")?;
         self.branch_back(item, Op::BranchIfZero)?;
         self.resolve_leaves()?;
         self.emit(Op::DropReturn(2))

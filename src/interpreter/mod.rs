@@ -101,7 +101,7 @@ impl Vm {
         self.push(token)?;
         self.execute_cell(self.known.rec_forth)?;
         match self.pop()? {
-            translation if translation == self.known.none => {
+            translation if self.known.declines(translation) => {
                 // A recognizer may have freed the line.
                 self.translate_declined(Text::at(token.address, token.len() as Cell)?, slot)
             }

@@ -44,9 +44,20 @@ pub struct Known {
     pub env: Cell,
 }
 
+impl Known {
+    /// A recognizer written for Gforth may decline with 0, which is its `translate-none`.
+    #[inline]
+    pub fn declines(&self, translation: Cell) -> bool {
+        translation == self.none || translation == 0
+    }
+}
+
 impl Vm {
     #[inline]
     pub fn run_slot(&mut self, translation: Cell, slot: Slot) -> Result {
+        if translation == 0 {
+            return Err(Throw::UNDEFINED_WORD);
+        }
         self.execute_cell(fetch(translation.wrapping_add(slot as Cell * CELL as Cell))?)
     }
 
@@ -68,7 +79,7 @@ impl Vm {
             let before = stacks.map(|stack| stack.pointer());
             self.push(token)?;
             self.execute_cell(recognizer)?;
-            if self.registers.data.peek(0)? != self.known.none {
+            if !self.known.declines(self.registers.data.peek(0)?) {
                 if let Some(observer) = self.input.observer.recognizer {
                     observer(self, recognizer);
                 }

@@ -15,7 +15,7 @@ const TAB_STOP: Cell = 8;
 /// The length of the sequence that starts with `lead`, or 1 for a stray byte.
 pub(super) fn sequence_length(lead: u8) -> usize {
     match lead.leading_ones() {
-        length @ 2..=4 => length as usize,
+        length @ 2.. => length.min(4) as usize,
         _ => 1,
     }
 }
@@ -38,7 +38,7 @@ pub(super) fn decode(text: &[u8]) -> (Option<Cell>, usize) {
     let [lead, rest @ ..] = text else { return (None, 0) };
     let length = sequence_length(*lead);
     let trailing = rest.iter().take(length - 1).take_while(|&&byte| is_trailing(byte));
-    let first = if length == 1 { *lead } else { lead & (0x7f >> length) };
+    let first = if length == 1 { *lead } else { lead & (0xff >> length) };
     let (value, found) = trailing.fold((first.into(), 1), |(sum, found): (Cell, _), byte| {
         (sum << 6 | Cell::from(byte & 0x3f), found + 1)
     });

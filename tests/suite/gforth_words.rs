@@ -32,6 +32,8 @@ fn only_under_the_option_does_it_answer_as_gforth() {
     let code = r#"s" gforth" environment? dup . [if] type [then]"#;
     assert_eq!(Folder::new().run(&["-e", code]).ok(), "0 ");
     assert_eq!(Folder::new().run(&["--gforth", "-e", code]).ok(), "-1 0.7.9_20260819");
+    let code = r#"translate-none . s" x" rec-forth . s" 5" rec-forth translate-cell = . ."#;
+    assert_eq!(Folder::new().run(&["--gforth", "-e", code]).ok(), "0 0 -1 5 ");
     let code = ": five [ 5 ] aliteral ; five . version-string type";
     assert_eq!(Folder::new().run(&["--gforth", "-e", code]).ok(), "5 0.7.9_20260819");
 }

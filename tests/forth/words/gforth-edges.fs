@@ -18,7 +18,9 @@ T{ "abc" -1 safe/string nip  "nan" 353 scan nip  "aab" 353 skip nip  "c:" absolu
 T{ "\xE9 la" x-size  "\xE2\x82x" x-size  "\xE2\x82\xAC" 1- x-size  "\xE9 la" +x/string nip -> 1 2 2 3 }T
 T{ "\xE9 " drop dup xchar+ swap -  "\xF0\x9F\x98x" drop dup xc@+ -rot swap -  "\xF7\xBF\xBF\xBF" drop xc@ -> 1 $FFFD 3 $FFFD }T
 \ Gforth takes the character before a stray byte with it.
-T{ "a\xB0" x\string- nip  "é\xB0" -trailing-garbage nip  "é\xB0" + dup xchar- -  "" x\string- nip -> 1 2 1 0 }T
+T{ "a\xB0" x\string- nip  "é\xB0" + dup xchar- -  "" x\string- nip -> 1 1 0 }T
+T{ "\xFF\x81\x82\x83\x84" 2dup x-size -rot drop xc@  "\xF8\x88\x80\x80" x-width  "\xFCber" x-size -> 4 $FFFD 1 1 }T
+T{ "\x80\x80" -trailing-garbage nip  "a\xF7\xA8\xA9\xAA" -trailing-garbage nip  "a\uFFFD" -trailing-garbage nip -> 0 1 4 }T
 T{ "a€" -trailing-garbage nip  "a\xE9" -trailing-garbage nip  "a" -trailing-garbage nip  "" -trailing-garbage nip -> 4 1 1 0 }T
 T{ 0 xc-width 10 xc-width $301 xc-width $110000 xc-width  "a\tb\n" x-width  "\xE9\xE2\x82" x-width -> 0 -1 0 -1  9 2 }T
 T{ "ü.txt" "?.txt" filename-match  "ö" "[üö]" filename-match  "\xE9" "?" filename-match -> true true true }T
@@ -64,6 +66,9 @@ T{ '>five @  five@  7 0 ' five translate-to interpreting five -> 5 5 7 }T
 T{ 2.5e+4ei f>s f2* f>s  z f2* f>s f>s  "1+2i" thrown -> 4 5  -5 1000  -13 }T
 : rec-own 2dup "1e+1ei" str= -rot "'>five" str= or if 99 translate-cell else translate-none then ;
 T{ ' rec-own +recognizer  1e+1ei '>five  -recognizer -> 99 99 }T
+
+: rec-zero 2drop 0 ;   ' rec-number ' rec-zero 2 rec-sequence: rec-both
+T{ "5" rec-both  ' rec-zero +recognizer  "nonsense" thrown  -recognizer  0 ' interpreting catch nip -> 5 translate-cell -13 -13 }T
 
 \ What goes through type, and what through emit.
 variable seen   @>type constant plain-type   action-of emit constant plain-emit   action-of cr constant plain-cr
