@@ -1,21 +1,42 @@
 //! Runs the C compiler on a `c-library`.
 
-use super::Failure;
-use super::cache::{Cache, Entry};
+use super::inputs::{Freshness, Input, Survey};
 use super::wrappers::PRELUDE;
+use super::{Failure, cache, cache_1};
 use forthlift_runtime::Throw;
 use forthlift_runtime::platform::{os_bytes, os_str};
 use sha2::{Digest, Sha256};
 use std::ffi::OsString;
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+use std::time::SystemTime;
 
 /// How many lines of the compiler's message a report has.
 const MAX_LINES: usize = 30;
 /// Newer compilers make errors of these, and bindings rely on each.
 const TOLERATED: [&str; 4] =
     ["implicit-function-declaration", "int-conversion", "incompatible-pointer-types", "implicit-int"];
+
+/// The name of a library's function that frees the calling thread's copies of strings.
+pub const FREE_COPIES: &str = "forthlift_free_copies";
+/// It follows the prelude, which is part of a recipe's key and so never changes. Each request fails, and frees a copy.
+const FREEING: &str = "FORTHLIFT_EXPORT void forthlift_free_copies(void) {
+  volatile size_t huge = -1;
+  for (int turn = 0; turn < 16; turn++) forthlift_room(huge, huge);
+}
+";
+
+struct Compiled {
+    image: Vec<u8>,
+    /// Or why they are not known.
+    inputs: Result<Vec<Input>, String>,
+}
+
+enum Setback {
+    NoCompiler(Failure),
+    Other(Failure),
+}
 
 #[derive(Clone)]
 enum Piece {
@@ -77,26 +98,41 @@ impl Recipe {
             hash.update(part.len().to_le_bytes());
             hash.update(part);
         }
-        hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+        cache::hex(&hash.finalize())
     }
 
-    /// The compiled library, from the cache if that has it. A cache that cannot be used is only
-    /// cause for a warning.
+    fn flags(&self) -> Vec<OsString> {
+        [&self.compiler_flags[..], &self.linker_flags].concat()
+    }
+
+    /// The compiled library, from the cache if the compiler would make the same. If that is in doubt, the cache's serves
+    /// only where no other can be made. A cache that cannot be used is only cause for a warning.
     pub fn image(&self, warnings: &mut Vec<String>) -> Result<Vec<u8>, Failure> {
-        let (key, cache) = (self.key(), Cache::open());
-        if let Some(image) = cache.as_ref().ok().and_then(|cache| cache.read(&key)) {
-            return Ok(image);
+        let key = self.key();
+        let found = cache::read(&key).or_else(|| cache_1::read(&key, &self.flags()));
+        let spare = match found.filter(|found| found.freshness != Freshness::Stale) {
+            Some(found) if found.freshness == Freshness::Current => return Ok(found.image),
+            doubtful => doubtful,
+        };
+        match (self.compile(), spare) {
+            (Ok(Compiled { image, inputs }), _) => {
+                if let Err(reason) = inputs.and_then(|inputs| cache::write(&key, &inputs, &image)) {
+                    warnings.push(format!("{} is not cached: {reason}", self.title()));
+                }
+                Ok(image)
+            }
+            (Err(Setback::Other(Failure(_, why))), Some(spare)) if spare.freshness == Freshness::Doubtful => {
+                warnings.push(format!("{why}\nso an earlier build of it is used"));
+                Ok(spare.image)
+            }
+            (Err(_), Some(spare)) => Ok(spare.image),
+            (Err(Setback::NoCompiler(failure) | Setback::Other(failure)), None) => Err(failure),
         }
-        let entry = self.compile()?;
-        if let Err(reason) = cache.and_then(|cache| cache.write(&key, &entry)) {
-            warnings.push(format!("{} is not cached: {reason}", self.title()));
-        }
-        Ok(entry.image)
     }
 
     /// The source, less the wrappers that the compiler has placed in `undeclared`.
     fn source(&self, undeclared: &[String]) -> Vec<u8> {
-        let (mut source, mut next) = (Vec::from(PRELUDE), None);
+        let (mut source, mut next) = ([PRELUDE, FREEING].concat().into_bytes(), None);
         for (piece, file, line) in &self.pieces {
             // A directive would break a line that is continued.
             if next != Some((file, *line)) && !source.ends_with(b"\\\n") {
@@ -113,75 +149,80 @@ impl Recipe {
         source
     }
 
-    fn compile(&self) -> Result<Entry, Failure> {
+    fn compile(&self) -> Result<Compiled, Setback> {
         let failed = |error: std::io::Error| {
             let detail = format!("cannot build {} in {}", self.title(), std::env::temp_dir().display());
-            Failure(error.into(), detail)
+            Setback::Other(Failure(error.into(), detail))
         };
-        let folder = tempfile::tempdir().map_err(failed)?;
-        let [source, output, headers] =
-            [if self.is_cpp { "library.cpp" } else { "library.c" }, "library.so", "headers"]
-                .map(|name| folder.path().join(name));
+        let (folder, started) = (tempfile::tempdir().map_err(failed)?, SystemTime::now());
+        let [source, output] = [if self.is_cpp { "library.cpp" } else { "library.c" }, "library.so"]
+            .map(|name| folder.path().join(name));
+        // The library's own functions win over those of the process, and its table of calls stays writable.
+        let linking =
+            ["-o".as_ref(), output.as_os_str(), "-Wl,--trace,-Bsymbolic,-z,norelro,--no-as-needed".as_ref()];
         let mut undeclared = Vec::new();
-        loop {
+        let linked = loop {
             std::fs::write(&source, self.source(&undeclared)).map_err(failed)?;
-            let Some(message) = self.run([&source, &output, &headers])? else { break };
+            let Output { status, stdout, stderr } = self.run(&source, &linking)?;
+            if status.success() {
+                break stdout;
+            }
+            let message =
+                format!("{}{} ended with {status}", String::from_utf8_lossy(&stderr), self.compiler()[0]);
             // A name that this version's headers lack costs only the word that uses it.
             let known = undeclared.len();
             let places: Vec<_> = message.lines().filter_map(undeclared_at).collect();
             undeclared
                 .extend(places.into_iter().filter(|place| !undeclared.contains(place)).collect::<Vec<_>>());
             if undeclared.len() == known {
-                return Err(self.rejection(&message));
+                return Err(Setback::Other(self.rejection(&message)));
             }
-        }
-        let headers = std::fs::read(headers).unwrap_or_default();
-        let own = source.canonicalize().map_err(failed)?;
-        let headers = listed_files(&headers).filter(|path| *path != own).collect();
-        Ok(Entry { image: std::fs::read(output).map_err(failed)?, headers })
+        };
+        // A run that compiles keeps the list of headers of only its last source.
+        let Output { stdout: rules, stderr: remarks, .. } =
+            self.run(&source, &["-M".as_ref(), "-v".as_ref()])?;
+        let survey = Survey {
+            rules: &rules,
+            remarks: &remarks,
+            linked: &linked,
+            flags: &self.flags(),
+            source: &source,
+        };
+        Ok(Compiled { image: std::fs::read(&output).map_err(failed)?, inputs: survey.inputs(started) })
     }
 
-    /// Gives the compiler's message if it fails.
-    fn run(&self, [source, output, headers]: [&Path; 3]) -> Result<Option<String>, Failure> {
-        let (variable, usual, package) =
-            if self.is_cpp { ("CXX", "c++", "g++") } else { ("CC", "cc", "gcc") };
-        let chosen = std::env::var(variable).ok().and_then(|line| shlex::split(&line)).unwrap_or_default();
-        let program = chosen.first().map_or(usual, String::as_str);
-        let mut command = Command::new(program);
-        command.args(chosen.iter().skip(1)).args(["-shared", "-fPIC", "-O2", "-w", "-fno-strict-aliasing"]);
+    /// The variable that names the compiler, its usual name, and its package.
+    fn compiler_names(&self) -> [&'static str; 3] {
+        if self.is_cpp { ["CXX", "c++", "g++"] } else { ["CC", "cc", "gcc"] }
+    }
+
+    /// The compiler's program, and any arguments that come with it.
+    fn compiler(&self) -> Vec<String> {
+        let [variable, usual, _] = self.compiler_names();
+        let chosen = std::env::var(variable).ok().and_then(|line| shlex::split(&line));
+        chosen.filter(|words| !words.is_empty()).unwrap_or_else(|| vec![usual.into()])
+    }
+
+    fn run(&self, source: &Path, options: &[&std::ffi::OsStr]) -> Result<Output, Setback> {
+        let (words, [variable, _, package]) = (self.compiler(), self.compiler_names());
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]).args(["-shared", "-fPIC", "-O2", "-w", "-fno-strict-aliasing"]);
         if self.is_cpp {
             command.arg("-fpermissive");
         } else {
             command.args(TOLERATED.map(|warning| format!("-Wno-{warning}")));
         }
-        command
-            .args(&self.compiler_flags)
-            .args(["-MMD", "-MF"])
-            .args([headers, source])
-            .arg("-o")
-            .arg(output);
-        // The library's own functions win over those of the process, and its table of calls stays writable.
-        command.arg("-Wl,-Bsymbolic,-z,norelro,--no-as-needed").args(&self.linker_flags);
-        match command.env("LC_ALL", "C").stdin(Stdio::null()).output() {
-            Ok(output) if output.status.success() => Ok(None),
-            Ok(output) => Ok(Some(format!(
-                "{}{program} ended with {}",
-                String::from_utf8_lossy(&output.stderr),
-                output.status
-            ))),
-            Err(error) => {
-                let why = if error.kind() == ErrorKind::NotFound {
-                    "was not found".into()
-                } else {
-                    format!("cannot be run: {error}")
-                };
-                let advice = format!("install one, such as Debian's {package}, or name one in {variable}");
-                Err(Failure(
-                    Throw::UNSUPPORTED,
-                    format!("{} needs a compiler, and {program} {why}; {advice}", self.title()),
-                ))
-            }
-        }
+        command.args(&self.compiler_flags).arg(source).args(options).args(&self.linker_flags);
+        command.env("LC_ALL", "C").stdin(Stdio::null()).output().map_err(|error| {
+            let advice = format!("; install one, such as Debian's {package}, or name one in {variable}");
+            let why = match error.kind() {
+                ErrorKind::NotFound => format!("was not found{advice}"),
+                ErrorKind::PermissionDenied => format!("cannot be run: {error}{advice}"),
+                _ => format!("cannot be run: {error}"),
+            };
+            let detail = format!("{} needs a compiler, and {} {why}", self.title(), words[0]);
+            Setback::NoCompiler(Failure(Throw::UNSUPPORTED, detail))
+        })
     }
 
     fn rejection(&self, message: &str) -> Failure {
@@ -218,19 +259,6 @@ fn undeclared_at(line: &str) -> Option<String> {
     let (place, complaint) = line.split_once(": error: ")?;
     (complaint.contains("undeclared") || complaint.contains("not declared"))
         .then_some(place.rsplit_once(':')?.0.into())
-}
-
-/// The files that a rule for `make` depends on.
-fn listed_files(rule: &[u8]) -> impl Iterator<Item = PathBuf> {
-    let words = shlex::bytes::split(rule).unwrap_or_default();
-    let unescape = |word: Vec<u8>| {
-        String::from_utf8(word).map_or_else(|other| other.into_bytes(), |text| text.replace("$$", "$").into())
-    };
-    words
-        .into_iter()
-        .skip(1)
-        .map(unescape)
-        .filter_map(|word: Vec<u8>| std::fs::canonicalize(os_str(&word)).ok())
 }
 
 fn quotable(file: &str) -> String {

@@ -2,12 +2,14 @@
 //! a `c-library` into a loaded library.
 
 mod cache;
+mod cache_1;
 mod compiler;
 mod image;
+mod inputs;
 mod prototype;
 mod wrappers;
 
-pub use compiler::Recipe;
+pub use compiler::{FREE_COPIES, Recipe};
 pub use image::load;
 pub use prototype::{Declaration, Declared, Member, Typedefs, quoted_len};
 pub use wrappers::{Access, Binding, Form, Parameter};

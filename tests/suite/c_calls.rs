@@ -133,7 +133,7 @@ fn libraries_have_all_of_the_types() {
 fn the_cache_is_private_shared_and_mended() {
     let folder = Folder::new().with("a.fs", LIBRARY);
     assert_eq!(folder.shell("for i in 1 2 3 4; do $0 a.fs & done; wait").ok(), "42 ".repeat(4));
-    let cache = folder.path(".cache/forthlift/c-1");
+    let cache = folder.path(".cache/forthlift/c-2");
     let entries: Vec<_> = std::fs::read_dir(&cache).unwrap().map(|entry| entry.unwrap().path()).collect();
     let mode = |path| std::fs::metadata(path).unwrap().permissions().mode() & 0o777;
     assert_eq!((entries.len(), mode(&cache), mode(&entries[0])), (1, 0o700, 0o600));
