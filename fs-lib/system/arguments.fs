@@ -8,8 +8,6 @@
 : next-arg ( -- c-addr u ) 1 arg shift-args ;
 \G Runs the rest of the line as a shell command.
 : sh ( "command" -- ) #lf parse system ;
-\G Holds the address and the length of what sh-get gave last.
-2variable sh$ ( -- addr )
 \G Runs a shell command, and gives its output, which lasts until the next time.
 : sh-get ( c-addr1 u1 -- c-addr2 u2 )
   r/o open-pipe throw  dup slurp-fid  sh$ free-mem-var sh$ 2!  close-pipe throw drop  sh$ 2@ ;

@@ -16,8 +16,8 @@ base @ decimal  get-current >order  system-wordlist >order
 : udefer ( "name" -- ) (udefer) ;
 \G Gives the offset of a user variable in each task's user area.
 : user' ( "name" -- offset ) ' (user-offset) state @ if postpone literal then ; immediate
-\G Turns an address in this task's user area into the same one in another task's.
-: 's ( addr1 task -- addr2 ) + up@ - ;
+\G Turns an address in this task's user area into the same one in another task's. It throws -12 if that is gone.
+: 's ( addr1 task -- addr2 ) dup @ over <> -12 and throw  + up@ - ;
 
 \G Gives the sizes of the main task's stacks, in bytes.
 : stacksize4 ( -- u-data u-return u-float u-locals ) (stack-sizes) ;

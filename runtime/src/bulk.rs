@@ -4,8 +4,21 @@
 //! address into a throw; that is the safety condition of every function here.
 #![allow(clippy::missing_safety_doc)]
 
-use crate::{Cell, platform::PAGE};
+use crate::Cell;
+use crate::platform::{PAGE, safepoint};
 use std::ptr;
+
+/// A loop over shorter runs spends enough time in its own code for a signal to find it there.
+const LONG: usize = 256;
+
+/// Throws a pending interrupt before work on a long run.
+#[inline(always)]
+unsafe fn poll_before(len: Cell) {
+    if len as usize > LONG {
+        // SAFETY: see the module.
+        unsafe { safepoint() };
+    }
+}
 
 /// Faults now if a long run ends outside memory, before a wild length can overwrite anything.
 #[inline(always)]
@@ -21,6 +34,7 @@ unsafe fn check_end(start: Cell, len: Cell) {
 pub unsafe fn copy(from: Cell, to: Cell, len: Cell) {
     // SAFETY: see the module.
     unsafe {
+        poll_before(len);
         check_end(from, len);
         check_end(to, len);
         libc::memmove(to as *mut _, from as *const _, len as usize);
@@ -37,6 +51,7 @@ pub unsafe fn copy_bytewise(from: Cell, to: Cell, len: Cell, upwards: bool) {
         if lead as u64 >= len as u64 {
             return copy(from, to, len);
         }
+        poll_before(len);
         check_end(to, len);
         for step in 0..len {
             let i = if upwards { step } else { len - 1 - step };
@@ -52,6 +67,7 @@ pub unsafe fn copy_bytewise(from: Cell, to: Cell, len: Cell, upwards: bool) {
 pub unsafe fn fill(to: Cell, len: Cell, byte: Cell) {
     // SAFETY: see the module.
     unsafe {
+        poll_before(len);
         check_end(to, len);
         if len != 0 {
             libc::memset(to as *mut _, byte as i32, len as usize);
@@ -65,6 +81,8 @@ pub unsafe fn compare(a: Cell, a_len: Cell, b: Cell, b_len: Cell) -> Cell {
     let (a_len, b_len) = (a_len as usize, b_len as usize);
     let shared = a_len.min(b_len);
     // SAFETY: see the module.
+    unsafe { poll_before(shared as Cell) };
+    // SAFETY: see the module.
     let order = if shared == 0 { 0 } else { unsafe { libc::memcmp(a as *const _, b as *const _, shared) } };
     order.cmp(&0).then(a_len.cmp(&b_len)) as Cell
 }
@@ -77,6 +95,8 @@ pub unsafe fn search(text: Cell, len: Cell, needle: Cell, needle_len: Cell) -> C
     if (len as usize) < needle_len as usize {
         return -1;
     }
+    // SAFETY: see the module.
+    unsafe { poll_before(len) };
     // SAFETY: see the module.
     let found =
         unsafe { libc::memmem(text as *const _, len as usize, needle as *const _, needle_len as usize) };

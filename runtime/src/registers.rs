@@ -13,6 +13,9 @@ use std::{io, ptr};
 /// Rust code is not entered with less processor stack than this.
 const RUST_HEADROOM: usize = 1 << 20;
 
+/// The part of a task's block that its registers take.
+const HEAD: usize = size_of::<Registers>().next_multiple_of(PAGE);
+
 #[repr(C)]
 pub struct Registers {
     pub data: Stack,
@@ -66,9 +69,18 @@ pub struct Registers {
 
 impl Registers {
     pub const RESULTS: usize = 5;
-    /// The registers of a task other than the main one start a block of this size and alignment, in
-    /// which its call stack lies too. So native code finds them from the stack pointer.
-    pub const TASK_BLOCK: usize = 1 << 28;
+
+    /// The registers of a task other than the main one start a block of this size and alignment, in which its call
+    /// stack lies too. So native code finds them from the stack pointer. The block has room for a call stack as large as
+    /// the main task's.
+    pub fn task_block(main_call_stack: usize) -> usize {
+        (main_call_stack + HEAD + 2 * GUARD).next_power_of_two().max(1 << 28)
+    }
+
+    /// Whether the processor's stack is the task's, and not one that C has made.
+    pub fn is_on_own_stack(&self) -> bool {
+        self.call_stack.contains(&platform::stack_pointer())
+    }
 
     /// Throws if Ctrl-C has been pressed since the last call, or if the process is to end.
     #[inline]
@@ -138,6 +150,8 @@ pub struct Storage {
     registers: Pages,
     _regions: Vec<Pages>,
     lock: Option<Arc<Lock>>,
+    /// The size of the main task's call stack.
+    main_call_stack: usize,
 }
 
 impl Storage {
@@ -168,13 +182,14 @@ impl Storage {
 
     /// For another task of this machine, which has been shared.
     pub fn sibling(&self, sizes: &Sizes, user_shift: Cell) -> io::Result<Storage> {
-        const HEAD: usize = size_of::<Registers>().next_multiple_of(PAGE);
-        let bytes = Storage::call_stack(sizes).saturating_add(HEAD + GUARD).min(Registers::TASK_BLOCK);
-        let block = Pages::aligned(bytes, Registers::TASK_BLOCK)?;
+        let alignment = Registers::task_block(self.main_call_stack);
+        let bytes = Storage::call_stack(sizes).saturating_add(HEAD + GUARD).min(alignment);
+        let block = Pages::aligned(bytes, alignment)?;
         // SAFETY: the reference does not outlive this call.
         let own = unsafe { self.registers() };
         let ranges = [block.guard_at(HEAD)?, own.threaded_code.clone(), own.native_code.clone()];
         let mut storage = Storage::fill(block, Vec::new(), ranges, sizes, user_shift)?;
+        storage.main_call_stack = self.main_call_stack;
         storage.use_lock(self.lock.clone().ok_or(io::ErrorKind::Unsupported)?).epoch.set(own.epoch.get());
         Ok(storage)
     }
@@ -225,9 +240,10 @@ impl Storage {
             threaded_code,
             native_code,
         };
+        let main_call_stack = value.call_stack.len();
         // SAFETY: the pages are fresh, aligned and large enough.
         unsafe { (registers.range().start as *mut Registers).write(value) };
-        Ok(Storage { registers, _regions: regions, lock: None })
+        Ok(Storage { registers, _regions: regions, lock: None, main_call_stack })
     }
 
     /// # Safety

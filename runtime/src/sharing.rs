@@ -11,29 +11,42 @@ use crate::foreign::keeping_errno;
 use crate::{Registers, platform};
 use parking_lot::{RawMutex, lock_api::RawMutex as _};
 use std::cell::Cell as Local;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU16, AtomicU32};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+/// The child of a `fork` takes a new mutex, as the old one may be promised to a thread that it lacks.
+struct Mutexes(RawMutex, OnceLock<Box<Mutexes>>);
+
+impl Mutexes {
+    const fn new() -> Mutexes {
+        Mutexes(RawMutex::INIT, OnceLock::new())
+    }
+
+    #[inline]
+    fn newest(&self) -> &Mutexes {
+        std::iter::successors(Some(self), |older| older.1.get().map(|newer| &**newer)).last().unwrap_or(self)
+    }
+}
+
 pub(crate) struct Lock {
-    mutex: RawMutex,
+    mutexes: Mutexes,
     /// The mutex is in use, as there has been a second thread.
     is_real: AtomicBool,
 }
 
 impl Lock {
     pub(crate) fn new() -> Arc<Lock> {
-        Arc::new(Lock { mutex: RawMutex::INIT, is_real: AtomicBool::new(false) })
+        Arc::new(Lock { mutexes: Mutexes::new(), is_real: AtomicBool::new(false) })
     }
 
     /// Takes the mutex, or gives it up.
     #[inline(never)]
     fn set(&self, held: bool) {
+        let mutex = &self.mutexes.newest().0;
         // SAFETY: only the task that holds it gives it up.
-        keeping_errno(|| {
-            if held { _ = self.mutex.lock() } else { unsafe { self.mutex.unlock(Default::default()) } }
-        })
+        keeping_errno(|| if held { _ = mutex.lock() } else { unsafe { mutex.unlock(Default::default()) } })
     }
 }
 
@@ -102,6 +115,20 @@ impl Registers {
         lock.into_iter().for_each(|lock| lock.set(true));
     }
 
+    /// Whether a task has ever had a thread besides the main one's.
+    #[inline(always)]
+    pub fn has_threads(&self) -> bool {
+        self.sharing.lock.get().is_some_and(|lock| lock.is_real.load(Relaxed))
+    }
+
+    /// In the child of a `fork`, gives the machine a lock that is free.
+    pub(crate) fn renew_lock(&self) {
+        let Some(lock) = self.sharing.lock.get() else { return };
+        lock.mutexes.newest().1.get_or_init(|| Box::new(Mutexes::new()));
+        self.sharing.holding.set(false);
+        self.sharing.thread.store(platform::thread_id(), SeqCst);
+    }
+
     /// The main task, if this one is a guest on its thread.
     #[inline(always)]
     pub fn host(&self) -> Option<&'static Registers> {
@@ -168,7 +195,7 @@ impl Registers {
     pub(crate) fn seize(&self) {
         let Some(lock) = self.sharing.lock.get().filter(|_| !self.is_holding()) else { return };
         for _ in 0..10_000 {
-            if lock.mutex.try_lock().is_some() {
+            if lock.mutexes.newest().0.try_lock().is_some() {
                 return self.sharing.holding.set(true);
             }
             std::thread::sleep(Duration::from_micros(50));
@@ -178,6 +205,7 @@ impl Registers {
     /// The calling thread starts to run this task, and takes the lock.
     pub fn attach(&self) {
         if self.is_shared() {
+            platform::accept_prods();
             self.sharing.thread.store(platform::thread_id(), SeqCst);
             self.hold();
         }
@@ -201,13 +229,13 @@ impl Registers {
         let timeout = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         let (bell, rung) = (&self.sharing.bell, self.sharing.bell.load(SeqCst));
         // SAFETY: passed on to the caller.
-        unsafe { self.unlocked(|| platform::sleep_on(bell.as_ptr() as usize, rung, timeout)) };
+        unsafe { self.unlocked(|| platform::sleep_on(bell, rung, timeout)) };
     }
 
     /// Wakes the task if it dozes. The caller holds the lock.
     pub fn ring(&self) {
         self.sharing.bell.fetch_add(1, SeqCst);
-        platform::wake_one(self.sharing.bell.as_ptr() as usize);
+        platform::wake_one(&self.sharing.bell);
     }
 
     /// Asks the task to leave with a throw that nothing catches. The task may be at a point where it
@@ -230,7 +258,7 @@ impl Registers {
         self.sharing.stop.load(SeqCst).checked_sub(1).map(|status| status as u8)
     }
 
-    /// The main task has stopped, and may be used again.
+    /// The task has stopped, and may be used again.
     pub fn forget_stop(&self) {
         if self.sharing.stop.swap(0, SeqCst) != 0 {
             self.interrupted.store(false, SeqCst);

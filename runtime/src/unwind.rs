@@ -26,6 +26,8 @@ pub(crate) struct Handler {
     opaque: Local<bool>,
     /// It is a [`NativeHandler`]'s.
     native: bool,
+    /// It or one around it is.
+    within_native: bool,
     outer: *const Handler,
 }
 
@@ -64,6 +66,7 @@ impl NativeHandler {
             (&raw mut (*this).handler.stack_pointer).write(Local::new(this as usize));
             (&raw mut (*this).handler.opaque).write(Local::new(true));
             (&raw mut (*this).handler.native).write(true);
+            (&raw mut (*this).handler.within_native).write(true);
             (&raw mut (*this).handler.outer).write(registers.handler.get());
             (&raw mut (*this).crossing).write(registers.crossing.get());
             (&raw mut (*this).pointers).write([registers.returns.pointer(), registers.locals.pointer()]);
@@ -103,13 +106,11 @@ impl NativeHandler {
 }
 
 /// Whether an inlined `catch` or `try` is active.
+#[inline]
 pub(crate) fn has_native_handler(registers: &Registers) -> bool {
-    // SAFETY: a handler is linked only while its frame is live. Only these two fields are read.
-    unsafe {
-        let linked = |handler: *const Handler| Some(handler).filter(|handler| !handler.is_null());
-        std::iter::successors(linked(registers.handler.get()), |&handler| linked((*handler).outer))
-            .any(|handler| (*handler).native)
-    }
+    let handler = registers.handler.get();
+    // SAFETY: a handler is linked only while its frame is live, and this field has been written.
+    !handler.is_null() && unsafe { (*handler).within_native }
 }
 
 /// Calls `function(a, b)`, and catches any jump out of it.
@@ -128,6 +129,7 @@ pub unsafe fn protect(
         jump: Local::new(Jump::Resume(0)),
         opaque: Local::new(false),
         native: false,
+        within_native: has_native_handler(registers),
         outer: registers.handler.get(),
     };
     let crossing = registers.crossing.get();

@@ -69,8 +69,8 @@ pub fn for_each<T: Send>(
 
 /// The command that starts this very executable as the tool `name`, even if its file has been replaced.
 pub fn own_command(name: &str) -> Command {
-    let running = Path::new("/proc/self/exe");
-    let path = std::env::current_exe().ok().filter(|path| path.exists());
+    let running = forthlift_runtime::platform::own_executable();
+    let path = running.canonicalize().ok();
     let mut command = Command::new(path.as_deref().unwrap_or(running));
     command.arg(format!("--{name}"));
     command

@@ -67,6 +67,7 @@ pub fn build(vm: &mut Vm, build: &Build) -> std::result::Result<(), Failure> {
     let shown = build.output.display();
     let refuse = |what: &str| Err(Failure::Usage(format!("--build would replace {shown}, which is {what}")));
     // The program may change the working folder.
+    forthlift_runtime::platform::own_executable();
     let output =
         std::path::absolute(&build.output).map_err(|error| vm.fail(error.into(), "--build needs a name"))?;
     match std::fs::metadata(&output) {

@@ -33,7 +33,7 @@ fn stamp() -> [u64; 4] {
 }
 
 fn open_own() -> io::Result<File> {
-    File::open("/proc/self/exe").or_else(|_| File::open(platform::executed_path()))
+    File::open(platform::own_executable())
 }
 
 /// The program that this executable carries, if it is a built one.

@@ -7,17 +7,19 @@ use crate::interpreter::{Leaving, Vm};
 use crate::task::PATIENCE;
 use crate::words::Blocks;
 use forthlift_runtime::Throw;
+use forthlift_runtime::io::{STDERR, STDOUT};
 use forthlift_runtime::platform::{self, ending};
 
 /// Sees to it that the machine's files are flushed even if the process cannot reach [`finish`].
 /// The machine must never be dropped.
 pub fn prepare(vm: &mut Vm) {
-    unsafe fn rescue(vm: usize) {
+    unsafe fn rescue(vm: usize) -> bool {
         // SAFETY: the machine lives on, and the code that was using it does not.
         let vm = unsafe { &mut *(vm as *mut Vm) };
         save_to_disk(vm);
-        let _ = vm.files.flush_all();
+        let flushed = vm.files.flush_all();
         vm.files.hand_over(true);
+        matches!(flushed, Ok(()) | Err((STDOUT | STDERR, Throw::BROKEN_PIPE)))
     }
     vm.state::<Blocks>();
     // SAFETY: as above, and flushing needs no memory.
@@ -50,7 +52,7 @@ pub fn finish(vm: &mut Vm, outcome: Result<u8, Failure>, options: &Options) -> u
             None => FAILURE,
         },
     };
-    let complete = close_files(vm);
+    let complete = close_files(vm) && !vm.crew.has_lost_output;
     if options.statistics && !ending::is_requested() {
         vm.with_jit(|jit, program| jit.drain(program));
         let statistics = vm.jit.report();

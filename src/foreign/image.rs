@@ -7,7 +7,9 @@
 use elf::abi::{SHT_DYNSYM, SHT_RELA, STB_WEAK};
 use elf::{ElfBytes, endian::LittleEndian};
 use forthlift_runtime::foreign::{Library, trap_missing};
-use forthlift_runtime::{Cell, memory, platform::CALL_RELOCATION};
+use forthlift_runtime::platform::{CALL_RELOCATION, keep_in_memory};
+use forthlift_runtime::{Cell, memory};
+use std::io::Write;
 
 /// Where in a symbol's entry its binding and its type are.
 const INFO: u64 = 4;
@@ -34,9 +36,20 @@ fn weaken(image: &[u8]) -> Option<Weakened> {
     Some((weakened, calls))
 }
 
+/// The loader wants a path. Without `/proc`, a file in memory has none.
+fn open(image: &[u8]) -> Result<Library, String> {
+    if let Ok(path) = keep_in_memory(image) {
+        return Library::open_private(&path);
+    }
+    let store = || tempfile::NamedTempFile::new().and_then(|mut file| file.write_all(image).map(|()| file));
+    let file =
+        store().map_err(|error| format!("there is no /proc, nor room in the temporary folder: {error}"))?;
+    Library::open_private(file.path())
+}
+
 pub fn load(image: &[u8]) -> Result<Library, String> {
     let (weakened, calls) = weaken(image).ok_or("the compiler has not made a shared library")?;
-    let library = Library::from_bytes(&weakened)?;
+    let library = open(&weakened)?;
     let base = library.base().ok_or("the loader does not say where it is")?;
     for (name, offset) in calls {
         let slot = (base + offset) as Cell;

@@ -169,7 +169,8 @@ impl Builtin {
         guarded(part, |part| Builtin::run_on(part, cells, body))
     }
 
-    /// Runs a word that `takes` and `gives` so many cells, for native code.
+    /// Runs a word that `takes` and `gives` so many cells, for native code. A signal cannot throw out of Rust code, so
+    /// this throws for one that has come during an earlier call.
     #[inline(always)]
     pub fn run_directly(
         registers: &Registers,
@@ -179,7 +180,7 @@ impl Builtin {
         word: impl FnOnce(&mut Passed) -> Result,
     ) -> Returned {
         let mut passed = Passed { cells: [a, b, c, d, e, 0], len: takes.into() };
-        let outcome = registers.unlinked(|| word(&mut passed));
+        let outcome = registers.poll_interrupt().and_then(|()| registers.unlinked(|| word(&mut passed)));
         let last = usize::from(gives.saturating_sub(1));
         registers.results.iter().zip(&passed.cells[..last]).for_each(|(slot, &x)| slot.set(x));
         Returned { code: outcome.map_or_else(|throw| throw.0, |()| 0), last: passed.cells[last] }

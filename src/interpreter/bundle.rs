@@ -5,6 +5,8 @@
 
 use crate::record::{Reader, Writer};
 use forthlift_runtime::platform::{os_bytes, os_str};
+use hashbrown::HashMap;
+use indexmap::IndexMap;
 use std::path::{Path, PathBuf};
 
 /// A file, with the name by which a source in `folder` has asked for it.
@@ -22,8 +24,12 @@ pub struct Bundle {
     /// Whether `--build` is filling it.
     pub building: bool,
     found: Vec<Found>,
+    /// The index of the first of those with each name: from each folder, and from any.
+    by_name: HashMap<(Option<&'static Path>, &'static [u8]), usize>,
+    /// The identity of each path that has been found.
+    identities: HashMap<&'static Path, &'static Path>,
     /// By identity. The embedded library's files are not among them.
-    files: Vec<(&'static Path, &'static [u8])>,
+    files: IndexMap<&'static Path, &'static [u8]>,
     /// By the key of the recipe.
     libraries: Vec<(&'static [u8], &'static [u8])>,
 }
@@ -41,27 +47,31 @@ impl Bundle {
     /// What `name` has led to from `folder`. Code that runs only in the executable has no entries
     /// of its own, and gets what the name has led to from anywhere.
     pub fn find(&self, folder: &Path, name: &[u8]) -> Option<Found> {
-        let mut named = self.found.iter().filter(|found| found.name == name);
-        named
-            .clone()
-            .find(|found| found.folder == folder)
-            .or_else(|| named.next().filter(|_| !self.building))
-            .copied()
+        let by_name: &HashMap<(Option<&Path>, &[u8]), usize> = &self.by_name;
+        let from = |folder| by_name.get(&(folder, name));
+        from(Some(folder)).or_else(|| from(None).filter(|_| !self.building)).map(|&index| self.found[index])
     }
 
     /// The contents of the file that was found at `path`.
     pub fn contents(&self, path: &Path) -> Option<&'static [u8]> {
-        let identity = self.found.iter().find(|found| found.path == path)?.identity;
-        self.files.iter().find(|file| file.0 == identity).map(|file| file.1)
+        self.files.get(self.identities.get(path)?).copied()
+    }
+
+    fn add(&mut self, found: Found) {
+        for folder in [Some(found.folder), None] {
+            self.by_name.entry((folder, found.name)).or_insert(self.found.len());
+        }
+        self.identities.entry(found.path).or_insert(found.identity);
+        self.found.push(found);
     }
 
     pub fn note_file(&mut self, folder: &Path, name: &[u8], paths: [&PathBuf; 2], contents: Option<&[u8]>) {
         let [folder, found_at, identity] =
             [folder, paths[0], paths[1]].map(|kept| path(keep(os_bytes(kept))));
         if let Some(contents) = contents.filter(|_| !self.holds(identity)) {
-            self.files.push((identity, keep(contents)));
+            self.files.insert(identity, keep(contents));
         }
-        self.found.push(Found { folder, name: keep(name), path: found_at, identity });
+        self.add(Found { folder, name: keep(name), path: found_at, identity });
     }
 
     /// Whether the program is a built executable, or is being built into one.
@@ -70,7 +80,7 @@ impl Bundle {
     }
 
     pub fn holds(&self, identity: &Path) -> bool {
-        self.files.iter().any(|file| file.0 == identity)
+        self.files.contains_key(identity)
     }
 
     pub fn library(&self, key: &str) -> Option<&'static [u8]> {
@@ -95,12 +105,14 @@ impl Bundle {
     }
 
     pub fn read(reader: &mut Reader<'static>) -> Option<Bundle> {
-        let found = reader.list(|reader| {
+        let found: Vec<Found> = reader.list(|reader| {
             let (folder, name) = (path(reader.bytes()?), reader.bytes()?);
             Some(Found { folder, name, path: path(reader.bytes()?), identity: path(reader.bytes()?) })
         })?;
         let files = reader.list(|reader| Some((path(reader.bytes()?), reader.bytes()?)))?;
         let libraries = reader.list(|reader| reader.bytes().zip(reader.bytes()))?;
-        Some(Bundle { building: false, found, files, libraries })
+        let mut bundle = Bundle { files, libraries, ..Bundle::default() };
+        found.into_iter().for_each(|found| bundle.add(found));
+        Some(bundle)
     }
 }

@@ -9,6 +9,7 @@ use super::{Ending, Vm};
 use crate::ir::{Emitter, Kind, Op, Prim, Xt};
 use forthlift_runtime::memory::{fetch, store};
 use forthlift_runtime::{Cell, Result, Throw};
+use std::collections::BTreeMap;
 
 /// The offsets of a record's fields. A site has the same ones, and its records' size for the last.
 const FOLLOWING: Cell = 8;
@@ -20,6 +21,8 @@ const VALUES: Cell = 40;
 const NEXT_SITE: Cell = 40;
 const TASK: Cell = 48;
 const SITE_BYTES: Cell = 56;
+/// What a copy of a site has in place of that distance, while no task has it.
+const NO_TASK: Cell = 1;
 /// The owner of a record that is in use on the heap.
 const HEAP_OWNER: Cell = -2;
 
@@ -79,6 +82,8 @@ pub struct Closures {
     sites: Vec<(Xt, Vec<Cell>)>,
     /// The words of those records.
     words: Vec<(Xt, Cell)>,
+    /// The copies of sites that tasks have, by the distance of the task's user area, each with its quotation.
+    copies: BTreeMap<Cell, Vec<(Xt, Cell)>>,
 }
 
 impl Vm {
@@ -143,6 +148,7 @@ impl Vm {
 
     /// Takes `first` and later words from their records, and frees the sites that they are the code of.
     pub fn forget_closures(&mut self, first: Xt) {
+        self.closures.copies.values_mut().for_each(|copies| copies.retain(|copy| copy.0 < first));
         while let Some((_, record)) = self.closures.words.pop_if(|word| word.0 >= first) {
             let _ = store(record, 0);
         }
@@ -171,14 +177,30 @@ impl Vm {
         store(record + SITE, site).map(|()| record)
     }
 
-    /// A copy of the site, with no records, for this task's local closures.
-    pub fn new_site(&mut self, site: Cell) -> Result<Cell> {
-        let copy = self.block_for(site, SITE_BYTES)?;
-        [0, SITE, NEXT_SITE].into_iter().try_for_each(|at| store(copy + at, fetch(site + at)?))?;
-        [(TOP, copy), (OWNER, -1), (TASK, self.registers.user_shift)]
-            .into_iter()
-            .try_for_each(|(at, x)| store(copy + at, x))?;
-        store(site + NEXT_SITE, copy).map(|()| copy)
+    /// A copy of a site, for this task's local closures: one that an ended task has left, or else a new one after `last`.
+    pub fn new_site(&mut self, last: Cell) -> Result<Cell> {
+        let (code, sites) = (self.words.check(fetch(last)?)?, &self.closures.sites);
+        let index = sites.binary_search_by_key(&code, |site| site.0).map_err(|_| Throw::BAD_ADDRESS)?;
+        let next = |&copy: &Cell| fetch(copy + NEXT_SITE).ok().filter(|&next| next != 0);
+        let left = std::iter::successors(Some(sites[index].1[0]), next)
+            .find(|copy| fetch(copy + TASK) == Ok(NO_TASK));
+        let (copy, task) =
+            (left.map_or_else(|| self.block_for(last, SITE_BYTES), Ok)?, self.registers.user_shift);
+        [(TOP, copy), (OWNER, -1), (TASK, task)].into_iter().try_for_each(|(at, x)| store(copy + at, x))?;
+        if left.is_none() {
+            [0, SITE, NEXT_SITE].into_iter().try_for_each(|at| store(copy + at, fetch(last + at)?))?;
+            store(last + NEXT_SITE, copy)?;
+        }
+        self.closures.copies.entry(task).or_default().push((code, copy));
+        Ok(copy)
+    }
+
+    /// Leaves this task's copies of sites, with their records, to later tasks.
+    pub fn release_sites(&mut self) {
+        let task = self.registers.user_shift;
+        for (_, copy) in self.closures.copies.remove(&task).unwrap_or_default() {
+            let _ = store(copy + TASK, NO_TASK);
+        }
     }
 
     /// `heap-record`, as one step for all tasks.

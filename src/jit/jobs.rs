@@ -18,7 +18,15 @@ pub(super) enum Place {
 }
 
 impl Jit {
+    /// Gives up the jobs of a thread that is gone. Their words ask again.
+    fn notice_fork(&mut self) {
+        if self.worker.take_if(|worker| worker.has_lost_thread()).is_some() {
+            self.policy.cancel(|_, _| true);
+        }
+    }
+
     pub(super) fn submit(&mut self, program: &mut Program, key: Key, place: Place) {
+        self.notice_fork();
         let _recycling = Recycling::begin();
         let plan = self.plan(program, key, place);
         if self.worker.is_none() && plan.is_ok() {
@@ -59,6 +67,7 @@ impl Jit {
     }
 
     fn collect(&mut self, program: &Program, wait: bool) {
+        self.notice_fork();
         let batch: Vec<_> = self.worker.iter_mut().flat_map(|worker| worker.finished(wait)).collect();
         if !batch.is_empty() {
             self.accept(program, batch);

@@ -167,7 +167,7 @@ impl Lowering<'_> {
         }
         let (main, registers) = (self.addresses.call_stack.clone(), self.addresses.registers);
         let [start, len, mask, registers, zero] =
-            [main.start, main.len(), Registers::TASK_BLOCK.wrapping_neg(), registers, 0]
+            [main.start, main.len(), Registers::task_block(main.len()).wrapping_neg(), registers, 0]
                 .map(|x| self.int(I64, x as i64));
         let pointer = self.builder.ins().get_stack_pointer(I64);
         let depth = self.builder.ins().isub(pointer, start);

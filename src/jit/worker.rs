@@ -3,7 +3,7 @@
 use super::Place;
 use super::backend::{Artifact, Backend, Target};
 use crate::optimiser::{Adapter, Addresses, Plan};
-use forthlift_runtime::platform::{Distance, Recycling, without_interrupts};
+use forthlift_runtime::platform::{Distance, Recycling, forks, without_interrupts};
 use hashbrown::HashSet;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, JoinHandle};
@@ -58,6 +58,8 @@ struct Thread {
     results: Receiver<Finished>,
     handle: JoinHandle<Option<()>>,
     distance: Distance,
+    /// What [`forks`] was when it started.
+    forks: u32,
 }
 
 impl Thread {
@@ -65,7 +67,7 @@ impl Thread {
         let ((jobs, queue), (done, results)) = (channel(), channel());
         let builder = thread::Builder::new().name("forthlift-jit".into()).stack_size(16 << 20);
         let handle = without_interrupts(|| builder.spawn(move || compiler.serve(&queue, &done))).ok()?;
-        Some(Thread { jobs, results, handle, distance: Distance::default() })
+        Some(Thread { jobs, results, handle, distance: Distance::default(), forks: forks() })
     }
 }
 
@@ -82,6 +84,11 @@ impl Worker {
         let has_core = background && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
         let thread = has_core.then(|| Thread::start(Compiler::new(&target, addresses))).flatten();
         Worker { here: Box::new(Compiler::new(&target, addresses)), thread, target, pending: 0 }
+    }
+
+    /// Whether this is the child of C's `fork`, which has left the thread behind.
+    pub fn has_lost_thread(&self) -> bool {
+        self.thread.as_ref().is_some_and(|thread| thread.forks != forks())
     }
 
     /// Hands the job to the thread, or else does it now.
@@ -109,7 +116,9 @@ impl Worker {
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        if let Some(Thread { jobs, handle, .. }) = self.thread.take() {
+        if self.has_lost_thread() {
+            std::mem::forget(self.thread.take());
+        } else if let Some(Thread { jobs, handle, .. }) = self.thread.take() {
             drop(jobs);
             let _ = handle.join();
         }

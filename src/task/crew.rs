@@ -1,16 +1,16 @@
 //! The tasks of a machine: making them, starting them, and ending them.
 
+use super::areas::Areas;
 use super::guests::Guests;
 use super::variables::{PROGRAM_PART, Variables};
 use super::work::Work;
 use super::{Leaving, Own, Task};
-use forthlift_runtime::platform::Pages;
-use forthlift_runtime::{Cell, Registers, Result, Sizes, Throw, memory};
+use forthlift_runtime::{Cell, Registers, Result, Sizes, Throw, memory, platform};
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-/// How many passing tasks are remembered after their end, so that a late word to one finds no other.
+/// How many passing tasks keep their user variables after their end.
 const REMEMBERED: usize = 256;
 /// How often a task is asked to stop.
 const INSISTENCE: Duration = Duration::from_millis(1);
@@ -41,13 +41,15 @@ pub struct Member {
     /// The tasks that wait for its end.
     mourners: Vec<Cell>,
     sizes: Sizes,
-    _area: Option<Pages>,
 }
 
 pub struct Crew {
     /// By the addresses of their user areas.
     pub(super) members: BTreeMap<Cell, Member>,
     main: Cell,
+    areas: Areas,
+    /// What [`platform::forks`] was when it was last looked at.
+    forks: u32,
     ended: VecDeque<Cell>,
     /// The cooperative tasks that are ready to run; the first has the turn.
     pub(super) turns: VecDeque<(Cell, &'static Registers)>,
@@ -63,12 +65,16 @@ pub struct Crew {
     running: usize,
     /// The offset up to which the user areas are in use.
     pub user_bytes: Cell,
+    /// The code of the last write that has failed, in any task.
+    pub write_failure: Option<Throw>,
+    /// Such a failure has ended a task.
+    pub has_lost_output: bool,
 }
 
 impl Member {
-    fn new(role: Role, sizes: Sizes, area: Option<Pages>) -> Member {
+    fn new(role: Role, sizes: Sizes) -> Member {
         let (registers, events, mourners, cooperative, queued, listening) = Default::default();
-        Member { role, registers, events, cooperative, queued, listening, mourners, sizes, _area: area }
+        Member { role, registers, events, cooperative, queued, listening, mourners, sizes }
     }
 
     pub fn is_running(&self) -> bool {
@@ -78,10 +84,12 @@ impl Member {
 
 impl Crew {
     pub(super) fn new(main: Cell, registers: &'static Registers, sizes: Sizes) -> Crew {
-        let member = Member { registers: Some(registers), ..Member::new(Role::Main, sizes, None) };
+        let member = Member { registers: Some(registers), ..Member::new(Role::Main, sizes) };
         Crew {
             members: BTreeMap::from([(main, member)]),
             main,
+            areas: Areas::default(),
+            forks: platform::forks(),
             ended: VecDeque::new(),
             turns: VecDeque::new(),
             guests: Guests::new(registers),
@@ -91,6 +99,8 @@ impl Crew {
             work: Work::default(),
             running: 0,
             user_bytes: PROGRAM_PART.start,
+            write_failure: None,
+            has_lost_output: false,
         }
     }
 
@@ -117,6 +127,24 @@ impl Crew {
         self.running == 0 && self.work.is_done()
     }
 
+    /// Whether the id is that of a task which has ended so long ago that nothing is left of it.
+    pub(super) fn has_forgotten(&self, id: Cell) -> bool {
+        !self.members.contains_key(&id) && self.areas.knows(id)
+    }
+
+    /// Notes that a task is not running, and forgets the passing one that has ended first, if there are too many.
+    fn remember(&mut self, id: Cell) {
+        self.ended.extend(matches!(self.members[&id].role, Role::Passing | Role::Worker).then_some(id));
+        if self.ended.len() > REMEMBERED
+            && let Some((oldest, member)) =
+                self.ended.pop_front().and_then(|id| self.members.remove_entry(&id))
+        {
+            self.events -= member.events.len();
+            // SAFETY: it has ended.
+            unsafe { self.areas.give_back(oldest) };
+        }
+    }
+
     /// Reserves zeroed bytes in each user area, and gives their offset.
     pub fn allot(&mut self, bytes: Cell) -> Result<Cell> {
         let (offset, end) = (self.user_bytes, self.user_bytes.saturating_add(bytes));
@@ -134,13 +162,16 @@ impl Task {
     /// The task that a program's value stands for.
     pub fn member(&mut self, id: Cell) -> Result<&mut Member> {
         if !self.crew.members.contains_key(&id) {
-            return Err(self.fail(Throw::TYPE_MISMATCH, format!("{id} is not a task")));
+            let what =
+                if self.crew.has_forgotten(id) { "a task that has ended for good" } else { "not a task" };
+            return Err(self.fail(Throw::TYPE_MISMATCH, format!("{id} is {what}")));
         }
         self.crew.members.get_mut(&id).ok_or(Throw::INTERNAL)
     }
 
     /// Throws unless no other task can be running the code that `deed` would change.
     pub fn require_alone(&mut self, deed: &str) -> Result {
+        self.notice_fork();
         if self.crew.is_alone() {
             return Ok(());
         }
@@ -161,15 +192,48 @@ impl Task {
         self.registers.epoch.set(self.registers.epoch.get() + 1);
     }
 
+    /// The throw for a task that the system refuses.
+    pub fn no_room(&mut self, error: std::io::Error) -> Throw {
+        let limits = "ulimit -v, ulimit -u and vm.max_map_count set the limit";
+        let detail =
+            format!("no room for another task beside the {} that run; {limits}", self.crew.running + 1);
+        self.fail(error.into(), detail)
+    }
+
+    /// In the child of C's `fork`, counts the tasks of the threads that were left behind as ended.
+    #[inline]
+    pub(super) fn notice_fork(&mut self) {
+        if self.crew.forks != platform::forks() {
+            self.retire_other_threads();
+        }
+    }
+
+    #[cold]
+    fn retire_other_threads(&mut self) {
+        let (own, crew) = (self.registers, &mut *self.crew);
+        crew.forks = platform::forks();
+        let is_here = |task: &Registers| {
+            std::ptr::eq(task, own) || [task, own].iter().all(|task| crew.guests.shares_thread(task))
+        };
+        let gone = crew.members.iter().filter(|(_, member)| !member.registers.is_none_or(is_here));
+        gone.map(|(&id, _)| id).collect::<Vec<_>>().into_iter().for_each(|id| self.retire(id));
+        self.crew.work.drop_all();
+        self.count_crowd();
+    }
+
     /// Makes a task that is not running, with a copy of this one's user variables.
     pub fn add_member(&mut self, role: Role, sizes: Sizes) -> Result<Cell> {
-        let area = Pages::guarded(PROGRAM_PART.end as usize)?;
-        let (id, start) = (area.range().start as Cell, PROGRAM_PART.start);
+        let (id, start) = (self.crew.areas.take().map_err(|error| self.no_room(error))?, PROGRAM_PART.start);
         memory::copy(&memory::bytes(self.id() + start, self.crew.user_bytes - start)?, id + start)?;
         // SAFETY: the area is there.
-        let theirs = unsafe { Variables::at(id, self.variables.common) }.inherited();
-        theirs.iter().zip(self.variables.inherited()).for_each(|(theirs, own)| theirs.set(own.get()));
-        self.crew.members.insert(id, Member::new(role, sizes, Some(area)));
+        let theirs = unsafe { Variables::at(id, self.variables.common) };
+        theirs.id.set(id);
+        theirs
+            .inherited()
+            .iter()
+            .zip(self.variables.inherited())
+            .for_each(|(theirs, own)| theirs.set(own.get()));
+        self.crew.members.insert(id, Member::new(role, sizes));
         Ok(id)
     }
 
@@ -179,12 +243,16 @@ impl Task {
     /// The machine has been shared, and the main task outlives the run of this one. The new task becomes a guard only
     /// once it has the lock.
     pub unsafe fn launch(&mut self, id: Cell) -> Result<Task> {
+        self.notice_fork();
         let (sizes, role) = match *self.member(id)? {
             Member { registers: None, sizes, role, .. } => (sizes, role),
             _ => return Err(self.fail(Throw::UNSUPPORTED, "the task is running already")),
         };
-        let storage = self.storage.sibling(&sizes, id - self.crew.main);
-        let storage = storage.map_err(|error| self.fail(error.into(), "no room for the stacks of a task"))?;
+        self.crew.ended.retain(|&other| other != id);
+        let storage = self.storage.sibling(&sizes, id - self.crew.main).map_err(|error| {
+            self.crew.remember(id);
+            self.no_room(error)
+        })?;
         // SAFETY: the task drops its storage last, and a member keeps its area while it runs.
         let task = unsafe {
             let (variables, heap) = (Variables::at(id, self.variables.common), self.heap.sibling());
@@ -201,8 +269,10 @@ impl Task {
             }
         };
         self.member(id)?.registers = Some(task.registers);
-        self.crew.ended.retain(|&other| other != id);
-        self.crew.running += usize::from(role != Role::Worker);
+        match role {
+            Role::Worker => self.crew.work.add_worker(id, task.registers),
+            _ => self.crew.running += 1,
+        }
         self.count_crowd();
         self.crew.queue(id);
         Ok(task)
@@ -215,29 +285,35 @@ impl Task {
         member.registers = None;
         crew.events -= std::mem::take(&mut member.events).len();
         let (role, mourners) = (member.role, std::mem::take(&mut member.mourners));
-        crew.running -= usize::from(role != Role::Worker);
+        match role {
+            Role::Main => {}
+            Role::Worker => crew.work.remove_worker(id),
+            Role::Lasting | Role::Passing => crew.running -= 1,
+        }
         mourners.into_iter().for_each(|mourner| crew.rouse(mourner));
         crew.dequeue(id);
-        crew.ended.extend((role != Role::Lasting).then_some(id));
-        if crew.ended.len() > REMEMBERED {
-            let oldest = crew.ended.pop_front().and_then(|oldest| crew.members.remove(&oldest));
-            crew.events -= oldest.map_or(0, |oldest| oldest.events.len());
-        }
+        crew.remember(id);
         self.count_crowd();
     }
 
     /// Waits until the task is not running.
     pub fn join(&mut self, id: Cell) -> Result {
         let own = self.id();
+        if self.crew.has_forgotten(id) {
+            return Ok(());
+        }
         if matches!(self.member(id)?.role, Role::Main | Role::Worker) || id == own {
             return Err(self.fail(Throw::UNSUPPORTED, "that task would never end"));
         }
         self.member(id)?.mourners.push(own);
-        self.wait(None, |crew| !crew.members.get(&id).is_some_and(Member::is_running))
+        let ended = self.wait(None, |crew| !crew.members.get(&id).is_some_and(Member::is_running));
+        self.crew.members.entry(id).and_modify(|member| member.mourners.retain(|&other| other != own));
+        ended
     }
 
     /// Asks the chosen tasks to stop with `status`, and waits a moment. Says whether any was running.
-    fn urge(&mut self, status: u8, chosen: impl Fn(Cell, &Member) -> bool) -> bool {
+    pub(super) fn urge(&mut self, status: u8, chosen: impl Fn(Cell, &Member) -> bool) -> bool {
+        self.notice_fork();
         let Crew { members, guests, .. } = &mut *self.crew;
         let members = members.iter().filter(|&(&id, member)| chosen(id, member));
         let ask = |task: &&'static Registers| {
@@ -255,6 +331,9 @@ impl Task {
     pub fn kill(&mut self, id: Cell) -> Result {
         if id == self.id() {
             return Err(self.leave(Leaving::Quit));
+        }
+        if self.crew.has_forgotten(id) {
+            return Ok(());
         }
         if matches!(self.member(id)?.role, Role::Main | Role::Worker) {
             return Err(self.fail(Throw::UNSUPPORTED, "the main task and the workers cannot be killed"));
@@ -288,6 +367,11 @@ impl Task {
 
     /// Has the main task leave with `status`, and waits until it ends this one.
     pub fn end_program(&mut self, status: u8) {
+        self.notice_fork();
+        if !self.crew.members[&self.crew.main].is_running() {
+            // C's `fork` has left the main task behind, and its `exit` writes out the files.
+            std::process::exit(status.into());
+        }
         // Any guest may be keeping the main task from its thread.
         let (own, is_guest) = (self.id(), |task: &Registers| task.host().is_some());
         while self.registers.stop_status().is_none() {

@@ -117,6 +117,7 @@ impl<M: Owner> Host for Runner<'_, M> {
 
     #[inline(always)]
     fn call_builtin(&mut self, index: u32) -> Result {
+        self.registers.poll_interrupt()?;
         if self.registers.is_shared() {
             return M::call_concurrently(self, index);
         }

@@ -1,6 +1,7 @@
 //! One thread of execution: its stacks, its variables, `execute` and `catch`, and its handles to
 //! what all tasks share.
 
+mod areas;
 mod catch;
 mod crew;
 mod entries;

@@ -54,6 +54,15 @@ impl Own {
         self.own_states.get()
     }
 
+    /// Frees the strings that the system keeps for a task.
+    pub fn free_strings(&mut self) {
+        let Variables { spare: [_, temporary], captured: [len, captured], .. } = self.variables;
+        for holder in [temporary, captured] {
+            let _ = self.heap.free(holder.get());
+        }
+        [temporary, len, captured].into_iter().for_each(|variable| variable.set(0));
+    }
+
     pub fn leave(&mut self, way: Leaving) -> Throw {
         self.leaving = Some(way);
         Throw::BYE

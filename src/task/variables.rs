@@ -13,6 +13,8 @@ pub const PROGRAM_PART: Range<Cell> = PICTURE.end..512 << 10;
 pub struct Variables {
     /// The address of the user area, which stands for the task.
     pub area: Cell,
+    /// The same address, in the area's first cell, for as long as the task is remembered.
+    pub id: Variable,
     pub state: Variable,
     pub base: Variable,
     pub to_in: Variable,
@@ -31,8 +33,10 @@ pub struct Variables {
     pub bases: [Variable; 3],
     /// The start and the end of the picture so far.
     pub picture: [Variable; 2],
-    /// For the system's Forth source.
+    /// For the system's Forth source. The second holds the string of `$tmp`.
     pub spare: [Variable; 2],
+    /// The length and the address of what `sh-get` has given last.
+    pub captured: [Variable; 2],
     pub common: Common,
 }
 
@@ -70,6 +74,7 @@ impl Variables {
             || unsafe { Variable::at(addresses.next().expect("the variables fit before the picture")) };
         Variables {
             area,
+            id: next(),
             state: next(),
             base: next(),
             to_in: next(),
@@ -84,6 +89,7 @@ impl Variables {
             bases: [next(), next(), next()],
             picture: [next(), next()],
             spare: [next(), next()],
+            captured: [next(), next()],
             common,
         }
     }
@@ -105,6 +111,7 @@ impl Variables {
             .zip(stacks)
             .for_each(|(cell, stack)| cell.set((stack.base() - stack.spare() * CELL) as Cell));
         self.picture.iter().for_each(|cell| cell.set(self.picture_buffer().end));
+        self.id.set(self.area);
         self.state.set(0);
         self.dpl.set(-1);
     }

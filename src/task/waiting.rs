@@ -112,6 +112,7 @@ impl Task {
     /// Waits until `is_ready` holds, or until the deadline. Whoever makes it hold rouses this task.
     pub fn wait(&mut self, deadline: Option<Instant>, is_ready: impl Fn(&Crew) -> bool) -> Result {
         let id = self.id();
+        self.notice_fork();
         while !is_ready(&self.crew) {
             self.registers.poll_interrupt()?;
             self.crew.dequeue(id);
@@ -144,6 +145,9 @@ impl Task {
     }
 
     pub fn send_event(&mut self, id: Cell, xt: Cell) -> Result {
+        if self.crew.has_forgotten(id) {
+            return Ok(());
+        }
         self.member(id)?.events.push_back(xt);
         self.crew.events += 1;
         self.crew.rouse(id);

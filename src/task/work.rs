@@ -1,10 +1,15 @@
 //! The queue of spawned work, from which the workers take their jobs.
+//!
+//! A worker takes the oldest job of all. While it waits for a group of its own, it does only that group's jobs, newest
+//! first. So all that a worker is in the middle of stems from the one job that it has taken.
 
 use super::crew::Role;
-use super::{Fault, Task};
-use forthlift_runtime::{Cell, Result, Throw};
+use super::{Fault, PATIENCE, Task};
+use forthlift_runtime::platform::ending;
+use forthlift_runtime::{Cell, Registers, Result, Throw};
 use smallvec::SmallVec;
 use std::collections::{BTreeMap, VecDeque};
+use std::time::Instant;
 
 /// Some jobs that one task waits for together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,31 +22,63 @@ pub struct Job {
     inherited: [Cell; 5],
 }
 
+#[derive(Default)]
 struct Tally {
-    waiter: Cell,
+    /// There is none once the task has ended.
+    waiter: Option<Cell>,
     unfinished: usize,
+    /// The numbers of the jobs that are in the queue, oldest first.
+    queued: VecDeque<u64>,
     /// The first throw out of any of the jobs.
     failure: Option<Fault>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Duty {
+    None,
+    Job(Group),
+    /// It has been asked to stop, but is only to give up its job.
+    Cancelled(Group),
+}
+
 #[derive(Default)]
 pub(super) struct Work {
-    queue: VecDeque<Job>,
+    queue: BTreeMap<u64, Job>,
     groups: BTreeMap<Group, Tally>,
-    next_group: u64,
+    /// The last number that a job or a group has been given.
+    count: u64,
     unfinished: usize,
+    workers: BTreeMap<Cell, (&'static Registers, Duty)>,
     /// The workers that wait for a job.
     idle: Vec<Cell>,
 }
 
 impl Work {
     pub fn is_done(&self) -> bool {
-        self.unfinished == 0
+        self.unfinished == 0 && !self.workers.values().any(|worker| matches!(worker.1, Duty::Cancelled(_)))
     }
 
-    /// There must be no workers left.
+    /// No worker may be left, but for the one that calls.
     pub fn drop_all(&mut self) {
-        *self = Work { next_group: self.next_group, ..Work::default() };
+        *self = Work { count: self.count, ..Work::default() };
+    }
+
+    pub fn add_worker(&mut self, id: Cell, registers: &'static Registers) {
+        self.workers.insert(id, (registers, Duty::None));
+    }
+
+    pub fn remove_worker(&mut self, id: Cell) {
+        self.workers.remove(&id);
+        self.idle.retain(|&other| other != id);
+    }
+
+    fn set_duty(&mut self, id: Cell, duty: Duty) -> Duty {
+        self.workers.get_mut(&id).map_or(Duty::None, |worker| std::mem::replace(&mut worker.1, duty))
+    }
+
+    fn next_number(&mut self) -> u64 {
+        self.count += 1;
+        self.count
     }
 
     fn is_finished(&self, group: Group) -> bool {
@@ -51,22 +88,26 @@ impl Work {
 
 impl Task {
     pub fn new_group(&mut self) -> Group {
-        self.crew.work.next_group += 1;
-        Group(self.crew.work.next_group)
+        Group(self.crew.work.next_number())
     }
 
-    /// How many workers there are that have not been asked to stop.
-    pub fn worker_count(&self) -> usize {
-        let workers = self.crew.members.values().filter(|member| member.role == Role::Worker);
-        workers.filter_map(|member| member.registers).filter(|worker| worker.stop_status().is_none()).count()
+    /// How many workers there are that have not been asked to end.
+    pub fn worker_count(&mut self) -> usize {
+        self.notice_fork();
+        let stays = |&&(worker, duty): &&(&Registers, Duty)| {
+            worker.stop_status().is_none() || matches!(duty, Duty::Cancelled(_))
+        };
+        self.crew.work.workers.values().filter(stays).count()
     }
 
     pub fn spawn(&mut self, group: Group, xt: Cell, arguments: &[Cell]) {
         let (waiter, inherited) = (self.id(), self.variables.inherited().map(|variable| variable.get()));
         let work = &mut self.crew.work;
-        work.groups.entry(group).or_insert(Tally { waiter, unfinished: 0, failure: None }).unfinished += 1;
-        work.unfinished += 1;
-        work.queue.push_back(Job { xt, arguments: arguments.into(), group, inherited });
+        let (number, tally) = (work.next_number(), work.groups.entry(group).or_default());
+        (tally.waiter, tally.unfinished, work.unfinished) =
+            (Some(waiter), tally.unfinished + 1, work.unfinished + 1);
+        tally.queued.push_back(number);
+        work.queue.insert(number, Job { xt, arguments: arguments.into(), group, inherited });
         if let Some(worker) = work.idle.pop() {
             self.crew.rouse(worker);
         }
@@ -78,21 +119,38 @@ impl Task {
         let id = self.id();
         loop {
             self.registers.poll_interrupt()?;
-            if let Some(job) = self.crew.work.queue.pop_front() {
+            let work = &mut self.crew.work;
+            if let Some((_, job)) = work.queue.pop_first() {
+                work.groups.entry(job.group).and_modify(|tally| _ = tally.queued.pop_front());
+                work.set_duty(id, Duty::Job(job.group));
                 return Ok(job);
             }
-            self.crew.work.idle.push(id);
-            let roused = self.wait(None, |crew| !crew.work.idle.contains(&id));
-            self.crew.work.idle.retain(|&other| other != id);
-            roused?;
+            work.idle.push(id);
+            self.wait(None, |crew| !crew.work.idle.contains(&id))?;
         }
     }
 
-    /// A job of the group that a worker does itself, as all others may be waiting too.
+    /// Ends a worker's duty. Says whether it has been stopped only because its job was cancelled, and so goes on.
+    pub fn end_duty(&mut self) -> bool {
+        let id = self.id();
+        let goes_on =
+            matches!(self.crew.work.set_duty(id, Duty::None), Duty::Cancelled(_)) && self.leaving.is_none();
+        if goes_on {
+            self.registers.forget_stop();
+            self.registers.take_trace();
+            self.count_crowd();
+        }
+        goes_on
+    }
+
+    /// A job of the group that its waiter does itself: a worker, as all others may be waiting too, or any task if there
+    /// are no workers.
     pub fn own_job(&mut self, group: Group) -> Option<Job> {
-        Some(&self.crew.members[&self.id()]).filter(|member| member.role == Role::Worker)?;
-        let queue = &mut self.crew.work.queue;
-        queue.remove(queue.iter().rposition(|job| job.group == group)?)
+        if self.crew.members[&self.id()].role != Role::Worker && self.worker_count() > 0 {
+            return None;
+        }
+        let work = &mut self.crew.work;
+        work.queue.remove(&work.groups.get_mut(&group)?.queued.pop_back()?)
     }
 
     /// Gives this task the `base` and the files of the job's spawner.
@@ -106,8 +164,10 @@ impl Task {
         let Some(tally) = work.groups.get_mut(&group) else { return };
         (work.unfinished, tally.unfinished) = (work.unfinished - 1, tally.unfinished - 1);
         tally.failure = tally.failure.take().or(failure);
-        if let Tally { unfinished: 0, waiter, .. } = *tally {
-            self.crew.rouse(waiter);
+        match *tally {
+            Tally { unfinished: 0, waiter: Some(waiter), .. } => self.crew.rouse(waiter),
+            Tally { unfinished: 0, waiter: None, .. } => _ = work.groups.remove(&group),
+            _ => {}
         }
         self.count_crowd();
     }
@@ -121,5 +181,35 @@ impl Task {
         let throw = Throw(fault.code);
         *self.faults.of(throw) = fault;
         Err(throw)
+    }
+
+    /// Lets the group's jobs run with no task to wait for them.
+    pub fn disown_group(&mut self, group: Group) {
+        let work = &mut self.crew.work;
+        work.groups.entry(group).and_modify(|tally| tally.waiter = None);
+        if work.is_finished(group) {
+            work.groups.remove(&group);
+        }
+    }
+
+    /// Drops the group's jobs that have not begun, and stops the others wherever they are. This task is in none.
+    pub fn cancel_group(&mut self, group: Group) {
+        let work = &mut self.crew.work;
+        let Some(tally) = work.groups.remove(&group) else { return };
+        tally.queued.iter().for_each(|number| _ = work.queue.remove(number));
+        work.unfinished -= tally.unfinished;
+        let duties = work.workers.values_mut().map(|worker| &mut worker.1);
+        duties.filter(|duty| **duty == Duty::Job(group)).for_each(|duty| *duty = Duty::Cancelled(group));
+        let start = Instant::now();
+        loop {
+            let busy = self.crew.work.workers.iter().filter(|(_, worker)| worker.1 == Duty::Cancelled(group));
+            let busy: Vec<Cell> = busy.map(|(&id, _)| id).collect();
+            // A job may be stuck in C. The end of the program does not wait for that, and nor does a further Ctrl-C.
+            let is_ending = self.registers.stop_status().is_some() || ending::is_requested();
+            let is_impatient = self.registers.is_interrupted() && start.elapsed() > PATIENCE;
+            if !self.urge(0, |id, _| busy.contains(&id)) || self.is_main() && (is_ending || is_impatient) {
+                return self.count_crowd();
+            }
+        }
     }
 }

@@ -82,6 +82,10 @@ fn written<T>(task: &mut Task, file: Cell, result: Result<T>) -> Result<Result<T
         Err(Throw::BROKEN_PIPE) if file == STDOUT || file == STDERR => {
             Err(task.write_failed(file, Throw::BROKEN_PIPE))
         }
+        Err(throw) if !throw.is_from_signal() => {
+            task.crew.write_failure = Some(throw);
+            Ok(Err(throw))
+        }
         result => interruptible(result),
     }
 }
@@ -152,9 +156,14 @@ builtins! {
     }
     Fixed "write-file" "c-addr u fileid -- ior ; is: portable printing" "Writes a string." |task, text: Text, file: Cell| -> Result { write_file(task, file, &text)? }
     Fixed "write-line" "c-addr u fileid -- ior ; is: portable printing" "Writes a string and a line end." |task, text: Text, file: Cell| -> Result {
-        match write_file(task, file, &text)? {
-            Ok(()) => write_file(task, file, b"\n")?,
-            failure => failure,
+        match write_file(task, file, &text) {
+            Ok(Ok(())) => write_file(task, file, b"\n")?,
+            Ok(failure) => failure,
+            // A stream keeps the text of a write that a signal interrupts, so it gets the line end too.
+            Err(throw) => {
+                task.files.keep(file, b"\n");
+                return Err(throw);
+            }
         }
     }
     Fixed "emit-file" "char fileid -- ior" "Writes a byte." |task, byte: Cell, file: Cell| -> Result { write_file(task, file, &[byte as u8])? }

@@ -77,6 +77,7 @@ pub static ADDRESSES: &[Declaration<Cell>] = &[
     ("(back)", "", "", |vm| vm.variables.picture[1].address()),
     ("float-bits", "", "", |vm| vm.variables.spare[0].address()),
     ("temporary", "", "", |vm| vm.variables.spare[1].address()),
+    ("sh$", "-- addr", "Holds the address and the length of what sh-get gave last.", |vm| vm.variables.captured[0].address()),
     ("(stack-cells)", "", "", |vm| vm.registers.data.capacity() as Cell),
     ("(return-cells)", "", "", |vm| vm.registers.returns.capacity() as Cell),
     ("(floats)", "", "", |vm| vm.registers.floats.capacity() as Cell),

@@ -1,6 +1,6 @@
 //! Tasks and user variables. `fs-lib/unix/pthread.fs` makes the words for programs from these.
 
-use super::parallel::sync;
+use super::parallel::{disown_spawned, sync};
 use crate::Error;
 use crate::dictionary::{Contents, Wid};
 use crate::interpreter::{Leaving, Vm, builtins};
@@ -37,6 +37,12 @@ fn run(vm: &mut Vm, body: impl FnOnce(&mut Vm) -> Result) {
         report(vm, throw);
     }
     vm.abandon_definitions(0);
+    disown_spawned(vm);
+    vm.free_strings();
+    vm.release_sites();
+    if vm.registers.host().is_none() {
+        super::c::libraries::free_copies(vm);
+    }
     // They may count references to what tasks share.
     vm.own_states = Default::default();
     let id = vm.id();
@@ -49,6 +55,7 @@ fn report(vm: &mut Vm, throw: Throw) {
         Some(Leaving::Bye(status)) => vm.end_program(status),
         Some(Leaving::Quit) => {}
         None => {
+            vm.crew.has_lost_output |= vm.crew.write_failure == Some(throw);
             let mut error = Error::from_vm(vm, throw);
             error.add_note("this ends a task, and the others go on".into());
             vm.tell(&format!("{error}\n"));
@@ -58,6 +65,9 @@ fn report(vm: &mut Vm, throw: Throw) {
 
 /// Runs `body` as the task `id`, on a new thread unless it is a guest.
 pub(super) fn start(vm: &mut Vm, id: Cell, body: impl FnOnce(&mut Vm) -> Result + Send + 'static) -> Result {
+    if !vm.registers.is_on_own_stack() {
+        return Err(vm.fail(Throw::UNSUPPORTED, "a task cannot be started on a stack that C has made"));
+    }
     vm.share()?;
     // SAFETY: the command never drops its machine, and `Machine` ends all tasks first.
     let parcel = Parcel(unsafe { vm.sibling(id)? });
@@ -69,8 +79,22 @@ pub(super) fn start(vm: &mut Vm, id: Cell, body: impl FnOnce(&mut Vm) -> Result 
     let thread = std::thread::Builder::new().name("forthlift-task".into()).stack_size(THREAD_STACK);
     thread.spawn(move || parcel.run(body)).map(drop).map_err(|error| {
         vm.retire(id);
-        vm.fail(error.into(), "cannot start a thread for the task")
+        vm.no_room(error)
     })
+}
+
+/// Waits until the deadline, and runs the task's events as they come.
+pub(super) fn sleep_until(vm: &mut Vm, deadline: Option<Instant>) -> Result {
+    loop {
+        vm.show_output()?;
+        vm.await_event(deadline)?;
+        while let Some(xt) = vm.next_event()? {
+            vm.execute_cell(xt)?;
+        }
+        if deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+            return Ok(());
+        }
+    }
 }
 
 fn after(nanoseconds: i128) -> Option<Instant> {

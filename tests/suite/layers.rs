@@ -91,3 +91,15 @@ fn methods_live_in_the_folder_of_their_type() {
         }
     }
 }
+
+#[test]
+fn the_calls_of_the_system_use_neither_the_ending_nor_the_handlers() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("runtime/src/platform");
+    let plain = ["c_library", "running", "signals", "terminal", "threads", "ticker"];
+    let uses = |path: &Path, name: &str| fs::read_to_string(path).unwrap().contains(&format!("{name}::"));
+    for path in files(&root).iter().filter(|path| !path.starts_with(root.join("handlers"))) {
+        let is_plain = plain.iter().any(|name| *path == root.join(name).with_extension("rs"));
+        assert!(!uses(path, "handlers") || *path == root.join("mod.rs"), "{} uses a handler", path.display());
+        assert!(!is_plain || !uses(path, "ending"), "{} uses the ending", path.display());
+    }
+}

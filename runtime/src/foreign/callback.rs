@@ -1,6 +1,6 @@
 //! C function pointers that run Forth words.
 
-use super::{ATTENTION, Signature, Type, keeping_errno};
+use super::{ATTENTION, MISHAP, Mishap, Signature, Type, keeping_errno};
 use crate::platform::{self, Incoming};
 use crate::{Cell, Registers, Result, Throw};
 use std::io::Write;
@@ -21,7 +21,7 @@ pub enum Received {
 }
 
 pub struct Callback {
-    name: String,
+    pub(super) name: String,
     signature: Signature,
     received: Vec<Received>,
     /// The word leaves a double-cell number for an integer result.
@@ -93,7 +93,11 @@ impl Callback {
         }
     }
 
-    fn run(&self, registers: &Registers, incoming: &mut Incoming) -> Result<Cell> {
+    fn run(&'static self, registers: &Registers, incoming: &mut Incoming) -> Result<Cell> {
+        if registers.is_shared() && !registers.is_on_own_stack() {
+            MISHAP.set(Some((Throw::UNSUPPORTED, Mishap::ForeignStack(self))));
+            return Err(Throw::UNSUPPORTED);
+        }
         let (data, floats) = (&registers.data, &registers.floats);
         let floors = [data.pointer(), floats.pointer()];
         for (&ty, &received) in self.signature.parameters.iter().zip(&self.received) {

@@ -3,10 +3,9 @@
 use super::{MISHAP, Mishap};
 use crate::platform::{self, Incoming};
 use crate::{Cell, Throw, unwind};
-use std::ffi::{CStr, CString, c_void};
-use std::fs::File;
+use std::ffi::CString;
 use std::io::{self, Write};
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::path::Path;
 
 /// An open library. None is ever closed, as words and C's own pointers may lead into it.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,41 +17,19 @@ impl Library {
 
     /// Opens a library by its file name or its path. The error is the loader's own message.
     pub fn open(name: &[u8]) -> Result<Library, String> {
-        Library::load(name, libc::RTLD_NOW | libc::RTLD_GLOBAL)
+        Library::load(name, true)
     }
 
-    fn load(name: &[u8], flags: i32) -> Result<Library, String> {
+    /// The same for one that keeps its symbols to itself. The message leaves the path out.
+    pub fn open_private(path: &Path) -> Result<Library, String> {
+        Library::load(platform::os_bytes(path), false)
+            .map_err(|error| error.replace(&format!("{}: ", path.display()), ""))
+    }
+
+    fn load(name: &[u8], is_global: bool) -> Result<Library, String> {
         let name = CString::new(name).map_err(|_| "the name holds a zero byte".to_owned())?;
         super::stdio::share();
-        // SAFETY: the name is a C string, and so is the message of a failure. The program vouches
-        // for the library's own start-up code.
-        unsafe {
-            match libc::dlopen(name.as_ptr(), flags) as usize {
-                0 => Err(CStr::from_ptr(libc::dlerror()).to_string_lossy().into_owned()),
-                handle => Ok(Library(handle)),
-            }
-        }
-    }
-
-    /// Opens a library that is in no file, and keeps its symbols to itself.
-    pub fn from_bytes(image: &[u8]) -> Result<Library, String> {
-        let store = || {
-            // SAFETY: the name is a C string, and nothing else owns the new descriptor.
-            let mut file = unsafe {
-                match libc::memfd_create(c"c-library".as_ptr(), libc::MFD_CLOEXEC) {
-                    ..0 => return Err(io::Error::last_os_error()),
-                    descriptor => File::from_raw_fd(descriptor),
-                }
-            };
-            file.write_all(image).map(|()| file)
-        };
-        let file = store().map_err(|error| error.to_string())?;
-        let path = format!("/proc/self/fd/{}", file.as_raw_fd());
-        let library = Library::load(path.as_bytes(), libc::RTLD_NOW)
-            .map_err(|error| error.replace(&format!("{path}: "), ""))?;
-        // The loader would take a later library with the same path for this one.
-        std::mem::forget(file);
-        Ok(library)
+        platform::open_library(&name, is_global).map(Library)
     }
 
     pub fn handle(self) -> Cell {
@@ -61,20 +38,14 @@ impl Library {
 
     /// The address of a function or a variable, here or in a library that this one needs.
     pub fn symbol(self, name: &[u8]) -> Option<usize> {
-        let name = CString::new(name).ok()?;
-        // SAFETY: the handle is open, and the name is a C string.
-        Some(unsafe { libc::dlsym(self.0 as *mut c_void, name.as_ptr()) } as usize)
-            .filter(|&address| address != 0)
+        // SAFETY: the handle is open.
+        unsafe { platform::find_symbol(self.0, &CString::new(name).ok()?) }
     }
 
     /// What has been added to the addresses in the library's file.
     pub fn base(self) -> Option<usize> {
-        let mut map: *const usize = std::ptr::null();
-        // SAFETY: the request gives the library's `link_map`, whose first field is the base.
-        unsafe {
-            (libc::dlinfo(self.0 as *mut c_void, libc::RTLD_DI_LINKMAP, (&raw mut map).cast()) == 0)
-                .then(|| *map)
-        }
+        // SAFETY: the handle is open.
+        if self == Library::PROCESS { None } else { unsafe { platform::library_base(self.0) } }
     }
 }
 

@@ -9,6 +9,7 @@ mod library;
 mod signature;
 pub(crate) mod stdio;
 
+pub use crate::platform::{errno, keeping_errno, set_errno};
 pub use callback::{Callback, Received};
 pub use library::{Library, trap_missing};
 pub use signature::{Signature, Type, WCHAR_IS_SIGNED};
@@ -31,6 +32,7 @@ enum Mishap {
     Fault(&'static Function),
     Missing(&'static str),
     Refused(&'static Callback),
+    ForeignStack(&'static Callback),
 }
 
 /// What a thread's registers hold for C.
@@ -93,6 +95,10 @@ pub fn take_mishap() -> Option<(Throw, String)> {
                 "no library has the C function {name}; name its library with add-lib, or install a version that has it"
             ),
             Mishap::Refused(callback) => callback.refusal(),
+            Mishap::ForeignStack(callback) => format!(
+                "C has called the callback {} on a stack of its own, which cannot be done once there are tasks",
+                callback.name
+            ),
         }
     }
     MISHAP.get()?;
@@ -108,25 +114,6 @@ pub extern "C" fn after_call(registers: &Registers) -> Cell {
     };
     let held = (ATTENTION.load(Relaxed) != 0).then(|| registers.foreign.release().or_else(refused)).flatten();
     held.or_else(|| registers.poll_interrupt().err()).map_or(0, |throw| throw.0)
-}
-
-/// Runs work that the program has not asked for, and so must not change the `errno` that it sees.
-#[inline]
-pub fn keeping_errno<T>(action: impl FnOnce() -> T) -> T {
-    let saved = errno();
-    let result = action();
-    set_errno(saved);
-    result
-}
-
-pub fn errno() -> i32 {
-    // SAFETY: each thread has an `errno`.
-    unsafe { *libc::__errno_location() }
-}
-
-pub fn set_errno(number: i32) {
-    // SAFETY: as above.
-    unsafe { *libc::__errno_location() = number }
 }
 
 /// A C function as a word sees it.

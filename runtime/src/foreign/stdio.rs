@@ -4,16 +4,12 @@
 //! what Forth's does, and goes out first.
 
 use super::ATTENTION;
-use crate::{Result, Throw};
+use crate::{Result, Throw, platform};
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 
 static SHARED: AtomicBool = AtomicBool::new(false);
 /// The code of a failure to write C's output that has not been reported, or 0.
 static FAILURE: AtomicI64 = AtomicI64::new(0);
-
-unsafe extern "C" {
-    static stdout: *mut libc::FILE;
-}
 
 /// Says that C may print from now on.
 pub(super) fn share() {
@@ -23,9 +19,11 @@ pub(super) fn share() {
 /// Writes out what C has printed.
 #[inline]
 pub(crate) fn flush() {
-    // SAFETY: the stream is the C library's own, which outlasts even `fclose`.
-    if SHARED.load(Relaxed) && unsafe { libc::fflush(stdout) } != 0 && super::errno() != libc::EINTR {
-        FAILURE.store(Throw::from(std::io::Error::last_os_error()).0, Relaxed);
+    if SHARED.load(Relaxed)
+        && let Err(error) = platform::flush_c_output()
+        && error.kind() != std::io::ErrorKind::Interrupted
+    {
+        FAILURE.store(Throw::from(error).0, Relaxed);
     }
 }
 

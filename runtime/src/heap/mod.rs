@@ -16,7 +16,7 @@ mod pool;
 
 pub use list::FreeList;
 
-use crate::platform::PAGE;
+use crate::platform::{PAGE, safepoint};
 use crate::{Cell, Relaxed, Result, Throw};
 use parking_lot::Mutex;
 use pool::{Extent, Pool};
@@ -230,7 +230,12 @@ impl Drop for Heap {
 pub struct Allocated(Cell, Cell);
 
 /// `allocate`, for native code whose own attempt has failed.
-pub extern "C" fn allocate(heap: &mut Heap, bytes: Cell) -> Allocated {
+///
+/// # Safety
+/// The caller runs under a handler.
+pub unsafe extern "C" fn allocate(heap: &mut Heap, bytes: Cell) -> Allocated {
+    // SAFETY: passed on to the caller.
+    unsafe { safepoint() };
     heap.allocate(bytes).map_or_else(|throw| Allocated(0, throw.0), |block| Allocated(block, 0))
 }
 

@@ -118,6 +118,11 @@ impl Files {
         if earlier.is_err_and(Throw::is_from_signal) { earlier } else { result.and(earlier) }
     }
 
+    /// Adds to what an interrupted write has left in a buffer, if it has.
+    pub fn keep(&mut self, id: Cell, bytes: &[u8]) {
+        self.find(id).into_iter().for_each(|stream| stream.keep(bytes));
+    }
+
     /// Flushes a file and takes it out of the table, to be closed. The standard three stay, and so does one whose
     /// flush is interrupted. Gives the outcome of the flush too.
     pub fn remove(&mut self, id: Cell) -> Result<(Option<Stream>, Result)> {

@@ -75,6 +75,12 @@ impl Stream {
         result
     }
 
+    pub(super) fn keep(&mut self, bytes: &[u8]) {
+        if self.writable && !self.terminal {
+            platform::try_extend(&mut self.output, bytes);
+        }
+    }
+
     fn keeps_after(&self, throw: Throw) -> bool {
         throw.is_from_signal() && !self.terminal
     }

@@ -13,7 +13,7 @@ use seccompiler::{
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::fd::AsRawFd;
 use std::sync::atomic::AtomicU64;
 
 /// Writing is among them, as no file can be opened for it.
@@ -116,17 +116,6 @@ pub fn take_standard_file(number: u8) -> io::Result<File> {
         return Err(io::Error::last_os_error());
     }
     Ok(taken)
-}
-
-/// A file in no folder.
-pub fn memory_file() -> io::Result<File> {
-    // SAFETY: the name is a C string, and nothing else owns the new descriptor.
-    unsafe {
-        match libc::memfd_create(c"forthlift".as_ptr(), libc::MFD_CLOEXEC) {
-            ..0 => Err(io::Error::last_os_error()),
-            descriptor => Ok(File::from_raw_fd(descriptor)),
-        }
-    }
 }
 
 /// Makes `file` hold `N` numbers, which another process can read from it whatever becomes of this one.

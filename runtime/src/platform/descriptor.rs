@@ -1,11 +1,16 @@
 //! File descriptors and file names as Unix has them.
 
 use crate::Result;
-use std::ffi::{CString, OsStr};
+use rustix::fs::{
+    Access, AtFlags, CWD, MemfdFlags, OFlags, accessat, fcntl_getfl, fcntl_setfl, memfd_create,
+};
+use std::ffi::OsStr;
 use std::fs::{DirBuilder, File};
+use std::io::Write;
 use std::mem::ManuallyDrop;
-use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd};
+use std::os::fd::{AsFd, AsRawFd, FromRawFd, IntoRawFd};
 use std::os::unix::{ffi::OsStrExt, fs::DirBuilderExt};
+use std::path::PathBuf;
 
 /// Standard input, output or error, by number. It must never be closed.
 pub fn standard_file(number: u8) -> ManuallyDrop<File> {
@@ -15,9 +20,7 @@ pub fn standard_file(number: u8) -> ManuallyDrop<File> {
 
 /// Whether the file is known to have bytes to read. This takes none of them.
 pub fn has_bytes_waiting(file: &File) -> bool {
-    let mut count: libc::c_int = 0;
-    // SAFETY: the request only fills in the count.
-    unsafe { libc::ioctl(file.as_raw_fd(), libc::FIONREAD, &mut count) == 0 && count != 0 }
+    rustix::io::ioctl_fionread(file).is_ok_and(|count| count != 0)
 }
 
 /// Closes a file. Some file systems only now report that a write has failed.
@@ -32,11 +35,21 @@ pub fn close(file: File) -> Result {
 
 /// Whether this process may read the file, and whether it may write it.
 pub fn permits(path: &OsStr) -> [bool; 2] {
-    let Ok(path) = CString::new(path.as_bytes()) else { return [false; 2] };
-    // SAFETY: the path is a C string.
-    let allows =
-        |mode| unsafe { libc::faccessat(libc::AT_FDCWD, path.as_ptr(), mode, libc::AT_EACCESS) == 0 };
-    [libc::R_OK, libc::W_OK].map(allows)
+    [Access::READ_OK, Access::WRITE_OK].map(|access| accessat(CWD, path, access, AtFlags::EACCESS).is_ok())
+}
+
+/// A file that is only in memory.
+pub fn memory_file() -> std::io::Result<File> {
+    Ok(memfd_create("forthlift", MemfdFlags::CLOEXEC)?.into())
+}
+
+/// Puts `bytes` into such a file for good, and gives a path to it that no other file will have.
+pub fn keep_in_memory(bytes: &[u8]) -> std::io::Result<PathBuf> {
+    let mut file = memory_file()?;
+    let path = PathBuf::from(format!("/proc/self/fd/{}", file.as_raw_fd()));
+    path.metadata().and_then(|_| file.write_all(bytes))?;
+    std::mem::forget(file);
+    Ok(path)
 }
 
 pub fn os_str(bytes: &[u8]) -> &OsStr {
@@ -59,15 +72,8 @@ pub fn shell(line: &[u8]) -> std::process::Command {
 }
 
 /// Makes a read or a write fail where it would wait.
-pub fn set_nonblocking(file: &impl AsRawFd) {
-    // SAFETY: the calls only change the flags of an open descriptor.
-    unsafe {
-        libc::fcntl(
-            file.as_raw_fd(),
-            libc::F_SETFL,
-            libc::fcntl(file.as_raw_fd(), libc::F_GETFL) | libc::O_NONBLOCK,
-        )
-    };
+pub fn set_nonblocking(file: &impl AsFd) {
+    let _ = fcntl_getfl(file).and_then(|flags| fcntl_setfl(file, flags | OFlags::NONBLOCK));
 }
 
 /// Tells the other end of a socket that no more bytes will come.

@@ -27,7 +27,9 @@ impl Pages {
 
     /// The same as [`Self::guarded`], from a multiple of `alignment` on.
     pub(crate) fn aligned(bytes: usize, alignment: usize) -> io::Result<Pages> {
-        let wide = std::mem::ManuallyDrop::new(Pages::guarded(bytes + alignment)?);
+        let Ok(wide) = Pages::guarded(bytes + alignment).map(std::mem::ManuallyDrop::new) else {
+            return Pages::aligned_by_hint(bytes, alignment);
+        };
         let pages =
             Pages { start: wide.start.next_multiple_of(alignment), len: bytes.next_multiple_of(page_size()) };
         let (start, end) = (pages.start, pages.range().end);
@@ -39,6 +41,25 @@ impl Pages {
             protect(end..end + GUARD, libc::PROT_NONE)?;
         }
         Ok(pages)
+    }
+
+    /// Does without spare address space, by asking for the places below the one that the system would choose.
+    fn aligned_by_hint(bytes: usize, alignment: usize) -> io::Result<Pages> {
+        const TRIES: usize = 64;
+        let chosen = Pages::guarded(bytes)?.start / alignment;
+        let places = (1..=chosen).rev().take(TRIES).map(|multiple| multiple * alignment - GUARD);
+        let mut mapped = places.filter_map(|hint| Pages::map(bytes, (hint, 0)).ok());
+        let aligned = mapped.find(|pages| pages.start.is_multiple_of(alignment));
+        aligned.ok_or(io::Error::from_raw_os_error(libc::ENOMEM))
+    }
+
+    /// Makes the pages part of their guards, which keeps their addresses from being used again.
+    ///
+    /// # Safety
+    /// Nothing refers to them.
+    pub unsafe fn seal(&self) {
+        // SAFETY: the range is ours.
+        let _ = unsafe { protect(self.range(), libc::PROT_NONE) };
     }
 
     /// Puts a guard into pages that are not in use yet, and gives what lies after it.

@@ -1,6 +1,6 @@
 //! Notes which Forth code is running, at even steps of a thread's processor time.
 
-use super::{cpu, signals::running};
+use super::{cpu, running::running};
 use crate::{CELL, NativeFrame, Registers};
 use libc::{c_int, c_void, siginfo_t, ucontext_t};
 use std::sync::Mutex;

@@ -9,6 +9,8 @@ use std::time::Duration;
 use std::{mem, ptr};
 
 pub(super) const TICK: c_int = libc::SIGURG;
+/// How long a request that a thread has missed waits to be made again.
+pub(super) const RETRY: Duration = Duration::from_micros(500);
 const NONE: c_int = -1;
 
 static TIMER: AtomicI32 = AtomicI32::new(NONE);
@@ -19,7 +21,6 @@ pub(super) fn tick_after(delay: Duration) {
     // SAFETY: all zeroes is valid for both structures. The C library's wrappers may allocate.
     unsafe {
         if timer == NONE {
-            super::signals::install(TICK, super::interrupts::on_signal);
             let mut event: libc::sigevent = mem::zeroed();
             (event.sigev_notify, event.sigev_signo) = (libc::SIGEV_SIGNAL, TICK);
             libc::syscall(libc::SYS_timer_create, libc::CLOCK_MONOTONIC, &raw mut event, &raw mut timer);
@@ -29,6 +30,11 @@ pub(super) fn tick_after(delay: Duration) {
         (time.it_value.tv_sec, time.it_value.tv_nsec) = (delay.as_secs() as _, delay.subsec_nanos().into());
         libc::syscall(libc::SYS_timer_settime, timer, 0, &raw const time, ptr::null_mut::<()>());
     }
+}
+
+/// The child of a `fork` has none.
+pub(super) fn forget_timer() {
+    TIMER.store(NONE, Ordering::Relaxed);
 }
 
 /// The milliseconds since some moment in the past.

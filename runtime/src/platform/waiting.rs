@@ -1,9 +1,12 @@
 //! The system calls that may wait for long. Each is tried again after a signal, unless that was
 //! Ctrl-C or an order to end, and waits on a file that someone else has made non-blocking.
 
-use super::signals::running;
-use super::{ending, interrupts};
+use super::ending;
+use super::running::{poll, running};
+use super::signals::without_interrupts;
 use crate::{Registers, Result, Throw};
+use rustix::io::Errno;
+use rustix::process::{Pid, WaitOptions, waitpid};
 use std::ffi::{CString, OsStr};
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
@@ -72,7 +75,7 @@ pub fn input_ready(file: &File, milliseconds: i32) -> bool {
 /// Waits until a read would return at once. It throws for Ctrl-C, an order to end, and the deadline.
 pub fn await_input(file: &File, deadline: Option<Instant>) -> Result {
     while await_event(file, libc::POLLIN, 0) != Some(true) {
-        interrupts::poll()?;
+        poll()?;
         await_until(file, libc::POLLIN, deadline)?;
     }
     Ok(())
@@ -82,7 +85,7 @@ pub fn await_input(file: &File, deadline: Option<Instant>) -> Result {
 pub fn read(mut file: &File, buffer: &mut [u8], deadline: Option<Instant>) -> Result<usize> {
     loop {
         // A file such as /dev/zero never waits, and so is never interrupted.
-        interrupts::poll()?;
+        poll()?;
         match file.read(buffer) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) if error.kind() == ErrorKind::WouldBlock => await_until(file, libc::POLLIN, deadline)?,
@@ -95,7 +98,7 @@ pub fn read(mut file: &File, buffer: &mut [u8], deadline: Option<Instant>) -> Re
 pub fn write_all(mut file: &File, bytes: &mut &[u8], deadline: Option<Instant>) -> Result {
     // A rescue that came in the middle of a write would repeat it.
     if ending::is_requested() {
-        interrupts::poll()?;
+        poll()?;
     }
     while !bytes.is_empty() {
         match file.write(bytes) {
@@ -108,7 +111,7 @@ pub fn write_all(mut file: &File, bytes: &mut &[u8], deadline: Option<Instant>) 
             Err(error) => return Err(error.into()),
         }
         if !bytes.is_empty() {
-            interrupts::poll()?;
+            poll()?;
         }
     }
     Ok(())
@@ -131,7 +134,7 @@ pub fn open(path: &OsStr, read: bool, write: bool, create: bool) -> Result<File>
             }
         }
         match io::Error::last_os_error() {
-            error if error.kind() == ErrorKind::Interrupted => interrupts::poll()?,
+            error if error.kind() == ErrorKind::Interrupted => poll()?,
             error => return Err(error.into()),
         }
     }
@@ -140,20 +143,29 @@ pub fn open(path: &OsStr, read: bool, write: bool, create: bool) -> Result<File>
 /// Waits for a command, and gives its status as `wait` does, which is what Gforth's `$?` holds.
 /// Ctrl-C is the command's to answer, and stays pending until it has ended.
 pub fn wait_for(child: Child) -> Result<i64> {
-    let mut status = 0;
-    // SAFETY: the process is our child, and nothing else waits for it.
-    let mut wait = || match unsafe { libc::waitpid(child.id() as libc::pid_t, &mut status, 0) } {
-        ..0 => Some(io::Error::last_os_error()),
-        _ => None,
-    };
     // SAFETY: the reference does not outlive this call.
     let is_stopping = || unsafe { running() }.and_then(Registers::stop_status).is_some();
-    while let Some(error) = wait() {
-        match error {
-            error if error.kind() != ErrorKind::Interrupted => return Err(error.into()),
-            _ if ending::is_requested() || is_stopping() => interrupts::poll()?,
-            _ => {}
+    loop {
+        if ending::is_requested() || is_stopping() {
+            // The last flush waits for its pipes, as nothing throws then.
+            if let Err(throw) = poll() {
+                reap_later(child);
+                return Err(throw);
+            }
+        }
+        match waitpid(Some(Pid::from_child(&child)), WaitOptions::empty()) {
+            Ok(Some((_, status))) => return Ok(status.as_raw().into()),
+            Ok(None) | Err(Errno::INTR) => {}
+            Err(error) => return Err(io::Error::from(error).into()),
         }
     }
-    Ok(status.into())
+}
+
+/// Lets a command go on that no task waits for any more, and leaves no zombie of it.
+fn reap_later(mut child: Child) {
+    const STACK: usize = 64 << 10;
+    if !ending::is_requested() {
+        let thread = std::thread::Builder::new().name("forthlift-reap".into()).stack_size(STACK);
+        let _ = without_interrupts(|| thread.spawn(move || child.wait()));
+    }
 }

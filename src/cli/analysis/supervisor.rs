@@ -6,7 +6,7 @@ use crate::cli::batch::own_command;
 use crate::cli::tool::{Invocation, Problem};
 use crate::record::Reader;
 use forthlift_runtime::platform::children::Supervised;
-use forthlift_runtime::platform::confinement::memory_file;
+use forthlift_runtime::platform::memory_file;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Seek};

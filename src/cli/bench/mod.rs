@@ -34,7 +34,11 @@ struct System {
 impl System {
     fn own(invocation: &Invocation) -> Result<System, Problem> {
         let mode = invocation.value("jit").map_or(String::new(), |mode| format!(" --jit={}", mode.display()));
-        let command = [vec![std::env::current_exe()?.into()], invocation.machine(false)].concat();
+        let command = [
+            vec![forthlift_runtime::platform::own_executable().canonicalize()?.into()],
+            invocation.machine(false),
+        ]
+        .concat();
         Ok(System { label: format!("forthlift{mode}"), command, ending: &[] })
     }
 

@@ -8,7 +8,7 @@ use super::build::is_source;
 use super::tool::{Invocation, Problem, counted, print};
 use super::{FAILURE, batch};
 use forthlift_runtime::platform::children::Supervised;
-use forthlift_runtime::platform::confinement::memory_file;
+use forthlift_runtime::platform::memory_file;
 use process::{Coverage, Results};
 use std::ffi::OsString;
 use std::fs::File;

@@ -30,6 +30,18 @@ struct Draft {
     named: bool,
 }
 
+/// The address of each library's [`foreign::FREE_COPIES`].
+#[derive(Default)]
+struct Freeing(Vec<usize>);
+
+/// Frees the copies of strings that the libraries have made on this thread.
+pub fn free_copies(vm: &mut Vm) {
+    for &function in &vm.state::<Freeing>().0 {
+        // SAFETY: it is the function that `Recipe` adds to a library, and no library is closed.
+        unsafe { std::mem::transmute::<usize, extern "C" fn()>(function)() }
+    }
+}
+
 fn draft(vm: &mut Vm) -> &mut Draft {
     vm.state()
 }
@@ -64,6 +76,8 @@ fn load(vm: &mut Vm, recipe: &Recipe) -> Result<Library> {
 /// Builds and loads the library, and gives its words their functions.
 fn finish(vm: &mut Vm, Draft { recipe, words, .. }: &Draft) -> Result {
     let library = load(vm, recipe);
+    let freeing = library.ok().and_then(|library| library.symbol(foreign::FREE_COPIES.as_bytes()));
+    vm.state::<Freeing>().0.extend(freeing);
     for (index, word) in words.iter().enumerate() {
         let name = &word.name;
         let outcome = match library.map(|library| library.symbol(Binding::symbol(index).as_bytes())) {

@@ -4,16 +4,17 @@
 //! see, and a timer tries again until one of the two has happened. The timer also wakes a system
 //! call that began just after the flag was last looked at.
 
-use super::signals::{action_of, install, running, throw_on_return};
-use super::ticker::{TICK, tick_after};
-use super::{cpu, ending};
-use crate::{Registers, Result, Throw};
+use super::faults::throw_on_return;
+use crate::platform::c_library::keeping_errno;
+use crate::platform::cpu;
+use crate::platform::ending::{self, Cause};
+use crate::platform::running::running;
+use crate::platform::signals::{action_of, install, unblock};
+use crate::platform::ticker::{RETRY, TICK, tick_after};
+use crate::{Registers, Throw};
 use libc::{c_int, c_void, siginfo_t, ucontext_t};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::time::Duration;
-use std::{mem, ptr};
 
-pub(super) const RETRY: Duration = Duration::from_micros(500);
 /// How often a program is asked to end before its files are written out over its head.
 const MAX_REQUESTS: u32 = 1000;
 /// How often a guest is left to pause, so that its host can take a Ctrl-C, before it is ended.
@@ -31,17 +32,13 @@ pub fn catch_interrupts() {
             install(signal, on_signal);
         }
     }
+    install(TICK, on_signal);
+    unblock(&[TICK]);
 }
 
 /// Whether Ctrl-C has ever been pressed, so that a throw of -28 need not be the program's own.
 pub fn had_ctrl_c() -> bool {
     HAD_CTRL_C.load(Ordering::Relaxed)
-}
-
-/// [`Registers::poll_interrupt`] for the machine that runs on this thread.
-pub(super) fn poll() -> Result {
-    // SAFETY: the reference does not outlive this call.
-    unsafe { running() }.map_or(Ok(()), Registers::poll_interrupt)
 }
 
 /// Puts back a Ctrl-C that was taken by code which cannot throw.
@@ -56,21 +53,19 @@ pub(super) fn may_throw_from(registers: &Registers, state: &ucontext_t) -> bool 
     registers.native_code.contains(&pc) && registers.polling.get() == 0
 }
 
-pub(super) unsafe extern "C" fn on_signal(signal: c_int, info: *mut siginfo_t, context: *mut c_void) {
-    // SAFETY: the kernel passes valid pointers, and each thread has an `errno`.
+unsafe extern "C" fn on_signal(signal: c_int, info: *mut siginfo_t, context: *mut c_void) {
+    // SAFETY: the kernel passes valid pointers.
     unsafe {
         // Neither the code that has called `abort` nor another thread can go on to a throw.
         if signal == libc::SIGABRT && ((*info).si_pid() == libc::getpid() || !ending::can_rescue()) {
-            super::c_faults::name_aborting_function();
-            ending::request(signal);
+            super::c::name_aborting_function();
+            ending::request(Cause::Signal(signal));
             if ending::can_rescue() {
                 return ending::rescue_on_return(&mut *context.cast());
             }
             ending::leave_to_machine();
         }
-        let errno = *libc::__errno_location();
-        respond(signal, &mut *context.cast());
-        *libc::__errno_location() = errno;
+        keeping_errno(|| respond(signal, &mut *context.cast()));
     }
 }
 
@@ -83,9 +78,9 @@ unsafe fn respond(signal: c_int, state: &mut ucontext_t) {
         _ if ending::forward(signal) => return,
         libc::SIGINT => HAD_CTRL_C.store(true, Ordering::Relaxed),
         TICK => {}
-        _ => ending::request(signal),
+        _ => ending::request(Cause::Signal(signal)),
     }
-    // SAFETY: the set is valid. The parent may have blocked the tick.
+    // SAFETY: the set is valid. C may have blocked the tick.
     unsafe { libc::sigdelset(&mut state.uc_sigmask, TICK) };
     // SAFETY: the reference does not outlive the handler.
     let registers = unsafe { running() };
@@ -93,7 +88,9 @@ unsafe fn respond(signal: c_int, state: &mut ucontext_t) {
         return ending::while_flushing(signal);
     };
     let ends = ending::is_requested();
-    if ends && (ending::is_idle() || REQUESTS.fetch_add(1, Ordering::Relaxed) >= MAX_REQUESTS) {
+    // C may be waiting for the very thread that has called `exit`.
+    let is_stuck = ending::is_idle() || ending::is_exit_in_c() && registers.foreign.function().is_some();
+    if ends && (is_stuck || REQUESTS.fetch_add(1, Ordering::Relaxed) >= MAX_REQUESTS) {
         return ending::rescue_on_return(state);
     }
     if let Some(host) = registers.host().filter(|_| !ends) {
@@ -132,21 +129,5 @@ unsafe fn pass_to_host(signal: c_int, guest: &Registers, host: &Registers, state
             // SAFETY: native code always runs under a handler.
             unsafe { throw_on_return(guest, state, Throw::BYE) };
         }
-    }
-}
-
-/// Holds signals back during `action`. A thread that it starts never gets one, which would be lost there.
-pub fn without_interrupts<T>(action: impl FnOnce() -> T) -> T {
-    // SAFETY: the sets are initialised before they are used.
-    unsafe {
-        let [mut set, mut old]: [libc::sigset_t; 2] = mem::zeroed();
-        libc::sigfillset(&mut set);
-        for own in [libc::SIGSEGV, libc::SIGBUS, libc::SIGABRT] {
-            libc::sigdelset(&mut set, own);
-        }
-        libc::pthread_sigmask(libc::SIG_BLOCK, &set, &mut old);
-        let result = action();
-        libc::pthread_sigmask(libc::SIG_SETMASK, &old, ptr::null_mut());
-        result
     }
 }
