@@ -3,11 +3,12 @@
 use super::items::{Container, Item, View, Walks, walking};
 use super::keys::{Key, StoredKey};
 use super::lists::List;
+use super::loans::on_map;
 use super::refusal::{OrThrow, Outcome, check_count, refuse};
 use super::scopes::adopt;
 use super::sorting::sorted;
 use super::store::{Store, on};
-use crate::interpreter::{Text, Vm, builtins};
+use crate::interpreter::{Runner, Text, Vm, builtins};
 use crate::ir::Xt;
 use forthlift_runtime::{Cell, Result, Throw};
 use hashbrown::DefaultHashBuilder;
@@ -129,22 +130,22 @@ impl Map {
 
 #[inline(always)]
 fn at_text<R>(
-    vm: &mut Vm,
+    own: &mut Runner,
     map: Cell,
     key: Text,
     action: impl FnOnce(&mut Map, Key) -> Outcome<R>,
 ) -> Result<R> {
-    on(vm, map, |map| action(map, Key::new(&key, false)))
+    on_map(own, map, |map| action(map, Key::new(&key, false)))
 }
 
 #[inline(always)]
 fn at_cell<R>(
-    vm: &mut Vm,
+    own: &mut Runner,
     map: Cell,
     key: Cell,
     action: impl FnOnce(&mut Map, Key) -> Outcome<R>,
 ) -> Result<R> {
-    on(vm, map, |map| action(map, Key::new(&key.to_ne_bytes(), true)))
+    on_map(own, map, |map| action(map, Key::new(&key.to_ne_bytes(), true)))
 }
 
 const KEYS: usize = 0;
@@ -174,26 +175,26 @@ builtins! {
         on(vm, map, |map: &mut Map| map.walks.check())?;
         vm.state::<Store>().remove(map).or_throw(vm)?
     }
-    Fixed "map-size" "" "" |vm, map: Cell| -> Cell { on(vm, map, |map: &mut Map| Ok(map.entries.len() as Cell))? }
+    Fixed "map-size" "" "" |own, map: Cell| -> Cell { on_map(own, map, |map| Ok(map.entries.len() as Cell))? }
 
-    Fixed "map!" "" "" |vm, x: Cell, key: Text, map: Cell| { at_text(vm, map, key, |map, key| map.set(key, View::Cell(x)))? }
-    Fixed "map+!" "" "" |vm, x: Cell, key: Text, map: Cell| { at_text(vm, map, key, |map, key| map.increase(key, View::Cell(x)))? }
-    Fixed "(map@)" "" "" |vm, key: Text, map: Cell| -> (Cell, bool) { at_text(vm, map, key, |map, key| map.get(key, View::cell, 0))? }
-    Fixed "map-has?" "" "" |vm, key: Text, map: Cell| -> bool { at_text(vm, map, key, |map, key| Ok(map.find(key)?.is_some()))? }
-    Fixed "map-delete" "" "" |vm, key: Text, map: Cell| { at_text(vm, map, key, Map::delete)? }
+    Fixed "map!" "" "" |own, x: Cell, key: Text, map: Cell| { at_text(own, map, key, |map, key| map.set(key, View::Cell(x)))? }
+    Fixed "map+!" "" "" |own, x: Cell, key: Text, map: Cell| { at_text(own, map, key, |map, key| map.increase(key, View::Cell(x)))? }
+    Fixed "(map@)" "" "" |own, key: Text, map: Cell| -> (Cell, bool) { at_text(own, map, key, |map, key| map.get(key, View::cell, 0))? }
+    Fixed "map-has?" "" "" |own, key: Text, map: Cell| -> bool { at_text(own, map, key, |map, key| Ok(map.find(key)?.is_some()))? }
+    Fixed "map-delete" "" "" |own, key: Text, map: Cell| { at_text(own, map, key, Map::delete)? }
 
-    Fixed "map-f!" "" "" |vm, r: f64, key: Text, map: Cell| { at_text(vm, map, key, |map, key| map.set(key, View::Float(r)))? }
-    Fixed "map-f+!" "" "" |vm, r: f64, key: Text, map: Cell| { at_text(vm, map, key, |map, key| map.increase(key, View::Float(r)))? }
-    Fixed "(map-f@)" "" "" |vm, key: Text, map: Cell| -> (f64, bool) { at_text(vm, map, key, |map, key| map.get(key, View::float, 0.0))? }
-    Fixed "map-$!" "" "" |vm, text: Text, key: Text, map: Cell| { at_text(vm, map, key, |map, key| map.set(key, View::Text(text)))? }
-    Fixed "(map-$@)" "" "" |vm, key: Text, map: Cell| -> (Text, bool) {
-        at_text(vm, map, key, |map, key| map.get(key, View::text, Text::of(b"")))?
+    Fixed "map-f!" "" "" |own, r: f64, key: Text, map: Cell| { at_text(own, map, key, |map, key| map.set(key, View::Float(r)))? }
+    Fixed "map-f+!" "" "" |own, r: f64, key: Text, map: Cell| { at_text(own, map, key, |map, key| map.increase(key, View::Float(r)))? }
+    Fixed "(map-f@)" "" "" |own, key: Text, map: Cell| -> (f64, bool) { at_text(own, map, key, |map, key| map.get(key, View::float, 0.0))? }
+    Fixed "map-$!" "" "" |own, text: Text, key: Text, map: Cell| { at_text(own, map, key, |map, key| map.set(key, View::Text(text)))? }
+    Fixed "(map-$@)" "" "" |own, key: Text, map: Cell| -> (Text, bool) {
+        at_text(own, map, key, |map, key| map.get(key, View::text, Text::of(b"")))?
     }
 
-    Fixed "cell-map!" "" "" |vm, x: Cell, key: Cell, map: Cell| { at_cell(vm, map, key, |map, key| map.set(key, View::Cell(x)))? }
-    Fixed "cell-map+!" "" "" |vm, x: Cell, key: Cell, map: Cell| { at_cell(vm, map, key, |map, key| map.increase(key, View::Cell(x)))? }
-    Fixed "(cell-map@)" "" "" |vm, key: Cell, map: Cell| -> (Cell, bool) { at_cell(vm, map, key, |map, key| map.get(key, View::cell, 0))? }
-    Fixed "cell-map-delete" "" "" |vm, key: Cell, map: Cell| { at_cell(vm, map, key, Map::delete)? }
+    Fixed "cell-map!" "" "" |own, x: Cell, key: Cell, map: Cell| { at_cell(own, map, key, |map, key| map.set(key, View::Cell(x)))? }
+    Fixed "cell-map+!" "" "" |own, x: Cell, key: Cell, map: Cell| { at_cell(own, map, key, |map, key| map.increase(key, View::Cell(x)))? }
+    Fixed "(cell-map@)" "" "" |own, key: Cell, map: Cell| -> (Cell, bool) { at_cell(own, map, key, |map, key| map.get(key, View::cell, 0))? }
+    Fixed "cell-map-delete" "" "" |own, key: Cell, map: Cell| { at_cell(own, map, key, Map::delete)? }
 
     Fixed "map-keys" "" "" |vm, map: Cell| -> Cell { list_of(vm, map, KEYS)? }
     Fixed "map-values" "" "" |vm, map: Cell| -> Cell { list_of(vm, map, VALUES)? }

@@ -17,6 +17,7 @@ mod json;
 mod keys;
 mod lines;
 mod lists;
+mod loans;
 mod maps;
 mod options;
 mod paths;

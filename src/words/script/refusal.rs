@@ -1,6 +1,6 @@
 //! The library's errors, and its limits.
 
-use crate::task::Task;
+use crate::task::Own;
 use forthlift_runtime::{Result, Throw};
 
 /// The longest string, in bytes.
@@ -41,12 +41,12 @@ pub fn refuse<T>(throw: Throw, detail: impl Into<String>) -> Outcome<T> {
 
 pub trait OrThrow<T> {
     /// Leaves the explanation with the task, for the report.
-    fn or_throw(self, task: &mut Task) -> Result<T>;
+    fn or_throw(self, task: &mut Own) -> Result<T>;
 }
 
 impl<T> OrThrow<T> for Outcome<T> {
     #[inline(always)]
-    fn or_throw(self, task: &mut Task) -> Result<T> {
+    fn or_throw(self, task: &mut Own) -> Result<T> {
         self.map_err(
             |Refusal(throw, detail)| if detail.is_empty() { throw } else { task.fail(throw, detail) },
         )

@@ -8,6 +8,7 @@ use super::files::Temporary;
 use super::http::Request;
 use super::json::Json;
 use super::lists::List;
+use super::loans::Loan;
 use super::maps::Map;
 use super::patterns::Pattern;
 use super::refusal::{OrThrow, Outcome, refuse};
@@ -26,13 +27,16 @@ pub trait Stored: Sized {
 macro_rules! objects {
     ($($variant:ident($type:ty) as $held:ty, $name:literal;)*) => {
         pub enum Object {
-            $($variant($held)),*
+            $($variant($held),)*
+            /// A map that tasks use without the machine's lock.
+            Lent(Loan),
         }
 
         impl Object {
             fn name(&self) -> &'static str {
                 match self {
-                    $(Object::$variant(_) => $name),*
+                    $(Object::$variant(_) => $name,)*
+                    Object::Lent(_) => Map::NAME,
                 }
             }
         }
@@ -62,6 +66,17 @@ objects! {
     Request(Request) as Box<Request>, "a request";
     Zone(TimeZone) as TimeZone, "a time zone";
     Temporary(Temporary) as Box<Temporary>, "a temporary file";
+}
+
+impl Object {
+    #[cold]
+    fn take_back(&mut self) {
+        if let Object::Lent(loan) = self
+            && let Some(map) = loan.end()
+        {
+            *self = Object::Map(map);
+        }
+    }
 }
 
 struct Slot {
@@ -99,7 +114,20 @@ impl Store {
 
     #[inline(always)]
     pub fn find<T: Stored>(&mut self, handle: Cell) -> Option<&mut T> {
-        T::within(self.slot(handle)?.object.as_mut()?)
+        let object = self.slot(handle)?.object.as_mut()?;
+        if let Object::Lent(_) = object {
+            object.take_back();
+        }
+        T::within(object)
+    }
+
+    /// Puts a map behind a lock of its own, until it is next found here.
+    pub fn lend(&mut self, handle: Cell) -> Option<Loan> {
+        let held = &mut self.slot(handle)?.object;
+        *held = held
+            .take()
+            .map(|object| if let Object::Map(map) = object { Object::Lent(Loan::of(map)) } else { object });
+        if let Some(Object::Lent(loan)) = held { Some(loan.clone()) } else { None }
     }
 
     /// Says why `handle` is not what is `wanted`.
@@ -139,6 +167,7 @@ impl Store {
         let Some(slot) = self.slot(handle).filter(|slot| slot.object.is_some()) else {
             return self.explain(handle, "a handle");
         };
+        slot.object.iter_mut().for_each(Object::take_back);
         (slot.object, slot.generation) = (None, slot.generation % i32::MAX as u32 + 1);
         self.vacant.push(handle as u32);
         Ok(())
