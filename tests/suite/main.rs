@@ -1,5 +1,6 @@
 //! The tests, as one program so that they link once.
 
+mod c_cache;
 mod c_calls;
 mod checking;
 mod command_line;
@@ -34,6 +35,7 @@ mod stepping;
 mod storage;
 mod streams;
 mod support;
+mod task_faults;
 mod tasks;
 mod tools;
 mod warm_up;
