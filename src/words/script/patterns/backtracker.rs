@@ -5,6 +5,7 @@
 //! has a budget that is linear in the text. When that is spent, the automata take over.
 
 use super::engine::Slot;
+use memchr::memmem::Finder;
 use regex_automata::util::look::{Look, LookMatcher};
 use regex_automata::util::primitives::NonMaxUsize;
 use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
@@ -62,6 +63,8 @@ pub struct Backtracker {
     steps: Vec<Step>,
     /// The bytes with which a match can start, if it needs one.
     first: Option<Set>,
+    /// The text with which every match starts, if there is one.
+    prefix: Option<Finder<'static>>,
     choices: Vec<Choice>,
     budget: usize,
 }
@@ -188,7 +191,25 @@ impl Backtracker {
                 run.follow = follow;
             }
         }
-        Some(Backtracker { first: first_bytes(&steps, 0), steps, choices: Vec::new(), budget: 0 })
+        let prefix = match steps.iter().find(|step| !matches!(step, Step::Look(_) | Step::Save(_))) {
+            Some(Step::Literal(bytes)) => Some(Finder::new(bytes).into_owned()),
+            _ => None,
+        };
+        Some(Backtracker { first: first_bytes(&steps, 0), prefix, steps, choices: Vec::new(), budget: 0 })
+    }
+
+    pub fn has_prefix(&self) -> bool {
+        self.prefix.is_some()
+    }
+
+    /// Takes the next of the `starts` at which a match could start.
+    #[inline]
+    fn next_start(&self, text: &[u8], starts: &mut Range<usize>) -> Option<usize> {
+        match (&self.prefix, &self.first) {
+            (Some(prefix), _) if starts.len() > 1 => starts.nth(prefix.find(&text[starts.start..])?),
+            (_, Some(first)) => starts.find(|&start| text.get(start).is_some_and(|&byte| first[usize::from(byte)])),
+            _ => starts.next(),
+        }
     }
 
     /// Sets the budget for all searches in a text of this length.
@@ -200,17 +221,12 @@ impl Backtracker {
     pub fn search(
         &mut self,
         text: &[u8],
-        starts: Range<usize>,
+        mut starts: Range<usize>,
         end: usize,
         slots: &mut [Slot],
     ) -> Result<bool, GaveUp> {
-        for start in starts {
-            if self
-                .first
-                .as_ref()
-                .is_none_or(|first| text.get(start).is_some_and(|&byte| first[usize::from(byte)]))
-                && let Some(end) = self.attempt(text, start..end, slots)?
-            {
+        while let Some(start) = self.next_start(text, &mut starts) {
+            if let Some(end) = self.attempt(text, start..end, slots)? {
                 slots[..2].copy_from_slice(&[start, end].map(NonMaxUsize::new));
                 return Ok(true);
             }

@@ -88,8 +88,9 @@ impl Automaton {
         };
         let backtracker = (alphabet == Alphabet::Ascii).then(|| Backtracker::new(&tree)).flatten();
         let is_anchored = tree.properties().look_set_prefix().contains(Look::Start);
-        // A pattern with a literal in it is found faster by looking for that.
-        let backtracks_first = is_anchored || !regex.is_accelerated();
+        // A literal is the quickest thing to look for. The backtracker does that only if the pattern starts with it.
+        let has_prefix = backtracker.as_ref().is_some_and(Backtracker::has_prefix);
+        let backtracks_first = is_anchored || has_prefix || !regex.is_accelerated();
         Ok(Automaton { cache: regex.create_cache(), regex, backtracker, backtracks_first, is_anchored })
     }
 
