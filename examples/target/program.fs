@@ -1,4 +1,5 @@
 \ A program for the 16-bit machine. What @ and ! do depends on the object before them.
+\ loader: ../target-compiler.fs
 
 1 class single
   : @ ( addr -- x ) fetch ;
