@@ -20,6 +20,14 @@ T{ row "row" built json!  [: 1 s>json row json-push  0.5e f>json row json-push  
    built json>pretty "{\n  \"row\": [\n    false,\n    0.5\n  ],\n  \"y\": {}\n}" str= -> true }T
 T{ [: built row json-push ;] throws  [: row row json-push ;] throws  [: nan f>json drop ;] throws -> -406 -406 -406 }T
 T{ new-map 2 "k" 3 pick map! map>json json>text "{\"k\":2}" str=  "a b" split-words list>json json>text "[\"a\",\"b\"]" str= -> true true }T
+\ An object gets an index as it grows. A name that is repeated keeps its first position and its last value.
+: numbered ( n -- json ) [: ." {" 0 do f"\"k{i}\":{i}," type loop .\" \"k1\":-1}" ;] printed >json ;
+: fields-sum ( json -- n ) 0 over json-names [: 3 pick -rot json-field json>s + ;] list-each nip ;
+: shrinks ( n -- size flag sum )
+  dup numbered {: n json :}  n 2 - 2 ?do f"k{i}" json json-delete loop  "k0" json json-delete  "none" json json-delete
+  100 s>json "k0" json json!  json json-size  0 json json-names list-$@ "k1" str=  json fields-sum ;
+T{ 4 shrinks  12 shrinks  13 shrinks  300 shrinks -> 4 true 104  4 true 120  4 true 122  4 true 696 }T
+T{ 300 numbered dup json-size swap fields-sum -> 300 44848 }T
 \ A chain that is too deep to print is still freed.
 : chain ( -- ) new-json-array dup 30000 0 do new-json-array tuck swap json-push loop drop json>text 2drop ;
 T{ [: ['] chain scoped ;] throws -> -402 }T

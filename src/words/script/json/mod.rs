@@ -1,5 +1,6 @@
 //! The words for JSON.
 
+mod fields;
 mod reading;
 mod value;
 
@@ -15,8 +16,9 @@ use super::store::on;
 use super::text::float_text;
 use crate::interpreter::{Text, Vm, builtins};
 use crate::ir::Xt;
+use fields::{Field, Fields};
 use forthlift_runtime::{Cell, Result, Throw};
-use value::Fields;
+use std::rc::Rc;
 
 #[inline]
 fn read<R>(vm: &mut Vm, json: Cell, action: impl FnOnce(&Json) -> Outcome<R>) -> Result<R> {
@@ -45,7 +47,7 @@ fn from_item(item: View) -> Outcome<Json> {
     }
 }
 
-fn field_from([key, value]: [View; 2]) -> Outcome<(Box<str>, Json)> {
+fn field_from([key, value]: [View; 2]) -> Outcome<Field> {
     let name = if let View::Cell(n) = key { n.to_string().into() } else { utf8(&key.text()?)?.into() };
     Ok((name, from_item(value)?))
 }
@@ -57,7 +59,7 @@ fn attach(vm: &mut Vm, child: Cell, parent: Cell, put: impl FnOnce(&Json, Json) 
 }
 
 /// Runs `xt` on each child, after its name if it has one. It goes through a copy, so `xt` may change the parent.
-fn each(vm: &mut Vm, children: Vec<(Option<Box<str>>, Json)>, xt: Xt) -> Result {
+fn each(vm: &mut Vm, children: Vec<(Option<Rc<str>>, Json)>, xt: Xt) -> Result {
     children.into_iter().try_for_each(|(name, child)| {
         name.iter().try_for_each(|name| save(vm, name.as_bytes()).and_then(|name| vm.push(name)))?;
         let child = adopt(vm, child);
@@ -71,10 +73,14 @@ fn text_of(vm: &mut Vm, json: Cell, pretty: bool) -> Result<Vec<u8>> {
 }
 
 builtins! {
-    Fixed ">json" "" "" |vm, text: Text| -> Cell { made(vm, check_length(text.len()).and_then(|()| reading::parse(&text)))? }
+    Fixed ">json" "" "" |vm, text: Text| -> Cell {
+        let json = check_length(text.len()).and_then(|()| reading::parse(&text, vm.state()));
+        made(vm, json)?
+    }
     Fixed "read-json" "" "" |vm, name: Text| -> Cell {
         let text = read_whole(vm, &name, false)?;
-        made(vm, reading::parse(&text).map_err(|refusal| refusal.about(if *name == *b"-" { b"standard input" } else { &name })))?
+        let json = reading::parse(&text, vm.state());
+        made(vm, json.map_err(|refusal| refusal.about(if *name == *b"-" { b"standard input" } else { &name })))?
     }
 
     Fixed "json-at" "" "" |vm, json: Cell, pointer: Text| -> Cell { part(vm, json, |json| json.at(utf8(&pointer)?))? }
@@ -90,12 +96,12 @@ builtins! {
     Fixed "json-size" "" "" |vm, json: Cell| -> Cell {
         read(vm, json, |json| match json {
             Json::Array(items) => Ok(items.borrow().len() as Cell),
-            Json::Object(fields) => Ok(fields.borrow().len() as Cell),
+            Json::Object(fields) => Ok(fields.borrow().all().len() as Cell),
             _ => json.mismatch("an array or an object"),
         })?
     }
     Fixed "json-names" "" "" |vm, json: Cell| -> Cell {
-        let names = read(vm, json, |json| Ok(List::of_texts(json.fields()?.borrow().keys().map(|name| name.as_bytes()))))?;
+        let names = read(vm, json, |json| Ok(List::of_texts(json.fields()?.borrow().all().iter().map(|field| field.0.as_bytes()))))?;
         adopt(vm, names)
     }
     Open "json-each" "" "" |vm, json: Cell, xt: Xt| {
@@ -103,8 +109,8 @@ builtins! {
         each(vm, items, xt)?
     }
     Open "json-each-field" "" "" |vm, json: Cell, xt: Xt| {
-        let named = |(name, item): (&_, &Json)| (Some(Box::clone(name)), item.clone());
-        let fields = read(vm, json, |json| Ok(json.fields()?.borrow().iter().map(named).collect()))?;
+        let named = |(name, item): &Field| (Some(Rc::clone(name)), item.clone());
+        let fields = read(vm, json, |json| Ok(json.fields()?.borrow().all().iter().map(named).collect()))?;
         each(vm, fields, xt)?
     }
 
@@ -161,10 +167,10 @@ builtins! {
     Fixed "json!" "" "" |vm, item: Cell, name: Text, object: Cell| {
         attach(vm, item, object, |object, item| {
             let (name, mut fields) = (utf8(&name)?, object.fields()?.borrow_mut());
-            check_count(fields.len() + 1).map(|()| _ = fields.insert(name.into(), item))
+            check_count(fields.all().len() + 1).map(|()| fields.insert(name.into(), item))
         })?
     }
     Fixed "json-delete" "" "" |vm, name: Text, object: Cell| {
-        read(vm, object, |object| Ok(object.fields()?.borrow_mut().shift_remove(utf8(&name)?)))?;
+        read(vm, object, |object| Ok(object.fields()?.borrow_mut().remove(utf8(&name)?)))?;
     }
 }

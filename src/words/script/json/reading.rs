@@ -2,16 +2,61 @@
 
 use super::super::refusal::{Outcome, refuse};
 use super::super::text::character_count;
-use super::value::{Fields, Json};
+use super::fields::Field;
+use super::value::Json;
 use forthlift_runtime::{Cell, Throw};
 use serde_core::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use std::fmt;
+use std::rc::Rc;
+
+const RECENT_NAMES: usize = 256;
+const MAX_RECENT_LEN: usize = 64;
+
+/// The names of fields that have been read lately. Records repeat theirs, and so share one copy of each.
+pub struct Names([Option<Rc<str>>; RECENT_NAMES]);
+
+impl Default for Names {
+    fn default() -> Names {
+        Names([const { None }; RECENT_NAMES])
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for &mut Names {
+    type Value = Rc<str>;
+
+    fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<Rc<str>, D::Error> {
+        parser.deserialize_str(self)
+    }
+}
+
+impl Visitor<'_> for &mut Names {
+    type Value = Rc<str>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a name")
+    }
+
+    fn visit_str<E>(self, name: &str) -> Result<Rc<str>, E> {
+        if name.len() > MAX_RECENT_LEN {
+            return Ok(name.into());
+        }
+        // Names that collide only take turns in their place.
+        let hash = name.bytes().fold(0usize, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
+        Ok(Rc::clone(match &mut self.0[hash % RECENT_NAMES] {
+            Some(recent) if **recent == *name => recent,
+            place => place.insert(name.into()),
+        }))
+    }
+}
 
 /// Builds values. The parser rounds a number that is no small integer, so its digits are taken from the source.
 struct Builder<'a> {
     /// The source after the last number that has been looked up, and how many have been read since.
     rest: &'a [u8],
     skipped: usize,
+    names: &'a mut Names,
+    /// Those of the objects that are being read, so that each is made at its final size.
+    fields: Vec<Field>,
 }
 
 impl<'a> Builder<'a> {
@@ -89,18 +134,20 @@ impl<'de> Visitor<'de> for &mut Builder<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Json, A::Error> {
-        let mut fields = Fields::default();
-        while let Some(name) = source.next_key::<Box<str>>()? {
-            fields.insert(name, source.next_value_seed(&mut *self)?);
+        let first = self.fields.len();
+        while let Some(name) = source.next_key_seed(&mut *self.names)? {
+            let value = source.next_value_seed(&mut *self)?;
+            self.fields.push((name, value));
         }
-        Ok(Json::object(fields))
+        Ok(Json::object(self.fields.drain(first..).collect()))
     }
 }
 
-pub fn parse(text: &[u8]) -> Outcome<Json> {
+pub fn parse(text: &[u8], names: &mut Names) -> Outcome<Json> {
     let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
     let mut parser = serde_json::Deserializer::from_slice(text);
-    let value = Builder { rest: text, skipped: 0 }.deserialize(&mut parser);
+    let value =
+        Builder { rest: text, skipped: 0, names, fields: Vec::with_capacity(16) }.deserialize(&mut parser);
     value.and_then(|value| parser.end().map(|()| value)).or_else(|error| {
         let message = error.to_string();
         let problem = message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0);

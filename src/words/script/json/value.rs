@@ -2,9 +2,9 @@
 
 use super::super::refusal::{Outcome, check_length, quoted, refuse};
 use super::super::text::integer;
+use super::fields::Fields;
 use forthlift_runtime::{Cell, Throw};
-use hashbrown::{DefaultHashBuilder, HashSet};
-use indexmap::IndexMap;
+use hashbrown::HashSet;
 use std::cell::RefCell;
 use std::io::Write;
 use std::rc::Rc;
@@ -13,8 +13,6 @@ use std::rc::Rc;
 const MAX_DEPTH: usize = 127;
 /// A float this large may stand for more than one integer.
 const FIRST_INEXACT: f64 = (1u64 << 53) as f64;
-
-pub type Fields = IndexMap<Box<str>, Json, DefaultHashBuilder>;
 
 #[derive(Clone, Default)]
 pub enum Json {
@@ -70,7 +68,7 @@ impl Json {
                 orphans.extend(items.take().into_iter().filter(is_parent))
             }
             Json::Object(fields) if Rc::strong_count(fields) == 1 => {
-                orphans.extend(fields.borrow_mut().drain(..).map(|field| field.1).filter(is_parent))
+                orphans.extend(fields.take().into_values().filter(is_parent))
             }
             _ => {}
         }
@@ -136,7 +134,7 @@ impl Json {
     fn child(&self, token: &str) -> Option<Json> {
         match self {
             Json::Object(fields) if token.contains('~') => {
-                fields.borrow().get(&*token.replace("~1", "/").replace("~0", "~")).cloned()
+                fields.borrow().get(&token.replace("~1", "/").replace("~0", "~")).cloned()
             }
             Json::Object(fields) => fields.borrow().get(token).cloned(),
             Json::Array(items) if matches!(token.as_bytes(), [b'0'] | [b'1'..=b'9', ..]) => {
@@ -169,7 +167,9 @@ impl Json {
             let is_new = |child: &&Json| child.identity().is_some_and(|identity| seen.insert(identity));
             match &next {
                 Json::Array(items) => waiting.extend(items.borrow().iter().filter(is_new).cloned()),
-                Json::Object(fields) => waiting.extend(fields.borrow().values().filter(is_new).cloned()),
+                Json::Object(fields) => {
+                    waiting.extend(fields.borrow().all().iter().map(|field| &field.1).filter(is_new).cloned())
+                }
                 _ => {}
             }
         }
@@ -196,7 +196,7 @@ impl Json {
             Json::Object(fields) => write_all(
                 out,
                 *b"{}",
-                fields.borrow().iter().map(|(name, item)| (Some(&**name), item)),
+                fields.borrow().all().iter().map(|(name, item)| (Some(&**name), item)),
                 pretty,
                 depth,
             )?,

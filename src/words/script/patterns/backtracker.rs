@@ -207,7 +207,9 @@ impl Backtracker {
     fn next_start(&self, text: &[u8], starts: &mut Range<usize>) -> Option<usize> {
         match (&self.prefix, &self.first) {
             (Some(prefix), _) if starts.len() > 1 => starts.nth(prefix.find(&text[starts.start..])?),
-            (_, Some(first)) => starts.find(|&start| text.get(start).is_some_and(|&byte| first[usize::from(byte)])),
+            (_, Some(first)) => {
+                starts.find(|&start| text.get(start).is_some_and(|&byte| first[usize::from(byte)]))
+            }
             _ => starts.next(),
         }
     }
