@@ -34,7 +34,7 @@ fn work(forth: &mut Machine, size: i64) -> i64 {
 }
 
 fn engines(criterion: &mut Criterion) {
-    for (engine, mode) in [("threaded", Mode::Off), ("native", Mode::Eager)] {
+    for (engine, mode) in [("threaded", Mode::Off), ("baseline", Mode::Baseline), ("native", Mode::Eager)] {
         let mut group = criterion.benchmark_group(engine);
         for (name, source, size) in PROGRAMS {
             let mut forth = loaded(mode, source);

@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use crate::speeds::Column::{Memory, SpeedUp, Time, TimeRatio};
 use crate::speeds::Speeds;
-use crate::systems::System::{self, Baseline, Current, Forthlift, Stable};
+use crate::systems::System::{self, Current, Forthlift, Release, Stable};
 use crate::systems::setting;
 use crate::targets::Bound::{AtLeast, AtMost};
 use crate::{Bench, Result};
@@ -33,16 +33,16 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         let folder = copy.join(name);
         copy_folder(&original.join(name), &folder)?;
         let arguments = ["-m", "16M", "../setup/gforth.fs", "-e", code];
-        let mut jobs = bench.systems.jobs(&System::WITH_BASELINE, &folder, &arguments);
+        let mut jobs = bench.systems.jobs(&System::WITH_RELEASE, &folder, &arguments);
         speeds.outcomes.push(bench.racer.race_with(name, &jobs, bench.racer.runs, without_times));
         jobs.retain(|job| job.system != Stable);
         jobs.iter_mut().for_each(|job| job.is_pinned = true);
         pinned.outcomes.push(bench.racer.race_with(name, &jobs, bench.racer.runs, without_times));
     }
-    let (change, gain) = (TimeRatio(Forthlift, Baseline), SpeedUp(Current));
+    let (change, gain) = (TimeRatio(Forthlift, Release), SpeedUp(Current));
     speeds.print_with_means(&[
         Time(Forthlift),
-        Time(Baseline),
+        Time(Release),
         Time(Current),
         Time(Stable),
         change,
@@ -52,12 +52,12 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         Memory(Current),
     ]);
     println!("\nPinned to one core, which the compiler's thread must share:\n");
-    pinned.print_with_means(&[Time(Forthlift), Time(Baseline), Time(Current), change, gain]);
+    pinned.print_with_means(&[Time(Forthlift), Time(Release), Time(Current), change, gain]);
     bench.chart.add("Appbench", &speeds);
 
     let targets = &mut bench.targets;
-    targets.ratio("Appbench: time over the baseline's, geometric mean", speeds.mean(change), AtMost(0.75));
-    targets.ratio("Appbench: time over the baseline's, worst", speeds.most(change), AtMost(1.0));
+    targets.ratio("Appbench: time over the release's, geometric mean", speeds.mean(change), AtMost(0.75));
+    targets.ratio("Appbench: time over the release's, worst", speeds.most(change), AtMost(1.0));
     targets.ratio("Appbench: speed-up on current Gforth, geometric mean", speeds.mean(gain), AtLeast(3.0));
     targets.ratio("Appbench: speed-up on current Gforth, worst", speeds.least(gain), AtLeast(1.5));
     targets.memory("Appbench: peak memory", speeds.most(Memory(Forthlift)), AtMost(64.0));
@@ -86,7 +86,7 @@ fn is_fcp_time(word: &str) -> bool {
     word.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) && word.parse::<f64>().is_ok()
 }
 
-fn copy_folder(from: &Path, to: &Path) -> io::Result<()> {
+pub fn copy_folder(from: &Path, to: &Path) -> io::Result<()> {
     fs::create_dir_all(to)?;
     for entry in fs::read_dir(from)? {
         let entry = entry?;

@@ -2,21 +2,21 @@
 
 use crate::speeds::Column::{SpeedUp, Time, TimeRatio};
 use crate::speeds::Speeds;
-use crate::systems::System::{Baseline, C, Current, Forthlift, Stable, Threaded};
+use crate::systems::System::{C, Current, Forthlift, Release, Stable, Threaded};
 use crate::targets::Bound::{AtLeast, AtMost, Over};
 use crate::targets::Targets;
 use crate::{Bench, Result, twins};
 
 pub fn run(bench: &mut Bench) -> Result<()> {
-    let speeds = twins::race(bench, "kernels", "-O2", &[Forthlift, Baseline, Threaded, C, Current, Stable])?;
+    let speeds = twins::race(bench, "kernels", "-O2", &[Forthlift, Release, Threaded, C, Current, Stable])?;
     speeds.print_with_means(&[
         Time(Forthlift),
-        Time(Baseline),
+        Time(Release),
         Time(Threaded),
         Time(C),
         Time(Current),
         Time(Stable),
-        TimeRatio(Forthlift, Baseline),
+        TimeRatio(Forthlift, Release),
         TimeRatio(Forthlift, C),
         SpeedUp(Current),
         SpeedUp(Stable),
@@ -31,8 +31,8 @@ fn judge(speeds: &Speeds, targets: &mut Targets) {
     let to_c = TimeRatio(Forthlift, C);
     targets.ratio("Kernels: time over C's, geometric mean", speeds.mean(to_c), AtMost(1.3));
     targets.ratio("Kernels: time over C's, worst", speeds.most(to_c), AtMost(2.0));
-    let change = speeds.mean(TimeRatio(Forthlift, Baseline));
-    targets.ratio("Kernels: time over the baseline's, geometric mean", change, AtMost(1.0));
+    let change = speeds.mean(TimeRatio(Forthlift, Release));
+    targets.ratio("Kernels: time over the release's, geometric mean", change, AtMost(1.0));
     let worst = speeds.least(SpeedUp(Current));
     targets.ratio("Kernels: speed-up on current Gforth, worst", worst, Over(1.0));
     let threaded = speeds.mean(TimeRatio(Threaded, Stable));

@@ -1,6 +1,7 @@
 //! Runs the same programs under Forthlift, Gforth and C, whole process, and reports the ratios.
 
 mod appbench;
+mod applications;
 mod arrays;
 mod c_calls;
 mod chart;
@@ -54,7 +55,7 @@ struct Section {
     run: fn(&mut Bench) -> Result<()>,
 }
 
-const SECTIONS: [Section; 17] = [
+const SECTIONS: [Section; 18] = [
     Section { name: "kernels", title: "Kernels", run: kernels::run },
     Section { name: "scalars", title: "Scalar kernels", run: scalars::run },
     Section { name: "arrays", title: "Array kernels", run: arrays::run },
@@ -62,6 +63,7 @@ const SECTIONS: [Section; 17] = [
     Section { name: "slow", title: "Programs that are hard to compile", run: slow::run },
     Section { name: "gforth", title: "Gforth's benchmarks", run: classics::run },
     Section { name: "appbench", title: "Appbench", run: appbench::run },
+    Section { name: "applications", title: "Public applications", run: applications::run },
     Section { name: "startup", title: "Start-up", run: startup::run },
     Section { name: "built", title: "Start-up of a built executable", run: c_calls::built_executable },
     Section { name: "c-calls", title: "Calls of C", run: c_calls::calls },

@@ -12,21 +12,23 @@ use crate::{Result, SECTIONS};
 pub const USAGE: &str = "\
 usage: cargo bench --bench compare -- [options] [SECTION]... [NAME]...
 
-Sections: kernels scalars arrays xlnscpp slow gforth appbench startup built c-calls loading
-scripts lsp growth io cores forget (default: all). A NAME keeps only the programs whose name contains it.
+Sections: kernels scalars arrays xlnscpp slow gforth appbench applications startup built
+c-calls loading scripts lsp growth io cores forget (default: all). A NAME keeps only the
+programs whose name contains it.
 
   --runs N          runs of each program under each system (default: 5)
-  --without LIST    leave systems out, from baseline,off,c,native,current,gforth
+  --without LIST    leave systems out, from release,baseline,off,c,native,current,gforth
   --quick           the same as --runs 3 --without off,gforth
   --chart FILE      draw the speed ratios as SVG
 
 Settings, from the environment:
   FORTHLIFT           the binary to measure (default: the one just built)
-  FORTHLIFT_BASELINE  an earlier Forthlift, to measure beside it
+  FORTHLIFT_RELEASE   an earlier Forthlift, to measure beside it
   GFORTH              Gforth 0.7.3 (default: gforth-fast on the PATH)
   GFORTH_CURRENT      the gforth-fast of current Gforth
   GFORTH_BENCHMARKS   the folder of siev.fs and the like (default: ask Gforth)
   APPBENCH            the folder appbench-1.4
+  APPLICATIONS        a folder with applications.tsv, and a folder for each of its rows
   CC                  the C compiler (default: cc)
   PYTHON              the peer of the scripts (default: python3)
   XLNSCPP_PEER        benches/lns/arrays.cpp, already built with xlnscpp
@@ -118,11 +120,15 @@ impl Options {
 fn optional_system(key: &str) -> Result<System> {
     match key {
         "off" => Ok(System::Threaded),
-        "baseline" => Ok(System::Baseline),
+        "release" => Ok(System::Release),
+        "baseline" => Ok(System::BaselineTier),
         "c" => Ok(System::C),
         "native" => Ok(System::TunedC),
         "current" => Ok(System::Current),
         "gforth" => Ok(System::Stable),
-        _ => Err(format!("--without takes baseline, off, c, native, current or gforth, not `{key}`").into()),
+        _ => {
+            Err(format!("--without takes release, baseline, off, c, native, current or gforth, not `{key}`")
+                .into())
+        }
     }
 }

@@ -25,6 +25,10 @@ impl Outcome {
         Some(self.costs.get(&system)?.seconds)
     }
 
+    pub fn processor_seconds(&self, system: System) -> Option<f64> {
+        Some(self.costs.get(&system)?.processor_seconds)
+    }
+
     pub fn megabytes(&self, system: System) -> Option<f64> {
         Some(self.costs.get(&system)?.megabytes)
     }

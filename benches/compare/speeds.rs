@@ -12,6 +12,8 @@ pub enum Column {
     SpeedUp(System),
     /// The first system's time divided by the second's.
     TimeRatio(System, System),
+    /// The same in processor time, which includes that of the compiler's thread.
+    ProcessorRatio(System, System),
 }
 
 impl Column {
@@ -21,6 +23,9 @@ impl Column {
             Column::Memory(system) => format!("Peak, {}", system.label()),
             Column::SpeedUp(system) => format!("Speed-up on {}", system.label()),
             Column::TimeRatio(over, under) => format!("{} / {}", over.label(), under.label()),
+            Column::ProcessorRatio(over, under) => {
+                format!("{} / {}, processor time", over.label(), under.label())
+            }
         }
     }
 
@@ -28,7 +33,7 @@ impl Column {
         match self {
             Column::Time(_) => Unit::Seconds,
             Column::Memory(_) => Unit::Megabytes,
-            Column::SpeedUp(_) | Column::TimeRatio(..) => Unit::Times,
+            Column::SpeedUp(_) | Column::TimeRatio(..) | Column::ProcessorRatio(..) => Unit::Times,
         }
     }
 
@@ -38,6 +43,9 @@ impl Column {
             Column::Memory(system) => outcome.megabytes(system),
             Column::SpeedUp(system) => outcome.ratio(system, System::Forthlift),
             Column::TimeRatio(over, under) => outcome.ratio(over, under),
+            Column::ProcessorRatio(over, under) => {
+                Some(outcome.processor_seconds(over)? / outcome.processor_seconds(under)?)
+            }
         }
     }
 }

@@ -13,7 +13,8 @@ use crate::process::Job;
 pub enum System {
     Forthlift,
     /// An earlier Forthlift.
-    Baseline,
+    Release,
+    BaselineTier,
     Threaded,
     C,
     /// C that may use every instruction of this processor.
@@ -26,14 +27,15 @@ pub enum System {
 impl System {
     /// The Forth systems, each in its default mode.
     pub const FORTHS: [System; 3] = [System::Forthlift, System::Current, System::Stable];
-    pub const WITH_BASELINE: [System; 4] =
-        [System::Forthlift, System::Baseline, System::Current, System::Stable];
+    pub const WITH_RELEASE: [System; 4] =
+        [System::Forthlift, System::Release, System::Current, System::Stable];
 
     pub fn label(self) -> &'static str {
         match self {
             System::Forthlift => "Forthlift",
             System::Threaded => "`--jit=off`",
-            System::Baseline => "baseline",
+            System::BaselineTier => "`--jit=baseline`",
+            System::Release => "release",
             System::C => "C",
             System::TunedC => "C, `-march=native`",
             System::Xlnscpp => "xlnscpp",
@@ -53,7 +55,7 @@ impl Systems {
         let mut systems = Systems { programs: BTreeMap::new(), notes: Vec::new() };
         let sources = [
             (System::Forthlift, "FORTHLIFT", Some(env!("CARGO_BIN_EXE_forthlift"))),
-            (System::Baseline, "FORTHLIFT_BASELINE", None),
+            (System::Release, "FORTHLIFT_RELEASE", None),
             (System::C, "CC", Some("cc")),
             (System::Current, "GFORTH_CURRENT", None),
             (System::Stable, "GFORTH", Some("gforth-fast")),
@@ -66,10 +68,10 @@ impl Systems {
             };
             systems.notes.push(format!("{}: {note}", system.label()));
         }
-        let forthlift = systems.program(System::Forthlift).ok_or("cannot run Forthlift")?;
-        if !without.contains(&System::Threaded) {
-            systems.programs.insert(System::Threaded, forthlift.to_owned());
-        }
+        let forthlift = systems.program(System::Forthlift).ok_or("cannot run Forthlift")?.to_owned();
+        let modes =
+            [System::BaselineTier, System::Threaded].into_iter().filter(|mode| !without.contains(mode));
+        systems.programs.extend(modes.map(|mode| (mode, forthlift.clone())));
         if let Some(compiler) = systems.program(System::C).filter(|_| !without.contains(&System::TunedC)) {
             systems.programs.insert(System::TunedC, compiler.to_owned());
         }
@@ -124,8 +126,10 @@ impl Systems {
     pub fn jobs(&self, wanted: &[System], folder: &Path, arguments: &[&str]) -> Vec<Job> {
         let job = |system| {
             let mut job = Job::new(system, self.program(system)?, folder);
-            if system == System::Threaded {
-                job.arguments.push("--jit=off".to_owned());
+            match system {
+                System::BaselineTier => job.arguments.push("--jit=baseline".to_owned()),
+                System::Threaded => job.arguments.push("--jit=off".to_owned()),
+                _ => {}
             }
             job.arguments.extend(arguments.iter().map(|&argument| argument.to_owned()));
             Some(job)

@@ -26,6 +26,17 @@ impl Arena {
         Some(start..start + len)
     }
 
+    /// A piece of whole pages, which can be written while other threads run code in the rest.
+    pub fn allocate_pages(&mut self, bytes: usize) -> Option<Range<usize>> {
+        let page = crate::platform::page_size();
+        let len = bytes.next_multiple_of(page);
+        let wide = self.allocate(len + page)?;
+        let start = wide.start.next_multiple_of(page);
+        let spare = [wide.start..start, start + len..wide.end];
+        spare.into_iter().filter(|part| !part.is_empty()).for_each(|part| self.free(part));
+        Some(start..start + len)
+    }
+
     pub fn free(&mut self, piece: Range<usize>) {
         let end = piece.end + self.free.remove(&piece.end).unwrap_or(0);
         let before = self.free.range(..piece.start).next_back();

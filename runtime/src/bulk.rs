@@ -6,7 +6,10 @@
 
 use crate::Cell;
 use crate::platform::{PAGE, safepoint};
-use std::ptr;
+use std::{cmp::Ordering, ptr};
+
+/// Texts of up to this many bytes are compared without a call.
+const SHORT: usize = 16;
 
 /// A loop over shorter runs spends enough time in its own code for a signal to find it there.
 const LONG: usize = 256;
@@ -81,10 +84,32 @@ pub unsafe fn compare(a: Cell, a_len: Cell, b: Cell, b_len: Cell) -> Cell {
     let (a_len, b_len) = (a_len as usize, b_len as usize);
     let shared = a_len.min(b_len);
     // SAFETY: see the module.
-    unsafe { poll_before(shared as Cell) };
+    let order = unsafe {
+        match shared {
+            0 => Ordering::Equal,
+            1..=SHORT => sort_key(a, shared as Cell).cmp(&sort_key(b, shared as Cell)),
+            _ => {
+                poll_before(shared as Cell);
+                libc::memcmp(a as *const _, b as *const _, shared).cmp(&0)
+            }
+        }
+    };
+    order.then(a_len.cmp(&b_len)) as Cell
+}
+
+/// A number that sorts as the text does among those of its length, which is from 1 to [`SHORT`]. It is made of the
+/// text's start and its end, which may overlap.
+#[inline(always)]
+unsafe fn sort_key(text: Cell, len: Cell) -> u128 {
+    let at = |offset: Cell| text.wrapping_add(offset);
     // SAFETY: see the module.
-    let order = if shared == 0 { 0 } else { unsafe { libc::memcmp(a as *const _, b as *const _, shared) } };
-    order.cmp(&0).then(a_len.cmp(&b_len)) as Cell
+    unsafe {
+        match len {
+            8.. => u128::from(u64::from_be(peek(text))) << 64 | u128::from(u64::from_be(peek(at(len - 8)))),
+            4.. => u128::from(u32::from_be(peek(text))) << 32 | u128::from(u32::from_be(peek(at(len - 4)))),
+            _ => u32::from_be_bytes([0, peek(text), peek(at(len / 2)), peek(at(len - 1))]).into(),
+        }
+    }
 }
 
 /// The offset of the first `needle` in `text`, or -1.

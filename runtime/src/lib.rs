@@ -24,7 +24,7 @@ mod trace;
 pub mod unwind;
 
 pub use arena::Arena;
-pub use registers::{Registers, Storage};
+pub use registers::{BaselineRegions, Registers, Storage};
 pub use relaxed::Relaxed;
 pub use sizes::{Region, Sizes};
 pub use stack::Stack;

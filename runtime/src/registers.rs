@@ -3,7 +3,7 @@
 use crate::landings::Landings;
 use crate::platform::{self, GUARD, PAGE, Pages};
 use crate::sharing::{Lock, Sharing};
-use crate::{Cell, Crossing, Region, Result, Sizes, Stack, Throw, trace::Trace, unwind::Handler};
+use crate::{CELL, Cell, Crossing, Region, Result, Sizes, Stack, Throw, trace::Trace, unwind::Handler};
 use std::cell::Cell as Local;
 use std::ops::Range;
 use std::sync::Arc;
@@ -47,6 +47,8 @@ pub struct Registers {
     pub floor: Local<usize>,
     /// The checkpoints of the `try`s that native code is in when it hands over.
     pub checkpoints: Local<usize>,
+    /// How many more runs of well-known `execute`s go by before the target of one is noted.
+    pub unsampled: Local<u32>,
     pub foreign: crate::foreign::State,
     /// The address of these registers, for native code that any task may run.
     pub own: usize,
@@ -65,6 +67,22 @@ pub struct Registers {
     pub call_stack: Range<usize>,
     pub threaded_code: Range<usize>,
     pub native_code: Range<usize>,
+    pub baseline: BaselineRegions,
+}
+
+/// Where the baseline tier keeps its tables and its code.
+#[derive(Clone)]
+pub struct BaselineRegions {
+    /// A cell for each 16 bytes of threaded code, and one for each word. Both tables follow that code.
+    pub entries: usize,
+    pub calls: usize,
+    /// The code that all words share, in which a signal handler knows nothing of the registers.
+    pub stubs: usize,
+    pub code: Range<usize>,
+}
+
+impl BaselineRegions {
+    pub const CALL_SLOTS: usize = 1 << 21;
 }
 
 impl Registers {
@@ -157,10 +175,16 @@ pub struct Storage {
 impl Storage {
     /// For the main task.
     pub fn new(sizes: &Sizes) -> io::Result<Storage> {
-        let bytes = [Storage::call_stack(sizes), sizes.threaded_code(), sizes.native_code()];
+        let (threaded, native) = (sizes.threaded_code(), sizes.native_code());
+        let tables = threaded / 2 + BaselineRegions::CALL_SLOTS * CELL;
+        let bytes = [Storage::call_stack(sizes), threaded + tables, native + sizes.baseline_code()];
         let regions = bytes.into_iter().map(Pages::guarded).collect::<io::Result<Vec<_>>>()?;
-        let ranges = [0, 1, 2].map(|index| regions[index].range());
-        Storage::fill(Pages::low(size_of::<Registers>())?, regions, ranges, sizes, 0)
+        let [call_stack, data, code] = [0, 1, 2].map(|index| regions[index].range());
+        let (entries, stubs) = (data.start + threaded, code.start + native);
+        let baseline =
+            BaselineRegions { entries, calls: entries + threaded / 2, stubs, code: stubs + GUARD..code.end };
+        let ranges = [call_stack, data.start..entries, code.start..stubs];
+        Storage::fill(Pages::low(size_of::<Registers>())?, regions, ranges, baseline, sizes, 0)
     }
 
     fn call_stack(sizes: &Sizes) -> usize {
@@ -188,7 +212,7 @@ impl Storage {
         // SAFETY: the reference does not outlive this call.
         let own = unsafe { self.registers() };
         let ranges = [block.guard_at(HEAD)?, own.threaded_code.clone(), own.native_code.clone()];
-        let mut storage = Storage::fill(block, Vec::new(), ranges, sizes, user_shift)?;
+        let mut storage = Storage::fill(block, Vec::new(), ranges, own.baseline.clone(), sizes, user_shift)?;
         storage.main_call_stack = self.main_call_stack;
         storage.use_lock(self.lock.clone().ok_or(io::ErrorKind::Unsupported)?).epoch.set(own.epoch.get());
         Ok(storage)
@@ -199,6 +223,7 @@ impl Storage {
         registers: Pages,
         mut regions: Vec<Pages>,
         [call_stack, threaded_code, native_code]: [Range<usize>; 3],
+        baseline: BaselineRegions,
         sizes: &Sizes,
         user_shift: Cell,
     ) -> io::Result<Storage> {
@@ -226,6 +251,7 @@ impl Storage {
             results: Default::default(),
             floor: Local::new(0),
             checkpoints: Local::new(0),
+            unsampled: Local::new(0),
             foreign: Default::default(),
             own: registers.range().start,
             user_shift,
@@ -239,6 +265,7 @@ impl Storage {
             call_stack,
             threaded_code,
             native_code,
+            baseline,
         };
         let main_call_stack = value.call_stack.len();
         // SAFETY: the pages are fresh, aligned and large enough.

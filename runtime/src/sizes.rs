@@ -60,6 +60,10 @@ impl Sizes {
         (256 << 20) >> self.halvings
     }
 
+    pub(crate) fn baseline_code(&self) -> usize {
+        (64 << 20) >> self.halvings
+    }
+
     /// It counts in pages, as each function has its own while several tasks run.
     pub(crate) fn native_code(&self) -> usize {
         ((32 << 10) * page_size()) >> self.halvings

@@ -54,8 +54,7 @@ pub fn finish(vm: &mut Vm, outcome: Result<u8, Failure>, options: &Options) -> u
     };
     let complete = close_files(vm) && !vm.crew.has_lost_output;
     if options.statistics && !ending::is_requested() {
-        vm.with_jit(|jit, program| jit.drain(program));
-        let statistics = vm.jit.report();
+        let statistics = vm.with_jit(|jit, program| jit.report(program));
         vm.tell(&statistics);
     }
     let clean = super::inspection::end(vm, options);

@@ -65,7 +65,7 @@ pub const RUNNING: &[Flag] = &[
 /// The options that set up a machine, which the tools pass on to the programs that they load.
 #[rustfmt::skip]
 pub const MACHINE: &[Flag] = &[
-    flag("jit", Choice(&["auto", "eager", "off"]), "compile to native code when hot, at once or never"),
+    flag("jit", Choice(&["auto", "eager", "baseline", "off"]), "compile when hot, at once, without optimising, or never"),
     flag("gforth", Nothing, "answer as Gforth, to a program written for nothing else"),
     short('p', "path", Value("DIR:DIR"), "search these folders for files, after the working one"),
     short('m', "dictionary-size", Value("SIZE"), "set the data space, in cells or with a unit b, k, M or G"),

@@ -20,7 +20,7 @@ What follows --, or a FILE that starts with #!, is only for next-arg.
       --build OUT         run them, and make one executable, with --embed FILE
       --interactive       go to the prompt afterwards
       --gforth            answer as Gforth, to a program written for it alone
-      --jit=MODE          compile to native code: auto (when hot), eager or off
+      --jit=MODE          compile to native code: auto (when hot), eager, baseline or off
       --jit-stats         report what was compiled, on standard error
       --check[=verbose]   run them, and warn where code and stack comment differ
       --profile           report the time by word; or --profile-folded=FILE
@@ -106,8 +106,9 @@ fn mode(text: &str) -> Result<Mode, &'static str> {
     match text {
         "auto" => Ok(Mode::Auto),
         "eager" => Ok(Mode::Eager),
+        "baseline" => Ok(Mode::Baseline),
         "off" => Ok(Mode::Off),
-        _ => Err("the modes are auto, eager and off"),
+        _ => Err("the modes are auto, eager, baseline and off"),
     }
 }
 
@@ -140,6 +141,7 @@ impl Options {
         options.config.jit.threshold =
             setting("FORTHLIFT_JIT_THRESHOLD").and_then(|turns| turns.parse().ok());
         options.config.jit.jitter = setting("FORTHLIFT_JIT_JITTER").and_then(|seed| seed.parse().ok());
+        options.config.jit.keeps_thread = setting("FORTHLIFT_JIT_THREAD").is_some();
         options.config.jit.verify = setting("FORTHLIFT_VERIFY").is_some();
         let (arguments, mut chosen_mode): (Vec<_>, _) = (arguments.collect(), None);
         let (mut parser, mut embedded) = (Parser::from_args(&arguments), Vec::new());

@@ -308,7 +308,8 @@ fn status(vm: &mut Vm, xt: Xt) -> String {
     let effect = task.jit.effect(&task.words, xt).map_or("varies".into(), |effect| effect.to_string());
     let engine = match () {
         () if xt.native.get() => "native",
-        () if vm.jit.has_native_loop(xt) => "threaded, with a native loop",
+        () if vm.jit.has_native_loop(xt) => "with a native loop",
+        () if vm.code.has_baseline(xt) => "baseline",
         () => "threaded",
     };
     format!("\n\\ inferred effect {effect}; {engine}")

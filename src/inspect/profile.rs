@@ -3,6 +3,7 @@
 use super::source::{place_text, title};
 use crate::interpreter::{Vm, Watchers};
 use crate::ir::Xt;
+use crate::jit::Tier;
 use forthlift_runtime::platform::{SAMPLE_PERIOD, Sampler, take_samples};
 use hashbrown::HashMap;
 use std::collections::BTreeMap;
@@ -22,14 +23,15 @@ pub struct Profile {
     sampler: Option<Sampler>,
     labels: Vec<Label>,
     numbers: HashMap<Label, usize>,
-    /// The weight of each stack of labels, innermost first, by whether it ran natively.
-    stacks: HashMap<(Vec<usize>, bool), usize>,
+    /// The weight of each stack of labels, innermost first, by the tier that it ran in.
+    stacks: HashMap<(Vec<usize>, Tier), usize>,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Row {
     own: usize,
     native: usize,
+    baseline: usize,
     total: usize,
 }
 
@@ -56,23 +58,33 @@ fn collect(vm: &mut Vm) {
     let mut profile = std::mem::take(vm.state::<Profile>());
     let mut known: HashMap<usize, Vec<usize>> = HashMap::new();
     take_samples(|weight, addresses| {
-        let (mut stack, mut native) = (Vec::new(), None);
+        let (mut stack, mut tier) = (Vec::new(), None);
         for &address in addresses {
-            let is_native = vm.registers.native_code.contains(&address);
             stack.extend(&*known.entry(address).or_insert_with(|| {
-                let sites =
-                    vm.code.locate(address - 1).map_or_else(|| vm.jit.locate(address - 1), |site| vec![site]);
+                let sites = vm.code.locate_all(address - 1).unwrap_or_else(|| vm.jit.locate(address - 1));
                 sites.into_iter().filter_map(|(xt, _)| profile.label(vm, xt)).collect()
             }));
-            native = native.or((is_native || !stack.is_empty()).then_some(is_native));
+            tier = tier.or_else(|| {
+                Some(tier_at(vm, address)).filter(|&tier| tier == Tier::Optimised || !stack.is_empty())
+            });
         }
         if stack.is_empty() {
             stack.push(profile.number((INTERPRETER.into(), String::new())));
-            native = None;
+            tier = None;
         }
-        *profile.stacks.entry((stack, native == Some(true))).or_default() += weight;
+        *profile.stacks.entry((stack, tier.unwrap_or(Tier::Threaded))).or_default() += weight;
     });
     *vm.state() = profile;
+}
+
+/// Baseline code leaves an address in threaded code while a built-in word runs for it.
+fn tier_at(vm: &Vm, address: usize) -> Tier {
+    let has_baseline = || vm.code.locate(address - 1).is_some_and(|(xt, _)| vm.code.has_baseline(xt));
+    match () {
+        () if vm.registers.native_code.contains(&address) => Tier::Optimised,
+        () if vm.registers.baseline.code.contains(&address) || has_baseline() => Tier::Baseline,
+        () => Tier::Threaded,
+    }
 }
 
 impl Profile {
@@ -91,9 +103,13 @@ impl Profile {
 
     pub fn table(&self) -> String {
         let mut rows = vec![Row::default(); self.labels.len()];
-        for ((stack, native), weight) in &self.stacks {
+        for ((stack, tier), weight) in &self.stacks {
             rows[stack[0]].own += weight;
-            rows[stack[0]].native += if *native { *weight } else { 0 };
+            match tier {
+                Tier::Threaded => {}
+                Tier::Baseline => rows[stack[0]].baseline += weight,
+                Tier::Optimised => rows[stack[0]].native += weight,
+            }
             let mut active = stack.clone();
             active.sort_unstable();
             active.dedup();
@@ -115,10 +131,11 @@ impl Profile {
         let places = rows.iter().map(|(_, label)| label.1.chars().count()).fold(5, usize::max);
         let mut text = format!("profile: {} ms of processor time\n", all as u128 * SAMPLE_PERIOD.as_millis());
         let _ = writeln!(text, "  self  total  {:names$}  {:places$}  ran", "word", "place");
-        for (Row { own, native, total }, label) in rows {
+        for (Row { own, native, baseline, total }, label) in rows {
             let engine = match (100 * native + own / 2).checked_div(own) {
                 Some(_) if label.1.is_empty() => String::new(),
                 None => String::new(),
+                Some(0) if 2 * baseline > own => "baseline".into(),
                 Some(0) => "threaded".into(),
                 Some(100) => "native".into(),
                 Some(part) => format!("{part}% native"),

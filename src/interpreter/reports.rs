@@ -21,7 +21,7 @@ impl Vm {
     /// Names the addresses of a new backtrace now, while the code that they lie in exists.
     fn fault(&mut self, throw: Throw) -> &mut Fault {
         let sites = self.registers.take_trace().into_iter().flat_map(|address| {
-            self.code.locate(address - 1).map_or_else(|| self.jit.locate(address - 1), |site| vec![site])
+            self.code.locate_all(address - 1).unwrap_or_else(|| self.jit.locate(address - 1))
         });
         let describe =
             |(xt, pc): (Xt, u32)| Some((self.name(xt), *self.words.definition(xt)?.places.get(pc as usize)?));

@@ -6,29 +6,19 @@ use super::{Jit, Key, Program};
 use crate::optimiser::Adapter;
 use crate::optimiser::inline::{Obstacle, Refusal};
 use forthlift_runtime::platform::Recycling;
-use std::io;
-
-/// Who compiles a job.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Place {
-    /// The worker's thread, if it has one.
-    Worker,
-    /// The program's thread, in a hurry.
-    Here,
-}
 
 impl Jit {
     /// Gives up the jobs of a thread that is gone. Their words ask again.
     fn notice_fork(&mut self) {
         if self.worker.take_if(|worker| worker.has_lost_thread()).is_some() {
-            self.policy.cancel(|_, _| true);
+            self.ledger.cancel(|_, _| true);
         }
     }
 
-    pub(super) fn submit(&mut self, program: &mut Program, key: Key, place: Place) {
+    pub(super) fn submit(&mut self, program: &mut Program, key: Key) {
         self.notice_fork();
         let _recycling = Recycling::begin();
-        let plan = self.plan(program, key, place);
+        let plan = self.plan(program, key);
         if self.worker.is_none() && plan.is_ok() {
             let background = self.settings.is_background();
             self.worker = Target::host(self.settings.verify)
@@ -36,10 +26,9 @@ impl Jit {
         }
         match (plan, &mut self.worker) {
             (Ok(plan), Some(worker)) => {
-                let (id, adapters) = (self.policy.queue(key, &plan), self.units.missing_adapters(&plan));
-                if let Some(own) = worker.submit(Job { id, plan, adapters }, place) {
-                    let batch = worker.finished(false).chain([own]).collect();
-                    self.accept(program, batch);
+                let (id, adapters) = (self.ledger.queue(key, &plan), self.units.missing_adapters(&plan));
+                if let Some(own) = worker.submit(Job { id, plan, adapters }) {
+                    self.accept(program, vec![own]);
                 }
             }
             (plan, _) => self.refuse(program, key, plan.err().unwrap_or(Obstacle::Compiler.into())),
@@ -48,7 +37,7 @@ impl Jit {
 
     fn refuse(&mut self, program: &Program, key: Key, refusal: impl Into<Refusal>) {
         let refusal = refusal.into();
-        self.policy.refuse(key);
+        self.ledger.record_mut(key).refused = true;
         if refusal.obstacle == Obstacle::CallerFrame {
             self.hasten_caller(program);
         }
@@ -79,7 +68,7 @@ impl Jit {
         for Finished { job, code, adapters, time } in batch {
             self.statistics.compiling += time;
             new_adapters.extend(adapters.into_iter().filter(|new| self.units.adapter(new.0).is_none()));
-            match (self.policy.finish(job.id), code) {
+            match (self.ledger.finish(job.id), code) {
                 (Some(key), Ok(artifact)) => wanted.push((key, job.plan, artifact)),
                 (Some(key), Err(error)) => {
                     let notice = || format!("cannot compile {}: {error}", (program.name)(key.xt));
@@ -95,24 +84,17 @@ impl Jit {
         let ranges = match self.units.write(&worker.target.isa, &new_adapters, words) {
             Ok(ranges) => ranges,
             Err(error) => {
-                if error.kind() != io::ErrorKind::OutOfMemory && !std::mem::replace(&mut self.denied, true) {
-                    let notice =
-                        format!("the system refuses executable memory ({error}); everything runs threaded");
-                    self.notice = Some(notice);
-                }
+                self.note_denial(&error);
                 return wanted.iter().for_each(|&(key, ..)| self.refuse(program, key, Obstacle::Compiler));
             }
         };
         for ((key, plan, artifact), range) in wanted.into_iter().zip(ranges) {
             self.statistics.count(program, key, &plan, &artifact);
-            self.statistics.improved += usize::from(self.units.entry(key).is_some());
             if key.start.is_some() {
-                // Hurried code for the whole word would take the place of this better code.
-                self.policy.prove(Key::word(key.xt));
+                self.ledger.record_mut(Key::word(key.xt)).proven = true;
             }
-            match self.units.install(key, range, plan, artifact) {
-                Some(()) => self.units.recount(key, self.settings.runs()),
-                None => self.refuse(program, key, Obstacle::Compiler),
+            if self.units.install(key, range, plan, artifact).is_none() {
+                self.refuse(program, key, Obstacle::Compiler);
             }
         }
     }

@@ -6,7 +6,7 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule};
 use cranelift_module::{Linkage, Module, ModuleResult, default_libcall_names};
 use forthlift_runtime::Arena;
-use forthlift_runtime::platform::{page_size, write_code};
+use forthlift_runtime::platform::write_code;
 use std::{io, ops::Range};
 
 /// Room for the veneer that the linker sets aside for each relocation. It uses none: a function's only
@@ -59,16 +59,7 @@ impl CodeMemory {
 
     /// A page cannot run while it is written, so with other threads about a piece shares none.
     fn allocate(&mut self, size: usize) -> Option<Range<usize>> {
-        if !self.crowded {
-            return self.arena.allocate(size);
-        }
-        let page = page_size();
-        let len = size.next_multiple_of(page);
-        let wide = self.arena.allocate(len + page)?;
-        let start = wide.start.next_multiple_of(page);
-        let spare = [wide.start..start, start + len..wide.end];
-        spare.into_iter().filter(|part| !part.is_empty()).for_each(|part| self.arena.free(part));
-        Some(start..start + len)
+        if self.crowded { self.arena.allocate_pages(size) } else { self.arena.allocate(size) }
     }
 
     /// Links each piece of code under its name, and says where they lie. Neighbours are written together, as

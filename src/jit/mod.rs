@@ -1,11 +1,12 @@
-//! The compiler as the machine sees it. `policy` decides when to compile, `worker` makes the code, `jobs`
-//! installs it, and `units` keeps it.
+//! The compiler as the machine sees it. `policy` decides when to compile and `tiering` acts on that. `worker` makes
+//! optimised code, `jobs` installs it, and `units` keeps it.
 
 mod backend;
 mod epilogue;
 mod faults;
 mod jobs;
 mod kernels;
+mod ledger;
 mod lower;
 mod memory;
 mod placement;
@@ -15,12 +16,14 @@ mod refusals;
 mod returns;
 mod settings;
 mod statistics;
+mod tiering;
 mod units;
 mod vectors;
 mod worker;
 mod zero;
 
 pub use backend::Listing;
+pub use policy::Tier;
 pub use settings::{Mode, Settings};
 
 use crate::ir::{Effect, Kind, Op, Shape, Words, Xt};
@@ -29,10 +32,11 @@ use crate::optimiser::{Adapter, Addresses};
 use crate::threaded::Code;
 use backend::{Backend, Target};
 use forthlift_runtime::{Registers, unwind};
-use jobs::Place;
+use ledger::Ledger;
 use policy::Policy;
 use statistics::Statistics;
 use std::collections::BTreeSet;
+use std::time::Instant;
 use units::Units;
 use worker::Worker;
 
@@ -65,14 +69,16 @@ pub struct Jit {
     pub notice: Option<String>,
     statistics: Statistics,
     policy: Policy,
+    ledger: Ledger,
+    start: Instant,
+    /// How often optimised code has been asked for, which the jitter depends on.
+    requests: u64,
     units: Units,
     worker: Option<Worker>,
     summaries: Summaries,
     /// Whether calls keep a copy of native frames on the return stack. That starts when a word is
     /// defined which could look there.
     careful: bool,
-    /// The system has refused executable memory.
-    denied: bool,
     /// The words whose `shape` has been set.
     shaped: BTreeSet<Xt>,
     registers: &'static Registers,
@@ -84,13 +90,15 @@ impl Jit {
             settings,
             notice: None,
             statistics: Statistics::default(),
-            policy: Policy::default(),
+            policy: Policy::new(&settings),
+            ledger: Ledger::default(),
+            start: Instant::now(),
+            requests: 0,
             units: Units::new(registers, addresses.helpers.enter_threaded),
             worker: None,
             summaries: Summaries::default(),
             // In eager mode every running word is native, and could not be made careful later.
             careful: settings.mode == Mode::Eager,
-            denied: false,
             shaped: BTreeSet::new(),
             addresses,
             registers,
@@ -98,7 +106,7 @@ impl Jit {
     }
 
     fn is_off(&self) -> bool {
-        self.settings.mode == Mode::Off || self.denied
+        !self.settings.optimises() || self.policy.ceiling != Tier::Optimised
     }
 
     pub fn is_careful(&self) -> bool {
@@ -139,14 +147,14 @@ impl Jit {
     /// Takes the key's code out of use, and cancels its compilation. Frames that are running it
     /// keep it until they return.
     fn discard(&mut self, key: Key) {
-        self.policy.cancel(|queued, _| queued == key);
+        self.ledger.cancel(|queued, _| queued == key);
         self.units.retire(key);
     }
 
     /// Discards all code, after words have changed their meaning or calls their form.
     pub fn discard_all(&mut self) {
-        self.policy.cancel(|_, _| true);
-        self.policy.forget(None);
+        self.ledger.cancel(|_, _| true);
+        self.ledger.forget(None);
         self.units.retire_all();
         self.summaries.forget(None);
         std::mem::take(&mut self.shaped).into_iter().for_each(|xt| xt.shape.set(Shape::UNKNOWN));
@@ -155,8 +163,8 @@ impl Jit {
     /// Discards the code of the words from `first` on, and all code that relies on them. Says
     /// whether any of that is still running.
     pub fn forget(&mut self, first: Xt) -> bool {
-        self.policy.cancel(|_, newest| newest >= first);
-        self.policy.forget(Some(first));
+        self.ledger.cancel(|_, newest| newest >= first);
+        self.ledger.forget(Some(first));
         self.summaries.forget(Some(first));
         self.statistics.forget(first);
         self.shaped.split_off(&first);
@@ -185,7 +193,7 @@ impl Jit {
         xt.shape.set(shape.map_or(Shape::NONE, Shape::tag));
         self.shaped.insert(xt);
         if shape.is_some() {
-            self.policy.forgive_last_miss();
+            self.ledger.forgive_last_failure();
         }
     }
 
@@ -208,14 +216,14 @@ impl Jit {
         self.units.locate(address)
     }
 
-    /// Compiles the word as it would be compiled now without hurry, to look at and not to run.
+    /// Compiles the word as it would be compiled now, to look at and not to run.
     pub fn list(&mut self, program: &mut Program, xt: Xt) -> Result<(Listing, Vec<Frame>), String> {
         self.try_list(program, xt).map_err(|refusal| program.explain(refusal))
     }
 
     fn try_list(&mut self, program: &mut Program, xt: Xt) -> Result<(Listing, Vec<Frame>), Refusal> {
-        self.policy.prove(Key::word(xt));
-        let plan = self.plan(program, Key::word(xt), Place::Worker)?;
+        self.ledger.record_mut(Key::word(xt)).proven = true;
+        let plan = self.plan(program, Key::word(xt))?;
         let target = Target::host(self.settings.verify).ok_or(Obstacle::Compiler)?;
         let listing =
             Backend::new(target, self.addresses.clone()).list(&plan).map_err(|_| Obstacle::Compiler)?;

@@ -1,13 +1,12 @@
 //! Gathers what the compiler needs from the running machine.
 
-use super::{Jit, Key, Mode, Place, Program, Settings};
+use super::{Jit, Key, Mode, Program, Settings};
 use crate::ir::{Kind, Op, Targets, Words, Xt, plain};
 use crate::optimiser::inline::{self, Obstacle, Profile, Refusal, Request};
 use crate::optimiser::{Convention, Plan};
 use crate::threaded::Code;
-use forthlift_runtime::{Cell, panic_text};
+use forthlift_runtime::{Cell, panic_text, platform::thread_time};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Instant;
 
 /// A call is hot if it has run at least this fraction as often as the busiest in its word.
 const HOT_FRACTION: u32 = 8;
@@ -15,9 +14,6 @@ const HOT_FRACTION: u32 = 8;
 const FEW_OUTCOMES: u64 = 16;
 /// What the jitter gives a word's tests in place of their odds, as code must be right with any.
 const ANY_ODDS: [f32; 5] = [0.0, 0.3, 0.5, 0.7, 1.0];
-/// The compiler hurries once it has had this many jobs, while they have taken more than this fraction of the run.
-const LEISURE: u64 = 24;
-const BUSY_FRACTION: u32 = 4;
 
 struct Observed<'a> {
     words: &'a Words,
@@ -63,41 +59,32 @@ impl Profile for Observed<'_> {
 
 impl Jit {
     /// A panic on the way is an obstacle like any other, as native code may lie below.
-    pub(super) fn plan(&mut self, program: &mut Program, key: Key, place: Place) -> Result<Plan, Refusal> {
-        let start = Instant::now();
-        let plan =
-            catch_unwind(AssertUnwindSafe(|| self.gather(program, key, place))).unwrap_or_else(|panic| {
-                self.summaries.forget(None);
-                self.notice = self
-                    .settings
-                    .verify
-                    .then(|| format!("cannot plan {}: {}", (program.name)(key.xt), panic_text(&*panic)));
-                Err(Obstacle::Compiler.into())
-            });
-        self.statistics.planning += start.elapsed();
+    pub(super) fn plan(&mut self, program: &mut Program, key: Key) -> Result<Plan, Refusal> {
+        let start = thread_time();
+        let plan = catch_unwind(AssertUnwindSafe(|| self.gather(program, key))).unwrap_or_else(|panic| {
+            self.summaries.forget(None);
+            self.notice = self
+                .settings
+                .verify
+                .then(|| format!("cannot plan {}: {}", (program.name)(key.xt), panic_text(&*panic)));
+            Err(Obstacle::Compiler.into())
+        });
+        self.statistics.planning += thread_time() - start;
         plan
     }
 
-    fn gather(&mut self, program: &mut Program, key: Key, place: Place) -> Result<Plan, Refusal> {
-        let (xt, words, registers, record) = (key.xt, program.words, self.registers, self.policy.record(key));
+    fn gather(&mut self, program: &mut Program, key: Key) -> Result<Plan, Refusal> {
+        let (xt, words, registers, record) = (key.xt, program.words, self.registers, self.ledger.record(key));
         let definition = words.definition(xt).ok_or(Obstacle::Unfinished)?;
         let region = key.start.map(|start| definition.part(start).ok_or(Obstacle::TooLarge)).transpose()?;
-        let spent = self.statistics.compiling;
-        let busy = place == Place::Here
-            || self.settings.is_background()
-                && self.policy.next_job > LEISURE
-                && spent * BUSY_FRACTION > self.policy.start.elapsed()
-            || self.settings.jitter(2, (words.index(xt), key.start)) == 1;
-        // Only a whole word can be replaced while the program runs, and only with one task can it count.
-        let hurried = busy && key.start.is_none() && !self.addresses.concurrent && !record.proven;
         let (top_returns, waiting) = self.return_places(program, key);
         let blind = xt.code.get() == 0 || self.settings.mode == Mode::Eager;
         let request = Request {
             xt,
             region,
             profile: &Observed { words, code: program.code, settings: self.settings, blind },
-            may_speculate: record.may_guess(),
-            is_bold: record.may_guess_boldly(),
+            may_speculate: self.policy.may_speculate(&record),
+            is_bold: self.policy.may_speculate_boldly(&record),
             has_inputs: key.start.is_none() && !record.runs_short,
             return_cells: registers.returns.capacity() as Cell,
             is_proven: record.proven,
@@ -109,7 +96,7 @@ impl Jit {
         let resumes =
             graph.resumes.iter().map(|&depth| (depth, registers.returns.peek(depth).unwrap_or(0))).collect();
         let convention = match key.start {
-            Some(_) if graph.has_real_returns || !record.may_guess() && record.runs_short => {
+            Some(_) if graph.has_real_returns || !self.policy.may_speculate(&record) && record.runs_short => {
                 Convention::Loop([0, 0])
             }
             Some(_) => {
@@ -132,7 +119,6 @@ impl Jit {
             .map(|snapshot| graph.handover(snapshot, &code, Code::halt(program.registers), key.start))
             .collect();
         Ok(Plan {
-            counter: hurried.then(Box::default),
             graph,
             convention,
             handovers,
@@ -141,7 +127,6 @@ impl Jit {
             epoch: registers.epoch.get(),
             careful: self.careful,
             catching: self.summaries.catching,
-            hurried,
         })
     }
 }

@@ -27,11 +27,11 @@ impl Jit {
     /// [`Request::top_returns`]: crate::optimiser::inline::Request::top_returns
     /// [`Request::waiting`]: crate::optimiser::inline::Request::waiting
     pub(super) fn return_places(&mut self, program: &Program, key: Key) -> (Vec<Option<Place>>, Vec<Place>) {
-        let available = self.policy.running.filter(|running| running.0 == key).map_or(0, |running| running.1);
+        let available = self.ledger.running.filter(|running| running.0 == key).map_or(0, |running| running.1);
         let (registers, place) = (self.registers, |x: Cell| place_at(program.code, x as usize));
         let is_irregular = available > 0 && self.summaries.of(program.words, key.xt).is_err();
         let mut waiting = Vec::new();
-        if is_irregular || self.policy.record(key).strays {
+        if is_irregular || self.ledger.record(key).strays {
             let data = top(&registers.data, if available > 0 { SEARCHED } else { 0 });
             waiting.extend(top(&registers.returns, available.min(SEARCHED)).chain(data).filter_map(place));
             waiting.extend(self.landings(program, key));
@@ -42,7 +42,7 @@ impl Jit {
     /// The places that words have returned to, lately or before the key's earlier plans. They include those whose
     /// addresses wait in memory, as a coroutine's may.
     fn landings(&mut self, program: &Program, key: Key) -> Vec<Place> {
-        let known = self.policy.landings.entry(key).or_default();
+        let known = self.ledger.landings.entry(key).or_default();
         for address in program.registers.landings.recent() {
             // In a word whose return stack can be followed, every return is a jump already.
             let is_wanted = |(xt, _)| xt == key.xt || self.summaries.of(program.words, xt).is_err();
@@ -63,7 +63,7 @@ impl Jit {
         let addresses = [ip].into_iter().chain(top(returns, MAX_CALLERS).map(|x| x as usize));
         let mut callers = addresses.filter_map(|address| Some(place_at(program.code, address)?.0));
         if let Some(xt) = callers.find(|&xt| !self.summaries.uses_caller_frame(program.words, xt)) {
-            self.policy.hasten(xt);
+            self.ledger.hasten(xt);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What `--jit-stats` reports.
 
 use super::backend::Artifact;
+use super::policy::Tier;
 use super::{Jit, Key, Program};
 use crate::ir::Xt;
 use crate::optimiser::Plan;
@@ -12,6 +13,13 @@ use std::{fmt::Write, time::Duration};
 /// Bounds each list of the report, and its memory.
 const MAX_LINES: usize = 200;
 
+#[derive(Clone, Copy, Default)]
+struct BaselineWork {
+    words: usize,
+    bytes: usize,
+    time: Duration,
+}
+
 #[derive(Default)]
 pub(super) struct Statistics {
     /// The report is wanted, so its names are worth looking up.
@@ -22,9 +30,8 @@ pub(super) struct Statistics {
     partly: usize,
     compilations: usize,
     bytes: usize,
-    /// How many compilations were hurried, and how many replaced such code.
-    hurried: usize,
-    pub improved: usize,
+    baseline: BaselineWork,
+    /// Processor time, which the policy also reads.
     pub planning: Duration,
     pub compiling: Duration,
     /// How often native code has left work to the threaded engine, and how often it was made anew for that.
@@ -46,7 +53,6 @@ impl Statistics {
         self.partly = self.partly + usize::from(!whole && before.is_none())
             - usize::from(whole && before == Some(false));
         (self.compilations, self.bytes) = (self.compilations + 1, self.bytes + artifact.bytes.len());
-        self.hurried += usize::from(plan.hurried);
         for &(site, verdict) in artifact.verdicts.iter().take(MAX_LINES.saturating_sub(self.verdicts.len())) {
             self.verdicts.insert((
                 (program.name)(plan.graph.frames[site.frame as usize].xt),
@@ -54,6 +60,12 @@ impl Statistics {
                 verdict,
             ));
         }
+    }
+
+    pub fn count_baseline(&mut self, words: usize, bytes: usize, time: Duration) {
+        self.baseline.words += words;
+        self.baseline.bytes += bytes;
+        self.baseline.time += time;
     }
 
     pub fn refuse(&mut self, program: &Program, key: Key, refusal: Refusal) {
@@ -75,7 +87,18 @@ impl Jit {
         self.statistics.wanted = true;
     }
 
-    pub fn report(&self) -> String {
+    /// How many of the words that have run are in each tier. An optimised loop counts for its word.
+    fn census(&self, program: &Program) -> [usize; 3] {
+        let (mut counts, optimised) = ([0; 3], self.units.owners());
+        for xt in program.code.translated() {
+            counts[if optimised.contains(&xt) { 2 } else { usize::from(program.code.has_baseline(xt)) }] += 1;
+        }
+        counts
+    }
+
+    /// Waits for the jobs that are under way first.
+    pub fn report(&mut self, program: &Program) -> String {
+        self.drain(program);
         let Statistics { whole, partly, compilations, bytes, misses, retries, refusals, verdicts, .. } =
             &self.statistics;
         let mut report = String::new();
@@ -84,17 +107,19 @@ impl Jit {
         say(format_args!(
             "{words} words went native: {whole} whole, {partly} in a running loop; {compilations} compilations, {bytes} bytes of code"
         ));
-        let [planning, compiling] =
-            [self.statistics.planning, self.statistics.compiling].map(|time| time.as_secs_f64() * 1e3);
+        let Statistics { baseline, planning, compiling, .. } = self.statistics;
+        let [quick, planning, compiling] =
+            [baseline.time, planning, compiling].map(|time| time.as_secs_f64() * 1e3);
         say(format_args!(
-            "{:.1} ms compiling: {planning:.1} ms inlining, {compiling:.1} ms in the optimiser and Cranelift",
-            planning + compiling
+            "{:.1} ms of processor time compiling: {quick:.1} ms for baseline code, {planning:.1} ms inlining, \
+             {compiling:.1} ms in the optimiser and Cranelift",
+            quick + planning + compiling
         ));
-        if let Statistics { hurried: hurried @ 1.., improved, .. } = self.statistics {
-            say(format_args!(
-                "{hurried} were compiled in a hurry, and {improved} of them again as they stayed hot"
-            ));
-        }
+        say(format_args!("{} words became baseline code, in {} bytes", baseline.words, baseline.bytes));
+        let [threaded, baseline, optimised] = self.census(program);
+        say(format_args!(
+            "words in each tier at the end: {threaded} threaded, {baseline} baseline, {optimised} optimised"
+        ));
         if *misses > 0 {
             say(format_args!("{misses} times a guess missed, and the threaded engine did the work"));
         }
@@ -112,10 +137,14 @@ impl Jit {
                 Err(reason) => say(format_args!("a loop in {name} was not vectorised: {reason}")),
             }
         }
-        refusals.iter().for_each(|(name, obstacle)| say(format_args!("{name} stayed threaded: {obstacle}")));
+        refusals
+            .iter()
+            .for_each(|(name, obstacle)| say(format_args!("{name} was not optimised: {obstacle}")));
         let inlined = self.units.inlined();
-        let waiting = self.policy.demands.keys().filter(|key| !inlined.contains(&key.xt)).count();
-        if self.is_off() {
+        let waiting = self.ledger.demands.keys().filter(|key| !inlined.contains(&key.xt)).count();
+        if self.policy.ceiling == Tier::Baseline {
+            say(format_args!("the optimiser is off"));
+        } else if self.is_off() {
             say(format_args!("the compiler is off"));
         } else if waiting > 0 {
             say(format_args!("the program ended before the compiler got to {waiting} more"));

@@ -5,7 +5,7 @@ use super::backend::Artifact;
 use super::memory::CodeMemory;
 use crate::ir::Xt;
 use crate::optimiser::inline::{Action, Counts, Frame, Graph};
-use crate::optimiser::{Adapter, Convention, Counter, Marker, Plan};
+use crate::optimiser::{Adapter, Convention, Marker, Plan};
 use crate::threaded::Handover;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use forthlift_runtime::{Cell, Registers, platform::publish, unwind::stack_contents};
@@ -22,7 +22,6 @@ struct Unit {
     newest: Xt,
     /// The code refers to these.
     _handovers: Box<[Handover]>,
-    counter: Option<Box<Counter>>,
 }
 
 /// A loop is entered only with `needs` on the stacks and `inherited` on the return stack.
@@ -104,8 +103,18 @@ impl Units {
         self.memory.crowded = crowded;
     }
 
+    /// Whether no task but the one that asks may be running code.
+    pub fn is_alone(&self) -> bool {
+        !self.memory.crowded
+    }
+
     pub fn has_part_of(&self, xt: Xt) -> bool {
         self.entries.keys().any(|key| key.xt == xt)
+    }
+
+    /// The words that have code in use, whole or for a loop.
+    pub fn owners(&self) -> HashSet<Xt> {
+        self.entries.keys().map(|key| key.xt).collect()
     }
 
     /// The words that the code in use has inlined, or is the code of.
@@ -142,9 +151,6 @@ impl Units {
                 xt.direct.set(outward(effect));
             }
         }
-        if let Convention::Direct(effect) = plan.convention {
-            plan.counter.iter().for_each(|counter| counter.outward.set(outward(effect)));
-        }
         let (code, newest, convention) = (range.start, plan.graph.newest(), plan.convention);
         self.retire(key);
         if key.start.is_none() {
@@ -166,7 +172,6 @@ impl Units {
                 frames: plan.graph.frames,
                 newest,
                 _handovers: plan.handovers,
-                counter: plan.counter,
             },
         );
         Some(())
@@ -186,25 +191,9 @@ impl Units {
         xt.fuel.set(0);
     }
 
-    /// Whether the key has code that is not waiting to be replaced by better.
-    pub fn is_final(&self, key: Key) -> bool {
-        self.entry(key).is_some_and(|entry| self.all[&entry.code].counter.is_none())
-    }
-
-    /// Puts hurried code back in use, for `count` more runs.
-    pub fn recount(&self, key: Key, count: Cell) {
-        if let Some(entry) = self.entry(key)
-            && let Unit { counter: Some(counter), convention, .. } = &self.all[&entry.code]
-        {
-            counter.left.set(count);
-            self.point(key.xt, entry.code, *convention);
-        }
-    }
-
     pub fn retire(&mut self, key: Key) {
         let Some(Entry { code, .. }) = self.entries.remove(&key) else { return };
         let unit = &self.all[&code];
-        unit.counter.iter().for_each(|counter| counter.left.set(Cell::MAX));
         // Another task may call the word between these stores. In this order, no two entries call each other.
         if key.start.is_none() {
             key.xt.native.set(false);

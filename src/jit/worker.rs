@@ -1,13 +1,12 @@
 //! Compiles plans: on a second thread while the program runs on, or at once on the thread that asks.
 
-use super::Place;
 use super::backend::{Artifact, Backend, Target};
 use crate::optimiser::{Adapter, Addresses, Plan};
-use forthlift_runtime::platform::{Distance, Recycling, forks, without_interrupts};
+use forthlift_runtime::platform::{Distance, Recycling, forks, thread_time, without_interrupts};
 use hashbrown::HashSet;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 pub struct Job {
     pub id: u64,
@@ -19,8 +18,9 @@ pub struct Job {
 pub struct Finished {
     pub job: Job,
     pub code: Result<Artifact, String>,
-    /// The job's adapters, but for those that an earlier job of the same thread has brought.
+    /// The job's adapters, but for those that an earlier job has brought.
     pub adapters: Vec<(Adapter, Artifact)>,
+    /// Processor time.
     pub time: Duration,
 }
 
@@ -35,7 +35,7 @@ impl Compiler {
     }
 
     fn run(&mut self, job: Job) -> Finished {
-        let (start, mut adapters) = (Instant::now(), Vec::new());
+        let (start, mut adapters) = (thread_time(), Vec::new());
         let code = job.adapters.iter().try_for_each(|&adapter| {
             if !self.adapters.contains(&adapter) {
                 adapters.push((adapter, self.backend.compile_adapter(adapter)?));
@@ -44,7 +44,7 @@ impl Compiler {
             Ok(())
         });
         let code = code.and_then(|()| self.backend.compile(&job.plan));
-        Finished { job, code, adapters, time: start.elapsed() }
+        Finished { job, code, adapters, time: thread_time() - start }
     }
 
     fn serve(mut self, jobs: &Receiver<Job>, results: &Sender<Finished>) -> Option<()> {
@@ -72,7 +72,8 @@ impl Thread {
 }
 
 pub struct Worker {
-    here: Box<Compiler>,
+    /// There is one of these two.
+    here: Option<Box<Compiler>>,
     thread: Option<Thread>,
     pub target: Target,
     /// How many jobs the thread has, wanted or not.
@@ -83,7 +84,8 @@ impl Worker {
     pub fn new(target: Target, addresses: &Addresses, background: bool) -> Worker {
         let has_core = background && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
         let thread = has_core.then(|| Thread::start(Compiler::new(&target, addresses))).flatten();
-        Worker { here: Box::new(Compiler::new(&target, addresses)), thread, target, pending: 0 }
+        let here = thread.is_none().then(|| Box::new(Compiler::new(&target, addresses)));
+        Worker { here, thread, target, pending: 0 }
     }
 
     /// Whether this is the child of C's `fork`, which has left the thread behind.
@@ -92,9 +94,9 @@ impl Worker {
     }
 
     /// Hands the job to the thread, or else does it now.
-    pub fn submit(&mut self, job: Job, place: Place) -> Option<Finished> {
-        let Some(thread) = self.thread.as_mut().filter(|_| place == Place::Worker) else {
-            return Some(self.here.run(job));
+    pub fn submit(&mut self, job: Job) -> Option<Finished> {
+        let Some(thread) = self.thread.as_mut() else {
+            return self.here.as_mut().map(|compiler| compiler.run(job));
         };
         self.pending += 1;
         thread.distance.keep(&thread.handle);

@@ -13,7 +13,7 @@ pub mod wide;
 
 pub use abi::{Adapter, Addresses, Convention, Helpers};
 pub use passes::Verdict;
-pub use translate::{Counter, Marker, Plan};
+pub use translate::{Marker, Plan};
 
 use ssa::Function;
 
@@ -33,14 +33,14 @@ pub fn optimise(plan: &Plan, addresses: &Addresses, vector_bytes: usize, watch: 
     function.concurrent = addresses.concurrent;
     function.resumable = plan.graph.checkpoints > 0;
     watch("translate", &function);
-    let verdicts = passes::run(&mut function, addresses, vector_bytes, plan.counter.is_some(), watch);
+    let verdicts = passes::run(&mut function, addresses, vector_bytes, watch);
     Optimised { function, markers, verdicts }
 }
 
 pub fn adapter(adapter: Adapter, addresses: &Addresses, watch: Watch) -> Optimised {
     let mut function = translate::adapter(adapter, addresses);
     Optimised {
-        verdicts: passes::run(&mut function, addresses, ssa::NARROW_BYTES, true, watch),
+        verdicts: passes::run(&mut function, addresses, ssa::NARROW_BYTES, watch),
         function,
         markers: Vec::new(),
     }

@@ -102,10 +102,6 @@ with_caller_frame!(enter_threaded<M: Owner> => threaded_unless_hot::<M>);
 unsafe extern "C" fn threaded_unless_hot<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
     cross::<M>(xt, sp, caller, |vm, xt| {
         prepare(vm, xt)?;
-        if xt.native.get() && vm.alone().is_some_and(|vm| vm.jit.has_run_out(xt)) {
-            vm.registers.check_headroom()?;
-            vm.locked(|vm| vm.with_jit(|jit, program| jit.count_is_due(program, xt)));
-        }
         if !xt.native.get() {
             return run_whole(vm, xt);
         }
@@ -144,6 +140,8 @@ unsafe extern "C" fn threaded_rest<M: Owner>(tagged: usize, sp: usize, caller: N
             handover.rebuild(registers, floors[0])?;
         }
         if let Reason::Missed(miss) = reason {
+            // The target that has failed the guard must not go unnoted.
+            registers.unsampled.set(0);
             vm.locked(|vm| vm.jit.missed(xt, handover.running, miss));
         }
         if !checkpoints.is_empty() {

@@ -3,7 +3,6 @@
 use super::catch::{catch, try_region};
 use super::{Owner, Runner, Task, run_unlocked};
 use crate::ir::{Definition, Intrinsic, Kind, Op, Shape, WordTable, Xt};
-use crate::jit::Mode;
 use crate::optimiser::inline::FEW_TARGETS;
 use crate::threaded::{self, Floor, Host, LoopEntry};
 use forthlift_runtime::unwind::{self, Jump};
@@ -166,7 +165,7 @@ impl<M: Owner> Host for Runner<'_, M> {
         }
         self.locked(|vm| {
             let task: &mut Task = vm;
-            if task.jit.settings.mode == Mode::Off {
+            if !task.jit.settings.optimises() {
                 return true;
             }
             let top = task.registers.returns.peek(0).ok().map(|x| x as usize);

@@ -27,7 +27,7 @@ pub use states::States;
 pub use work::{Group, Job};
 
 use crate::ir::{Definition, Op, Words, Xt, plain};
-use crate::jit::{Jit, Mode, Program, Settings};
+use crate::jit::{Jit, Program, Settings};
 use crate::optimiser::Addresses;
 use crate::threaded::Code;
 use crew::Crew;
@@ -110,8 +110,7 @@ impl Task {
         let registers = unsafe { storage.registers() };
         let mut data = DataSpace::new(config.sizes.bytes(Region::DataSpace))?;
         let (words, variables) = (Words::new()?, Variables::new(&mut data)?);
-        let own =
-            Own::new(registers, variables, Heap::default(), words.table(), config.jit.mode != Mode::Off);
+        let own = Own::new(registers, variables, Heap::default(), words.table(), config.jit.optimises());
         let addresses = Addresses::new(registers, words.start(), data.range(), entries::helpers::<M>());
         // SAFETY: the handles are the guard's.
         Ok(unsafe {
@@ -119,7 +118,7 @@ impl Task {
                 own,
                 crew: Shared::new(Crew::new(variables.area, registers, config.sizes)),
                 jit: Shared::new(Jit::new(config.jit, registers, addresses)),
-                code: Shared::new(Code::new(registers, config.jit.turns())),
+                code: Shared::new(Code::new::<Runner<M>>(registers, config.jit.first_iterations())),
                 words: Shared::new(words),
                 data: Shared::new(data),
                 files: Shared::new(Files::default()),
@@ -137,6 +136,7 @@ impl Task {
         if definition.ops.iter().any(|&op| matches!(plain(op), Op::Catch(_) | Op::Try(_))) {
             self.jit.expect_catches();
         }
+        self.code.note_definition(&definition);
         self.words.define(xt, definition);
     }
 }

@@ -18,6 +18,9 @@ type Stepper = unsafe fn(Cell, Cell, Cell) -> Result<(Cell, Cell), Throw>;
 
 /// The turns after which a loop that could not enter its code tries again.
 const PUT_OFF: u16 = 100;
+/// Noting a target costs as much as twenty calls. So after this many runs of a site, only a sample is noted.
+pub(super) const WATCHED_RUNS: u16 = 1000;
+const SAMPLING_PERIOD: u32 = 41;
 
 impl<H: Host> Engine<'_, H> {
     #[inline(always)]
@@ -30,7 +33,7 @@ impl<H: Host> Engine<'_, H> {
     #[inline(always)]
     pub(super) unsafe fn finds_zero(&self, flag: Cell) -> bool {
         let counts = &self.site().operand;
-        counts.set(counts.get().wrapping_add(if flag == 0 { 1 << 32 } else { 1 }));
+        counts.set(counts.get().wrapping_add(1 << 32 | i64::from(flag != 0)));
         flag == 0
     }
 
@@ -110,7 +113,7 @@ impl<H: Host> Engine<'_, H> {
 
     /// Calls a word that has a definition.
     #[inline(always)]
-    unsafe fn call(&mut self, xt: Xt) -> Step {
+    pub(super) unsafe fn call(&mut self, xt: Xt) -> Step {
         match xt.fuel.get().checked_sub(1) {
             Some(fuel) => xt.fuel.set(fuel),
             None => {
@@ -150,10 +153,19 @@ impl<H: Host> Engine<'_, H> {
     unsafe fn note_target(&mut self, xt: Xt) {
         let site = self.site();
         site.count_run();
-        if site.operand.get() != xt.cell() {
+        if site.operand.get() != xt.cell() && (site.count.get() <= WATCHED_RUNS || self.takes_sample(xt)) {
             let settled = self.host.note_target(&raw const *site as usize, xt, site.operand.get() == 0);
             site.operand.set(if settled { xt.cell() } else { -1 });
         }
+    }
+
+    /// The period varies with the target, so that it keeps step with no cycle of them.
+    #[inline(always)]
+    fn takes_sample(&self, xt: Xt) -> bool {
+        let (unsampled, words) = (&self.registers.unsampled, self.host.words());
+        let left = unsampled.get().checked_sub(1);
+        unsampled.set(left.unwrap_or_else(|| SAMPLING_PERIOD + words.index(xt) as u32 % SAMPLING_PERIOD));
+        left.is_none()
     }
 
     #[inline(always)]

@@ -72,7 +72,7 @@ macro_rules! dispatch {
             unsafe fn step(&mut self) -> Step {
                 // SAFETY: as for `run`.
                 unsafe {
-                    match (*self.ip).opcode {
+                    match (*self.ip.cast::<Site>()).opcode() {
                         $(Opcode::$prim => self.advance().$prim(),)*
                         $(Opcode::$own => self.advance().$own(),)*
                         $(Opcode::$run => { $(self.advance().$step()?;)* Ok(()) })*

@@ -1,6 +1,6 @@
 //! The instruction set: the primitives, the engine's own operations, and fused runs of both.
 
-use crate::ir::{Prim, primitives};
+use crate::ir::{Prim, Words, Xt, primitives};
 use forthlift_runtime::Relaxed;
 
 #[derive(Clone, Copy)]
@@ -12,23 +12,50 @@ pub struct Instruction {
     /// The distance of a branch in bytes, or the index of a word.
     pub near: i32,
     /// For an `Execute`, a `Defer` or a `Catch`, the xt that the host need not hear of again; 0 before the first.
-    /// For a test, how often its flag has been zero, in the high half, and how often not.
+    /// For a test, how often it has run, in the high half, and how often its flag has not been zero.
     pub operand: i64,
 }
 
-/// An [`Instruction`] that keeps a profile, which all the tasks that run it write to.
+impl Instruction {
+    /// The word that it calls, if that is always the same one and has a definition.
+    pub fn callee(self, words: &Words) -> Option<Xt> {
+        match self.opcode {
+            Opcode::Call => words.check(self.operand).ok(),
+            Opcode::Does => Some(words.at(self.near as usize)),
+            _ => None,
+        }
+    }
+}
+
+/// An [`Instruction`] as tasks share it: all that run it write its profile, and any may give it baseline code.
 #[repr(C)]
 pub struct Site {
-    opcode: Opcode,
+    opcode: Relaxed<u16>,
     pub count: Relaxed<u16>,
     pub near: i32,
     pub operand: Relaxed<i64>,
 }
 
 impl Site {
+    #[inline(always)]
+    pub fn opcode(&self) -> Opcode {
+        // SAFETY: only opcodes are stored there.
+        unsafe { std::mem::transmute(self.opcode.get()) }
+    }
+
+    /// Gives the opcode that it had.
+    ///
+    /// # Safety
+    /// `opcode` does the same for this instruction.
+    pub unsafe fn replace_opcode(&self, opcode: Opcode) -> Opcode {
+        let old = self.opcode();
+        self.opcode.set(opcode as u16);
+        old
+    }
+
     pub fn snapshot(&self) -> Instruction {
         Instruction {
-            opcode: self.opcode,
+            opcode: self.opcode(),
             count: self.count.get(),
             near: self.near,
             operand: self.operand.get(),
@@ -48,7 +75,7 @@ impl Site {
 macro_rules! all_instructions { ($callback:ident $($prim:ident)*) => { $callback! {
     primitives { $($prim)* }
     own {
-        Invalid Halt Literal Float Text FetchAt AddLiteral DupIfNonzero Pick StackPointer FloatPointer
+        Invalid Halt Baseline Literal Float Text FetchAt AddLiteral DupIfNonzero Pick StackPointer FloatPointer
         Call Does Builtin Reflective Execute Defer Catch Exit ExitFrame ExitCarefully ExitIrregular Unnest ExitUnnested
         ToR TwoToR RFrom TwoRFrom DropReturn RFetch PeekReturn TwoRFetch
         Branch If Again Until DoIf Loop PlusLoop MinusLoop Next
@@ -96,6 +123,15 @@ macro_rules! opcodes {
         impl Opcode {
             pub fn of(prim: Prim) -> Opcode {
                 match prim { $(Prim::$prim => Opcode::$prim,)* }
+            }
+
+            pub fn primitive(self) -> Option<Prim> {
+                match self { $(Opcode::$prim => Some(Prim::$prim),)* _ => None }
+            }
+
+            /// The opcode itself, or the first step of a fused run.
+            pub fn first(self) -> Opcode {
+                match self { $(Opcode::$run => [$(Opcode::$step),*][0],)* _ => self }
             }
 
             /// The opcode that does the most of `opcodes` at once, which must not be empty.

@@ -4,11 +4,13 @@
 //! address in threaded code and an index into the IR interchangeable, which backtraces, profiles
 //! and the hand-overs to and from native code all use.
 
+mod baseline;
 mod control;
 mod engine;
 mod handover;
 mod instruction;
 mod operations;
+mod steps;
 mod store;
 mod targets;
 mod translate;

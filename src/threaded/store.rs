@@ -1,15 +1,19 @@
 //! Where threaded code lives, and the way from an instruction back to its word.
 
+use super::baseline::{Baseline, Options, is_short};
+use super::engine::Host;
 use super::instruction::{Instruction, Opcode, Site};
+use super::steps::Steps;
 use super::targets::Sightings;
 use super::translate::{LONGEST_RUN, translate, with};
 use super::uses::Uses;
-use crate::ir::{Targets, Words, Xt};
+use crate::ir::{Definition, Op, Targets, Words, Xt, plain};
 use forthlift_runtime::{
     Arena, Registers, Result, Throw,
     platform::{publish, release},
 };
-use std::{collections::BTreeMap, ops::Range, ptr};
+use indexmap::IndexSet;
+use std::{collections::BTreeMap, io, ops::Range, ptr};
 
 /// A frame of locals starts with the outer frame's address, the height and value of the word's
 /// return address, and the address of the word's code.
@@ -27,6 +31,9 @@ pub struct Code {
     turns: u16,
     /// Some word works on return addresses, so any exit may leave words other than its own.
     careful: bool,
+    /// Some word runs `sp@` or `fp@`.
+    shows_stacks: bool,
+    baseline: Baseline,
 }
 
 impl Code {
@@ -34,7 +41,7 @@ impl Code {
     pub const STRIDE: usize = SIZE;
 
     /// `turns` is how often a loop runs before the host first hears of it.
-    pub fn new(registers: &Registers, turns: u16) -> Code {
+    pub fn new<H: Host>(registers: &'static Registers, turns: u16) -> Code {
         let Range { start: halt, end } = registers.threaded_code;
         // SAFETY: the region is writable and unused.
         unsafe { (halt as *mut Instruction).write(with(Opcode::Halt, 0)) };
@@ -45,6 +52,8 @@ impl Code {
             sightings: Sightings::default(),
             turns,
             careful: false,
+            shows_stacks: false,
+            baseline: Baseline::new(registers, Steps::new::<H>()),
         }
     }
 
@@ -71,7 +80,8 @@ impl Code {
     }
 
     /// `part` must lie within the word's definition.
-    fn write(&self, words: &Words, xt: Xt, part: Range<usize>) {
+    fn write(&mut self, words: &Words, xt: Xt, part: Range<usize>) {
+        self.baseline.discard(words, xt);
         if let Some(definition) = words.definition(xt) {
             let target = (xt.code.get() + part.start * SIZE) as *mut Instruction;
             let code = translate(words, definition, part, self.uses.as_ref(), self.turns, self.careful);
@@ -82,6 +92,7 @@ impl Code {
 
     /// Translates again, in place, the instructions that rely on a word which has changed its meaning.
     pub fn refresh(&mut self, words: &Words, changed: Xt) {
+        self.baseline.forget(words, changed);
         let Some(uses) = &mut self.uses else {
             let mut uses = Uses::default();
             let owners = self.owners.values().filter_map(|&(xt, _)| Some((xt, words.definition(xt)?)));
@@ -89,13 +100,63 @@ impl Code {
             self.uses = Some(uses);
             return self.refresh_all(words);
         };
-        for (xt, pc) in uses.note_change(changed).into_iter().filter_map(|site| self.locate(site)) {
+        for site in uses.note_change(changed) {
+            let Some((xt, pc)) = self.locate(site) else { continue };
             self.write(words, xt, (pc as usize).saturating_sub(LONGEST_RUN)..pc as usize + 1);
         }
     }
 
-    fn refresh_all(&self, words: &Words) {
-        self.owners.values().for_each(|&(xt, len)| self.write(words, xt, 0..len / SIZE));
+    fn refresh_all(&mut self, words: &Words) {
+        let owners: Vec<_> = self.owners.values().copied().collect();
+        owners.into_iter().for_each(|(xt, len)| self.write(words, xt, 0..len / SIZE));
+    }
+
+    /// Called for each new definition, before any that names it is compiled.
+    pub fn note_definition(&mut self, definition: &Definition) {
+        let takes_address = |&op: &Op| matches!(plain(op), Op::StackPointer | Op::FloatPointer);
+        self.shows_stacks = self.shows_stacks || definition.ops.iter().any(takes_address);
+    }
+
+    pub fn has_baseline(&self, xt: Xt) -> bool {
+        self.baseline.has(xt)
+    }
+
+    /// Gives baseline code to a word that has only threaded code, and to all such words that it has called. Says
+    /// how many those are, and how many bytes they take. `alone` says that no other task is running code.
+    pub fn compile_baseline(
+        &mut self,
+        words: &Words,
+        xt: Xt,
+        profiles: bool,
+        alone: bool,
+    ) -> io::Result<(usize, usize)> {
+        let (mut batch, mut next) = (IndexSet::from([xt]), 0);
+        while let Some(&caller) = batch.get_index(next) {
+            let len = words.definition(caller).map_or(0, |definition| definition.ops.len() as u32);
+            for call in (0..len).filter_map(|pc| Code::instruction(caller, pc)) {
+                let Some(callee) = call.callee(words) else { continue };
+                // Without a profile there is no telling which calls will run, and only threaded code can be inlined.
+                let is_wanted = call.count > 0 || !profiles && is_short(words, callee);
+                if is_wanted
+                    && !callee.native.get()
+                    && !self.has_baseline(callee)
+                    && self.ensure(words, callee).is_ok()
+                {
+                    batch.insert(callee);
+                }
+            }
+            next += 1;
+        }
+        let batch = Vec::from_iter(batch);
+        let options = Options { profiles, careful: self.careful, shows_stacks: self.shows_stacks };
+        self.baseline
+            .compile(words, self.uses.as_ref(), &batch, options, alone)
+            .map(|bytes| (batch.len(), bytes))
+    }
+
+    /// The words that have run, or been translated to be inlined.
+    pub fn translated(&self) -> impl Iterator<Item = Xt> {
+        self.owners.values().map(|owner| owner.0)
     }
 
     pub fn take_care(&mut self, words: &Words) {
@@ -105,6 +166,7 @@ impl Code {
     }
 
     pub fn free(&mut self, words: &Words, xt: Xt) {
+        self.baseline.forget(words, xt);
         if let Some(uses) = &mut self.uses {
             uses.remove(xt, words.definition(xt).filter(|_| xt.code.get() != 0).map(|shared| &**shared));
         }
@@ -116,14 +178,22 @@ impl Code {
         }
     }
 
-    /// The word and the index of the operation that `address` lies in.
+    /// The word and the index of the operation that an address in threaded code lies in.
     pub fn locate(&self, address: usize) -> Option<(Xt, u32)> {
         let (&start, &(xt, len)) = self.owners.range(..=address).next_back()?;
         (address < start + len).then_some((xt, ((address - start) / SIZE) as u32))
     }
 
+    /// The same in baseline code too, where words may be inlined: innermost first.
+    pub fn locate_all(&self, address: usize) -> Option<Vec<(Xt, u32)>> {
+        match self.baseline.instructions_at(address) {
+            Some(instructions) => instructions.map(|instruction| self.locate(instruction)).collect(),
+            None => self.locate(address).map(|place| vec![place]),
+        }
+    }
+
     /// `pc` must be an index into the word's definition.
-    fn instruction(xt: Xt, pc: u32) -> Option<Instruction> {
+    pub(super) fn instruction(xt: Xt, pc: u32) -> Option<Instruction> {
         // SAFETY: a translated word has one instruction for each operation.
         (xt.code.get() != 0).then(|| unsafe { (*(xt.code.get() as *const Site).add(pc as usize)).snapshot() })
     }
@@ -136,7 +206,7 @@ impl Code {
     /// How often the test at `pc` has found a flag that was not zero, and how often zero.
     pub fn outcomes(xt: Xt, pc: u32) -> [u32; 2] {
         let counts = Code::instruction(xt, pc).map_or(0, |instruction| instruction.operand);
-        [counts as u32, (counts >> 32) as u32]
+        [counts as u32, ((counts >> 32) as u32).saturating_sub(counts as u32)]
     }
 
     /// The highest count of any call in the word, as far as it lies near the operation at `pc`.
@@ -144,7 +214,7 @@ impl Code {
         const NEAR: usize = 200;
         let ops = words.definition(xt).map_or(&[][..], |definition| &definition.ops);
         let near = (0..).zip(ops).skip((pc as usize).saturating_sub(NEAR)).take(2 * NEAR);
-        let calls = near.filter(|&(_, &op)| op.target().is_none() && op != crate::ir::Op::Split);
+        let calls = near.filter(|&(_, &op)| op.target().is_none() && op != Op::Split);
         calls.map(|(pc, _)| Code::call_count(xt, pc)).max().unwrap_or(0)
     }
 

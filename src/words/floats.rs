@@ -15,6 +15,44 @@ const MAX_WIDTH: Cell = 4000;
 /// The first `count` digits of a finite float, rounded, and the power of ten by which 0.digits is
 /// to be multiplied.
 fn digits(r: f64, count: usize) -> (String, i32) {
+    let Some((mut number, exponent)) = digits_as_number(r.abs(), count as u32) else {
+        return any_digits(r, count);
+    };
+    let mut bytes = [0; u64::MAX.ilog10() as usize];
+    for digit in bytes[..count].iter_mut().rev() {
+        (*digit, number) = (b'0' + (number % 10) as u8, number / 10);
+    }
+    let mut text = String::with_capacity(2 * bytes.len());
+    text.extend(bytes[..count].iter().copied().map(char::from));
+    (text, exponent)
+}
+
+/// The same by exact arithmetic on 128 bits, which is enough for few digits of a float of everyday size.
+fn digits_as_number(r: f64, count: u32) -> Option<(u64, i32)> {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    let limit = 10u64.checked_pow(count).filter(|_| count > 0 && r.is_normal())?;
+    let mantissa = u128::from(r.to_bits() & ((1 << FRACTION_BITS) - 1) | 1 << FRACTION_BITS);
+    let power = (r.to_bits() >> FRACTION_BITS) as i32 - (f64::MAX_EXP - 1);
+    let least = (f64::from(power) * std::f64::consts::LOG10_2).floor() as i32 + 1;
+    for exponent in least..=least + 1 {
+        let fives = count as i32 - exponent;
+        let twos = fives + power - FRACTION_BITS as i32;
+        let factor = |fives: i32, twos: i32| {
+            5u128.checked_pow(fives.max(0) as u32)?.checked_mul(1u128.checked_shl(twos.max(0) as u32)?)
+        };
+        let (dividend, divisor) = (mantissa.checked_mul(factor(fives, twos)?)?, factor(-fives, -twos)?);
+        let quotient = if fives >= 0 { dividend >> divisor.trailing_zeros() } else { dividend / divisor };
+        if quotient < limit.into() {
+            let below = dividend - quotient * divisor;
+            let rounds_up = (below, quotient % 2) > (divisor - below, 0);
+            let rounded = quotient as u64 + u64::from(rounds_up);
+            return Some(if rounded == limit { (limit / 10, exponent + 1) } else { (rounded, exponent) });
+        }
+    }
+    None
+}
+
+fn any_digits(r: f64, count: usize) -> (String, i32) {
     let mut text = String::with_capacity(count + EXPONENT_ROOM);
     _ = write!(text, "{:.*e}", count.clamp(1, EXACT) - 1, r.abs());
     let end = text.rfind('e').unwrap_or(text.len() - 1);
@@ -33,13 +71,16 @@ fn sign(r: f64) -> &'static str {
 }
 
 fn fixed(r: f64, precision: usize) -> String {
-    let (digits, exponent) = digits(r, precision);
-    let (digits, places) = (digits.trim_end_matches('0'), exponent.unsigned_abs() as usize);
-    match exponent {
-        ..=0 => format!("0.{}{digits}", "0".repeat(places)),
-        _ if digits.len() > places => format!("{}.{}", &digits[..places], &digits[places..]),
-        _ => format!("{digits:0<places$}."),
+    let (mut text, exponent) = digits(r, precision);
+    let places = exponent.unsigned_abs() as usize;
+    text.truncate(text.trim_end_matches('0').len());
+    if exponent > 0 {
+        text.extend(std::iter::repeat_n('0', places.saturating_sub(text.len())));
+    } else {
+        (0..=places).for_each(|_| text.insert(0, '0'));
     }
+    text.insert(exponent.max(1) as usize, '.');
+    text
 }
 
 /// With an exponent that is a multiple of `step`.
@@ -125,9 +166,12 @@ fn fitted(r: f64, width: Cell, decimals: Cell, significant: Cell) -> Result<Stri
 
 fn print_float(vm: &mut Vm, r: f64, form: impl FnOnce(usize) -> String) -> Result {
     let precision = vm.variables.precision.get().clamp(1, MAX_WIDTH) as usize;
-    vm.print_spaced(
-        special(r).map_or_else(|| [sign(r), &form(precision), " "].concat(), |name| format!("{name} ")),
-    )
+    let mut text = special(r).map_or_else(|| form(precision), String::from);
+    if r.is_finite() {
+        text.insert_str(0, sign(r));
+    }
+    text.push(' ');
+    vm.print_spaced(text)
 }
 
 builtins! {
@@ -178,5 +222,27 @@ builtins! {
             _ => number::float(&text.iter().map(exchange).collect::<Vec<u8>>(), false),
         };
         (r.unwrap_or(0.0), r.is_some())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{any_digits, digits, digits_as_number};
+
+    #[test]
+    fn the_short_way_gives_the_same_digits() {
+        let (mut state, mut short) = (2012u64, 0);
+        for _ in 0..20_000 {
+            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            // Few bits make ties, and powers of ten have neighbours that round to them.
+            let scaled = (state >> (state >> 58)) as f64 * 2f64.powi((state >> 40) as i32 % 160 - 110);
+            let power = 10f64.powi((state >> 30 & 31) as i32 - 12);
+            for r in [scaled, power.next_down(), power, (state >> 54) as f64 / 8.0] {
+                let count = (state >> 20) as usize % 21;
+                assert_eq!(digits(r, count), any_digits(r, count), "{count} digits of {r:e}");
+                short += usize::from(digits_as_number(r, count as u32).is_some());
+            }
+        }
+        assert!(short > 40_000, "{short}");
     }
 }

@@ -82,15 +82,27 @@ fn an_lns_loop_has_no_call_and_no_stack_traffic() {
 
 #[test]
 fn statistics_say_what_went_native_and_what_did_not() {
-    let code = ": once 0 3000000 0 do i + loop drop ; : odd rp@ drop ; : many 9000 0 do odd loop ; once many";
+    let code =
+        ": once 0 3000000 0 do i + loop drop ; : odd rp@ drop ; : many 300000 0 do odd loop ; once many";
     assert_has(
         &Folder::new().run(&["--jit-stats", "-e", code]).err,
-        &["in a running loop", "ms compiling", "odd stayed threaded: it uses"],
+        &["in a running loop", "ms of processor time compiling", "odd was not optimised: it uses"],
     );
     assert_has(
         &Folder::new().run(&["--jit-stats", "-e", ": cold 1 ; cold"]).err,
         &["jit: 0 words went native"],
     );
+    let tiers =
+        ": cold 1 ; : warm 0 if 1 then ; : hot 3000000 0 do loop ; : t 90 0 do warm loop ; cold t hot";
+    let census = |mode, code| {
+        let report = Folder::new().run(&["--jit-stats", mode, "-e", code]).err;
+        let line = report.lines().find(|line| line.contains("in each tier")).expect(&report);
+        line.split(' ').filter_map(|word| word.parse().ok()).collect::<Vec<i32>>()
+    };
+    for (mode, expected) in MODES.into_iter().zip([[1, 1], [0, 3], [0, 0], [4, 0]]) {
+        let added = census(mode, tiers).into_iter().zip(census(mode, "")).map(|(all, own)| all - own);
+        assert_eq!(added.collect::<Vec<_>>()[1..], expected, "{mode}");
+    }
     assert_has(&Folder::new().run(&["--jit-stats", "--jit=off", "-e", code]).err, &["the compiler is off"]);
 }
 

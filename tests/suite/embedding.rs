@@ -4,8 +4,8 @@ use crate::support::{Folder, alone, assert_has};
 use forthlift::{Code, Error, Machine, Mode};
 use std::{cell::Cell, rc::Rc};
 
-fn machines() -> [Machine; 3] {
-    [Mode::Auto, Mode::Eager, Mode::Off].map(|mode| Machine::with_mode(mode).unwrap())
+fn machines() -> [Machine; 4] {
+    [Mode::Auto, Mode::Eager, Mode::Baseline, Mode::Off].map(|mode| Machine::with_mode(mode).unwrap())
 }
 
 #[test]

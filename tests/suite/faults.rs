@@ -208,12 +208,11 @@ fn caught_faults_leave_memory_flat() {
         2000 some .peak 20000 some .peak"#
     );
     for mode in MODES {
-        let peaks: Vec<u64> = Folder::new()
-            .run(&[mode, "-e", &code])
-            .ok()
-            .split_whitespace()
-            .map(|n| n.parse().unwrap())
-            .collect();
+        // With a threshold, the first figure includes the compiler itself.
+        let folder = Folder::new();
+        let mut command = folder.command(BINARY);
+        let out = finish(command.env("FORTHLIFT_JIT_THRESHOLD", "100").args([mode, "-e", &code]), b"").ok();
+        let peaks: Vec<u64> = out.split_whitespace().map(|n| n.parse().unwrap()).collect();
         assert!(peaks[1] < peaks[0] + 1024, "{mode}: {peaks:?} KB");
     }
 }
@@ -226,24 +225,31 @@ fn it_starts_in_two_gigabytes_of_address_space() {
 
 #[test]
 fn no_page_is_writable_and_executable() {
-    let maps =
-        Folder::new().run(&["--jit=eager", "-e", ": t s\" /proc/self/maps\" slurp-file type ; t"]).ok();
-    assert!(maps.contains("r-xp") && !maps.contains("rwx"), "{maps}");
+    for mode in MODES {
+        let maps = Folder::new().run(&[mode, "-e", ": t s\" /proc/self/maps\" slurp-file type ; t"]).ok();
+        assert!(maps.contains("r-xp") && !maps.contains("rwx"), "{maps}");
+    }
 }
 
 #[test]
 fn without_executable_memory_it_runs_threaded_and_says_so_once() {
     use std::os::unix::process::CommandExt;
-    let folder = Folder::new();
-    let mut command = folder.command(BINARY);
-    command.args(["--jit=eager", "-e", ": a 0 9000 0 do i + loop ; : b a a + ; b . a ."]);
-    // SAFETY: `prctl` is async-signal-safe, and only restricts the child.
-    unsafe { command.pre_exec(|| Ok(_ = libc::prctl(libc::PR_SET_MDWE, 1, 0, 0, 0))) };
-    let outcome = finish(&mut command, b"");
-    assert_eq!((outcome.status, &*outcome.out), (Some(0), "80991000 40495500 "));
-    // SAFETY: the call only asks. A kernel before 6.3 cannot refuse.
-    if unsafe { libc::prctl(libc::PR_GET_MDWE, 0, 0, 0, 0) } >= 0 {
-        assert_has(&outcome.err, &["runs threaded"]);
-        assert_eq!(outcome.err.lines().count(), 1);
+    for mode in MODES {
+        let folder = Folder::new();
+        let mut command = folder.command(BINARY);
+        command.args([mode, "-e", ": a 0 9000 0 do i + loop ; : b a a + ; b . a ."]);
+        // SAFETY: `prctl` is async-signal-safe, and only restricts the child.
+        unsafe { command.pre_exec(|| Ok(_ = libc::prctl(libc::PR_SET_MDWE, 1, 0, 0, 0))) };
+        let outcome = finish(&mut command, b"");
+        assert_eq!((outcome.status, &*outcome.out), (Some(0), "80991000 40495500 "));
+        if mode == "--jit=off" {
+            assert_eq!(outcome.err, "");
+            continue;
+        }
+        // SAFETY: the call only asks. A kernel before 6.3 cannot refuse.
+        if unsafe { libc::prctl(libc::PR_GET_MDWE, 0, 0, 0, 0) } >= 0 {
+            assert_has(&outcome.err, &["runs threaded"]);
+            assert_eq!(outcome.err.lines().count(), 1);
+        }
     }
 }

@@ -6,7 +6,7 @@ use crate::support::{BINARY, Folder, MODES, assert_has, files, finish, root};
 fn forth_tests_pass_in_every_mode() {
     let paths = files("tests/forth", "fs");
     assert!(paths.len() > 20);
-    // The last run makes every word go native in its second call or turn.
+    // The last run takes every word through the tiers in its first calls or iterations.
     for (mode, threshold) in MODES.map(|mode| (mode, "")).into_iter().chain([(MODES[0], "1")]) {
         for path in &paths {
             let folder = Folder::new();
@@ -31,8 +31,8 @@ fn example(name: &str, arguments: &[&str], input: &str) -> String {
             .feed(&[&[mode, path.to_str().unwrap()], arguments].concat(), input)
             .ok()
     };
-    let [auto, eager, off] = MODES.map(run);
-    assert!(auto == off && eager == off, "{name} differs between modes");
+    let [auto, eager, off, baseline] = MODES.map(run);
+    assert!(auto == off && eager == off && baseline == off, "{name} differs between modes");
     off
 }
 

@@ -139,7 +139,7 @@ fn a_fault_throws_on_a_thread_that_blocks_all_signals() {
             libc::sigismember(&earlier, libc::SIGSEGV) == 1
         };
         block_all();
-        for mode in [Mode::Auto, Mode::Eager, Mode::Off] {
+        for mode in [Mode::Auto, Mode::Eager, Mode::Baseline, Mode::Off] {
             let mut forth = Machine::with_mode(mode).unwrap();
             assert_eq!(forth.evaluate(": t 0 @ ; t").unwrap_err().code(), -9);
             assert_eq!(forth.evaluate("0 5").and_then(|()| forth.pop_bytes()).unwrap_err().code(), -9);

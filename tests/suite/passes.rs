@@ -167,21 +167,6 @@ fn a_recursive_word_with_many_other_calls_is_not_copied_into_itself() {
 }
 
 #[test]
-fn hurried_code_that_stays_hot_is_compiled_again() {
-    let words: String = (0..16).map(|n| format!(": w{n} 3 and 1+ 0 do {n} + loop ; ")).collect();
-    let calls: String = (0..16).map(|n| format!("i w{n} lp@ drop ")).collect();
-    let source = format!("{words} : t 0 900 0 do {calls} loop . ; t");
-    let folder = Folder::new();
-    let mut command = folder.command(BINARY);
-    command.env("FORTHLIFT_JIT_THRESHOLD", "20").env("FORTHLIFT_JIT_JITTER", "1");
-    let outcome = finish(command.args(["--jit-stats", "-e", &source]), b"");
-    let line = outcome.err.lines().find(|line| line.contains("in a hurry")).expect(&outcome.err);
-    let counts: Vec<u32> = line.split(' ').filter_map(|word| word.parse().ok()).collect();
-    assert!(counts[0] > 0 && counts[0] == counts[1], "{line}");
-    assert_eq!(outcome.out, "270000 ");
-}
-
-#[test]
 fn a_shared_execute_is_guessed_by_its_caller() {
     let source = ": apply execute ; : a 1+ ; : b 2* ; : c negate ; : d 3 xor ; : e dup drop ;
         create xts ' a , ' b , ' c , ' d , ' e ,   variable x  ' d x !
@@ -323,7 +308,7 @@ fn statistics_count_words_and_misses() {
     let nameless = "variable x\n:noname rp@ drop ; x !\n:noname rp@ drop ;\n: t 99 0 do dup execute x @ execute loop drop ; t";
     assert_has(
         &statistics(nameless),
-        &["(noname)@<-e>:2:1 stayed threaded", "(noname)@<-e>:3:1 stayed threaded"],
+        &["(noname)@<-e>:2:1 was not optimised", "(noname)@<-e>:3:1 was not optimised"],
     );
 }
 
@@ -390,7 +375,7 @@ fn awkward_styles_go_native() {
     for program in programs {
         let report = statistics(program);
         let is_refused =
-            |line: &str| line.contains("stayed threaded") && !line.contains("only where it is inlined");
+            |line: &str| line.contains("was not optimised") && !line.contains("only where it is inlined");
         assert_has(&report, &["a loop in t was"]);
         assert!(!report.lines().any(is_refused), "{program}\n{report}");
     }

@@ -98,7 +98,7 @@ fn run(forth: &mut Machine, word: &str, inputs: &[i64]) -> Result<Vec<i64>, i64>
 
 #[test]
 fn primitives_agree_with_wide_arithmetic() {
-    for mode in [Mode::Off, Mode::Eager, Mode::Auto] {
+    for mode in [Mode::Off, Mode::Baseline, Mode::Eager, Mode::Auto] {
         let mut forth = Machine::with_mode(mode).unwrap();
         for &(code, arity, oracle) in ORACLES {
             // A constant last operand takes other paths through the compiler.

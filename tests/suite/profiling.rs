@@ -28,7 +28,12 @@ fn a_known_split_is_found_on_both_engines() {
         assert_eq!((outcome.status, &*outcome.out), (Some(0), "done"));
         let [(heavy, rest), (light, _)] = ["heavy", "light"].map(|name| row(&outcome.err, name));
         assert!((0.6..0.9).contains(&(heavy / (heavy + light))) && heavy + light > 70.0, "{}", outcome.err);
-        assert_has(rest, &["a.fs:1:3", if mode == "--jit=off" { "threaded" } else { "native" }]);
+        let tier = match mode {
+            "--jit=off" => "threaded",
+            "--jit=baseline" => "baseline",
+            _ => "native",
+        };
+        assert_has(rest, &["a.fs:1:3", tier]);
         let stacks = String::from_utf8(folder.read("stacks")).unwrap();
         assert_has(&stacks, &["main;both;heavy ", "main;both;light "]);
         assert!(stacks.lines().all(|line| line.rsplit_once(' ').unwrap().1.parse::<u32>().is_ok()));

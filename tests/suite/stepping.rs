@@ -13,9 +13,9 @@ fn marked(text: &str) -> String {
 #[track_caller]
 fn session(source: &str, keys: &str) -> (Outcome, String) {
     let folder = Folder::new().with("a.fs", source);
-    let [auto, eager, off] = MODES.map(|mode| folder.feed(&[mode, "a.fs"], keys));
+    let [auto, eager, off, baseline] = MODES.map(|mode| folder.feed(&[mode, "a.fs"], keys));
     let words = marked(&off.out);
-    for other in [auto, eager] {
+    for other in [auto, eager, baseline] {
         assert_eq!(
             (marked(&other.out), other.status, other.out.lines().last()),
             (words.clone(), off.status, off.out.lines().last())

@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_forthlift");
-pub const MODES: [&str; 3] = ["--jit=auto", "--jit=eager", "--jit=off"];
+pub const MODES: [&str; 4] = ["--jit=auto", "--jit=eager", "--jit=off", "--jit=baseline"];
 const MAX_SECONDS: u64 = 60;
 
 pub fn root() -> &'static Path {
@@ -137,9 +137,10 @@ impl Folder {
     /// Runs in each mode, and requires the same outcome of all.
     #[track_caller]
     pub fn in_all_modes(&self, arguments: &[&str]) -> Outcome {
-        let [auto, eager, off] = MODES.map(|mode| self.run(&[&[mode], arguments].concat()));
+        let [auto, eager, off, baseline] = MODES.map(|mode| self.run(&[&[mode], arguments].concat()));
         assert_eq!(auto, off, "auto and off differ on {arguments:?}");
         assert_eq!(eager, off, "eager and off differ on {arguments:?}");
+        assert_eq!(baseline, off, "baseline and off differ on {arguments:?}");
         off
     }
 }

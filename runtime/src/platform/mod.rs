@@ -39,7 +39,7 @@ pub use allocator::{Allocator, try_extend};
 pub(crate) use c_calls::{Arguments, Incoming, Receiver, thunk};
 pub use c_library::{errno, keeping_errno, set_errno};
 pub(crate) use c_library::{find_symbol, flush_c_output, library_base, open_library};
-pub use clock::{cpu_microseconds, local_time};
+pub use clock::{cpu_microseconds, local_time, thread_time};
 pub use commands::{exit_notice, exit_status, lead_group, signal_child};
 pub use cores::Distance;
 pub use cpu::{

@@ -104,7 +104,9 @@ unsafe extern "C" fn on_tick(_: c_int, info: *mut siginfo_t, context: *mut c_voi
     let (state, missed) = unsafe { (&*context.cast::<ucontext_t>(), (*info).si_uid()) };
     let [pc, frame, stack] = cpu::interrupted(state);
     let mut walk = Walk { registers, addresses: [0; MAX_FRAMES], len: 0 };
-    walk.all(NativeFrame { frame, pc: pc + 1 }, stack);
+    let in_baseline = registers.baseline.code.contains(&pc);
+    let returns = if in_baseline { cpu::baseline_returns(state) } else { registers.returns.pointer() };
+    walk.all(NativeFrame { frame, pc: pc + 1 }, stack, returns);
     // Another task may have had its tick at the same moment, but this thread may also hold the lock itself.
     let Some(mut samples) = (0..MAX_TRIES).find_map(|_| SAMPLES.try_lock().ok()) else { return };
     if samples.capacity() - samples.len() < 2 + walk.len {
@@ -146,7 +148,7 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    fn all(&mut self, top: NativeFrame, stack: usize) {
+    fn all(&mut self, top: NativeFrame, stack: usize, mut from: usize) {
         let registers = self.registers;
         let (mut crossing, mut below) = (registers.crossing.get(), stack.max(registers.call_stack.start));
         let is_live = |crossing: *const crate::Crossing, below| {
@@ -156,6 +158,8 @@ impl Walk<'_> {
         };
         if registers.native_code.contains(&top.pc) {
             self.native(top);
+        } else if registers.baseline.code.contains(&top.pc) {
+            self.note(top.pc);
         } else if registers.ip.get() != 0 {
             self.note(registers.ip.get());
         } else if let Some(caller) = native_caller(registers.native_code.clone())
@@ -164,7 +168,6 @@ impl Walk<'_> {
         {
             self.native(caller);
         }
-        let mut from = registers.returns.pointer();
         while is_live(crossing, below) && self.len < MAX_FRAMES {
             // SAFETY: as above.
             let current = unsafe { crossing.read() };

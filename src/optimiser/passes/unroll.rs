@@ -11,7 +11,7 @@ const MAX_SIZE: usize = 160;
 /// How many levels of nested loops are unrolled.
 const LEVELS: usize = 2;
 
-fn unroll(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) -> bool {
+fn unroll(function: &mut Function, _: &mut Context, flow: &Flow, id: usize) -> bool {
     let this = &flow.loops[id];
     let trips = LoopView::new(flow, &mut Homes::default(), id).trips(function);
     let last = trips
@@ -20,7 +20,7 @@ fn unroll(function: &mut Function, context: &mut Context, flow: &Flow, id: usize
     let Some(turns) = last.filter(|&last| (last as usize) < MAX_TURNS).map(|last| last as usize + 1) else {
         return false;
     };
-    let room = if context.hurried || flow.calls_often(function, id) { MAX_SIZE / 4 } else { MAX_SIZE };
+    let room = if flow.calls_often(function, id) { MAX_SIZE / 4 } else { MAX_SIZE };
     if !loops::can_copy(function, &this.blocks) || function.size(&this.blocks) * turns > room {
         return false;
     }

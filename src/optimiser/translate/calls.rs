@@ -43,9 +43,8 @@ impl Translation<'_> {
     /// Calls `xt`, or else the xt on top of the stack.
     pub(super) fn call_direct(&mut self, xt: Option<Xt>, Shape { effect, throws }: Shape) {
         let popped = xt.is_none().then(|| self.stacks[DATA].pop(&mut self.e));
-        let own = self.plan.counter.is_none()
-            && xt == Some(self.plan.graph.frames[0].xt)
-            && self.plan.convention == Convention::Direct(effect);
+        let own =
+            xt == Some(self.plan.graph.frames[0].xt) && self.plan.convention == Convention::Direct(effect);
         let mut arguments = pop_all(&mut self.stacks, &mut self.e, effect.takes, effect.float_takes);
         // A word's own code does not look at its xt, so any value that is at hand will do.
         let spare = arguments.first().copied().filter(|_| own && effect.takes > 0);

@@ -2,7 +2,6 @@
 
 mod adapters;
 mod calls;
-mod counter;
 mod division;
 mod emitter;
 mod foreign;
@@ -14,7 +13,6 @@ mod real_returns;
 mod stack;
 
 pub use adapters::adapter;
-pub use counter::Counter;
 
 use super::inline::{Action, BlockId, Counts, End, Graph, Node, Site, Var};
 use super::ssa::{self, Edge, Function, Op, Value, Values, Variable, Way};
@@ -49,9 +47,6 @@ pub struct Plan {
     pub careful: bool,
     /// A `catch` may want to see the data stack as a `throw` leaves it.
     pub catching: bool,
-    pub hurried: bool,
-    /// For code that would be better if it were not hurried.
-    pub counter: Option<Box<Counter>>,
 }
 
 type Stacks = [VirtualStack; 2];
@@ -161,14 +156,10 @@ fn pop_all(stacks: &mut Stacks, e: &mut Emitter, cells: u8, floats: u8) -> Value
 
 impl Translation<'_> {
     fn all_blocks(&mut self) {
-        let counted = self.plan.counter.as_deref().map(|counter| (counter, self.plan.graph.weights()));
         for (id, block) in self.plan.graph.blocks.iter().enumerate() {
             if let Some((start, stacks)) = self.starts[id].clone() {
                 (self.e.block, self.stacks) = (start, stacks);
                 self.recent.clear();
-            }
-            if let Some((counter, weights)) = counted.as_ref().filter(|(_, weights)| weights[id] > 0) {
-                self.count(counter, weights[id]);
             }
             block.nodes.iter().for_each(|&node| self.node(id, node));
             self.end(&block.end, block.odds);

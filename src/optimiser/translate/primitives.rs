@@ -11,8 +11,9 @@ use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use forthlift_runtime::{Cell, Throw};
 use smallvec::{SmallVec, smallvec};
 
-/// A `move` of up to this many bytes is done in line.
-const SHORT_MOVE: Cell = 32;
+/// A `move` of up to this many bytes is done in line. `memmove` reads in wide vectors, which must wait for any
+/// narrower stores just before.
+const SHORT_MOVE: Cell = 128;
 
 /// What a translation may give.
 trait Outputs {

@@ -20,6 +20,7 @@ use std::path::Path;
 const BATCH: usize = 80;
 /// More than a program uses.
 const CHOICES: usize = 1500;
+const WITH_TASKS: &str = "2 to cores 2 0 ' 2drop parallel-for";
 
 fn number(name: &str, default: usize) -> usize {
     setting(name).map_or(default, |number| number.parse().unwrap())
@@ -38,18 +39,22 @@ impl Run {
         Run { settings: vec![("FORTHLIFT_VERIFY", "1".into())], binary, options }
     }
 
-    /// One way to run native code. The rounds take turns at them, as more programs find more than more ways.
+    /// One way to run machine code. The rounds take turns at them, as more programs find more than more ways.
     fn native(turn: usize) -> Run {
-        let mut run = Run::forthlift(match turn % 3 {
+        let (way, tasks) = (turn % 5, turn % 3 == 1);
+        let mut run = Run::forthlift(match way {
             0 => &["--jit=eager", "--jit-stats"],
             // A machine that has had a second task makes other code.
-            _ if turn % 4 == 1 => &["--jit=auto", "-e", "2 to cores 2 0 ' 2drop parallel-for"],
+            3 if tasks => &["--jit=baseline", "-e", WITH_TASKS],
+            3 => &["--jit=baseline"],
+            _ if tasks => &["--jit=auto", "-e", WITH_TASKS],
             _ => &["--jit=auto"],
         });
         let threshold = [1, 0, 3, 2, 5, 12, 4][turn % 7];
         run.settings.push(("FORTHLIFT_JIT_THRESHOLD", threshold.to_string()));
-        run.settings.extend((turn % 3 == 2).then(|| ("FORTHLIFT_JIT_JITTER", turn.to_string())));
-        run.settings.extend((turn % 5 == 3).then(|| ("FORTHLIFT_VECTOR_BITS", "128".into())));
+        run.settings.extend(matches!(way, 2 | 4).then(|| ("FORTHLIFT_JIT_JITTER", turn.to_string())));
+        run.settings.extend((way == 4).then(|| ("FORTHLIFT_JIT_THREAD", "1".into())));
+        run.settings.extend((turn % 4 == 2).then(|| ("FORTHLIFT_VECTOR_BITS", "128".into())));
         run
     }
 
@@ -145,7 +150,7 @@ fn check(name: &str, dialects: &[Dialect], run: impl Fn(usize) -> Run) -> BTreeM
 }
 
 #[test]
-fn the_three_modes_agree() {
+fn all_modes_agree() {
     let reaches = check("modes", &[Dialect::Extended, Dialect::ReturnAddresses], Run::native);
     for (dialect, least) in [(Dialect::Extended, 95), (Dialect::ReturnAddresses, 78)] {
         let Reach { native, vectorised, wide } = &reaches[&dialect];

@@ -62,7 +62,7 @@ pub struct Reach {
 impl Reach {
     /// Takes the report of a run under `--jit=eager`, where every word that runs is compiled or refused.
     pub fn add(&mut self, programs: &[Program], report: &str, may_be_wide: bool) {
-        let refused: Vec<&str> = subjects(report, " stayed threaded").collect();
+        let refused: Vec<&str> = subjects(report, " was not optimised").collect();
         let vectorised: Vec<&str> = subjects(report, " was vectorised").collect();
         let wide: Vec<&str> = subjects(report, " was vectorised, in 256 bits").collect();
         assert!(may_be_wide || wide.is_empty(), "the setting has not kept loops narrow:\n{report}");

@@ -36,8 +36,12 @@ fn it_continues_a_prompt_as_the_reference_does() {
         let arguments = ["--format", format, "--tokens", "8", "tiny", PROMPT];
         assert_eq!(printed(&folder, MODES[2], &arguments), expected, "{format}");
     }
-    let [auto, eager, off] = MODES.map(|mode| printed(&folder, mode, &["--tokens", "8", "tiny", PROMPT]));
-    assert!(auto == off && eager == off && off.len() == expected.len(), "{auto}{eager}{off}");
+    let [auto, eager, off, baseline] =
+        MODES.map(|mode| printed(&folder, mode, &["--tokens", "8", "tiny", PROMPT]));
+    assert!(
+        auto == off && eager == off && baseline == off && off.len() == expected.len(),
+        "{auto}{eager}{off}{baseline}"
+    );
 }
 
 #[test]

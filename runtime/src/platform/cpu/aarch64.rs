@@ -325,6 +325,11 @@ pub(crate) fn interrupted(state: &ucontext_t) -> [usize; 3] {
     [saved.pc, saved.regs[29], saved.sp].map(|register| register as usize)
 }
 
+/// The register in which baseline code keeps the return-stack pointer.
+pub(crate) fn baseline_returns(state: &ucontext_t) -> usize {
+    state.uc_mcontext.regs[19] as usize
+}
+
 /// The places that may have called the interrupted code, nearest first. `read` gives a cell of the
 /// stack if that lies near its top. A function that calls nothing has its caller in the link register, and
 /// any other in the record that its frame pointer points to.

@@ -4,7 +4,7 @@ use super::Outcome;
 use crate::NativeFrame;
 use crate::platform::c_calls::{Arguments, Receiver, received};
 use crate::platform::pages::PAGE;
-use libc::{REG_RBP, REG_RDI, REG_RIP, REG_RSP, c_int, ucontext_t};
+use libc::{REG_RBP, REG_RBX, REG_RDI, REG_RIP, REG_RSP, c_int, ucontext_t};
 use std::arch::{asm, naked_asm};
 use std::mem::offset_of;
 use std::ops::Range;
@@ -250,6 +250,11 @@ macro_rules! with_caller_frame {
 /// The instruction, the frame pointer and the stack pointer of the code that a signal has interrupted.
 pub(crate) fn interrupted(state: &ucontext_t) -> [usize; 3] {
     [REG_RIP, REG_RBP, REG_RSP].map(|index| state.uc_mcontext.gregs[index as usize] as usize)
+}
+
+/// The register in which baseline code keeps the return-stack pointer.
+pub(crate) fn baseline_returns(state: &ucontext_t) -> usize {
+    state.uc_mcontext.gregs[REG_RBX as usize] as usize
 }
 
 /// The places that may have called the interrupted code, nearest first. `read` gives a cell of the

@@ -109,6 +109,11 @@ pub(super) unsafe fn throw_on_return(registers: &Registers, state: &mut ucontext
     /// A fault in a helper such as `memmove` has the native caller's address this near the top.
     const NEAR: usize = 256;
     let [pc, frame, stack] = cpu::interrupted(state);
+    if registers.baseline.code.contains(&pc) {
+        registers.ip.set(pc + 1);
+        // SAFETY: baseline code moves the pointer only over cells that it has touched.
+        unsafe { registers.returns.set_pointer(cpu::baseline_returns(state)) };
+    }
     let read = |slot: usize| {
         let is_near = slot.wrapping_sub(stack) < NEAR && slot.is_multiple_of(size_of::<usize>());
         // SAFETY: the slot lies on the call stack.

@@ -1,6 +1,6 @@
 //! Turns Ctrl-C and the signals that ask for an end into throws. Only the command does this.
 //!
-//! The handler throws out of native code directly. Anywhere else it leaves a flag for Rust code to
+//! The handler throws out of native code and baseline code directly. Anywhere else it leaves a flag for Rust code to
 //! see, and a timer tries again until one of the two has happened. The timer also wakes a system
 //! call that began just after the flag was last looked at.
 
@@ -50,7 +50,8 @@ pub fn interrupt_again(registers: &Registers) {
 /// Whether the interrupted code may be left at once, by a throw from the signal handler.
 pub(super) fn may_throw_from(registers: &Registers, state: &ucontext_t) -> bool {
     let [pc, ..] = cpu::interrupted(state);
-    registers.native_code.contains(&pc) && registers.polling.get() == 0
+    registers.baseline.code.contains(&pc)
+        || registers.native_code.contains(&pc) && registers.polling.get() == 0
 }
 
 unsafe extern "C" fn on_signal(signal: c_int, info: *mut siginfo_t, context: *mut c_void) {

@@ -117,7 +117,7 @@ fn test_ahead(function: &mut Function, preheader: BlockId, proofs: &Proofs, plai
     b.block
 }
 
-fn specialise(function: &mut Function, context: &mut Context, flow: &Flow, id: usize) -> bool {
+fn specialise(function: &mut Function, _: &mut Context, flow: &Flow, id: usize) -> bool {
     let this = &flow.loops[id];
     if !loops::is_plain(function, &this.blocks)
         || function.size(&this.blocks) > MAX_SIZE
@@ -125,8 +125,7 @@ fn specialise(function: &mut Function, context: &mut Context, flow: &Flow, id: u
     {
         return false;
     }
-    let (proofs, narrow) =
-        (survey::survey(function, flow, id, context.hurried), rotations::unproved(function, flow, id));
+    let (proofs, narrow) = (survey::survey(function, flow, id), rotations::unproved(function, flow, id));
     if proofs.groups.is_empty() && narrow.is_empty() {
         return false;
     }

@@ -306,7 +306,7 @@ impl Survey<'_> {
     }
 }
 
-fn attempt(function: &mut Function, flow: &Flow, id: usize, computed: bool, least: f32) -> Option<Proofs> {
+fn attempt(function: &mut Function, flow: &Flow, id: usize, computed: bool) -> Option<Proofs> {
     let (this, mut homes, frequencies) = (&flow.loops[id], Homes::default(), flow.frequencies(function));
     let shares =
         frequencies.iter().map(|frequency| (frequency / frequencies[this.header]).max(1e-6)).collect();
@@ -342,18 +342,18 @@ fn attempt(function: &mut Function, flow: &Flow, id: usize, computed: bool, leas
         Some((groups, survey.gain(function, aim) - cost))
     });
     let (groups, _) = plans
-        .filter(|(groups, profit)| *profit > least && !groups.is_empty())
+        .filter(|(groups, profit)| *profit > 0.0 && !groups.is_empty())
         .max_by(|a, b| a.1.total_cmp(&b.1))?;
     let stored = Survey::clusters(survey.variables.iter().filter(|variable| variable.stores > 0.0));
     Some(Proofs { groups, stored, ..survey.proofs })
 }
 
 /// The tests that are worth making; none if there are no groups.
-pub fn survey(function: &mut Function, flow: &Flow, id: usize, hurried: bool) -> Proofs {
-    let (preheader, least) = (flow.loops[id].preheader, if hurried { ROUND_TRIP } else { 0.0 });
+pub fn survey(function: &mut Function, flow: &Flow, id: usize) -> Proofs {
+    let preheader = flow.loops[id].preheader;
     let count = function.blocks[preheader].body.len();
     let mut attempts = [true, false].into_iter().filter_map(|computed| {
-        let proofs = attempt(function, flow, id, computed, least);
+        let proofs = attempt(function, flow, id, computed);
         if proofs.is_none() {
             function.blocks[preheader].body.truncate(count);
         }

@@ -50,7 +50,8 @@ pub const STANDARD: Table = &[
     ([1, 1, 0, 0], "cell-of @ | byte-of c@ | array @ | pointer @ | 7 and 0 swap 0 ?do i array @ + loop"),
     ([2, 0, 0, 0], "cell-of ! | cell-of +! | byte-of c! | array ! | pointer ! | pointer +! | byte-of 5 rot fill"),
     ([2, 0, 0, 0], "byte-of swap byte-of 11 move | byte-of swap byte-of 9 cmove | byte-of swap byte-of 40 move | buf 2!"),
-    ([2, 1, 0, 0], "byte-of 3 rot byte-of 3 compare"),
+    ([2, 0, 0, 0], "byte-of swap byte-of 56 move | byte-of swap byte-of 64 move | 63 and buf + swap 63 and buf + 123 move"),
+    ([2, 1, 0, 0], "byte-of 3 rot byte-of 3 compare | byte-of 6 rot byte-of 7 compare | swap byte-of dup 20 + rot 31 and tuck compare"),
     ([1, 1, 0, 0], "?dup if 3 * else 9 then | ?dup 0= if 4 then | maybe if 1+ else 0 then | 3 and dup >r 0 swap 0 ?do i loop r> 0 ?do + loop"),
     ([1, 1, 0, 0], "dup 3 and if dup w ! else drop -1 then dup 3 * 2 + 0< if 5 xor else dup v ! then \
         | dup 7 and dup if dup v +! 2 and then if 1+ else dup w ! then \
