@@ -39,6 +39,8 @@ traits! {
     EXTERNAL
     /// It starts to compile.
     OPENING
+    /// Paths meet at it.
+    JOINING
     COMPILING DEFINING PARSING PRINTING ALLOTTING
     /// It gives the newest word an action.
     DOES

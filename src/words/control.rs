@@ -61,8 +61,8 @@ fn counted_loop(vm: &mut Vm, word: &'static str, test: Prim) -> Result {
 builtins! {
     Compiler "if" "flag --" "Runs the code up to else or then only if the flag is not zero." |vm| { vm.open_forward("if", IF)? }
     Compiler "else" "--" "Starts the code that runs when the flag of if was zero." |vm| { otherwise(vm, FORWARD, Mark::Orig, "else")? }
-    Compiler "then" "--" "Ends an if, or another branch forwards." |vm| { then(vm, FORWARD)? }
-    Compiler "endif" "--" "Is another name for then." |vm| { then(vm, FORWARD)? }
+    Compiler "then" "-- ; is: joining" "Ends an if, or another branch forwards." |vm| { then(vm, FORWARD)? }
+    Compiler "endif" "-- ; is: joining" "Is another name for then." |vm| { then(vm, FORWARD)? }
     Compiler "ahead" "--" "Branches to the matching then." |vm| { vm.open_forward("ahead", AHEAD)? }
     Compiler "?dup-if" "x -- x |" "Is ?dup if." |vm| {
         vm.emit(Op::DupIfNonzero)?;
@@ -82,7 +82,7 @@ builtins! {
         vm.open_forward("while", IF)?;
         vm.push_item(start)?
     }
-    Compiler "repeat" "--" "Goes back to begin, and ends the newest while." |vm| {
+    Compiler "repeat" "-- ; is: joining" "Goes back to begin, and ends the newest while." |vm| {
         back(vm, Op::Branch)?;
         then(vm, FORWARD)?
     }
@@ -143,7 +143,7 @@ builtins! {
         vm.resolve(clause)?;
         items.into_iter().rev().try_for_each(|item| vm.push_item(item))?
     }
-    Compiler "endcase" "x --" "Drops the selector, and ends a case." |vm| { end_case(vm, false)? }
+    Compiler "endcase" "x -- ; is: joining" "Drops the selector, and ends a case." |vm| { end_case(vm, false)? }
     Compiler "next-case" "--" "Ends a case by going back to its start, and drops nothing." |vm| { end_case(vm, true)? }
 
     Compiler "try" "--" "Starts a region in which a throw restores the stack depths and goes to iferror or restore." |vm| {

@@ -1,18 +1,13 @@
 //! What kind of work a definition does, which tells how its comment is meant.
 
 use super::items;
+use super::text::Text;
 use crate::inspect::declarations::*;
-use crate::interpreter::Vm;
 use crate::ir::{Class, Definition, Op, Prim, Xt, plain};
 
 /// The traits of the words that it names, and some of those of the words that these call. A program's word
 /// with the name of a built-in one is taken to do the same kind of work.
-pub fn of(
-    vm: &Vm,
-    declarations: &Declarations,
-    definition: &Definition,
-    of_callee: impl Fn(Xt) -> Traits,
-) -> Traits {
+pub fn of(text: Text, definition: &Definition, of_callee: impl Fn(Xt) -> Traits) -> Traits {
     let inherited = FLOAT_STACK | PRINTING | STORING | DEFINING | PARSING | LAYING | COMPLEX;
     // An `xd` is any pair, and no number.
     let is_number =
@@ -30,12 +25,12 @@ pub fn of(
             }
             (Op::Call(xt), _) => {
                 habits |= of_callee(xt.resolved()) & inherited;
-                &vm.header(xt).name
+                &text.vm.header(xt).name
             }
             _ => continue,
         };
         habits |= COMPUTING;
-        let Some(entry) = declarations.get(name) else { continue };
+        let Some(entry) = text.declarations.get(name) else { continue };
         habits |=
             if prints_text && entry.traits.has(STRINGS) { entry.traits & PRINTING } else { entry.traits };
         habits |=

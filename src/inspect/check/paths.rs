@@ -8,21 +8,14 @@ use super::doubts;
 use super::items::{Size, sum};
 use super::state::{Held, Key, Pass, State, Value, Values};
 use super::summary::{Summary, Way};
-use crate::ir::{Class, Definition, Kind, Op, Prim, Step, Xt, plain};
+use super::words::Knowledge;
+use crate::ir::{Class, Definition, Kind, Op, Prim, Step, plain};
 use forthlift_runtime::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Past any of these, a definition is left unchecked.
 const MAX_STEPS: usize = 200_000;
 const MAX_CELLS: usize = 256;
-
-/// What the walk needs to know of other words.
-pub trait Callees {
-    fn summary(&mut self, xt: Xt) -> Summary;
-    fn word(&self, x: Cell) -> Option<Xt>;
-    /// Whether `x` is `translate-none`.
-    fn declines(&self, x: Cell) -> bool;
-}
 
 /// An operation on a path, with the depths after it.
 #[derive(Clone, Copy)]
@@ -91,9 +84,9 @@ impl Survey {
     }
 }
 
-struct Walk<'a> {
+struct Walk<'a, 'k> {
     definition: &'a Definition,
-    callees: &'a mut dyn Callees,
+    callees: &'a mut Knowledge<'k>,
     fresh: Values,
     /// What is known at each operation where paths meet, and which of that is still to be followed.
     met: BTreeMap<(u32, Key), State>,
@@ -101,7 +94,7 @@ struct Walk<'a> {
     survey: Survey,
 }
 
-pub fn survey(definition: &Definition, callees: &mut dyn Callees) -> Survey {
+pub fn survey(definition: &Definition, callees: &mut Knowledge) -> Survey {
     let (fresh, met, waiting, survey) = Default::default();
     let mut walk = Walk { definition, callees, fresh, met, waiting, survey };
     walk.waiting.insert(0, vec![State::default()]);
@@ -118,11 +111,11 @@ pub fn survey(definition: &Definition, callees: &mut dyn Callees) -> Survey {
     walk.survey
 }
 
-impl Walk<'_> {
+impl Walk<'_, '_> {
     fn operation(&mut self, pc: u32, mut state: State) {
         match plain(self.definition.ops[pc as usize]) {
             // A recognizer's outcomes differ in this token as other words' do in a false flag.
-            Op::Literal(x) if self.callees.declines(x) => {
+            Op::Literal(x) if x == self.callees.vm.known.none => {
                 state.cells.push(Value { truth: Some(false), ..self.fresh.literal(x) })
             }
             Op::Literal(x) => state.cells.push(self.fresh.literal(x)),
@@ -267,7 +260,7 @@ impl Walk<'_> {
     }
 
     fn execute(&mut self, pc: u32, mut state: State, catching: bool) {
-        let xt = state.pop().literal.and_then(|x| self.callees.word(x));
+        let xt = state.pop().literal.and_then(|x| self.callees.vm.words.check(x).ok());
         let mut summary = xt.map_or(Summary::Unknown, |xt| self.callees.summary(xt));
         if let (Summary::Ways(ways), true) = (&mut summary, catching) {
             let code = |truth| Value::new(0, Some(truth));

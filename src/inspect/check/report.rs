@@ -7,14 +7,13 @@ use super::state::State;
 use super::text::Text;
 use super::verdict::{Finding, Verdict};
 use super::words::Case;
+use crate::inspect::declarations::JOINING;
 use crate::inspect::source::Spot;
 use crate::inspect::{Diagnostic, Severity};
 use crate::ir::{Op, Place};
 
 /// How many words of a path are shown.
 const SHOWN: usize = 16;
-/// The words at which paths meet, which compile nothing.
-const JOINS: [&str; 4] = ["then", "endif", "endcase", "repeat"];
 
 /// A place, a message and its notes.
 type Wording = (Place, String, Vec<String>);
@@ -80,7 +79,7 @@ impl Report<'_> {
             let mut column = 1;
             for token in self.case.text.line(line).split(' ').take_while(|&token| token != "\\") {
                 let between = ((from.line, from.column)..(to.line, to.column)).contains(&(line, column));
-                if between && JOINS.iter().any(|join| join.eq_ignore_ascii_case(token)) {
+                if between && self.case.text.declarations.traits(token.as_bytes()).has(JOINING) {
                     found = Place { line, column, ..to };
                 }
                 column += token.chars().count() as u32 + 1;

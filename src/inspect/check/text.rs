@@ -1,6 +1,7 @@
 //! Reads what the source of a word tells and its code does not.
 
 use super::comment::Comment;
+use crate::inspect::Declarations;
 use crate::inspect::source::{Sources, Spot};
 use crate::interpreter::Vm;
 use crate::ir::{Kind, Op, Place, Step, Xt};
@@ -14,6 +15,7 @@ const SILENCER: &str = "no-check";
 pub struct Text<'a> {
     pub vm: &'a Vm,
     pub sources: &'a Sources,
+    pub declarations: &'a Declarations,
     pub xt: Xt,
 }
 

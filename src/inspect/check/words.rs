@@ -3,7 +3,7 @@
 use super::comment::{Comment, Reading};
 use super::excuses::{Excuse, Scope};
 use super::habits;
-use super::paths::{Callees, Survey, survey};
+use super::paths::{Survey, survey};
 use super::state::{State, Values};
 use super::summary::{Summary, Way};
 use super::text::Text;
@@ -14,7 +14,6 @@ use crate::inspect::declarations::*;
 use crate::inspect::source::Sources;
 use crate::interpreter::Vm;
 use crate::ir::{Definition, Effect, Kind, Op, Xt, plain};
-use forthlift_runtime::Cell;
 use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
 
@@ -36,7 +35,7 @@ pub struct Learnt {
 }
 
 pub struct Knowledge<'a> {
-    vm: &'a Vm,
+    pub vm: &'a Vm,
     sources: &'a Sources,
     declarations: &'a Declarations,
     learnt: &'a mut Learnt,
@@ -70,7 +69,7 @@ impl<'a> Knowledge<'a> {
     }
 
     fn text(&self, xt: Xt) -> Text<'a> {
-        Text { vm: self.vm, sources: self.sources, xt }
+        Text { vm: self.vm, sources: self.sources, declarations: self.declarations, xt }
     }
 
     fn is_sealed(&self, xt: Xt) -> bool {
@@ -117,8 +116,7 @@ impl<'a> Knowledge<'a> {
         self.open.pop();
         let (comment, is_action) = (text.comment(), text.is_action());
         let of_callee = |callee| self.learnt.summaries.get(&callee).map(|known| known.2).unwrap_or_default();
-        let habits = habits::of(self.vm, self.declarations, definition, of_callee)
-            | FLOATS.only_if(survey.uses_floats);
+        let habits = habits::of(text, definition, of_callee) | FLOATS.only_if(survey.uses_floats);
         let mut readings = comment.readings(habits);
         if is_action {
             // The comment after `does>` may or may not name the address of the body.
@@ -271,10 +269,8 @@ impl<'a> Knowledge<'a> {
             other => other.or(|| self.of_comment(xt)),
         }
     }
-}
 
-impl Callees for Knowledge<'_> {
-    fn summary(&mut self, xt: Xt) -> Summary {
+    pub fn summary(&mut self, xt: Xt) -> Summary {
         let xt = xt.resolved();
         match xt.kind.get() {
             _ if self.vm.header(xt).immediate || self.declared(xt).has(COMPILING) => Summary::Compiles,
@@ -293,13 +289,5 @@ impl Callees for Knowledge<'_> {
             Kind::Does(action) => self.of_child(xt, action),
             Kind::Defer => self.of_deferred(xt),
         }
-    }
-
-    fn word(&self, x: Cell) -> Option<Xt> {
-        self.vm.words.check(x).ok()
-    }
-
-    fn declines(&self, x: Cell) -> bool {
-        x == self.vm.known.none
     }
 }
