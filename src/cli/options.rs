@@ -5,6 +5,7 @@ use super::{gforth, reference, shebang};
 use crate::Mode;
 use crate::inspect::Checking;
 use crate::interpreter::Config;
+use crate::optimiser::Passes;
 use forthlift_runtime::Region;
 use lexopt::{Arg, Parser, ValueExt};
 use std::ffi::{OsStr, OsString};
@@ -143,6 +144,13 @@ impl Options {
         options.config.jit.jitter = setting("FORTHLIFT_JIT_JITTER").and_then(|seed| seed.parse().ok());
         options.config.jit.keeps_thread = setting("FORTHLIFT_JIT_THREAD").is_some();
         options.config.jit.verify = setting("FORTHLIFT_VERIFY").is_some();
+        let names = setting("FORTHLIFT_DISABLE").unwrap_or_default();
+        let (disabled, required) =
+            Passes::parse(&names).map_err(|error| format!("FORTHLIFT_DISABLE: {error}"))?;
+        required
+            .iter()
+            .for_each(|name| eprintln!("forthlift: FORTHLIFT_DISABLE: {name} is needed, and stays"));
+        options.config.jit.disabled = disabled;
         let (arguments, mut chosen_mode): (Vec<_>, _) = (arguments.collect(), None);
         let (mut parser, mut embedded) = (Parser::from_args(&arguments), Vec::new());
         while (options.build.is_some() || !options.take_sources(&mut parser))

@@ -1,9 +1,10 @@
 //! Runs the optimiser, and then Cranelift to pick instructions and registers.
 
+use super::Settings;
 use super::lower::lower;
 use crate::optimiser::inline::Site;
 use crate::optimiser::ssa::{Function, NARROW_BYTES, WIDE_BYTES};
-use crate::optimiser::{self, Adapter, Addresses, Convention, Marker, Optimised, Plan, Watch};
+use crate::optimiser::{self, Adapter, Addresses, Convention, Marker, Passes, Plan, Verdict};
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
@@ -39,15 +40,17 @@ pub struct Target {
     /// The size of the widest vectors that the processor has, unless `FORTHLIFT_VECTOR_BITS=128` asks for Cranelift's.
     vector_bytes: usize,
     verify: bool,
+    disabled: Passes,
 }
 
 impl Target {
-    pub fn host(verify: bool) -> Option<Target> {
+    pub fn host(&Settings { verify, disabled, .. }: &Settings) -> Option<Target> {
         let mut flags = settings::builder();
         for (name, value) in [
             // Cranelift's optimiser would repeat ours, and move values from where ours has put them.
             ("opt_level", "none"),
             ("enable_verifier", if verify { "true" } else { "false" }),
+            ("regalloc_checker", if verify { "true" } else { "false" }),
             ("machine_code_cfg_info", "true"),
             ("unwind_info", "false"),
             // On ARM only six cells come back in registers.
@@ -67,8 +70,15 @@ impl Target {
         let has_avx2 =
             isa.isa_flags().iter().any(|flag| flag.name == "has_avx2" && flag.as_bool() == Some(true));
         let is_wide = has_avx2 && std::env::var_os("FORTHLIFT_VECTOR_BITS").is_none_or(|bits| bits != "128");
-        Some(Target { isa, vector_bytes: if is_wide { WIDE_BYTES } else { NARROW_BYTES }, verify })
+        Some(Target { isa, vector_bytes: if is_wide { WIDE_BYTES } else { NARROW_BYTES }, verify, disabled })
     }
+}
+
+/// A function in which every value has its place, and what its origins stand for.
+struct Optimised {
+    function: Function,
+    markers: Vec<Marker>,
+    verdicts: Vec<Verdict>,
 }
 
 pub struct Backend {
@@ -83,38 +93,48 @@ impl Backend {
         Backend { target, addresses, context: Context::new(), scratch: FunctionBuilderContext::new() }
     }
 
-    /// Compiles what `optimise` makes, and lists the passes in `passes` if that is given. A panic on the
+    /// Compiles what `translate` makes, and lists the passes in `passes` if that is given. A panic on the
     /// way is a failure like any other.
     fn run(
         &mut self,
         convention: Convention,
         mut passes: Option<&mut String>,
-        optimise: impl FnOnce(&Addresses, Watch) -> Optimised,
+        translate: impl FnOnce(&Addresses) -> (Function, Vec<Marker>),
     ) -> Result<Optimised, String> {
         self.context.clear();
         self.context.set_disasm(passes.is_some());
         let attempt = catch_unwind(AssertUnwindSafe(|| {
             let mut verdict = Ok(None);
-            let optimised = optimise(&self.addresses, &mut |name: &str, function: &Function| {
-                passes.iter_mut().for_each(|text| **text += &format!("; after {name}\n{function}\n"));
-                if let (true, Ok(size)) = (self.target.verify, &verdict) {
-                    let verified = function.verify(*size).map(Some);
-                    verdict = verified.map_err(|error| format!("after {name}, {error}:\n{function}"));
-                }
-            });
+            let ((mut function, markers), Target { vector_bytes, disabled, .. }) =
+                (translate(&self.addresses), &self.target);
+            let verdicts = optimiser::optimise(
+                &mut function,
+                &self.addresses,
+                *vector_bytes,
+                *disabled,
+                &mut |name: &str, function: &Function| {
+                    passes.iter_mut().for_each(|text| **text += &format!("; after {name}\n{function}\n"));
+                    if let (true, Ok(size)) = (self.target.verify, &verdict) {
+                        let verified = function.verify(*size).map(Some);
+                        verdict = verified.map_err(|error| format!("after {name}, {error}:\n{function}"));
+                    }
+                },
+            );
             verdict?;
-            let isa = &*self.target.isa;
+            // A listing shows the code that users get.
+            let (isa, asserts) = (&*self.target.isa, self.target.verify && passes.is_none());
             lower(
-                &optimised.function,
+                &function,
                 &self.addresses,
                 convention,
                 isa,
+                asserts,
                 &mut self.context.func,
                 &mut self.scratch,
             );
             self.context
                 .compile(isa, &mut ControlPlane::default())
-                .map(|_| optimised)
+                .map(|_| Optimised { function, markers, verdicts })
                 .map_err(|error| format!("{:?}", error.inner))
         }));
         attempt.unwrap_or_else(|panic| {
@@ -151,30 +171,27 @@ impl Backend {
     }
 
     pub fn compile(&mut self, plan: &Plan) -> Result<Artifact, String> {
-        let bytes = self.target.vector_bytes;
-        let optimised = self.run(plan.convention, None, |addresses, watch| {
-            optimiser::optimise(plan, addresses, bytes, watch)
-        })?;
+        let optimised = self.run(plan.convention, None, |addresses| optimiser::translate(plan, addresses))?;
         self.artifact(optimised)
     }
 
     pub fn compile_adapter(&mut self, adapter: Adapter) -> Result<Artifact, String> {
-        let optimised = self.run(adapter.convention(), None, |addresses, watch| {
-            optimiser::adapter(adapter, addresses, watch)
+        let optimised = self.run(adapter.convention(), None, |addresses| {
+            (optimiser::adapter(adapter, addresses), Vec::new())
         })?;
         self.artifact(optimised)
     }
 
     pub fn list(&mut self, plan: &Plan) -> Result<Listing, String> {
-        let (mut passes, bytes) = (String::new(), self.target.vector_bytes);
-        let optimised = self.run(plan.convention, Some(&mut passes), |addresses, watch| {
-            optimiser::optimise(plan, addresses, bytes, watch)
-        })?;
+        let mut passes = String::new();
+        let optimised =
+            self.run(plan.convention, Some(&mut passes), |addresses| optimiser::translate(plan, addresses))?;
         let assembly = self.context.compiled_code().and_then(|code| code.vcode.clone()).unwrap_or_default();
         Ok(Listing {
             passes,
             ir: self.context.func.display().to_string(),
-            assembly: assembly + &super::kernels::listing(&optimised.function.kernels),
+            assembly: super::epilogue::shortened_listing(&assembly)
+                + &super::kernels::listing(&optimised.function.kernels),
             markers: optimised.markers,
         })
     }

@@ -15,6 +15,11 @@ pub fn shortened(code: &CompiledCode) -> Vec<u8> {
     bytes
 }
 
+/// The same for its listing.
+pub fn shortened_listing(listing: &str) -> String {
+    listing.replace("  movq %rbp, %rsp\n  popq %rbp\n  retq\n", "  popq %rbp\n  retq\n")
+}
+
 #[cfg(all(test, target_arch = "x86_64"))]
 mod tests {
     use super::*;
@@ -34,7 +39,9 @@ mod tests {
         let constant = cursor.ins().iconst(I64, i64::from_le_bytes([0, 0, 0, 0x48, 0x89, 0xec, 0x5d, 0xc3]));
         cursor.set_srcloc(SourceLoc::new(RETURN));
         cursor.ins().return_(&[constant]);
-        let code = context.compile(&*Target::host(true).unwrap().isa, &mut Default::default()).unwrap();
+        let code = context
+            .compile(&*Target::host(&Default::default()).unwrap().isa, &mut Default::default())
+            .unwrap();
         let count = |bytes: &[u8]| bytes.windows(long.len()).filter(|&bytes| bytes == long).count();
         assert_eq!([count(code.code_buffer()), count(&shortened(code))], [2, 1]);
     }

@@ -18,7 +18,7 @@ pub fn trap_code(origin: u32) -> TrapCode {
 /// The offset of each access whose instruction has another source location than its own, and its origin.
 pub fn merged_accesses(source: &Function, code: &CompiledCode) -> Vec<(u32, u32)> {
     let (spans, mut origins) = (code.buffer.get_srclocs_sorted(), HashMap::<TrapCode, Vec<u32>>::new());
-    let operations = source.blocks.iter().flat_map(|block| &block.body);
+    let operations = source.blocks.values().flat_map(|block| &block.body);
     for &access in operations.filter(|&&value| source.location(value).is_some() && source.may_fail(value)) {
         origins.entry(trap_code(source[access].origin)).or_default().push(source[access].origin);
     }

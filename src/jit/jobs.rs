@@ -21,8 +21,8 @@ impl Jit {
         let plan = self.plan(program, key);
         if self.worker.is_none() && plan.is_ok() {
             let background = self.settings.is_background();
-            self.worker = Target::host(self.settings.verify)
-                .map(|target| Worker::new(target, &self.addresses, background));
+            self.worker =
+                Target::host(&self.settings).map(|target| Worker::new(target, &self.addresses, background));
         }
         match (plan, &mut self.worker) {
             (Ok(plan), Some(worker)) => {

@@ -1,9 +1,9 @@
 //! From scheduled SSA to Cranelift IR, one instruction for each operation.
 
 use super::zero::Zeroes;
-use super::{faults, kernels, vectors};
+use super::{assertions, faults, kernels, vectors};
 use crate::ir::Effect;
-use crate::optimiser::ssa::{self, Access, Area, Callee, Edge, Op, Way};
+use crate::optimiser::ssa::{self, Access, Area, Callee, Division, Edge, Op, Way};
 use crate::optimiser::{Addresses, Convention};
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
@@ -14,6 +14,7 @@ use cranelift_codegen::ir::{
     Type, UserExternalName, Value,
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
+use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use forthlift_runtime::{Registers, platform::HAS_UNORDERED_VECTOR_TESTS};
 use smallvec::SmallVec;
@@ -51,8 +52,8 @@ struct Lowering<'a> {
     builder: FunctionBuilder<'a>,
     /// The convention of C functions.
     c: CallConv,
-    blocks: Vec<Option<Block>>,
-    values: Vec<Option<Value>>,
+    blocks: SecondaryMap<ssa::BlockId, Option<Block>>,
+    values: SecondaryMap<ssa::Value, Option<Value>>,
     /// Those of the last call.
     results: Values,
     signatures: Vec<(Signature, SigRef)>,
@@ -64,6 +65,7 @@ pub fn lower(
     addresses: &Addresses,
     convention: Convention,
     isa: &dyn TargetIsa,
+    has_assertions: bool,
     function: &mut Function,
     scratch: &mut FunctionBuilderContext,
 ) {
@@ -80,15 +82,15 @@ pub fn lower(
         ))
     });
     let (order, mut blocks, mut values) =
-        (source.order(), vec![None; source.blocks.len()], vec![None; source.node_count()]);
+        (source.order(), SecondaryMap::<_, Option<Block>>::new(), SecondaryMap::new());
     let mut builder = FunctionBuilder::new(function, scratch);
     for &id in &order {
         let block = *blocks[id].insert(builder.create_block());
-        if source.blocks[id].cold {
+        if source[id].cold {
             builder.set_cold_block(block);
         }
-        for &param in &source.blocks[id].params {
-            values[param.index()] = Some(builder.append_block_param(block, source[param].ty));
+        for &param in &source[id].params {
+            values[param] = Some(builder.append_block_param(block, source[param].ty));
         }
     }
     let mut lowering = Lowering {
@@ -106,16 +108,22 @@ pub fn lower(
     };
     let incoming = source.incoming(&order);
     for id in order {
-        lowering.zeroes.enter(if source.blocks[id].cold { &[] } else { &incoming[id] });
+        lowering.zeroes.enter(if source[id].cold { &[] } else { &incoming[id] });
         lowering.builder.switch_to_block(lowering.block(id));
         lowering.shift = None;
-        for &value in &source.blocks[id].body {
+        for &value in &source[id].body {
             lowering.builder.set_srcloc(SourceLoc::new(source[value].origin));
-            lowering.values[value.index()] = lowering.operation(value);
+            lowering.values[value] = lowering.operation(value);
             lowering.zeroes.count_operation();
         }
+        for &value in source[id].params.iter().chain(&source[id].body).filter(|_| has_assertions) {
+            let lowered = lowering.values[value].filter(|_| source[value].ty == I64);
+            lowered
+                .into_iter()
+                .for_each(|x| assertions::check(&mut lowering.builder, c, x, source[value].facts));
+        }
         lowering.zeroes.leave(id);
-        lowering.end(&source.blocks[id].end);
+        lowering.end(&source[id].end);
     }
     lowering.builder.seal_all_blocks();
     lowering.builder.finalize(isa.frontend_config());
@@ -127,7 +135,7 @@ impl Lowering<'_> {
     }
 
     fn value(&mut self, value: ssa::Value) -> Value {
-        let known = self.values[value.index()];
+        let known = self.values[value];
         known
             .or_else(|| self.source[value].block.is_none().then(|| self.operation(value))?)
             .expect("a value is lowered before its uses")
@@ -269,6 +277,24 @@ impl Lowering<'_> {
         dfg.first_result(inst)
     }
 
+    /// For negative n, floor(n / d) is the complement of (complement of n) / d.
+    fn divide(&mut self, Division { floored, remainder }: Division, n: Value, d: Value) -> Value {
+        let opcode = if remainder { Opcode::Urem } else { Opcode::Udiv };
+        if !floored {
+            return self.pure(opcode, I64, &[n, d]);
+        }
+        let top = self.int(I64, 63);
+        let sign = self.builder.ins().sshr(n, top);
+        let size = self.builder.ins().bxor(n, sign);
+        let unsigned = self.pure(opcode, I64, &[size, d]);
+        let result = self.builder.ins().bxor(unsigned, sign);
+        if !remainder {
+            return result;
+        }
+        let lift = self.builder.ins().band(d, sign);
+        self.builder.ins().iadd(result, lift)
+    }
+
     fn compare_floats(&mut self, test: FloatCC, ty: Type, a: Value, b: Value) -> Value {
         use FloatCC::{GreaterThan, GreaterThanOrEqual, LessThan, LessThanOrEqual};
         let opposite = test.complement();
@@ -295,7 +321,6 @@ impl Lowering<'_> {
             }
             Op::Float(bits) if ty == F32 => self.builder.ins().f32const(Ieee32::with_bits(bits as u32)),
             Op::Float(bits) => self.builder.ins().f64const(Ieee64::with_bits(bits)),
-            Op::Zero => opaque_zero(&mut self.builder),
             Op::Frame => self.builder.ins().stack_addr(I64, self.frame?, 0),
             Op::Pure(opcode) => self.pure(opcode, ty, &args),
             Op::Compare(test) => self.builder.ins().icmp(test, args[0], args[1]),
@@ -313,10 +338,7 @@ impl Lowering<'_> {
                 self.call(signature(self.c, effect), Ok(callee), &args);
                 self.results[0]
             }
-            Op::Divide(division) => {
-                self.pure(if division.remainder { Opcode::Urem } else { Opcode::Udiv }, ty, &args)
-            }
-            Op::Checked => args[0],
+            Op::Divide(division) => self.divide(division, args[0], args[1]),
             Op::Load(access) => self.load(value, access),
             Op::Result(index) => self.results[usize::from(index)],
             Op::Store(access) => {

@@ -1,6 +1,7 @@
 //! The compiler as the machine sees it. `policy` decides when to compile and `tiering` acts on that. `worker` makes
 //! optimised code, `jobs` installs it, and `units` keeps it.
 
+mod assertions;
 mod backend;
 mod epilogue;
 mod faults;
@@ -224,7 +225,7 @@ impl Jit {
     fn try_list(&mut self, program: &mut Program, xt: Xt) -> Result<(Listing, Vec<Frame>), Refusal> {
         self.ledger.record_mut(Key::word(xt)).proven = true;
         let plan = self.plan(program, Key::word(xt))?;
-        let target = Target::host(self.settings.verify).ok_or(Obstacle::Compiler)?;
+        let target = Target::host(&self.settings).ok_or(Obstacle::Compiler)?;
         let listing =
             Backend::new(target, self.addresses.clone()).list(&plan).map_err(|_| Obstacle::Compiler)?;
         Ok((listing, plan.graph.frames))

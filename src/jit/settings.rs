@@ -1,6 +1,7 @@
 //! What the user, or a test, has chosen about compiling.
 
 use super::policy::Policy;
+use crate::optimiser::Passes;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 /// When a colon definition becomes native code. A program's results are the same in every mode.
@@ -27,8 +28,11 @@ pub struct Settings {
     pub keeps_thread: bool,
     /// A seed that makes some odds wrong. It also makes some code late, or with the thread, waits for some.
     pub jitter: Option<u64>,
-    /// Runs the optimiser's verifier and Cranelift's, and reports any failure to compile.
+    /// Runs the optimiser's verifier and Cranelift's, has native code assert what has been inferred of it, and reports
+    /// any failure to compile.
     pub verify: bool,
+    /// The passes to leave out.
+    pub disabled: Passes,
 }
 
 impl Settings {

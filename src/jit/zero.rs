@@ -4,6 +4,7 @@
 
 use crate::optimiser::ssa::{self, BlockId, EdgeId, Function, Op};
 use cranelift_codegen::ir::{Opcode, Value};
+use cranelift_entity::SecondaryMap;
 use forthlift_runtime::platform::HAS_WIDE_OFFSETS;
 
 /// How many operations may pass between two uses.
@@ -27,15 +28,15 @@ pub struct Zeroes {
     /// The function has accesses that can share one.
     pays: bool,
     current: Option<Held>,
-    at_ends: Vec<Option<Held>>,
+    at_ends: SecondaryMap<BlockId, Option<Held>>,
 }
 
 impl Zeroes {
     pub fn new(function: &Function, order: &[BlockId]) -> Zeroes {
-        let operations = order.iter().flat_map(|&block| &function.blocks[block].body);
+        let operations = order.iter().flat_map(|&block| &function[block].body);
         let pays =
             HAS_WIDE_OFFSETS && operations.filter(|&&value| lacks_base(function, value)).nth(1).is_some();
-        Zeroes { pays, current: None, at_ends: vec![None; function.blocks.len()] }
+        Zeroes { pays, current: None, at_ends: SecondaryMap::new() }
     }
 
     pub fn serves(&self, function: &Function, access: ssa::Value) -> bool {

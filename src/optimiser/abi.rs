@@ -10,7 +10,7 @@ use forthlift_runtime::{Cell, Registers};
 use std::ops::Range;
 
 /// The Rust functions that native code calls. Each takes two arguments and gives one.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Helpers {
     /// `(xt, sp)`: the memory entry of a word that has no native code.
     pub enter_threaded: usize,
@@ -30,7 +30,7 @@ pub struct Helpers {
 }
 
 /// One machine's fixed addresses.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Addresses {
     /// The machine has several tasks. The addresses of registers are then the main task's, and each access
     /// moves by the distance to those of the task that makes it.

@@ -1,4 +1,4 @@
-//! What each pass of the optimiser does, as `see-passes` and `--jit-stats` show it.
+//! What the optimiser makes of Forth, as `see-passes` and `--jit-stats` show it. `tests/passes/` tests each pass alone.
 
 use crate::running::{End, Running};
 use crate::support::{BINARY, Folder, MODES, assert_has, finish};
@@ -31,20 +31,14 @@ fn statistics(source: &str) -> String {
 }
 
 #[test]
-fn a_stored_value_is_not_loaded_again() {
-    let code = after("forward", "variable v : t 5 v ! v @ v @ + ;");
-    assert!(code.contains("return 10") && !code.contains("load"), "{code}");
-}
-
-#[test]
 fn a_short_constant_loop_is_unrolled() {
     let code = after("schedule", ": t 0 4 0 do over i + c@ + loop nip ;");
     assert!(code.matches("load.i8").count() == 4 && !code.contains("branch"), "{code}");
 }
 
 #[test]
-fn a_search_tests_its_count_once_for_four_turns() {
-    let code = after("interleave", ": t bounds ?do i c@ 0= if i unloop exit then loop 0 ;");
+fn a_search_tests_its_count_once_for_four_iterations() {
+    let code = after("partial-unrolling", ": t bounds ?do i c@ 0= if i unloop exit then loop 0 ;");
     assert_eq!(code.matches("load.i8").count(), 5, "{code}");
 }
 
@@ -69,7 +63,7 @@ fn a_loop_carries_each_variable_once() {
 fn a_path_goes_past_a_test_that_it_has_settled() {
     let source = ": t dup if dup @ dup . else -1 then dup 3 * 2 + 0< if drop 77 . else . then ;";
     let jumps = |pass| after(pass, source).matches("(-1)").count();
-    assert_eq!([jumps("tidy"), jumps("shortcut")], [1, 0]);
+    assert_eq!([jumps("tidy"), jumps("jump-threading")], [1, 0]);
 }
 
 #[test]
@@ -104,55 +98,10 @@ fn costly_work_stays_behind_its_branch() {
 }
 
 #[test]
-fn a_test_that_only_leads_to_a_rare_one_is_joined_with_it() {
-    let nested = "variable v : t 1 and if dup @ 0< if dup . then then ;";
-    assert_eq!(trained(nested, "v swap").matches("% took").count(), 1);
-    assert_eq!(trained(nested, "v swap 0<>").matches("% took").count(), 2);
-}
-
-#[test]
 fn a_condition_is_split_only_if_both_its_parts_mostly_pass() {
     let both = ": t dup 0> over 50 < and if 1 . then ;";
     assert_eq!(trained(both, "drop 7").matches("% took").count(), 2);
     assert_eq!(trained(both, "50 -").matches("% took").count(), 1);
-}
-
-#[test]
-fn idle_turns_over_bits_are_skipped_however_they_are_tested() {
-    for (test, count) in [
-        ("i 6 rshift cells map + @ 1 i lshift and", "ctz"),
-        ("i 8 /mod map + c@ swap rshift 1 and 0=", "ctz"),
-        ("i 3 rshift map + c@ $80 i 7 and rshift and", "clz"),
-        ("i 4 rshift cells map + @ i 15 and 4 * rshift 15 and", "ctz"),
-        ("dup 63 i - rshift 1 and 1 =", "clz"),
-    ] {
-        let source = format!("create map 999 allot : t 0 ?do {test} if i . then loop ;");
-        assert_has(&after("skip", &source), &[count]);
-    }
-}
-
-#[test]
-fn no_turn_is_skipped_that_stores_or_has_mostly_been_busy() {
-    let passes = |work: &str, byte: u8| {
-        let words = format!(
-            "create map 99 allot map 99 {byte} fill
-            : t 99 0 do {work} i 3 rshift map + c@ i 7 and rshift 1 and if i . then loop ;"
-        );
-        Folder::new().run(&["--jit=off", "-e", &words, "-e", "t see-passes t"]).ok()
-    };
-    assert_has(&passes("", 0), &["; after skip"]);
-    assert!(!passes("i map c!", 0).contains("; after skip"));
-    assert!(!passes("", 255).contains("; after skip"));
-}
-
-#[test]
-fn a_round_of_turns_over_bits_loads_their_cell_once() {
-    let source =
-        ": t ?do i 6 rshift cells over + @ 1 i lshift and if drop i unloop exit then swap 3 * swap loop ;";
-    let code = after("schedule", source);
-    // The turns before the rounds and after them have a load each.
-    assert_eq!(code.matches("load.i64").count(), 3, "{code}");
-    assert!(code.contains(", 128\n"), "{code}");
 }
 
 #[test]
@@ -167,7 +116,7 @@ fn a_recursive_word_with_many_other_calls_is_not_copied_into_itself() {
 }
 
 #[test]
-fn a_shared_execute_is_guessed_by_its_caller() {
+fn a_shared_execute_speculates_by_its_caller() {
     let source = ": apply execute ; : a 1+ ; : b 2* ; : c negate ; : d 3 xor ; : e dup drop ;
         create xts ' a , ' b , ' c , ' d , ' e ,   variable x  ' d x !
         : others 5 0 do 1 xts i cells + @ apply drop loop ; others
@@ -206,16 +155,6 @@ fn variables_stay_in_registers_across_computed_stores() {
     let source = "variable base-of variable seed
         : t 0 ?do seed @ 5 * 1+ dup seed ! base-of @ i 3 * cells + ! loop ;";
     assert!(loops(source).iter().any(|block| block.contains("store") && !block.contains("load")));
-}
-
-#[test]
-fn a_scan_keeps_its_own_loop_inside_the_loop_that_repeats_it() {
-    let source = "variable table
-        : scan-on {: n u :} n u ?do table @ i + c@ if i unloop exit then loop -1 ;
-        : t 0 begin over swap scan-on dup 0>= while dup . 1+ repeat 2drop ;";
-    let code = after("forward", source);
-    let scan = code.split("\nblock").find(|block| block.contains("load.i8")).unwrap();
-    assert!(!scan.contains("load.i64"), "{code}");
 }
 
 #[test]
@@ -299,6 +238,49 @@ fn a_flag_over_a_whole_array_is_vectorised() {
     let source = "create a 800 allot
         : all true a 800 bounds do i c@ 9 < and loop ; : any false a 800 bounds do i c@ if drop true then loop ; all any";
     assert_has(&statistics(source), &["a loop in all was vectorised", "a loop in any was vectorised"]);
+}
+
+#[test]
+fn passes_can_be_left_out() {
+    let run = |names: &str| {
+        let (folder, source) = (Folder::new(), ": t 0 9 0 do i -7 / + i 7 mod + loop ; see-passes t t .");
+        finish(
+            folder.command(BINARY).env("FORTHLIFT_DISABLE", names).args(["--jit=eager", "-e", source]),
+            b"",
+        )
+    };
+    let all = run("").ok();
+    let names: Vec<_> = all.lines().filter_map(|line| line.strip_prefix("; after ")).collect();
+    assert!(names.contains(&"unroll") && !run("unroll").ok().contains("; after unroll"));
+    let bare = run(&names.join(","));
+    assert_eq!(bare.out.lines().last(), all.lines().last());
+    assert_has(&bare.err, &["schedule is needed"]);
+    let misspelt = run("tidy,unrol");
+    assert_eq!(misspelt.status, Some(2));
+    assert_has(&misspelt.err, &["no pass is named unrol;"]);
+}
+
+#[test]
+fn words_that_call_each_other_have_an_effect() {
+    let source = "forward odd? : even? dup if 1- odd? else 0= then ; : odd? dup if 1- even? then ;";
+    let outcome = Folder::new().in_all_modes(&["-e", source, "-e", "10 even? . 7 even? ."]);
+    assert_eq!(outcome.ok(), "-1 0 ");
+    assert_has(&Folder::new().run(&["-e", source, "-e", "see even?"]).ok(), &["inferred effect ( 1 -- 1 )"]);
+}
+
+#[test]
+fn a_refusal_names_its_operation() {
+    let report = statistics(": peek 1 2 + rp@ 2drop ; : t 99 0 do ['] peek catch drop loop ; t");
+    assert_has(&report, &["it uses a word such as rp@ (`rp@` in peek, line 1, column 14)"]);
+}
+
+#[test]
+fn a_word_with_many_locals_and_many_deferred_calls_is_refused_early() {
+    let locals: String = (0..400).map(|n| format!("{n} {{: x{n} :}} ")).collect();
+    let source =
+        format!("defer d ' noop is d : w {locals} {} x399 ; : t 0 99 0 do w + loop . ; t", "d ".repeat(1000));
+    assert_has(&statistics(&source), &["it is too large (`d` in w"]);
+    assert_eq!(Folder::new().in_all_modes(&["-e", &source]).ok(), "39501 ");
 }
 
 #[test]

@@ -64,7 +64,8 @@ impl<'a> Analysis<'a> {
             }
             self.lose_depths();
         }
-        refusal.map_or(Ok(self.summary), |refusal| Err(Refusal { is_avoidable: self.completes, ..refusal }))
+        let (is_avoidable, resumes) = (self.completes, self.summary.resumes);
+        refusal.map_or(Ok(self.summary), |refusal| Err(Refusal { is_avoidable, resumes, ..refusal }))
     }
 
     fn follow(&mut self) -> Outcome {

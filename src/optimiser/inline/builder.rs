@@ -17,6 +17,8 @@ use crate::ir::{Effect, Op, Prim, Words, Xt};
 use crate::threaded::{Miss, Reason};
 use hashbrown::HashMap;
 
+const FEW_LOCALS: usize = 16;
+
 pub struct Builder<'a> {
     pub words: &'a Words,
     pub summaries: &'a mut Summaries,
@@ -202,8 +204,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn new_block(&mut self) -> BlockId {
-        self.graph.blocks.push(Block::default());
-        self.graph.blocks.len() - 1
+        self.graph.blocks.push(Block::default())
     }
 
     pub fn block(&mut self) -> &mut Block {
@@ -259,7 +260,7 @@ impl<'a> Builder<'a> {
             return Ok(other.block);
         }
         (known.len() < MAX_STATES).then_some(()).ok_or(Obstacle::ReturnDepth)?;
-        let start = Path { block: self.graph.blocks.len(), site, present: 0, ..path.clone() };
+        let start = Path { block: self.graph.blocks.next_key(), site, present: 0, ..path.clone() };
         self.work.push((known.push_mut(start).clone(), None));
         Ok(self.new_block())
     }
@@ -332,7 +333,10 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Each snapshot writes out all the locals, so more than a few count towards the graph's size.
     pub fn snapshot(&mut self, site: Site) -> usize {
+        let locals: usize = self.frames.chain(site).map(|site| self.frames.at(site).locals.len()).sum();
+        self.size += locals.saturating_sub(FEW_LOCALS) / 2;
         let (returns, handlers) = (self.path.returns.clone(), self.path.handlers.clone());
         self.graph.snapshots.push(Snapshot { site, returns, handlers });
         self.graph.snapshots.len() - 1

@@ -1,8 +1,9 @@
 //! How many of the stacks' top items are cached in SSA values across the graph.
 
 use super::path::travel;
-use super::{Action, Counts, Depths, Graph};
+use super::{Action, BlockId, Counts, Graph};
 use crate::ir::{Class, Effect, Shape};
+use cranelift_entity::SecondaryMap;
 
 /// The most values that stay out of memory where paths meet.
 const MAX_CACHED: usize = 24;
@@ -10,9 +11,8 @@ const MAX_CACHED: usize = 24;
 impl Graph {
     /// How far the code is known to reach into each stack.
     pub fn reach(&self) -> Counts {
-        let (mut entries, mut most) = (vec![None::<Depths>; self.blocks.len()], [0, 0]);
-        entries[0] = Some([0, 0]);
-        for (id, block) in self.blocks.iter().enumerate() {
+        let (mut entries, mut most) = (SecondaryMap::from_iter([(BlockId::default(), Some([0, 0]))]), [0, 0]);
+        for (id, block) in &self.blocks {
             let mut depths = entries[id];
             let reach = travel(&mut depths, &block.nodes, block.end.effect());
             most = [0, 1].map(|stack| most[stack].max(reach[stack]).min(MAX_CACHED));
@@ -23,13 +23,13 @@ impl Graph {
 
     /// What is cached at the start of each block. That is only items that exist on every path to the
     /// block, so that keeping them in registers never reads past the bottom of a stack.
-    pub fn cached_at_starts(&self, entry: Counts) -> Vec<Counts> {
+    pub fn cached_at_starts(&self, entry: Counts) -> SecondaryMap<BlockId, Counts> {
         let counts = self.predecessor_counts();
-        let mut starts = vec![[usize::MAX; 2]; self.blocks.len()];
-        starts[0] = entry;
+        let mut starts = SecondaryMap::with_default([usize::MAX; 2]);
+        starts[BlockId::default()] = entry;
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for (id, block) in self.blocks.iter().enumerate() {
+            for (id, block) in &self.blocks {
                 let cached = block
                     .nodes
                     .iter()

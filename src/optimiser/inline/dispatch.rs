@@ -138,7 +138,8 @@ impl Builder<'_> {
         }
         let runs = if let Kind::Does(action) = xt.resolved().kind.get() { action } else { xt }.resolved();
         // A definition that works on its caller's return stack does the same when it is executed. A primitive does not.
-        let is_plain = self.words.definition(runs).is_some_and(|definition| definition.locals.is_empty());
+        let is_plain = !self.resumes && !self.graph.has_real_returns
+            || self.words.definition(runs).is_some_and(|definition| definition.locals.is_empty());
         !self.summaries.uses_caller_frame(self.words, xt)
             || runs.kind.get() == Kind::Colon && is_plain && self.frames.may_nest(&self.path)
     }

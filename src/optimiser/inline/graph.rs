@@ -4,9 +4,13 @@
 
 use crate::ir::{Effect, Intrinsic, Kind, Op, Prim, Shape, Xt};
 use crate::threaded::Reason;
+use cranelift_entity::{PrimaryMap, entity_impl};
 use forthlift_runtime::Cell;
 
-pub type BlockId = usize;
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct BlockId(u32);
+entity_impl!(BlockId, "block");
+
 /// A count of cells, and one of floats.
 pub type Counts = [usize; 2];
 /// The depths of the data stack and the float stack, relative to some earlier point.
@@ -204,10 +208,10 @@ pub struct Block {
     pub cold: bool,
 }
 
-/// Block 0 is the entry, and nothing branches to it.
+/// The first block, which is the default one, is the entry, and nothing branches to it.
 #[derive(Debug, Default)]
 pub struct Graph {
-    pub blocks: Vec<Block>,
+    pub blocks: PrimaryMap<BlockId, Block>,
     pub frames: Vec<Frame>,
     pub snapshots: Vec<Snapshot>,
     /// How many return-stack items a loop takes over from the threaded engine, and the depths of the addresses among them.
@@ -289,7 +293,7 @@ impl Graph {
     }
 
     pub fn actions(&self) -> impl Iterator<Item = Action> {
-        self.blocks.iter().flat_map(|block| &block.nodes).map(|node| node.action)
+        self.blocks.values().flat_map(|block| &block.nodes).map(|node| node.action)
     }
 
     /// The site, and then the call sites that it is inlined into.

@@ -3,6 +3,8 @@
 use super::fold::{append, take_known_flag};
 use super::{Action, Block, BlockId, End, Graph, Node};
 use crate::ir::Prim;
+use crate::optimiser::ssa::reverse_postorder;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use forthlift_runtime::Cell;
 
 /// The longest test that is copied to the foot of its loop.
@@ -14,41 +16,31 @@ const MAX_SPREAD: usize = 8;
 impl Graph {
     pub(super) fn simplify(&mut self) {
         self.join_blocks();
-        (0..self.blocks.len()).for_each(|id| self.rotate(id));
+        self.blocks.keys().for_each(|id| self.rotate(id));
         self.join_blocks();
         self.find_switches();
         self.sort();
     }
 
-    pub fn predecessor_counts(&self) -> Vec<usize> {
-        let mut counts = vec![0; self.blocks.len()];
-        self.blocks.iter().flat_map(|block| block.end.successors()).for_each(|&next| counts[next] += 1);
+    pub fn predecessor_counts(&self) -> SecondaryMap<BlockId, usize> {
+        let mut counts = SecondaryMap::new();
+        self.blocks.values().flat_map(|block| block.end.successors()).for_each(|&next| counts[next] += 1);
         counts
     }
 
     /// Drops unreachable blocks, and orders the rest so that only loops branch backwards.
     fn sort(&mut self) {
-        let mut order = Vec::new();
-        let mut seen = vec![false; self.blocks.len()];
-        let mut stack = vec![(0, 0)];
-        while let Some((id, visited)) = stack.pop() {
-            match self.blocks[id].end.successors().iter().rev().nth(visited) {
-                None => order.push(id),
-                Some(&next) => {
-                    stack.push((id, visited + 1));
-                    if !std::mem::replace(&mut seen[next], true) {
-                        stack.push((next, 0));
-                    }
-                }
-            }
-        }
-        let mut renamed = vec![0; self.blocks.len()];
-        order.iter().rev().enumerate().for_each(|(new, &old)| renamed[old] = new);
-        self.blocks = order.iter().rev().map(|&old| std::mem::take(&mut self.blocks[old])).collect();
+        let order =
+            reverse_postorder(BlockId::default(), |id| self.blocks[id].end.successors().iter().copied());
+        self.blocks = order.iter().map(|&old| std::mem::take(&mut self.blocks[old])).collect();
+        self.redirect(order.into_iter().zip(self.blocks.keys()).collect());
+    }
+
+    fn redirect(&mut self, targets: SecondaryMap<BlockId, BlockId>) {
         self.blocks
-            .iter_mut()
+            .values_mut()
             .flat_map(|block| block.end.successors_mut())
-            .for_each(|next| *next = renamed[*next]);
+            .for_each(|next| *next = targets[*next]);
     }
 
     /// Also skips empty blocks, and sorts.
@@ -59,14 +51,10 @@ impl Graph {
         };
         // An empty endless loop would be followed for ever, hence the bound.
         let beyond = |id| std::iter::successors(Some(id), |&id| skip(&self.blocks[id])).take(32).last();
-        let targets: Vec<BlockId> = (0..self.blocks.len()).filter_map(beyond).collect();
-        self.blocks
-            .iter_mut()
-            .flat_map(|block| block.end.successors_mut())
-            .for_each(|next| *next = targets[*next]);
+        self.redirect(self.blocks.keys().filter_map(|id| Some((id, beyond(id)?))).collect());
         self.sort();
         let counts = self.predecessor_counts();
-        for id in 0..self.blocks.len() {
+        for id in self.blocks.keys() {
             while let End::Jump(next) = self.blocks[id].end
                 && next > id
                 && counts[next] == 1
@@ -96,9 +84,10 @@ impl Graph {
 
     fn find_switches(&mut self) {
         let counts = self.predecessor_counts();
-        let mut absorbed = vec![false; self.blocks.len()];
-        for id in 0..self.blocks.len() {
-            let Some((key, [hit, mut default])) = self.blocks[id].case().filter(|_| !absorbed[id]) else {
+        let mut absorbed = EntitySet::new();
+        for id in self.blocks.keys() {
+            let Some((key, [hit, mut default])) = self.blocks[id].case().filter(|_| !absorbed.contains(id))
+            else {
                 continue;
             };
             let mut cases = vec![(key, hit)];
@@ -107,7 +96,7 @@ impl Graph {
                 && self.blocks[default].nodes.len() == 3
                 && default > id
             {
-                absorbed[default] = true;
+                absorbed.insert(default);
                 cases.push((key, hit));
                 default = miss;
             }

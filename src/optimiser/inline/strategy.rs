@@ -102,7 +102,8 @@ fn choose<'a>(
             request.top_returns.iter().map(|place| place.filter(&mut can_resume)).collect();
         let through_address = inherited.iter().position(Option::is_some).map_or(0, |depth| depth + 1);
         inherited.resize(own.max(reached.min(inherited.len())).max(through_address), None);
-        return Ok(Strategy::Symbolic { inherited, resumes: is_plain(xt) });
+        let resumes = is_plain(xt) && (through_address > 0 || found.is_err_and(|found| found.resumes));
+        return Ok(Strategy::Symbolic { inherited, resumes });
     }
     if exposure.frames() { Err(reflective) } else { Ok(Strategy::Real(&request.waiting)) }
 }

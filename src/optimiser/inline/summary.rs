@@ -32,13 +32,14 @@ pub struct Refusal {
     pub obstacle: Obstacle,
     /// The operation that is in the way, unless it is the whole word.
     pub place: Option<Place>,
-    /// Another path gets to the end of the word, or round the loop.
+    /// Another path gets to the end of the word, or round the loop; and some path puts a return address back.
     pub is_avoidable: bool,
+    pub resumes: bool,
 }
 
 impl From<Obstacle> for Refusal {
     fn from(obstacle: Obstacle) -> Refusal {
-        Refusal { obstacle, place: None, is_avoidable: false }
+        Refusal { obstacle, place: None, is_avoidable: false, resumes: false }
     }
 }
 

@@ -2,20 +2,18 @@
 //! out of loops, and carries variables round loops in parameters.
 //!
 //! Stores stay where they are, so every way out finds memory up to date. A load is added only where
-//! it cannot fault, or where the loop's first turn would have made it before any store, and then after the loads that
+//! it cannot fault, or where the loop's first iteration would have made it before any store, and then after the loads that
 //! precede it there.
 
-use super::{Context, loops, tidy::tidy_with};
-use crate::optimiser::ssa::{
-    Access, Area, BlockId, EdgeId, Flow, Function, Homes, Location, Substitution, Value,
-};
-use cranelift_codegen::ir::{Opcode, types::I64};
+use super::{Context, tidy::tidy_with};
+use crate::optimiser::ssa::{Area, BlockId, EdgeId, Flow, Function, Location, LoopView, Substitution, Value};
+use cranelift_entity::SecondaryMap;
 use hashbrown::HashSet;
 
 /// How many locations are followed at a time, and how many a loop keeps in registers.
 const MAX_KNOWN: usize = 40;
 const MAX_CARRIED: usize = 16;
-/// A loop keeps a location that it loads on at least this share of its turns.
+/// A loop keeps a location that it loads on at least this share of its iterations.
 const MIN_SHARE: f32 = 0.1;
 /// A load is hoisted past at most this many operations, which are copied ahead of it.
 const MAX_PEELED: usize = 12;
@@ -38,47 +36,39 @@ struct Changes {
 }
 
 /// The start of a loop's header, up to its first effect other than a load.
-struct Opening {
-    id: usize,
+struct Opening<'a> {
+    view: LoopView<'a>,
     changes: Changes,
     /// The operations that stay in it, so far.
     kept: Vec<Value>,
 }
 
-enum Fate {
-    Unchanged,
-    /// Only stores to just this location change it, or rare ones after which it can be loaded again.
-    Carried,
-    Lost,
-}
-
 impl Changes {
-    fn fate(&self, function: &Function, location: &Location) -> Fate {
+    fn hits(&self, function: &Function, location: &Location) -> impl Iterator<Item = &(Location, bool)> {
+        self.stores.iter().filter(|(store, _)| function.may_overlap(store, location))
+    }
+
+    fn spare(&self, function: &Function, location: &Location) -> bool {
+        !self.anything && !self.anything_rarely && self.hits(function, location).next().is_none()
+    }
+
+    /// Whether only stores to just this location change it, or rare ones after which it can be loaded again.
+    fn can_carry(&self, function: &Function, location: &Location) -> bool {
         let reloadable = function.is_safe(location);
-        let mut hits =
-            self.stores.iter().filter(|(store, _)| function.may_overlap(store, location)).peekable();
-        if !self.anything && !self.anything_rarely && hits.peek().is_none() {
-            Fate::Unchanged
-        } else if self.anything || self.anything_rarely && !reloadable {
-            Fate::Lost
-        } else if hits.all(|(store, rare)| store.is(location) || *rare && reloadable) {
-            Fate::Carried
-        } else {
-            Fate::Lost
-        }
+        let mut hits = self.hits(function, location);
+        !self.anything
+            && (reloadable || !self.anything_rarely)
+            && hits.all(|(store, rare)| store.is(location) || *rare && reloadable)
     }
 }
 
 struct Forwarding<'a> {
     function: &'a mut Function,
     flow: &'a Flow,
-    frequencies: Vec<f32>,
-    homes: Homes,
-    /// For each loop, whether another task may change what it waits for.
-    waiting: Vec<bool>,
+    frequencies: SecondaryMap<BlockId, f32>,
     substitution: Substitution,
     /// What is known at the end of each block.
-    ends: Vec<Known>,
+    ends: SecondaryMap<BlockId, Known>,
     /// The fixed addresses that some block loads.
     loaded: HashSet<i64>,
     /// The edges back to loop headers that still need the contents of a location.
@@ -87,33 +77,21 @@ struct Forwarding<'a> {
 }
 
 pub fn run(function: &mut Function, _: &mut Context) -> bool {
-    let flow = Flow::of_loops(function);
-    let waiting = (0..flow.loops.len()).map(|id| loops::may_wait(function, &flow, id)).collect();
-    let operations = flow.order.iter().flat_map(|&block| &function.blocks[block].body);
-    let loads =
-        operations.filter(|&&value| !function.is_store(value)).filter_map(|&value| function.location(value));
-    let mut pass = Forwarding {
-        loaded: loads.filter(|load| function.is_fixed(load)).map(|load| load.access.offset).collect(),
-        frequencies: if flow.loops.is_empty() { Vec::new() } else { flow.frequencies(function) },
-        homes: Homes::default(),
-        waiting,
-        substitution: Substitution::new(function),
-        ends: vec![Known::new(); function.blocks.len()],
-        open: Vec::new(),
-        changed: false,
-        flow: &flow,
-        function,
-    };
+    let flow = &Flow::of_loops(function);
+    let loads = function
+        .accesses(&flow.order)
+        .into_iter()
+        .filter(|(value, at)| !function.is_store(*value) && function.is_fixed(at));
+    let loaded = loads.map(|(_, location)| location.access.offset).collect();
+    let frequencies = flow.loops.first().map(|_| flow.frequencies(function)).unwrap_or_default();
+    let (substitution, ends, open, changed) = Default::default();
+    let mut pass = Forwarding { function, flow, frequencies, substitution, ends, loaded, open, changed };
     flow.order.iter().for_each(|&block| pass.block(block));
     for (edge, location) in std::mem::take(&mut pass.open) {
         let value = pass.at_end(edge.0, location);
         pass.function.edge_mut(edge).args.push(value);
     }
-    let changed = pass.changed;
-    if changed {
-        tidy_with(function, Substitution::new(function));
-    }
-    changed
+    pass.changed.then(|| tidy_with(function, Substitution::default())).is_some()
 }
 
 impl Forwarding<'_> {
@@ -129,8 +107,7 @@ impl Forwarding<'_> {
 
     fn merged(&mut self, block: BlockId) -> Known {
         let edges = &self.flow.incoming[block];
-        let cold =
-            |function: &Function, edge: &EdgeId| function.blocks[edge.0].cold && !function.blocks[block].cold;
+        let cold = |function: &Function, edge: &EdgeId| function[edge.0].cold && !function[block].cold;
         let Some(&(first, _)) = edges.iter().find(|edge| !cold(self.function, edge)).or(edges.first()) else {
             return Known::new();
         };
@@ -169,13 +146,13 @@ impl Forwarding<'_> {
     }
 
     /// What the loop changes, and the locations that it is worth keeping, the most loaded first.
-    fn survey(&mut self, id: usize) -> (Changes, Vec<(Location, f32)>) {
+    fn survey(&mut self, view: &mut LoopView) -> (Changes, Vec<(Location, f32)>) {
         let (this, mut changes) =
-            (&self.flow.loops[id], Changes { anything: self.waiting[id], ..Changes::default() });
+            (view.this, Changes { anything: view.may_wait(self.function), ..Changes::default() });
         let mut loads: Vec<(Location, f32)> = Vec::new();
         for &block in &this.blocks {
-            let rare = self.function.blocks[block].cold && !self.function.blocks[this.header].cold;
-            for &value in &self.function.blocks[block].body {
+            let rare = self.function[block].cold && !self.function[this.header].cold;
+            for &value in &self.function[block].body {
                 let anything = if rare { &mut changes.anything_rarely } else { &mut changes.anything };
                 *anything |= self.function.writes_anything(value);
                 let Some(location) = self.function.location(value) else { continue };
@@ -194,22 +171,20 @@ impl Forwarding<'_> {
             }
         }
         loads.retain(|(location, share)| {
-            *share >= MIN_SHARE && location.access.area != Area::Signals && self.is_invariant(id, location)
+            *share >= MIN_SHARE
+                && location.access.area != Area::Signals
+                && view.is_invariant(self.function, location.base)
         });
         loads.sort_by(|a, b| b.1.total_cmp(&a.1));
         (changes, loads)
     }
 
-    fn is_invariant(&mut self, id: usize, location: &Location) -> bool {
-        !self.flow.contains(id, self.homes.of(self.function, self.flow, location.base))
-    }
-
-    fn entering(&mut self, id: usize) -> (Known, Changes) {
-        let (this, (changes, mut wanted)) = (&self.flow.loops[id], self.survey(id));
-        wanted
-            .iter_mut()
-            .for_each(|(location, _)| location.base = self.substitution.get(self.function, location.base));
-        wanted.retain(|(location, _)| !matches!(changes.fate(self.function, location), Fate::Lost));
+    fn entering(&mut self, view: &mut LoopView) -> (Known, Changes) {
+        let (this, (changes, mut wanted)) = (view.this, self.survey(view));
+        wanted.retain_mut(|(location, _)| {
+            location.base = self.substitution.get(self.function, location.base);
+            changes.can_carry(self.function, location)
+        });
         wanted.truncate(MAX_CARRIED);
         for &(location, _) in &wanted {
             // A proof holds only behind its test, which may lie inside this loop.
@@ -219,52 +194,41 @@ impl Forwarding<'_> {
             }
         }
         let mut known = self.ends[this.preheader].clone();
-        known.retain_mut(|(location, value)| match changes.fate(self.function, location) {
-            Fate::Unchanged => true,
-            Fate::Carried if wanted.iter().any(|(other, _)| other.is(location)) => {
-                if let Some(param) = self.function.carrier(this.header, location) {
-                    *value = param;
-                    return true;
-                }
+        known.retain_mut(|(location, value)| {
+            let is_wanted = wanted.iter().any(|(other, _)| other.is(location))
+                && changes.can_carry(self.function, location);
+            let is_spared = changes.spare(self.function, location);
+            if is_spared || !is_wanted {
+                return is_spared;
+            }
+            *value = self.function.carrier(this.header, location).unwrap_or_else(|| {
                 self.function.edge_mut((this.preheader, 0)).args.push(*value);
-                *value = self.function.add_parameter(this.header, self.function[*value].ty);
-                if self.function.is_variable(location) {
-                    self.function.carried.insert(*value, *location);
-                }
+                let param = self.function.add_parameter(this.header, self.function[*value].ty);
+                self.function
+                    .carried
+                    .extend(self.function.is_variable(location).then_some((param, *location)));
                 self.open.push((this.latch, *location));
                 self.changed = true;
-                true
-            }
-            _ => false,
+                param
+            });
+            true
         });
         (known, changes)
-    }
-
-    /// What a load gives of a location that holds the low bits of `value`.
-    fn widened(&mut self, value: Value, access: Access) -> Value {
-        let (function, bits) = (&mut *self.function, access.ty.bits());
-        if function[value].ty != I64 || function[value].facts.fits(bits, access.signed) {
-            return value;
-        }
-        if !access.signed {
-            return function.with(Opcode::Band, value, (1 << bits) - 1);
-        }
-        let high = function.with(Opcode::Ishl, value, (64 - bits).into());
-        function.with(Opcode::Sshr, high, (64 - bits).into())
     }
 
     fn block(&mut self, block: BlockId) {
         let mut opening = None;
         let mut known = match self.flow.loop_at(block) {
             Some(id) => {
-                let (known, changes) = self.entering(id);
-                opening = Some(Opening { id, changes, kept: Vec::new() });
+                let mut view = LoopView::new(self.flow, id);
+                let (known, changes) = self.entering(&mut view);
+                opening = Some(Opening { view, changes, kept: Vec::new() });
                 known
             }
             None if self.flow.closes_cycle(block) => Known::new(),
             None => self.merged(block),
         };
-        let mut body = std::mem::take(&mut self.function.blocks[block].body);
+        let mut body = std::mem::take(&mut self.function[block].body);
         body.retain(|&value| {
             self.substitution.update(self.function, value);
             self.function.origin = self.function[value].origin;
@@ -272,7 +236,7 @@ impl Forwarding<'_> {
                 self.function.location(value).filter(|location| location.access.area != Area::Signals);
             let kept = match location {
                 Some(location) if !self.function.is_store(value) => {
-                    self.load(value, location, &mut known, &opening)
+                    self.load(value, location, &mut known, opening.as_mut())
                 }
                 Some(location) => self.store(self.function[value].args[1], location, &mut known),
                 None => {
@@ -293,7 +257,7 @@ impl Forwarding<'_> {
             self.changed |= !kept;
             kept
         });
-        self.function.blocks[block].body = body;
+        self.function[block].body = body;
         self.function.map_end(block, &mut |function, value| self.substitution.get(function, value));
         self.ends[block] = known;
     }
@@ -304,21 +268,28 @@ impl Forwarding<'_> {
         value: Value,
         location: Location,
         known: &mut Known,
-        opening: &Option<Opening>,
+        opening: Option<&mut Opening>,
     ) -> bool {
         let mut held = find(known, &location);
-        if let (None, Some(Opening { id, changes, kept })) = (held, opening)
-            && self.is_invariant(*id, &location)
-            && let Fate::Unchanged = changes.fate(self.function, &location)
+        if let (None, Some(Opening { view, changes, kept })) = (held, opening)
+            && view.is_invariant(self.function, location.base)
+            && changes.spare(self.function, &location)
         {
-            let this = &self.flow.loops[*id];
-            if self.function.may_fail(value) {
-                loops::peel(self.function, this, kept, Substitution::small());
-                self.function.origin = self.function[value].origin;
-            }
+            // The loads before it are made ahead too, as the first iteration will, so that it cannot fault before them.
+            let this = view.this;
+            let mut first = Substitution::of(
+                &self.function[this.header].params,
+                &self.function.edge((this.preheader, 0)).args,
+            );
+            let earlier = if self.function.may_fail(value) { &kept[..] } else { &[] };
+            earlier.iter().for_each(|&other| self.function.copy_operation(other, this.preheader, &mut first));
+            self.function.origin = self.function[value].origin;
             held = Some(known.push_mut((location, self.at_end(this.preheader, location))).1);
         }
-        match held.map(|held| self.widened(held, location.access)) {
+        let (ty, signed) = (location.access.ty, location.access.signed);
+        match held
+            .map(|held| if ty.is_int() { self.function.extended(held, ty.bits(), signed) } else { held })
+        {
             Some(held) => self.substitution.set(value, held),
             None => known.push((location, value)),
         }

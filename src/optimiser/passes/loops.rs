@@ -4,8 +4,7 @@ use super::{Context, tidy::tidy};
 use crate::ir::Effect;
 use crate::optimiser::Addresses;
 use crate::optimiser::ssa::{
-    Access, Area, BlockId, Builder, Flow, Function, Homes, Loop, LoopView, Op, Substitution, Touch, Trips,
-    Value, Way,
+    Access, Area, BlockId, Builder, End, Expression, Flow, Function, LoopView, Op, Touch, Trips, Value, Way,
 };
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
@@ -14,79 +13,61 @@ use forthlift_runtime::{Cell, heap::extents::is_accessible, unwind::native_inter
 
 /// How many loops of one function a pass may copy.
 const MAX_COPIED: usize = 16;
-/// A loop with more turns than this runs as it stands, so that no span can wrap.
-const MAX_TURNS: Cell = 1 << 40;
+/// A loop with more iterations than this runs as it stands, so that no span can wrap.
+const MAX_ITERATIONS: Cell = 1 << 40;
 
 /// Offers `change` each innermost loop that is not cold, the hottest first. It says whether it has changed any.
 pub fn each_loop(
     function: &mut Function,
     context: &mut Context,
-    change: impl FnMut(&mut Function, &mut Context, &Flow, usize) -> bool,
-) -> bool {
-    each_chosen_loop(function, context, |this| this.innermost, change)
-}
-
-/// The same for other loops than the innermost.
-pub fn each_chosen_loop(
-    function: &mut Function,
-    context: &mut Context,
-    is_chosen: fn(&Loop) -> bool,
-    mut change: impl FnMut(&mut Function, &mut Context, &Flow, usize) -> bool,
+    change: fn(&mut Function, &mut Context, &mut LoopView) -> Option<()>,
 ) -> bool {
     let mut flow = Flow::of_loops(function);
-    let frequencies = flow.frequencies(function);
-    let fit = flow.loops.iter().filter(|this| is_chosen(this) && !function.blocks[this.header].cold);
+    let (frequencies, mut changes) = (flow.frequencies(function), 0);
     let mut headers: Vec<BlockId> =
-        fit.map(|this| this.header).filter(|header| !context.settled.contains(header)).collect();
+        flow.loops.iter().filter(|this| this.innermost).map(|this| this.header).collect();
+    headers.retain(|header| !function[*header].cold && !context.settled.contains(header));
     headers.sort_by(|&a, &b| frequencies[b].total_cmp(&frequencies[a]));
-    let mut changes = 0;
     for header in headers {
-        if changes < MAX_COPIED && flow.loop_at(header).is_some_and(|id| change(function, context, &flow, id))
-        {
+        let id = flow.loop_at(header).filter(|_| changes < MAX_COPIED);
+        if id.and_then(|id| change(function, context, &mut LoopView::new(&flow, id))).is_some() {
             function.name_variables();
-            flow = Flow::of_loops(function);
-            changes += 1;
+            (flow, changes) = (Flow::of_loops(function), changes + 1);
         }
     }
-    if changes > 0 {
-        tidy(function);
+    (changes > 0).then(|| tidy(function)).is_some()
+}
+
+impl LoopView<'_> {
+    /// Whether the loop may be copied: a handler must stay the only one of its number.
+    pub fn can_copy(&self, function: &Function) -> bool {
+        self.this.blocks.iter().all(|&block| !matches!(function[block].end.way, Way::Protect(_)))
     }
-    changes > 0
-}
 
-pub fn operations(function: &Function, blocks: &[BlockId]) -> Vec<Value> {
-    blocks.iter().flat_map(|&block| &function.blocks[block].body).copied().collect()
-}
+    /// Whether all that it does to memory is in its loads and stores.
+    pub fn is_plain(&self, function: &Function) -> bool {
+        let is_opaque = |op| matches!(op, Op::Call(_, _, Touch::Reads | Touch::Writes) | Op::Landed);
+        self.can_copy(function) && !self.has(function, is_opaque)
+    }
 
-/// Whether the blocks may be copied: a handler must stay the only one of its number.
-pub fn can_copy(function: &Function, blocks: &[BlockId]) -> bool {
-    blocks.iter().all(|&block| !matches!(function.blocks[block].end.way, Way::Protect(_)))
-}
+    pub fn has(&self, function: &Function, is_wanted: impl Fn(Op) -> bool) -> bool {
+        self.this
+            .blocks
+            .iter()
+            .flat_map(|&block| &function[block].body)
+            .any(|&value| is_wanted(function[value].op))
+    }
 
-/// Whether all that the blocks do to memory is in their loads and stores.
-pub fn is_plain(function: &Function, blocks: &[BlockId]) -> bool {
-    let opaque = |value: Value| {
-        matches!(function[value].op, Op::Call(_, _, Touch::Reads | Touch::Writes) | Op::Landed)
-    };
-    can_copy(function, blocks) && !operations(function, blocks).into_iter().any(opaque)
-}
+    /// Whether it may be waiting for another task: there are others, and more than a count can end it.
+    pub fn may_wait(&mut self, function: &mut Function) -> bool {
+        function.concurrent && !self.trips(function).is_some_and(|trips| trips.exact)
+    }
 
-/// Whether the loop may be waiting for another task: there are others, and more than a count can end it.
-pub fn may_wait(function: &mut Function, flow: &Flow, id: usize) -> bool {
-    function.concurrent
-        && !LoopView::new(flow, &mut Homes::default(), id).trips(function).is_some_and(|trips| trips.exact)
-}
-
-/// Makes these operations of a loop's header in its preheader too, as the first iteration will. A load that is then
-/// hoisted cannot fault before one that precedes it.
-pub fn peel(function: &mut Function, this: &Loop, operations: &[Value], mut first: Substitution) {
-    let entry = function.edge((this.preheader, 0));
-    function.blocks[this.header]
-        .params
-        .iter()
-        .zip(&entry.args)
-        .for_each(|(&param, &arg)| first.set(param, arg));
-    operations.iter().for_each(|&value| function.copy_operation(value, this.preheader, &mut first));
+    /// The greatest number that its last iteration can have, counting from 0, if that is known without a test.
+    pub fn bound(&mut self, function: &mut Function) -> Option<(Trips, u64)> {
+        let trips = self.trips(function).filter(|trips| function.constant(trips.valid) == Some(1))?;
+        Some((trips, function[trips.last].facts.unsigned().1))
+    }
 }
 
 /// How a loop uses a span.
@@ -97,7 +78,7 @@ pub struct Usage {
     pub dense: bool,
 }
 
-/// The bytes that an access covers over all turns of a loop.
+/// The bytes that an access covers over all iterations of a loop.
 #[derive(Clone, Copy)]
 pub struct Span {
     pub start: Value,
@@ -105,41 +86,58 @@ pub struct Span {
 }
 
 impl Span {
-    /// For `bytes` at `first`, and at each `stride` from there.
-    pub fn of(function: &mut Function, first: Value, stride: Cell, bytes: Cell, trips: Trips) -> Span {
-        let travel = function.with(Imul, trips.last, stride.abs());
-        let start = if stride < 0 { function.pure(Isub, [first, travel]) } else { first };
-        Span { start, len: function.with(Iadd, travel, bytes) }
+    pub fn new(function: &mut Function, start: impl Expression, len: impl Expression) -> Span {
+        Span { start: function.eval(start), len: function.eval(len) }
     }
 
-    pub fn fixed(function: &mut Function, range: &std::ops::Range<Cell>) -> Span {
-        Span { start: function.int(range.start), len: function.int(range.end.wrapping_sub(range.start)) }
+    /// For `bytes` at `first`, and at each `stride` from there.
+    pub fn of(
+        function: &mut Function,
+        first: impl Expression,
+        stride: Cell,
+        bytes: Cell,
+        trips: Trips,
+    ) -> Span {
+        let travel = |stride| (Imul, trips.last, stride);
+        Span::new(function, (Isub, first, travel(-stride.min(0))), (Iadd, travel(stride.abs()), bytes))
     }
 
     /// The condition that no byte is in both, round the ends of memory too.
-    pub fn is_apart_from(self, function: &mut Function, other: Span) -> Value {
-        let end = function.pure(Iadd, [self.start, self.len]);
-        let (gap, both) =
-            (function.pure(Isub, [end, other.start]), function.pure(Iadd, [self.len, other.len]));
-        let (gap, both) = (function.with(Iadd, gap, -1), function.with(Iadd, both, -1));
-        function.compare(UnsignedGreaterThanOrEqual, gap, both)
+    pub fn is_apart_from(self, other: Span) -> impl Expression {
+        let gap = (Isub, (Iadd, self.start, self.len), other.start);
+        (UnsignedGreaterThanOrEqual, (Iadd, gap, -1), (Iadd, (Iadd, self.len, other.len), -1))
     }
 }
 
 impl Builder<'_> {
-    /// Goes on only if the count of turns is right, and small enough for spans.
+    /// Moves the jump into a loop from its preheader, which is the current block, to a new one, and gives that.
+    pub fn set_entry_aside(&mut self, cold: bool) -> BlockId {
+        let (plain, entry) = (self.new_block(cold), self.edge((self.block, 0)).clone());
+        self[plain].end = End::jump(entry);
+        plain
+    }
+
+    /// Goes on only if the trip count is right, and small enough for spans.
     pub fn require_counted(&mut self, trips: Trips, otherwise: BlockId) {
-        let few = self.compare_with(UnsignedLessThan, trips.last, MAX_TURNS);
-        [trips.valid, few].into_iter().for_each(|holds| self.require(holds, otherwise));
+        self.require(trips.valid, otherwise);
+        self.require((UnsignedLessThan, trips.last, MAX_ITERATIONS), otherwise);
+    }
+
+    /// Goes on only if the loop has at least so many iterations too.
+    pub fn require_iterations(&mut self, trips: Trips, count: Cell, otherwise: BlockId) {
+        self.require((SignedGreaterThanOrEqual, trips.last, count - 1), otherwise);
+        self.require_counted(trips, otherwise);
     }
 
     /// The condition that a span, whose length is not negative, lies in data space.
     pub fn is_in_data_space(&mut self, span: Span) -> Value {
-        let space = self.data_space.clone();
-        let (offset, size) = (self.with(Isub, span.start, space.start), space.end - space.start);
-        let end = self.pure(Iadd, [offset, span.len]);
-        let inside = [offset, end].map(|x| self.compare_with(UnsignedLessThanOrEqual, x, size));
-        self.pure(Band, inside)
+        let (offset, size) =
+            ((Isub, span.start, self.data_space.start), self.data_space.end - self.data_space.start);
+        self.eval((
+            Band,
+            (UnsignedLessThanOrEqual, offset, size),
+            (UnsignedLessThanOrEqual, (Iadd, offset, span.len), size),
+        ))
     }
 
     /// Goes on only if no access to the span can fault.
@@ -153,24 +151,25 @@ impl Builder<'_> {
             Usage { writes: true, dense: false } => is_accessible::<true, false>,
             Usage { writes: true, dense: true } => is_accessible::<true, true>,
         };
-        let found =
-            self.call_c(test as usize, Effect::cells(2, 1), Touch::Nothing, &[span.start, span.len])[0];
-        let found = self.nonzero(found);
-        self.branch(found, rest, otherwise);
+        let found = self.call_c(test as usize, Effect::cells(2, 1), Touch::Nothing, &[span.start, span.len]);
+        self.branch((NotEqual, found[0], 0), rest, otherwise);
         self.block = rest;
+    }
+
+    /// Loads the byte that says whether Ctrl-C has been pressed.
+    pub fn interrupted(&mut self, addresses: &Addresses) -> Value {
+        self.load(Access::new(Area::Signals, I8), addresses.interrupted as Cell)
     }
 
     /// Ends the block with a branch that is taken if Ctrl-C has been pressed, and gives that branch's
     /// first block, which throws after whatever is put in it.
     pub fn poll(&mut self, addresses: &Addresses, rest: BlockId) -> BlockId {
-        let (zero, [pressed, throws]) = (self.int(0), [self.new_block(true), self.new_block(true)]);
-        let flag = self
-            .load(Access { offset: addresses.interrupted as Cell, ..Access::new(Area::Signals, I8) }, zero);
-        let flag = self.nonzero(flag);
-        self.branch(flag, pressed, rest);
+        let (flag, [pressed, throws]) =
+            (self.interrupted(addresses), [self.new_block(true), self.new_block(true)]);
+        self.branch((NotEqual, flag, 0), pressed, rest);
         self.at(pressed).jump(throws, &[]);
-        let registers = self.at(throws).registers(addresses);
-        self.at(throws).call_helper(native_interrupt as *const () as usize, registers, zero);
+        let args = [self.at(throws).registers(addresses), self.int(0)];
+        self.at(throws).call_helper(native_interrupt as *const () as usize, args[0], args[1]);
         self.block = rest;
         pressed
     }

@@ -1,27 +1,24 @@
-//! The passes, and the one list that orders them.
+//! The passes, and the one list that orders them. Each is right by itself, so any that is not required can be left out.
 
 mod addresses;
-mod align;
 mod arithmetic;
 mod forward;
 mod handlers;
-mod interleave;
+mod if_conversion;
+mod jump_threading;
 mod layout;
 mod loops;
-mod ranges;
+pub(super) mod ranges;
 mod schedule;
-mod select;
-mod shortcut;
 mod sink;
-mod skip;
-mod specialise;
 mod tidy;
 mod unroll;
 mod unswitch;
 mod vectorise;
+mod versioning;
 
-use super::Addresses;
 use super::ssa::{BlockId, Function};
+use super::{Addresses, Watch};
 
 /// What became of an innermost loop: the origin of its branch back, and the bits of its vectors or why it has none.
 pub type Verdict = (u32, Result<usize, &'static str>);
@@ -32,77 +29,76 @@ pub struct Context<'a> {
     pub vector_bytes: usize,
     pub verdicts: Vec<Verdict>,
     /// The headers of loops that are not to be copied again.
-    settled: Vec<BlockId>,
+    pub settled: Vec<BlockId>,
 }
 
-/// Says whether it has changed anything.
-type Run = fn(&mut Function, &mut Context) -> bool;
-
-/// When a pass runs.
 #[derive(Clone, Copy, PartialEq)]
-enum When {
-    Always,
-    /// If the function has a cycle.
-    Looping,
-    /// If the nearest pass before it that is not of this kind has changed something.
-    After,
+pub enum Kind {
+    /// Other passes leave it work, so it runs again after each that `Exposes` some.
+    CleanUp,
+    Exposes,
+    Plain,
+    /// Cranelift cannot take a function without it.
+    Required,
 }
 
-#[rustfmt::skip]
-const PASSES: &[(&str, When, Run)] = &[
-    ("tidy", When::Always, tidy::run),
-    ("shortcut", When::Always, shortcut::run),
-    ("forward", When::Always, forward::run),
-    ("ranges", When::Always, ranges::run),
-    // A counter's range can show that a store misses a variable.
-    ("forward", When::After, forward::run),
-    ("unroll", When::Looping, unroll::run),
-    ("forward", When::After, forward::run),
-    ("ranges", When::After, ranges::run),
-    ("drop handlers", When::Always, handlers::drop_idle),
-    ("forward", When::After, forward::run),
-    ("select", When::Always, select::run),
-    ("forward", When::After, forward::run),
-    ("unswitch", When::Looping, unswitch::run),
-    ("specialise", When::Looping, specialise::run),
-    ("forward", When::After, forward::run),
-    ("ranges", When::After, ranges::run),
-    ("skip", When::Looping, skip::run),
-    ("sink", When::Looping, sink::run),
-    ("vectorise", When::Looping, vectorise::run),
-    ("addresses", When::Looping, addresses::run),
-    ("align", When::Looping, align::run),
-    ("forward", When::After, forward::run),
-    ("interleave", When::Looping, interleave::run),
-    ("speculate", When::Always, select::speculate::run),
-    ("arithmetic", When::Always, arithmetic::run),
-    ("schedule", When::Always, schedule::run),
-    ("install handlers", When::Always, handlers::install),
-    ("layout", When::Always, layout::run),
+/// Its name and kind, whether it needs a loop, and a function that says whether it has changed anything.
+pub type Pass = (&'static str, Kind, bool, fn(&mut Function, &mut Context) -> bool);
+
+pub const PASSES: &[Pass] = &[
+    ("tidy", Kind::Plain, false, tidy::run),
+    ("jump-threading", Kind::Plain, false, jump_threading::run),
+    ("forward", Kind::CleanUp, false, forward::run),
+    ("ranges", Kind::CleanUp, false, ranges::run),
+    ("unroll", Kind::Exposes, true, unroll::fully),
+    ("drop-handlers", Kind::Exposes, false, handlers::drop_idle),
+    ("if-conversion", Kind::Exposes, false, if_conversion::run),
+    ("unswitch", Kind::Plain, true, unswitch::run),
+    ("loop-versioning", Kind::Exposes, true, versioning::run),
+    ("sink", Kind::Plain, true, sink::run),
+    ("vectorise", Kind::Plain, true, vectorise::run),
+    ("addresses", Kind::Plain, true, addresses::run),
+    ("partial-unrolling", Kind::Plain, true, unroll::partly),
+    ("profiled-if-conversion", Kind::Plain, false, if_conversion::run_by_profile),
+    ("arithmetic", Kind::Plain, false, arithmetic::run),
+    ("schedule", Kind::Required, false, schedule::run),
+    ("install-handlers", Kind::Required, false, handlers::install),
+    ("layout", Kind::Plain, false, layout::run),
 ];
 
-/// Runs every pass, and shows `watch` the function after each that has changed it.
-pub fn run(
-    function: &mut Function,
-    addresses: &Addresses,
-    vector_bytes: usize,
-    watch: &mut dyn FnMut(&str, &Function),
-) -> Vec<Verdict> {
-    let mut context = Context { addresses, vector_bytes, verdicts: Vec::new(), settled: Vec::new() };
-    let (looping, mut changed) = (function.has_cycle(), false);
-    for &(name, when, pass) in PASSES {
-        let due = match when {
-            When::Always => true,
-            When::Looping => looping,
-            When::After => changed,
-        };
-        let did = due && pass(function, &mut context);
-        if when != When::After {
-            changed = did;
+/// A set of passes, with a bit for each by its place in the list.
+#[derive(Clone, Copy, Default)]
+pub struct Passes(u32);
+
+impl Passes {
+    /// Takes names between commas, and also gives those of them that cannot be left out.
+    pub fn parse(names: &str) -> Result<(Passes, Vec<&str>), String> {
+        let (mut set, mut required) = (0, Vec::new());
+        for name in names.split(',').map(str::trim).filter(|name| !name.is_empty()) {
+            let all = || PASSES.iter().map(|pass| pass.0).collect::<Vec<_>>().join(", ");
+            match PASSES.iter().position(|pass| pass.0 == name) {
+                Some(index) if PASSES[index].1 != Kind::Required => set |= 1 << index,
+                None if name != "translate" => {
+                    return Err(format!("no pass is named {name}; there are {}", all()));
+                }
+                _ => required.push(name),
+            }
         }
-        if did {
-            watch(name, function);
-        }
+        Ok((Passes(set), required))
     }
-    context.verdicts
+}
+
+/// Runs the passes that are not `disabled`, and shows `watch` the function after each that has changed it.
+pub fn run(function: &mut Function, context: &mut Context, disabled: Passes, watch: Watch) {
+    let has_loop = function.has_cycle();
+    let passes =
+        || PASSES.iter().zip(0..).filter(|(pass, bit)| disabled.0 >> bit & 1 == 0 && (has_loop || !pass.2));
+    let mut run = |&(name, .., pass): &Pass| pass(function, context).then(|| watch(name, function)).is_some();
+    for (pass, _) in passes() {
+        // A counter's range can show that a store misses a variable, which matters only in a loop.
+        let exposes = run(pass) && (pass.1 == Kind::Exposes || pass.0 == "ranges" && has_loop);
+        passes()
+            .filter(|(next, _)| exposes && next.1 == Kind::CleanUp && next.0 != pass.0)
+            .for_each(|(next, _)| _ = run(next));
+    }
 }

@@ -5,59 +5,50 @@
 
 use super::{Context, tidy::tidy_with};
 use crate::optimiser::ssa::{
-    BlockId, Division, EdgeId, Facts, Flow, Function, Homes, LoopView, Op, Substitution, Value, Way,
+    BlockId, Division, EdgeId, Facts, Flow, Function, LoopView, Op, Substitution, Value,
 };
-use cranelift_codegen::ir::Opcode::{Band, Bor, Iadd};
+use cranelift_codegen::ir::Opcode::{Band, Bor, Iadd, Isub};
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
+use cranelift_entity::SecondaryMap;
 use forthlift_runtime::Cell;
 use smallvec::SmallVec;
 
 /// How many of the nearest tests are looked at, and how deep an expression is followed.
 const MAX_TESTS: usize = 8;
 const MAX_DEPTH: u8 = 4;
-/// More turns than any loop has the time to make.
-const MAX_TURNS: i128 = 1 << 56;
+/// More iterations than any loop has the time to make.
+const MAX_ITERATIONS: i128 = 1 << 56;
 
-/// Comparisons that hold, and conditions whose outcome is known.
+/// The conditions whose outcome is known, the nearest last.
 #[derive(Clone, Default)]
-struct Tests {
-    comparisons: SmallVec<[(IntCC, Value, Value); MAX_TESTS]>,
-    outcomes: SmallVec<[(Value, bool); MAX_TESTS]>,
-}
+struct Tests(SmallVec<[(Value, bool); MAX_TESTS]>);
 
 impl Tests {
     fn add(&mut self, function: &Function, condition: Value, holds: bool) {
-        let node = &function[condition];
-        if self.outcomes.len() == MAX_TESTS {
-            self.outcomes.remove(0);
+        self.0.drain(..usize::from(self.0.len() == MAX_TESTS));
+        self.0.push((condition, holds));
+        if function[condition].op == Op::Pure(if holds { Band } else { Bor }) {
+            let simple =
+                function[condition].args.iter().filter(|&&arg| !matches!(function[arg].op, Op::Pure(_)));
+            simple.for_each(|&arg| self.add(function, arg, holds));
         }
-        self.outcomes.push((condition, holds));
-        match (node.op, holds) {
-            (Op::Pure(Band), true) | (Op::Pure(Bor), false) => {
-                let simple = node.args.iter().filter(|&&arg| !matches!(function[arg].op, Op::Pure(_)));
-                simple.for_each(|&arg| self.add(function, arg, holds));
-            }
-            (Op::Compare(test), _) if function[node.args[0]].ty == I64 => {
-                if self.comparisons.len() == MAX_TESTS {
-                    self.comparisons.remove(0);
-                }
-                self.comparisons.push((
-                    if holds { test } else { test.complement() },
-                    node.args[0],
-                    node.args[1],
-                ));
-            }
-            _ => {}
-        }
+    }
+
+    /// The comparisons of cells that hold.
+    fn comparisons(&self, function: &Function) -> impl Iterator<Item = (IntCC, Value, Value)> {
+        self.0.iter().filter_map(|&(condition, holds)| {
+            let (Op::Compare(test), &[a, b]) = (function[condition].op, &function[condition].args[..]) else {
+                return None;
+            };
+            (function[a].ty == I64).then(|| (if holds { test } else { test.complement() }, a, b))
+        })
     }
 
     /// With the test that leads along an edge.
     fn along(&self, function: &Function, (block, index): EdgeId) -> Tests {
-        let (mut tests, end) = (self.clone(), &function.blocks[block].end);
-        if end.way == Way::Branch {
-            tests.add(function, end.args[0], index == 0);
-        }
+        let mut tests = self.clone();
+        function[block].end.condition().into_iter().for_each(|holds| tests.add(function, holds, index == 0));
         tests
     }
 
@@ -69,16 +60,14 @@ impl Tests {
                 node.args.iter().map(|&arg| self.facts(function, arg, depth - 1)).collect();
             facts = facts.and(Facts::after(node.op, &args));
         }
-        for &(test, a, b) in &self.comparisons {
+        for (test, a, b) in self.comparisons(function) {
             if a == value {
                 facts = narrowed(facts, test, function[b].facts);
             } else if b == value {
                 facts = narrowed(facts, test.swap_args(), function[a].facts);
             } else if let Some((_, offset)) = function.with_constant(Iadd, a).filter(|&(x, _)| x == value) {
                 let sum = narrowed(function[a].facts, test, function[b].facts);
-                let (min, max) =
-                    (i128::from(sum.min) - i128::from(offset), i128::from(sum.max) - i128::from(offset));
-                facts = facts.and(Facts::unless_wrapped(min, max));
+                facts = facts.and(Facts::after(Op::Pure(Isub), &[sum, Facts::exactly(offset)]));
             }
         }
         facts
@@ -87,17 +76,19 @@ impl Tests {
     /// The condition, as far as it is still open.
     fn simplified(&self, function: &mut Function, condition: Value, depth: u8) -> Value {
         let (op, args) = (function[condition].op, function[condition].args.clone());
-        let known = self.outcomes.iter().find(|outcome| outcome.0 == condition).map(|outcome| outcome.1);
+        let known = self.0.iter().find(|outcome| outcome.0 == condition).map(|outcome| outcome.1);
         let outcome = known.or_else(|| match (op, &args[..]) {
             (Op::Compare(test), &[a, b]) if function[a].ty == I64 => {
                 let (x, y) = (self.facts(function, a, 2), self.facts(function, b, 2));
-                Facts::decide(test, x, y)
-                    .or(self.comparisons.contains(&(test.complement(), a, b)).then_some(false))
+                Facts::decide(test, x, y).or(self
+                    .comparisons(function)
+                    .any(|known| known == (test.complement(), a, b))
+                    .then_some(false))
             }
             _ => None,
         });
         match (outcome, op) {
-            (Some(holds), _) => function.truth(holds),
+            (Some(holds), _) => function.eval(holds),
             (None, Op::Pure(opcode @ (Band | Bor))) if depth > 0 => {
                 let args = [0, 1].map(|index| self.simplified(function, args[index], depth - 1));
                 function.pure(opcode, args)
@@ -108,7 +99,7 @@ impl Tests {
 }
 
 /// What is known of `a` once `test` holds of it and `b`.
-fn narrowed(a: Facts, test: IntCC, b: Facts) -> Facts {
+pub fn narrowed(a: Facts, test: IntCC, b: Facts) -> Facts {
     let below = |most: Option<Cell>| most.map_or(Facts::NONE, |most| Facts::between(Cell::MIN, most));
     let above = |least: Option<Cell>| least.map_or(Facts::NONE, |least| Facts::between(least, Cell::MAX));
     a.and(match test {
@@ -125,11 +116,11 @@ fn narrowed(a: Facts, test: IntCC, b: Facts) -> Facts {
     })
 }
 
-/// The range of a loop's parameter, from its step and the loop's turns, or else by induction.
+/// The range of a loop's parameter, from its step and the loop's iterations, or else by induction.
 fn cycling(
     function: &mut Function,
     view: &mut LoopView,
-    turns: i128,
+    iterations: i128,
     tests: &Tests,
     param: Value,
 ) -> Option<Facts> {
@@ -137,107 +128,76 @@ fn cycling(
     let start = tests.facts(function, first, MAX_DEPTH);
     let counted = view.counter(function, param).map_or(Facts::NONE, |(_, step)| {
         let step = tests.facts(function, step, MAX_DEPTH);
-        let (down, up) = (i128::from(step.min.min(0)) * turns, i128::from(step.max.max(0)) * turns);
+        let (down, up) = (i128::from(step.min.min(0)) * iterations, i128::from(step.max.max(0)) * iterations);
         let aligned =
             Facts { zeros: (1u64 << (start.zeros & step.zeros).trailing_ones().min(63)) - 1, ..Facts::NONE };
         Facts::unless_wrapped(i128::from(start.min) + down, i128::from(start.max) + up).and(aligned)
     });
-    let (known, again) =
-        (function[param].facts.and(counted), tests.along(function, view.flow.loops[view.id].latch));
-    let guesses = [start.or(Facts::exactly(0)), Facts::between(0, Cell::MAX), known];
-    guesses.into_iter().filter(|&guess| start.within(guess) || guess == known).find_map(|guess| {
-        let assumed = known.and(Facts::between(guess.min, guess.max));
+    let (known, again) = (function[param].facts.and(counted), tests.along(function, view.this.latch));
+    let hypotheses = [start.or(Facts::exactly(0)), Facts::between(0, Cell::MAX), known];
+    hypotheses.into_iter().filter(|&range| start.within(range) || range == known).find_map(|range| {
+        let assumed = known.and(Facts::between(range.min, range.max));
         let before = std::mem::replace(&mut function[param].facts, assumed);
         let found = start.or(again.facts(function, next, MAX_DEPTH));
         function[param].facts = before;
-        (found.within(guess) || guess == known).then(|| known.and(found))
+        (found.within(range) || range == known).then(|| known.and(found))
     })
 }
 
-struct Ranges<'a> {
-    function: &'a mut Function,
-    flow: &'a Flow,
-    homes: Homes,
-    /// What holds at the start of each block.
-    tests: Vec<Tests>,
-    changed: bool,
-}
-
-impl Ranges<'_> {
-    fn learn(&mut self, param: Value, facts: Facts) {
-        let known = &mut self.function[param].facts;
-        self.changed |= std::mem::replace(known, known.and(facts)) != known.and(facts);
+/// What is known of each of a block's parameters, given the tests that hold at the start of each block so far.
+fn parameters(
+    function: &mut Function,
+    flow: &Flow,
+    tests: &SecondaryMap<BlockId, Tests>,
+    block: BlockId,
+) -> Vec<(Value, Facts)> {
+    let mut cells: Vec<_> = function[block].params.iter().copied().enumerate().collect();
+    cells.retain(|&(_, param)| function[param].ty == I64);
+    if let Some(id) = flow.loop_at(block) {
+        let (tests, mut view) = (&tests[block], LoopView::new(flow, id));
+        let trips = view
+            .trips(function)
+            .filter(|trips| tests.simplified(function, trips.valid, 2) == function.eval(true));
+        let last = trips.map_or(u64::MAX, |trips| tests.facts(function, trips.last, MAX_DEPTH).unsigned().1);
+        let mut range = |param| cycling(function, &mut view, MAX_ITERATIONS.min(last.into()), tests, param);
+        return cells.into_iter().filter_map(|(_, param)| Some((param, range(param)?))).collect();
     }
-
-    fn parameters(&mut self, block: BlockId) {
-        let (flow, params) = (self.flow, self.function.blocks[block].params.clone());
-        let cells = params
-            .into_iter()
-            .enumerate()
-            .filter(|&(_, param)| self.function[param].ty == I64)
-            .collect::<Vec<_>>();
-        if let Some(id) = flow.loop_at(block) {
-            let (tests, mut view) = (&self.tests[block], LoopView::new(flow, &mut self.homes, id));
-            let trips = view.trips(self.function).filter(|trips| {
-                let valid = tests.simplified(self.function, trips.valid, 2);
-                self.function.constant(valid) == Some(1)
-            });
-            let last = trips
-                .map_or(u64::MAX, |trips| tests.facts(self.function, trips.last, MAX_DEPTH).unsigned().1);
-            let turns = MAX_TURNS.min(last.into());
-            let found = cells.iter().filter_map(|&(_, param)| {
-                Some((param, cycling(self.function, &mut view, turns, tests, param)?))
-            });
-            found.collect::<Vec<_>>().into_iter().for_each(|(param, facts)| self.learn(param, facts));
-        } else if !cells.is_empty() && !flow.closes_cycle(block) {
-            let edges: Vec<_> = flow.incoming[block]
-                .iter()
-                .map(|&edge| (edge, self.tests[edge.0].along(self.function, edge)))
-                .collect();
-            for (index, param) in cells {
-                let facts = edges.iter().map(|(edge, tests)| {
-                    tests.facts(self.function, self.function.edge(*edge).args[index], 2)
-                });
-                facts.reduce(Facts::or).into_iter().for_each(|facts| self.learn(param, facts));
-            }
-        }
-    }
-
-    fn block(&mut self, block: BlockId) {
-        self.tests[block] = match self.flow.incoming[block][..] {
-            [edge] => self.tests[edge.0].along(self.function, edge),
-            _ => self.tests[self.flow.dominator[block]].clone(),
-        };
-        self.parameters(block);
-        let (function, tests) = (&mut *self.function, &self.tests[block]);
-        for index in 0..function.blocks[block].body.len() {
-            let value = function.blocks[block].body[index];
-            if let Op::Divide(division) = function[value].op {
-                let operands = [0, 1].map(|index| tests.facts(function, function[value].args[index], 2));
-                function[value].facts =
-                    function[value].facts.and(Facts::after(function[value].op, &operands));
-                let floored = division.floored && operands[0].min < 0;
-                function[value].op = Op::Divide(Division { floored, ..division });
-            }
-        }
-    }
+    let edges = flow.incoming[block].iter().filter(|_| !cells.is_empty() && !flow.closes_cycle(block));
+    let edges: Vec<_> =
+        edges.map(|&edge| (function.edge(edge), tests[edge.0].along(function, edge))).collect();
+    let given = |index: usize| {
+        edges.iter().map(|(edge, tests)| tests.facts(function, edge.args[index], 2)).reduce(Facts::or)
+    };
+    cells.into_iter().filter_map(|(index, param)| Some((param, given(index)?))).collect()
 }
 
 pub fn run(function: &mut Function, _: &mut Context) -> bool {
-    let flow = Flow::of_loops(function);
-    let tests = vec![Tests::default(); function.blocks.len()];
-    let mut pass = Ranges { function, flow: &flow, homes: Homes::default(), tests, changed: false };
-    flow.order.iter().for_each(|&block| pass.block(block));
-    let Ranges { tests, mut changed, .. } = pass;
+    let (flow, mut tests, mut changed) =
+        (Flow::of_loops(function), SecondaryMap::<BlockId, Tests>::new(), false);
     for &block in &flow.order {
-        if function.blocks[block].end.way == Way::Branch {
-            let condition = function.blocks[block].end.args[0];
-            function.blocks[block].end.args[0] = tests[block].simplified(function, condition, 2);
-            changed |= function.blocks[block].end.args[0] != condition;
+        tests[block] = match flow.incoming[block][..] {
+            [edge] => tests[edge.0].along(function, edge),
+            _ => tests[flow.dominator[block]].clone(),
+        };
+        for (param, facts) in parameters(function, &flow, &tests, block) {
+            let known = &mut function[param].facts;
+            changed |= std::mem::replace(known, known.and(facts)) != *known;
+        }
+        for value in function[block].body.clone() {
+            if let op @ Op::Divide(division) = function[value].op {
+                let operands =
+                    [0, 1].map(|index| tests[block].facts(function, function[value].args[index], 2));
+                function[value].facts = function[value].facts.and(Facts::after(op, &operands));
+                function[value].op =
+                    Op::Divide(Division { floored: division.floored && operands[0].min < 0, ..division });
+            }
         }
     }
-    if changed {
-        tidy_with(function, Substitution::refolding(function));
+    for &block in &flow.order {
+        if let Some(condition) = function[block].end.condition() {
+            function[block].end.args[0] = tests[block].simplified(function, condition, 2);
+            changed |= function[block].end.args[0] != condition;
+        }
     }
-    changed
+    changed.then(|| tidy_with(function, Substitution::refolding())).is_some()
 }

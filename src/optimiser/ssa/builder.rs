@@ -1,6 +1,8 @@
 //! Appends operations and branches to a function's blocks.
 
-use super::{Access, Area, BlockId, Callee, Edge, End, Function, Op, Touch, Value, Values, Variable, Way};
+use super::{
+    Access, Area, BlockId, Callee, Edge, End, Expression, Function, Op, Touch, Value, Values, Variable, Way,
+};
 use crate::ir::Effect;
 use crate::optimiser::Addresses;
 use cranelift_codegen::ir::Type;
@@ -38,40 +40,34 @@ impl Builder<'_> {
     pub fn append(&mut self, op: Op, ty: Type, args: &[Value]) -> Value {
         let block = self.block;
         let value = self.add_node(op, ty, args, Some(block));
-        self.blocks[block].body.push(value);
+        self[block].body.push(value);
         value
     }
 
-    fn based(&mut self, access: Access, address: Value) -> (Access, Value) {
-        let (base, offset) = self.split_offset(address);
-        (Access { offset: access.offset.wrapping_add(offset), ..access }, base)
+    /// Appends an access, whose offset takes in the constant part of the address.
+    fn access(&mut self, op: fn(Access) -> Op, access: Access, ty: Type, args: &[Value]) -> Value {
+        let value = self.append(op(access), ty, args);
+        self.relocate(value, access, args[0]);
+        value
     }
 
-    pub fn load(&mut self, access: Access, address: Value) -> Value {
-        let (access, base) = self.based(access, address);
-        self.append(Op::Load(access), if access.ty.is_int() { I64 } else { access.ty }, &[base])
+    pub fn load(&mut self, access: Access, address: impl Expression) -> Value {
+        let address = self.eval(address);
+        self.access(Op::Load, access, if access.ty.is_int() { I64 } else { access.ty }, &[address])
     }
 
-    pub fn store(&mut self, access: Access, address: Value, value: Value) {
-        self.store_masked(access, address, value, None);
-    }
-
-    /// See [`Op::Store`].
-    pub fn store_masked(&mut self, access: Access, address: Value, value: Value, mask: Option<Value>) {
-        let (access, base) = self.based(access, address);
-        let store = self.append(Op::Store(access), INVALID, &[base, value]);
-        self[store].args.extend(mask);
+    pub fn store(&mut self, access: Access, address: impl Expression, value: impl Expression) -> Value {
+        let args = [self.eval(address), self.eval(value)];
+        self.access(Op::Store, access, INVALID, &args)
     }
 
     /// Loads the cell at a fixed address.
     pub fn read(&mut self, area: Area, address: usize) -> Value {
-        let zero = self.int(0);
-        self.load(Access::cell(area, address as Cell), zero)
+        self.load(Access::cell(area, 0), address as Cell)
     }
 
-    pub fn write(&mut self, area: Area, address: usize, value: Value) {
-        let zero = self.int(0);
-        self.store(Access::cell(area, address as Cell), zero, value);
+    pub fn write(&mut self, area: Area, address: usize, value: impl Expression) {
+        self.store(Access::cell(area, 0), address as Cell, value);
     }
 
     /// The main task's `value`, or with several tasks, what each keeps at `register` in its place.
@@ -85,7 +81,7 @@ impl Builder<'_> {
     }
 
     pub fn get(&mut self, variable: Variable) -> Value {
-        let ty = self.variables[variable.0 as usize];
+        let ty = self.variables[variable];
         self.append(Op::Get(variable), ty, &[])
     }
 
@@ -113,7 +109,7 @@ impl Builder<'_> {
 
     pub fn finish(&mut self, way: Way, args: &[Value], edges: impl IntoIterator<Item = Edge>) {
         let (block, origin) = (self.block, self.origin);
-        self.blocks[block].end =
+        self[block].end =
             End { way, args: args.into(), edges: edges.into_iter().collect(), odds: None, origin };
     }
 
@@ -121,18 +117,20 @@ impl Builder<'_> {
         self.finish(Way::Jump, &[], [Edge { block, args: args.into() }]);
     }
 
-    pub fn branch(&mut self, holds: Value, yes: impl Into<Edge>, no: impl Into<Edge>) {
+    pub fn branch(&mut self, holds: impl Expression, yes: impl Into<Edge>, no: impl Into<Edge>) {
+        let holds = self.eval(holds);
         self.finish(Way::Branch, &[holds], [yes.into(), no.into()]);
     }
 
     /// A new block that is as rare as the current one.
     pub fn sibling(&mut self) -> BlockId {
-        let cold = self.blocks[self.block].cold;
+        let cold = self[self.block].cold;
         self.new_block(cold)
     }
 
     /// Goes on in a new block if `holds`, and otherwise takes the edge.
-    pub fn require(&mut self, holds: Value, otherwise: impl Into<Edge>) {
+    pub fn require(&mut self, holds: impl Expression, otherwise: impl Into<Edge>) {
+        let holds = self.eval(holds);
         if self.constant(holds) != Some(1) {
             let rest = self.sibling();
             self.branch(holds, rest, otherwise);
@@ -142,11 +140,9 @@ impl Builder<'_> {
 
     /// Ends the block with a jump to `join`, which is given parameters for the values if it lacks them.
     pub fn meet(&mut self, join: BlockId, values: &[Value]) -> Values {
-        for &value in values.iter().skip(self.blocks[join].params.len()) {
-            let ty = self[value].ty;
-            self.add_parameter(join, ty);
-        }
+        let count = self[join].params.len();
+        self.add_parameters(join, &values[count..]);
         self.jump(join, values);
-        self.blocks[join].params[..].into()
+        self[join].params[..].into()
     }
 }

@@ -1,94 +1,80 @@
 //! Copies loops. What a loop hands on goes through variables, so that either copy can supply it.
 
 use super::{Block, BlockId, Flow, Function, Homes, Substitution, Value, Variable};
-use hashbrown::HashMap;
+use cranelift_entity::EntitySet;
+use std::collections::BTreeMap;
 
-/// A loop whose values reach other blocks only through variables, until those are named.
-pub struct Region {
-    /// In order, the header first. Those after the loop's own lie on its exits and set the variables.
-    pub blocks: Vec<BlockId>,
-}
+/// The variable that stands for each value.
+pub type Demoted = BTreeMap<Value, Variable>;
 
 impl Function {
-    /// Makes a block read, from variables, the values that `is_foreign` says `Some(true)` of. It says
-    /// `None` of a value whose operands must be asked about.
-    pub fn read_through_variables(
+    /// Makes blocks read, from variables, the values that `is_foreign` to them says `Some(true)` of. It says `None` of a
+    /// value whose operands must be asked about.
+    fn read_through_variables(
         &mut self,
-        block: BlockId,
-        variables: &mut HashMap<Value, Variable>,
-        is_foreign: &mut impl FnMut(&Function, Value) -> Option<bool>,
-    ) {
-        let (mut substitution, count) = (Substitution::small(), self.blocks[block].body.len());
-        let mut special = |function: &mut Function, value: Value| {
-            if !is_foreign(function, value)? {
-                return Some(value);
-            }
-            let variable =
-                *variables.entry(value).or_insert_with(|| function.new_variable(function[value].ty));
-            Some(function.at(block).get(variable))
-        };
-        let mut map = |function: &mut Function, value| substitution.get_with(function, value, &mut special);
-        (0..count).for_each(|index| self.map_operands(self.blocks[block].body[index], &mut map));
-        self.map_end(block, &mut map);
-        self.blocks[block].body.rotate_left(count);
-    }
-
-    /// Variables in the order of their making, which keeps the code the same from run to run.
-    pub fn sorted(variables: HashMap<Value, Variable>) -> Vec<(Value, Variable)> {
-        let mut variables: Vec<_> = variables.into_iter().collect();
-        variables.sort_unstable_by_key(|&(_, variable)| variable.0);
+        blocks: impl IntoIterator<Item = BlockId>,
+        mut is_foreign: impl FnMut(&Function, BlockId, Value) -> Option<bool>,
+    ) -> Demoted {
+        let mut variables = Demoted::new();
+        for block in blocks {
+            let (mut substitution, count) = (Substitution::default(), self[block].body.len());
+            let mut special = |function: &mut Function, value: Value| {
+                if !is_foreign(function, block, value)? {
+                    return Some(value);
+                }
+                let variable =
+                    *variables.entry(value).or_insert_with(|| function.new_variable(function[value].ty));
+                Some(function.at(block).get(variable))
+            };
+            self.map_uses(block, &mut |function, value| substitution.get_with(function, value, &mut special));
+            self[block].body.rotate_left(count);
+        }
         variables
     }
 
-    pub fn seal_loop(&mut self, flow: &Flow, id: usize) -> Region {
-        let (header, exits) = (flow.loops[id].header, flow.exits(self, id));
-        let (mut homes, mut variables) = (Homes::default(), HashMap::new());
-        let mut is_foreign = |function: &Function, value| match homes.of(function, flow, value) {
-            home if flow.contains(id, home) => Some(true),
-            home => (!flow.dominates(header, home)).then_some(false),
-        };
-        for &block in
-            flow.order.iter().filter(|&&block| flow.dominates(header, block) && !flow.contains(id, block))
-        {
-            self.read_through_variables(block, &mut variables, &mut is_foreign);
+    /// Has the values that `is_chosen` reach these blocks through variables, so that a copy can supply them too.
+    pub fn demote(&mut self, users: &[BlockId], is_chosen: impl Fn(BlockId, Value) -> bool) -> Demoted {
+        let variables = self.read_through_variables(users.iter().copied(), |function, block, value| {
+            function[value].block.map(|home| home != block && is_chosen(home, value))
+        });
+        for (&value, &variable) in &variables {
+            self[value].block.into_iter().for_each(|home| self.at(home).set(variable, value));
         }
-        let (mut blocks, variables) = (flow.loops[id].blocks.clone(), Function::sorted(variables));
-        for &(from, index) in &exits {
-            let exit = *blocks.push_mut(self.split_edge(from, index));
-            for &(value, variable) in &variables {
-                if flow.dominates(homes.of(self, flow, value), from) {
+        variables
+    }
+
+    /// Has a loop's values reach other blocks only through variables, until those are named. Gives the loop's blocks,
+    /// and after them one on each exit, which sets the variables.
+    pub fn seal_loop(&mut self, flow: &Flow, id: usize) -> Vec<BlockId> {
+        let (header, exits, mut homes) = (flow.loops[id].header, flow.exits(self, id), Homes::default());
+        let after = flow
+            .order
+            .iter()
+            .copied()
+            .filter(|&block| flow.dominates(header, block) && !flow.contains(id, block));
+        let variables =
+            self.read_through_variables(after, |function, _, value| match homes.of(function, flow, value) {
+                home if flow.contains(id, home) => Some(true),
+                home => (!flow.dominates(header, home)).then_some(false),
+            });
+        let mut blocks = flow.loops[id].blocks.clone();
+        for edge in exits {
+            let exit = *blocks.push_mut(self.split_edge(edge));
+            for (&value, &variable) in &variables {
+                if flow.dominates(homes.of(self, flow, value), edge.0) {
                     self.at(exit).set(variable, value);
                 }
             }
         }
-        Region { blocks }
-    }
-
-    /// Passes values between a region's blocks through variables too, so that a copy may jump to any of them.
-    pub fn loosen(&mut self, region: &Region) {
-        let mut variables = HashMap::new();
-        for &block in &region.blocks {
-            self.read_through_variables(block, &mut variables, &mut |function, value| {
-                function[value].block.map(|home| home != block && region.blocks.contains(&home))
-            });
-        }
-        self.set_at_homes(variables);
-    }
-
-    /// Sets each variable in the block that makes its value.
-    pub fn set_at_homes(&mut self, variables: HashMap<Value, Variable>) {
-        for (value, variable) in Function::sorted(variables) {
-            self[value].block.into_iter().for_each(|home| self.at(home).set(variable, value));
-        }
+        blocks
     }
 
     /// Copies blocks that are in order, and gives the copies. An operation that `substitution` has a
     /// replacement for is left out.
     pub fn copy_blocks(&mut self, blocks: &[BlockId], substitution: &mut Substitution) -> Vec<BlockId> {
-        let copies: Vec<BlockId> =
-            blocks.iter().map(|&block| self.new_block(self.blocks[block].cold)).collect();
+        let copies: Vec<BlockId> = blocks.iter().map(|&block| self.new_block(self[block].cold)).collect();
         for (&block, &copy) in blocks.iter().zip(&copies) {
-            let Block { params, body, mut end, .. } = self.blocks[block].clone();
+            let Block { params, body, mut end, .. } = self[block].clone();
             for param in params {
                 let new = self.add_parameter(copy, self[param].ty);
                 self[new].facts = self[param].facts;
@@ -101,15 +87,14 @@ impl Function {
                 edge.block =
                     blocks.iter().position(|&block| block == edge.block).map_or(edge.block, |at| copies[at]);
             }
-            self.blocks[copy].end = end;
+            self[copy].end = end;
         }
         copies
     }
 
     /// Makes a node like another, which the caller puts in its block.
     pub fn duplicate(&mut self, value: Value, block: BlockId) -> Value {
-        self.nodes.push(super::Node { block: Some(block), ..self[value].clone() });
-        Value(self.nodes.len() as u32 - 1)
+        self.nodes.push(super::Node { block: Some(block), ..self[value].clone() })
     }
 
     /// Appends a copy of an operation to a block, unless `substitution` has a replacement for it.
@@ -118,29 +103,28 @@ impl Function {
             return;
         }
         let new = self.duplicate(value, block);
-        self.blocks[block].body.push(new);
+        self[block].body.push(new);
         substitution.update(self, new);
         substitution.set(value, new);
     }
 
     /// The number of operations in these blocks, with the floating ones that vary in them.
     pub fn size(&self, blocks: &[BlockId]) -> usize {
-        let (mut used, mut floating) = (vec![false; self.node_count()], Vec::new());
+        let (mut used, mut floating) = (EntitySet::new(), Vec::new());
         let mut work: Vec<Value> = blocks.iter().flat_map(|&block| self.uses(block)).collect();
         while let Some(value) = work.pop() {
-            if self[value].block.is_none() && !std::mem::replace(&mut used[value.index()], true) {
+            if self[value].block.is_none() && used.insert(value) {
                 floating.push(value);
                 work.extend_from_slice(&self[value].args);
             }
         }
         floating.sort_unstable();
-        // From here on, a mark says that the value varies in the blocks.
+        let mut varying = EntitySet::new();
         floating.retain(|&value| {
             let varies =
-                |&arg: &Value| self[arg].block.map_or(used[arg.index()], |block| blocks.contains(&block));
-            used[value.index()] = self[value].args.iter().any(varies);
-            used[value.index()]
+                |&arg: &Value| self[arg].block.map_or(varying.contains(arg), |block| blocks.contains(&block));
+            self[value].args.iter().any(varies) && varying.insert(value)
         });
-        floating.len() + blocks.iter().map(|&block| self.blocks[block].body.len() + 1).sum::<usize>()
+        floating.len() + blocks.iter().map(|&block| self[block].body.len() + 1).sum::<usize>()
     }
 }

@@ -1,6 +1,6 @@
-//! What changes from one turn of a loop to the next: counters, strides and the number of turns.
+//! What changes from one iteration of a loop to the next: counters, strides and the trip count.
 
-use super::{Division, Flow, Function, Homes, Op, Substitution, Value, Way};
+use super::{Division, Flow, Function, Homes, Loop, Op, Substitution, Value};
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
@@ -59,18 +59,17 @@ impl Linear {
     pub fn value(&self, function: &mut Function) -> Value {
         let offset = function.int(self.offset);
         self.terms.iter().fold(offset, |sum, &(value, factor)| {
-            let term = function.with(Imul, value, factor.wrapping_abs());
-            function.pure(if factor < 0 { Isub } else { Iadd }, [sum, term])
+            function.eval((if factor < 0 { Isub } else { Iadd }, sum, (Imul, value, factor.wrapping_abs())))
         })
     }
 }
 
-/// If `valid` holds before the loop, its turns are counted from 0 up to at most `last`, as an unsigned number.
+/// If `valid` holds before the loop, its iterations are counted from 0 up to at most `last`, as an unsigned number.
 #[derive(Clone, Copy)]
 pub struct Trips {
     pub last: Value,
     pub valid: Value,
-    /// The latch's test is the only way out, so the last turn is always reached and runs whole.
+    /// The latch's test is the only way out, so the last iteration is always reached and runs whole.
     pub exact: bool,
     /// The way out that the count decides.
     pub exit: super::EdgeId,
@@ -80,29 +79,49 @@ pub struct Trips {
 pub struct LoopView<'a> {
     pub flow: &'a Flow,
     pub id: usize,
-    homes: &'a mut Homes,
-    /// Puts in values that are about to be proved the same at every turn.
+    pub this: &'a Loop,
+    homes: Homes,
+    /// Puts in values that are about to be proved the same at every iteration.
     pub assumed: Substitution,
 }
 
 impl<'a> LoopView<'a> {
-    pub fn new(flow: &'a Flow, homes: &'a mut Homes, id: usize) -> LoopView<'a> {
-        LoopView { flow, id, homes, assumed: Substitution::small() }
+    pub fn new(flow: &'a Flow, id: usize) -> LoopView<'a> {
+        LoopView {
+            flow,
+            id,
+            this: &flow.loops[id],
+            homes: Homes::default(),
+            assumed: Substitution::default(),
+        }
+    }
+
+    /// Whether an operation is made in every iteration that goes round.
+    pub fn is_unconditional(&self, function: &Function, value: Value) -> bool {
+        function[value].block.is_some_and(|block| self.flow.dominates(block, self.this.latch.0))
+    }
+
+    /// A value as the sum of a part that is invariant and one that is not.
+    pub fn split(&mut self, function: &Function, value: Value) -> [Linear; 2] {
+        let (mut steady, mut moving) = (Linear::of(function, value), Linear::default());
+        (steady.terms, moving.terms) =
+            steady.terms.iter().copied().partition(|term| self.is_invariant(function, term.0));
+        [steady, moving]
     }
 
     pub fn is_invariant(&mut self, function: &Function, value: Value) -> bool {
         !self.flow.contains(self.id, self.homes.of(function, self.flow, value))
     }
 
-    /// A parameter of the header at the first turn and at the next.
+    /// A parameter of the header at the first iteration and at the next.
     pub fn ends(&self, function: &Function, param: Value) -> Option<(Value, Value)> {
-        let this = &self.flow.loops[self.id];
-        let index = function.blocks[this.header].params.iter().position(|&other| other == param)?;
+        let this = self.this;
+        let index = function[this.header].params.iter().position(|&other| other == param)?;
         Some((function.edge((this.preheader, 0)).args[index], function.edge(this.latch).args[index]))
     }
 
     fn resolved(&mut self, function: &mut Function, value: Value) -> Value {
-        let (flow, id, homes) = (self.flow, self.id, &mut *self.homes);
+        let (flow, id, homes) = (self.flow, self.id, &mut self.homes);
         let mut outside = |function: &mut Function, value| {
             (!flow.contains(id, homes.of(function, flow, value))).then_some(value)
         };
@@ -121,7 +140,7 @@ impl<'a> LoopView<'a> {
             .then(|| (first, step.value(function)))
     }
 
-    /// A cell at the first turn, and what each turn adds to it. Both are invariant.
+    /// A cell at the first iteration, and what each iteration adds to it. Both are invariant.
     pub fn progression(&mut self, function: &mut Function, value: Value) -> Option<(Value, Value)> {
         let value = self.resolved(function, value);
         self.progression_within(function, value, 2)
@@ -159,31 +178,31 @@ impl<'a> LoopView<'a> {
     }
 
     pub fn trips(&mut self, function: &mut Function) -> Option<Trips> {
-        let (flow, id, latch) = (self.flow, self.id, self.flow.loops[self.id].latch.0);
-        let exits = flow.exits(function, self.id);
-        exits
+        let (flow, exits) = (self.flow, self.flow.exits(function, self.id));
+        let (id, latch) = (self.id, self.this.latch.0);
+        let mut tests = exits
             .iter()
             .rev()
-            .filter(|exit| flow.dominates(exit.0, latch) && flow.loop_of[exit.0] == Some(id))
-            .find_map(|&(block, index)| {
-                let end = &function.blocks[block].end;
-                let holds = *end.args.first().filter(|_| end.way == Way::Branch)?;
-                let Op::Compare(test) = function[holds].op else { return None };
-                let [a, b] = [function[holds].args[0], function[holds].args[1]];
-                let test = Some(if index == 0 { test.complement() } else { test })
-                    .filter(|_| function[a].ty == I64)?;
-                let (last, valid) = match (self.strided(function, a)?, self.strided(function, b)?) {
-                    ((first, step), (bound, 0)) => last_turn(function, test, first, step, bound)?,
-                    ((bound, 0), (first, step)) => last_turn(function, test.swap_args(), first, step, bound)?,
-                    _ => return None,
-                };
-                Some(Trips { last, valid, exact: exits.len() == 1 && block == latch, exit: (block, index) })
-            })
+            .filter(|exit| flow.dominates(exit.0, latch) && flow.loop_of[exit.0] == Some(id));
+        tests.find_map(|&exit| {
+            let holds = &function[function[exit.0].end.condition()?];
+            let (Op::Compare(test), &[a, b]) = (holds.op, &holds.args[..]) else { return None };
+            let test =
+                Some(if exit.1 == 0 { test.complement() } else { test }).filter(|_| function[a].ty == I64)?;
+            let (last, valid) = match (self.strided(function, a)?, self.strided(function, b)?) {
+                ((first, step), (bound, 0)) => last_iteration(function, test, first, step, bound)?,
+                ((bound, 0), (first, step)) => {
+                    last_iteration(function, test.swap_args(), first, step, bound)?
+                }
+                _ => return None,
+            };
+            Some(Trips { last, valid, exact: exits.len() == 1 && exit.0 == latch, exit })
+        })
     }
 }
 
-/// The first turn at which `test` of a progression and a bound fails, and when that formula is right.
-fn last_turn(
+/// The first iteration at which `test` of a progression and a bound fails, and when that formula is right.
+fn last_iteration(
     function: &mut Function,
     test: IntCC,
     first: Value,
@@ -192,20 +211,18 @@ fn last_turn(
 ) -> Option<(Value, Value)> {
     use IntCC::*;
     let size = Some(step.abs()).filter(|&size| size > 0)?;
-    let divide = |function: &mut Function, n: Value, remainder: bool| {
-        let size = function.int(size);
-        function.make(Op::Divide(Division { floored: false, remainder }), I64, &[n, size])
-    };
+    let [quotient, remainder] = [false, true].map(|remainder| Division { floored: false, remainder });
     let distance = function.pure(Isub, if step > 0 { [bound, first] } else { [first, bound] });
     let (strict, signed) = match if step > 0 { test } else { test.swap_args() } {
         NotEqual => {
-            let left = divide(function, distance, true);
-            return Some((divide(function, distance, false), function.compare_with(Equal, left, 0)));
+            return Some((
+                function.eval((quotient, distance, size)),
+                function.eval((Equal, (remainder, distance, size), 0)),
+            ));
         }
         // `+loop` goes on until the index less the limit has wrapped round to below the step.
         UnsignedGreaterThanOrEqual if step > 0 && function.constant(bound) == Some(step) => {
-            let short = function.with(Iadd, distance, -1);
-            return Some((divide(function, short, false), function.truth(true)));
+            return Some((function.eval((quotient, (Iadd, distance, -1), size)), function.eval(true)));
         }
         SignedLessThan => (true, true),
         SignedLessThanOrEqual => (false, true),
@@ -221,7 +238,6 @@ fn last_turn(
         (false, true) => (SignedGreaterThanOrEqual, Cell::MIN + beyond),
         (false, false) => (UnsignedGreaterThanOrEqual, beyond),
     };
-    let conditions = [function.compare(near, first, bound), function.compare_with(near, bound, room)];
-    let whole = function.with(Iadd, distance, beyond);
-    Some((divide(function, whole, false), function.pure(Band, conditions)))
+    let valid = function.eval((Band, (near, first, bound), (near, bound, room)));
+    Some((function.eval((quotient, (Iadd, distance, beyond), size)), valid))
 }

@@ -1,9 +1,10 @@
 //! What is known of an integer wherever it is used: its range, and the bits that are clear.
 
 use super::{Division, Function, Op, Value};
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::Opcode::{self, *};
+use cranelift_codegen::ir::Type;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I8, I32, I64};
-use cranelift_codegen::ir::{Opcode, Type};
 use forthlift_runtime::Cell;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,10 +46,8 @@ impl Facts {
 
     /// The range of a result that is right unless it has wrapped.
     pub fn unless_wrapped(min: i128, max: i128) -> Facts {
-        Cell::try_from(min)
-            .ok()
-            .zip(Cell::try_from(max).ok())
-            .map_or(Facts::NONE, |(min, max)| Facts::between(min, max))
+        let (Ok(min), Ok(max)) = (min.try_into(), max.try_into()) else { return Facts::NONE };
+        Facts::between(min, max)
     }
 
     fn tightened(mut self) -> Facts {
@@ -104,12 +103,6 @@ impl Facts {
         self.zeros.trailing_ones()
     }
 
-    fn product(a: Facts, b: Facts) -> (i128, i128) {
-        let ((a, b), (c, d)) = (a.wide(), b.wide());
-        let corners = [a * d, b * c, b * d];
-        (corners.into_iter().fold(a * c, i128::min), corners.into_iter().fold(a * c, i128::max))
-    }
-
     /// The outcome of a comparison, if the ranges decide it.
     pub fn decide(test: IntCC, a: Facts, b: Facts) -> Option<bool> {
         let less = |(a, b): (i128, i128), (c, d): (i128, i128)| {
@@ -124,15 +117,15 @@ impl Facts {
             IntCC::SignedGreaterThan => less(b.wide(), a.wide()),
             IntCC::UnsignedLessThan => less(unsigned(a), unsigned(b)),
             IntCC::UnsignedGreaterThan => less(unsigned(b), unsigned(a)),
-            _ => Facts::decide(cranelift_codegen::ir::condcodes::CondCode::complement(test), a, b)
-                .map(|holds| !holds),
+            _ => Facts::decide(test.complement(), a, b).map(|holds| !holds),
         }
     }
 
     fn of_pair(opcode: Opcode, a: Facts, b: Facts) -> Facts {
         let (x, y, count) = (a.wide(), b.wide(), b.single().map(|count| count as u32 & 63));
         let aligned = low_bits(a.alignment().min(b.alignment()));
-        let natural = a.min >= 0 && b.min >= 0;
+        let (natural, corners) = (a.min >= 0 && b.min >= 0, [x.0 * y.0, x.0 * y.1, x.1 * y.0, x.1 * y.1]);
+        let [least, most] = [i128::min, i128::max].map(|pick| corners.into_iter().fold(corners[0], pick));
         // Bitwise operations keep to the signed width that both operands have.
         let bitwise = || {
             let size =
@@ -140,41 +133,35 @@ impl Facts {
             Facts::between(!size as Cell, size as Cell)
         };
         match (opcode, count) {
-            (Opcode::Iadd, _) => Facts::unless_wrapped(x.0 + y.0, x.1 + y.1).with_zeros(aligned),
-            (Opcode::Isub, _) => Facts::unless_wrapped(x.0 - y.1, x.1 - y.0).with_zeros(aligned),
-            (Opcode::Imul, _) => {
-                let (min, max) = Facts::product(a, b);
-                Facts::unless_wrapped(min, max).with_zeros(low_bits(a.alignment() + b.alignment()))
+            (Iadd, _) => Facts::unless_wrapped(x.0 + y.0, x.1 + y.1).with_zeros(aligned),
+            (Isub, _) => Facts::unless_wrapped(x.0 - y.1, x.1 - y.0).with_zeros(aligned),
+            (Imul, _) => {
+                Facts::unless_wrapped(least, most).with_zeros(low_bits(a.alignment() + b.alignment()))
             }
-            (Opcode::Smulhi, _) => {
-                Facts::unless_wrapped(Facts::product(a, b).0 >> 64, Facts::product(a, b).1 >> 64)
+            (Smulhi, _) => Facts::unless_wrapped(least >> 64, most >> 64),
+            (Umulhi, _) => {
+                Facts::unless_wrapped(0, ((a.unsigned().1 as u128 * b.unsigned().1 as u128) >> 64) as i128)
             }
-            (Opcode::Umulhi, _) => Facts::unless_wrapped(
-                0,
-                ((u128::from(a.unsigned().1) * u128::from(b.unsigned().1)) >> 64) as i128,
-            ),
-            (Opcode::Band, _) => {
+            (Band, _) => {
                 let bound =
                     |facts: Facts| if facts.min >= 0 { Facts::between(0, facts.max) } else { Facts::NONE };
                 bitwise().and(bound(a)).and(bound(b)).with_zeros(a.zeros | b.zeros)
             }
-            (Opcode::Bor, _) if natural => {
-                Facts::between(a.min.max(b.min), Cell::MAX).with_zeros(a.zeros & b.zeros)
-            }
-            (Opcode::Bor | Opcode::Bxor, _) => bitwise().with_zeros(a.zeros & b.zeros),
-            (Opcode::Ishl, Some(count)) => {
+            (Bor, _) if natural => Facts::between(a.min.max(b.min), Cell::MAX).with_zeros(a.zeros & b.zeros),
+            (Bor | Bxor, _) => bitwise().with_zeros(a.zeros & b.zeros),
+            (Ishl, Some(count)) => {
                 Facts::unless_wrapped(x.0 << count, x.1 << count).with_zeros(!(!a.zeros << count))
             }
-            (Opcode::Sshr, Some(count)) => Facts::between(a.min >> count, a.max >> count),
-            (Opcode::Ushr, Some(count @ 1..)) => {
+            (Sshr, Some(count)) => Facts::between(a.min >> count, a.max >> count),
+            (Ushr, Some(count @ 1..)) => {
                 let (min, max) = a.unsigned();
                 Facts::between((min >> count) as Cell, (max >> count) as Cell).with_zeros(a.zeros >> count)
             }
-            (Opcode::Ushr | Opcode::Sshr, _) if a.min >= 0 => Facts::between(0, a.max),
-            (Opcode::Smin, _) => Facts::between(a.min.min(b.min), a.max.min(b.max)),
-            (Opcode::Smax, _) => Facts::between(a.min.max(b.min), a.max.max(b.max)),
-            (Opcode::Umin, _) => Facts::unless_wrapped(0, a.unsigned().1.min(b.unsigned().1).into()),
-            (Opcode::Umax, _) => a.or(b),
+            (Ushr | Sshr, _) if a.min >= 0 => Facts::between(0, a.max),
+            (Smin, _) => Facts::between(a.min.min(b.min), a.max.min(b.max)),
+            (Smax, _) => Facts::between(a.min.max(b.min), a.max.max(b.max)),
+            (Umin, _) => Facts::unless_wrapped(0, a.unsigned().1.min(b.unsigned().1).into()),
+            (Umax, _) => a.or(b),
             _ => Facts::NONE,
         }
     }
@@ -182,14 +169,12 @@ impl Facts {
     /// The facts of a cell that `op` computes.
     pub fn after(op: Op, args: &[Facts]) -> Facts {
         match (op, args) {
-            (Op::Pure(Opcode::Ineg), &[a]) => Facts::of_pair(Opcode::Isub, Facts::exactly(0), a),
-            (Op::Pure(Opcode::Bnot), &[a]) => Facts::between(!a.max, !a.min),
-            (Op::Pure(Opcode::Iabs), &[a]) => {
-                Facts::unless_wrapped(0, a.wide().0.abs().max(a.wide().1.abs()))
-            }
-            (Op::Pure(Opcode::Uextend), &[a]) => a,
-            (Op::Pure(Opcode::Popcnt | Opcode::Clz | Opcode::Ctz), _) => Facts::between(0, 64),
-            (Op::Pure(Opcode::Select), &[_, a, b]) => a.or(b),
+            (Op::Pure(Ineg), &[a]) => Facts::of_pair(Isub, Facts::exactly(0), a),
+            (Op::Pure(Bnot), &[a]) => Facts::between(!a.max, !a.min),
+            (Op::Pure(Iabs), &[a]) => Facts::unless_wrapped(0, a.wide().0.abs().max(a.wide().1.abs())),
+            (Op::Pure(Uextend), &[a]) => a,
+            (Op::Pure(Popcnt | Clz | Ctz), _) => Facts::between(0, 64),
+            (Op::Pure(Select), &[_, a, b]) => a.or(b),
             (Op::Pure(opcode), &[a, b]) => Facts::of_pair(opcode, a, b),
             (Op::Divide(Division { floored, remainder }), &[n, d]) if floored || d.min >= 0 => {
                 let (least, most) = (d.min.max(1), d.max.max(1));
@@ -209,7 +194,7 @@ impl Function {
         match (op, ty) {
             (Op::Int(x), _) => Facts::exactly(x),
             (Op::Load(access), I64) => Facts::of_width(access.ty.bits(), access.signed),
-            (Op::Part(_) | Op::Pure(Opcode::Ireduce), I8) => Facts::of_width(8, false),
+            (Op::Part(_) | Op::Pure(Ireduce), I8) => Facts::of_width(8, false),
             (_, I8) => Facts::between(0, 1),
             (_, I32) => Facts::of_width(32, false),
             (Op::Pure(_) | Op::Divide(_), I64) => {

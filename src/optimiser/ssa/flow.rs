@@ -1,13 +1,14 @@
 //! The shape of a function's control flow: order, dominators, loops and how often blocks run.
 
-use super::{BlockId, Edge, End, Function, Op, Value, Way};
+use super::{BlockId, ENTRY, Edge, End, Function, Op, Value, Way};
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use smallvec::SmallVec;
-use std::num::NonZeroU32;
 
-/// How many turns a loop is taken to make, and how seldom a cold block to run.
-const TURNS: f32 = 8.0;
+/// How many iterations a loop is taken to have, and how seldom a cold block to run.
+const ITERATIONS: f32 = 8.0;
 const RARITY: f32 = 1e-3;
 
+pub type Incoming = SecondaryMap<BlockId, SmallVec<[EdgeId; 2]>>;
 /// An edge, as its block and its index there.
 pub type EdgeId = (BlockId, usize);
 
@@ -24,87 +25,89 @@ pub struct Loop {
     pub latch: EdgeId,
 }
 
+#[derive(Default)]
 pub struct Flow {
     /// The blocks that can be reached. Only edges that close a cycle lead to an earlier one.
     pub order: Vec<BlockId>,
-    pub rank: Vec<usize>,
-    pub incoming: Vec<SmallVec<[EdgeId; 2]>>,
-    pub dominator: Vec<BlockId>,
+    /// Each block's place in that order, from 1. It is 0 for any other.
+    pub rank: SecondaryMap<BlockId, usize>,
+    pub incoming: Incoming,
+    pub dominator: SecondaryMap<BlockId, BlockId>,
     /// The numbers of each block and of its last descendant, in a walk of the tree of dominators.
-    spans: Vec<(u32, u32)>,
+    spans: SecondaryMap<BlockId, (u32, u32)>,
     /// Each comes after the loops around it.
     pub loops: Vec<Loop>,
-    pub loop_of: Vec<Option<usize>>,
+    pub loop_of: SecondaryMap<BlockId, Option<usize>>,
+}
+
+/// The blocks that can be reached from `entry`, each before its successors unless they close a cycle.
+pub fn reverse_postorder<B: EntityRef, I: DoubleEndedIterator<Item = B>>(
+    entry: B,
+    successors: impl Fn(B) -> I,
+) -> Vec<B> {
+    let (mut order, mut seen, mut stack) = (Vec::new(), EntitySet::new(), vec![(entry, successors(entry))]);
+    while let Some((_, left)) = stack.last_mut() {
+        match left.rfind(|&next| seen.insert(next)) {
+            Some(next) => stack.push((next, successors(next))),
+            None => order.extend(stack.pop().map(|(block, _)| block)),
+        }
+    }
+    order.reverse();
+    order
 }
 
 impl Function {
     /// See [`Flow::order`].
     pub fn order(&self) -> Vec<BlockId> {
-        let (mut order, mut seen) = (Vec::with_capacity(self.blocks.len()), vec![false; self.blocks.len()]);
-        let mut stack = Vec::with_capacity(self.blocks.len());
-        stack.push((0, self.blocks[0].end.edges.len()));
-        while let Some((block, left)) = stack.last_mut() {
-            let Some(index) = left.checked_sub(1) else {
-                order.push(*block);
-                stack.pop();
-                continue;
-            };
-            *left = index;
-            let next = self.blocks[*block].end.edges[index].block;
-            if !std::mem::replace(&mut seen[next], true) {
-                stack.push((next, self.blocks[next].end.edges.len()));
-            }
-        }
-        order.reverse();
-        order
+        reverse_postorder(ENTRY, |block| self[block].end.edges.iter().map(|edge| edge.block))
     }
 
     pub fn has_cycle(&self) -> bool {
-        let mut seen = vec![false; self.blocks.len()];
+        let mut seen = EntitySet::new();
         self.order().into_iter().any(|block| {
-            seen[block] = true;
-            self.blocks[block].end.edges.iter().any(|edge| seen[edge.block])
+            seen.insert(block) && self[block].end.edges.iter().any(|edge| seen.contains(edge.block))
         })
     }
 
-    pub fn incoming(&self, order: &[BlockId]) -> Vec<SmallVec<[EdgeId; 2]>> {
-        let mut incoming: Vec<_> = self.blocks.iter().map(|_| SmallVec::new()).collect();
-        for &block in order {
-            let edges = self.blocks[block].end.edges.iter().enumerate();
-            edges.for_each(|(index, edge)| incoming[edge.block].push((block, index)));
-        }
+    pub fn incoming(&self, order: &[BlockId]) -> Incoming {
+        let mut incoming = Incoming::with_capacity(self.blocks.len());
+        order
+            .iter()
+            .flat_map(|&block| self.edges(block))
+            .for_each(|edge| incoming[self.edge(edge).block].push(edge));
         incoming
     }
 
+    pub fn edges(&self, block: BlockId) -> impl Iterator<Item = EdgeId> + use<> {
+        (0..self[block].end.edges.len()).map(move |index| (block, index))
+    }
+
     pub fn edge(&self, (block, index): EdgeId) -> &Edge {
-        &self.blocks[block].end.edges[index]
+        &self[block].end.edges[index]
     }
 
     pub fn edge_mut(&mut self, (block, index): EdgeId) -> &mut Edge {
-        &mut self.blocks[block].end.edges[index]
+        &mut self[block].end.edges[index]
     }
 
     /// Leads edges to `target` through one new block.
     fn gather(&mut self, edges: &[EdgeId], target: BlockId) {
-        let block = self.new_block(self.blocks[target].cold);
-        let params = self.blocks[target].params.clone();
+        let block = self.new_block(self[target].cold);
+        let params = self[target].params.clone();
         let args = match *edges {
             [only] => std::mem::take(&mut self.edge_mut(only).args),
-            _ => params.into_iter().map(|param| self.add_parameter(block, self[param].ty)).collect(),
+            _ => self.add_parameters(block, &params),
         };
-        self.blocks[block].end = End::jump(Edge { block: target, args });
+        self[block].end = End::jump(Edge { block: target, args });
         edges.iter().for_each(|&edge| self.edge_mut(edge).block = block);
     }
 }
 
 impl Flow {
     pub fn of(function: &Function) -> Flow {
-        let (order, count) = (function.order(), function.blocks.len());
-        let mut rank = vec![usize::MAX; count];
-        order.iter().enumerate().for_each(|(index, &block)| rank[block] = index);
-        let incoming = function.incoming(&order);
-        let (dominator, spans, loop_of) = (vec![usize::MAX; count], vec![(0, 0); count], vec![None; count]);
-        let mut flow = Flow { order, rank, incoming, dominator, spans, loops: Vec::new(), loop_of };
+        let order = function.order();
+        let (rank, incoming) = (order.iter().copied().zip(1..).collect(), function.incoming(&order));
+        let mut flow = Flow { order, rank, incoming, ..Flow::default() };
         flow.find_dominators();
         flow.find_loops();
         flow
@@ -112,19 +115,11 @@ impl Flow {
 
     /// The flow, once each loop has been given a preheader and a single latch.
     pub fn of_loops(function: &mut Function) -> Flow {
-        let mut flow = Flow::of(function);
-        let headers = flow.loops.iter().map(|this| this.header);
-        let nests: Vec<_> =
-            headers.filter_map(|header| Some((flow.outer_edges(function, header)?, header))).collect();
-        if !nests.is_empty() {
-            nests.into_iter().for_each(|(edges, header)| function.gather(&edges, header));
-            flow = Flow::of(function);
-        }
-        let count = function.blocks.len();
+        let (flow, count) = (Flow::of(function), function.blocks.len());
         for &Loop { header, .. } in &flow.loops {
             let (back, entries): (Vec<EdgeId>, Vec<EdgeId>) =
                 flow.incoming[header].iter().partition(|&&(from, _)| flow.dominates(header, from));
-            if entries.len() > 1 || function.blocks[entries[0].0].end.way != Way::Jump {
+            if entries.len() > 1 || function[entries[0].0].end.way != Way::Jump {
                 function.gather(&entries, header);
             }
             if back.len() > 1 {
@@ -135,21 +130,18 @@ impl Flow {
     }
 
     fn find_dominators(&mut self) {
-        self.dominator[0] = 0;
-        let (mut changed, mut tangled) = (true, false);
+        let (mut changed, mut is_first) = (true, true);
         while std::mem::take(&mut changed) {
             for &block in &self.order[1..] {
-                let known = self.incoming[block]
-                    .iter()
-                    .map(|edge| edge.0)
-                    .filter(|&from| self.dominator[from] != usize::MAX);
-                let found = known.reduce(|a, b| self.common_dominator(a, b)).unwrap_or(0);
-                changed |= std::mem::replace(&mut self.dominator[block], found) != found;
-                tangled |= self.closes_cycle(block);
+                let sources = self.incoming[block].iter().map(|edge| edge.0);
+                let known = sources.filter(|&from| !is_first || self.rank[from] < self.rank[block]);
+                let found = known.reduce(|a, b| self.common_dominator(a, b)).unwrap_or(ENTRY);
+                changed |= if is_first { self.closes_cycle(block) } else { self.dominator[block] != found };
+                self.dominator[block] = found;
             }
-            changed &= tangled;
+            is_first = false;
         }
-        let mut sizes = vec![1; self.rank.len()];
+        let mut sizes = SecondaryMap::with_default(1);
         self.order[1..].iter().rev().for_each(|&block| sizes[self.dominator[block]] += sizes[block]);
         for &block in &self.order[1..] {
             let start = self.spans[self.dominator[block]].1 + 1;
@@ -189,7 +181,7 @@ impl Flow {
             let parent = self.loop_of[header];
             parent.into_iter().for_each(|parent| self.loops[parent].innermost = false);
             let edges = &self.incoming[header];
-            let later = || edges.iter().filter(|edge| self.rank[edge.0] >= index);
+            let later = || edges.iter().filter(|edge| self.rank[edge.0] > index);
             if !later().all(|edge| self.dominates(header, edge.0)) {
                 continue;
             }
@@ -209,7 +201,7 @@ impl Flow {
 
     /// The loops around a block, innermost first. A block that is newer than the flow is in none.
     pub fn loops_around(&self, block: BlockId) -> impl Iterator<Item = usize> {
-        std::iter::successors(self.loop_of.get(block).copied().flatten(), |&id| self.loops[id].parent)
+        std::iter::successors(self.loop_of[block], |&id| self.loops[id].parent)
     }
 
     pub fn contains(&self, id: usize, block: BlockId) -> bool {
@@ -222,32 +214,27 @@ impl Flow {
     }
 
     pub fn exits(&self, function: &Function, id: usize) -> Vec<EdgeId> {
-        let edges = self.loops[id]
-            .blocks
-            .iter()
-            .flat_map(|&block| (0..function.blocks[block].end.edges.len()).map(move |index| (block, index)));
+        let edges = self.loops[id].blocks.iter().flat_map(|&block| function.edges(block));
         edges.filter(|&edge| !self.contains(id, function.edge(edge).block)).collect()
     }
 
     /// Whether a block of the loop that is not cold makes a call, which takes most registers.
     pub fn calls_often(&self, function: &Function, id: usize) -> bool {
-        let warm =
-            self.loops[id].blocks.iter().map(|&block| &function.blocks[block]).filter(|block| !block.cold);
+        let warm = self.loops[id].blocks.iter().map(|&block| &function[block]).filter(|block| !block.cold);
         warm.flat_map(|block| &block.body).any(|&value| matches!(function[value].op, Op::Call(..)))
     }
 
-    /// A guess at how often each block runs for one entry.
-    pub fn frequencies(&self, function: &Function) -> Vec<f32> {
-        let mut frequencies = vec![0.0f32; self.rank.len()];
-        frequencies[0] = 1.0;
+    /// An estimate of how often each block runs for one entry.
+    pub fn frequencies(&self, function: &Function) -> SecondaryMap<BlockId, f32> {
+        let mut frequencies = SecondaryMap::from_iter([(ENTRY, 1.0f32)]);
         for &block in &self.order {
             if self.loop_at(block).is_some() {
-                frequencies[block] = (frequencies[block] * TURNS).min(1e20);
+                frequencies[block] = (frequencies[block] * ITERATIONS).min(1e20);
             }
-            let edges = &function.blocks[block].end.edges;
+            let edges = &function[block].end.edges;
             let weight = |edge: &Edge| match self.loop_of[block] {
-                _ if function.blocks[edge.block].cold && !function.blocks[block].cold => RARITY,
-                Some(id) if !self.contains(id, edge.block) => 1.0 / (TURNS - 1.0),
+                _ if function[edge.block].cold && !function[block].cold => RARITY,
+                Some(id) if !self.contains(id, edge.block) => 1.0 / (ITERATIONS - 1.0),
                 _ => 1.0,
             };
             let share = frequencies[block] / edges.iter().map(weight).sum::<f32>();
@@ -261,39 +248,33 @@ impl Flow {
 
 /// For each value, the first block in which all that it is computed from exists.
 #[derive(Default)]
-pub struct Homes(Vec<Option<NonZeroU32>>);
+pub struct Homes(SecondaryMap<Value, Option<BlockId>>);
 
 impl Homes {
-    fn known(&self, value: Value) -> Option<BlockId> {
-        self.0[value.index()].map(|number| number.get() as usize - 1)
-    }
-
-    pub fn of(&mut self, function: &Function, flow: &Flow, value: Value) -> BlockId {
-        // A block that is newer than the flow lies on the way into a loop, and counts as the entry.
-        let settled = |block: BlockId| if block < flow.rank.len() { block } else { 0 };
-        if self.0.len() <= value.index() {
-            self.0.resize(function.node_count(), None);
-        }
+    pub fn of(&mut self, function: &Function, flow: &Flow, mut value: Value) -> BlockId {
         let mut work = SmallVec::<[Value; 16]>::new();
-        let mut top = value;
         loop {
-            let node = &function[top];
-            let home = match self.known(top).or(node.block.map(settled)) {
-                Some(home) => home,
-                None if let Some(&operand) = node.args.iter().find(|&&arg| self.known(arg).is_none()) => {
-                    work.push(std::mem::replace(&mut top, operand));
+            let args = function[value].args.iter();
+            let home = match self.0[value].or(function[value].block) {
+                // A block that is newer than the flow lies on the way into a loop, and counts as the entry.
+                Some(home) => {
+                    if flow.rank[home] == 0 {
+                        ENTRY
+                    } else {
+                        home
+                    }
+                }
+                None if let Some(&operand) = args.clone().find(|&&arg| self.0[arg].is_none()) => {
+                    work.push(std::mem::replace(&mut value, operand));
                     continue;
                 }
-                None => node
-                    .args
-                    .iter()
-                    .filter_map(|&arg| self.known(arg))
-                    .max_by_key(|&block| flow.rank[block])
-                    .unwrap_or(0),
+                None => {
+                    args.filter_map(|&arg| self.0[arg]).max_by_key(|&home| flow.rank[home]).unwrap_or(ENTRY)
+                }
             };
-            self.0[top.index()] = NonZeroU32::new(home as u32 + 1);
+            self.0[value] = Some(home);
             let Some(user) = work.pop() else { return home };
-            top = user;
+            value = user;
         }
     }
 }

@@ -38,11 +38,11 @@ pub struct Access {
 }
 
 impl Access {
-    pub fn new(area: Area, ty: Type) -> Access {
+    pub const fn new(area: Area, ty: Type) -> Access {
         Access { area, offset: 0, ty, signed: false, proved: false, clear_of: 0 }
     }
 
-    pub fn cell(area: Area, offset: Cell) -> Access {
+    pub const fn cell(area: Area, offset: Cell) -> Access {
         Access { offset, ..Access::new(area, I64) }
     }
 
@@ -76,6 +76,12 @@ impl Function {
         Some(Location { base: self[value].args[0], access })
     }
 
+    /// The loads and the stores in these blocks.
+    pub fn accesses(&self, blocks: &[BlockId]) -> Vec<(Value, Location)> {
+        let operations = blocks.iter().flat_map(|&block| &self[block].body);
+        operations.filter_map(|&value| Some((value, self.location(value)?))).collect()
+    }
+
     pub fn is_store(&self, value: Value) -> bool {
         matches!(self[value].op, Op::Store(_))
     }
@@ -93,7 +99,7 @@ impl Function {
     /// The parameter of a loop's header that already holds what the location does.
     pub fn carrier(&self, header: BlockId, location: &Location) -> Option<Value> {
         let holds = |param: &Value| self.carried.get(param).is_some_and(|held| held.is(location));
-        self.blocks[header].params.iter().copied().find(holds)
+        self[header].params.iter().copied().find(holds)
     }
 
     /// The bytes that the location may be, if the range of its base tells.

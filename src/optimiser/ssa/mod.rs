@@ -4,31 +4,29 @@
 //! order. Everything else floats: it is made once for each operation and operands, belongs to no block,
 //! and is given its places by the last pass. So sharing, hoisting and dropping pure work take no pass.
 //!
-//! Every way out is in plain sight. A throw or a missed guess is a branch to a block that writes out
+//! Every way out is in plain sight. A throw or a failed guard is a branch to a block that writes out
 //! what must be seen; an access that is not `safe` may fault; a call says what it touches; and Ctrl-C may
 //! come anywhere. A pass that keeps stores and unsafe accesses in their order is right for all of them.
 
-mod algebra;
 mod builder;
-mod comparisons;
 mod copy;
 mod counted;
+mod expressions;
 mod facts;
 mod flow;
 mod memory;
-mod nesting;
 mod print;
-mod singles;
+pub(super) mod rewrites;
 mod substitute;
 mod variables;
 mod vectors;
 mod verify;
 
 pub use builder::Builder;
-pub use copy::Region;
 pub use counted::{Linear, LoopView, Trips};
+pub use expressions::{Expression, flag};
 pub use facts::Facts;
-pub use flow::{EdgeId, Flow, Homes, Loop};
+pub use flow::{EdgeId, Flow, Homes, Incoming, Loop, reverse_postorder};
 pub use memory::{Access, Area, Location};
 pub use substitute::Substitution;
 pub use vectors::{
@@ -38,27 +36,29 @@ pub use vectors::{
 use super::wide::Kernel;
 use crate::ir::Effect;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{Opcode, Type};
+use cranelift_codegen::ir::{Opcode, Type, types::I64};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use forthlift_runtime::Cell;
-use hashbrown::{HashMap, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use smallvec::SmallVec;
 use std::ops::{Index, IndexMut, Range};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Value(u32);
+entity_impl!(Value, "v");
 
-impl Value {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-pub type Values = SmallVec<[Value; 4]>;
-pub type BlockId = usize;
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct BlockId(u32);
+entity_impl!(BlockId, "block");
 
 /// A name that may be set many times, until [`Function::name_variables`] replaces it by values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Variable(u32);
+entity_impl!(Variable, "var");
+
+pub type Values = SmallVec<[Value; 4]>;
+/// Nothing branches to it.
+pub const ENTRY: BlockId = BlockId(0);
 
 /// A division that cannot trap: a floored one has a positive divisor, an unsigned one a nonzero one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -97,8 +97,6 @@ pub enum Op {
     Float(u64),
     /// The vector with this first lane, and this step from each lane to the next.
     Ramp(Cell, Cell),
-    /// A zero that Cranelift keeps in a register, as the base of absolute addresses.
-    Zero,
     /// The address of the function's own scratch memory.
     Frame,
     /// A Cranelift instruction without effects.
@@ -114,8 +112,6 @@ pub enum Op {
     Divide(Division),
 
     Parameter,
-    /// Its operand, which a test has just shown to agree with this node's facts.
-    Checked,
     /// The operand is the base of the address.
     Load(Access),
     /// The operands are the base of the address, and the value. A vector may have a mask too, and if that has no bit
@@ -188,6 +184,11 @@ impl End {
         End { way: Way::Jump, edges: [edge].into_iter().collect(), ..End::default() }
     }
 
+    /// What it tests, if it is a branch.
+    pub fn condition(&self) -> Option<Value> {
+        self.args.first().copied().filter(|_| self.way == Way::Branch)
+    }
+
     /// Becomes a jump along one of its edges.
     pub fn decide(&mut self, edge: usize) {
         *self = End { origin: self.origin, ..End::jump(self.edges.swap_remove(edge)) };
@@ -211,13 +212,14 @@ pub struct Block {
     pub cold: bool,
 }
 
-/// Block 0 is the entry, and nothing branches to it.
+#[derive(Default)]
 pub struct Function {
-    pub blocks: Vec<Block>,
-    nodes: Vec<Node>,
+    pub blocks: PrimaryMap<BlockId, Block>,
+    nodes: PrimaryMap<Value, Node>,
     floating: HashTable<Value>,
+    hasher: DefaultHashBuilder,
     /// The types of the variables that have not been named yet.
-    variables: Vec<Type>,
+    variables: PrimaryMap<Variable, Type>,
     /// The memory that cannot fault.
     pub data_space: Range<Cell>,
     /// The ranges that accesses have been proved to keep clear of; see [`Access::clear_of`].
@@ -225,7 +227,7 @@ pub struct Function {
     /// Parameters that hold, at the start of their block, what a variable does. This lasts until stores are moved.
     pub carried: HashMap<Value, Location>,
     /// Other tasks may use the program's memory meanwhile. So no store is added, not even of what is there
-    /// already, and a loop that may be waiting makes each of its accesses at each turn.
+    /// already, and a loop that may be waiting makes each of its accesses in each iteration.
     pub concurrent: bool,
     /// Its handlers can let the threaded engine go on from the copy of its frames.
     pub resumable: bool,
@@ -237,66 +239,60 @@ pub struct Function {
     pub origin: u32,
 }
 
-impl Index<Value> for Function {
-    type Output = Node;
+macro_rules! index {
+    ($($key:ty => $field:ident: $output:ty),*) => {$(
+        impl Index<$key> for Function {
+            type Output = $output;
 
-    fn index(&self, value: Value) -> &Node {
-        &self.nodes[value.index()]
-    }
-}
+            fn index(&self, key: $key) -> &$output {
+                &self.$field[key]
+            }
+        }
 
-impl IndexMut<Value> for Function {
-    fn index_mut(&mut self, value: Value) -> &mut Node {
-        &mut self.nodes[value.index()]
-    }
+        impl IndexMut<$key> for Function {
+            fn index_mut(&mut self, key: $key) -> &mut $output {
+                &mut self.$field[key]
+            }
+        }
+    )*};
 }
+index!(Value => nodes: Node, BlockId => blocks: Block);
 
 impl Function {
     /// The clearance of what lies outside data space.
     pub const CLEAR_OF_DATA_SPACE: u16 = 1;
 
     pub fn new(data_space: Range<Cell>) -> Function {
-        Function {
-            blocks: vec![Block::default()],
-            nodes: Vec::with_capacity(256),
-            floating: HashTable::with_capacity(128),
-            variables: Vec::new(),
-            clearances: vec![Vec::new(), vec![data_space.clone()]],
-            data_space,
-            carried: HashMap::new(),
-            concurrent: false,
-            resumable: false,
-            kernels: Vec::new(),
-            frame_bytes: 0,
-            origin: 0,
-        }
-    }
-
-    pub fn node_count(&self) -> usize {
-        self.nodes.len()
+        let (blocks, clearances) =
+            ([Block::default()].into_iter().collect(), vec![Vec::new(), vec![data_space.clone()]]);
+        let (nodes, floating) = (PrimaryMap::with_capacity(256), HashTable::with_capacity(128));
+        Function { blocks, nodes, floating, clearances, data_space, ..Function::default() }
     }
 
     /// Every value, each floating one after its operands.
     pub fn values(&self) -> impl DoubleEndedIterator<Item = Value> + use<> {
-        (0..self.nodes.len() as u32).map(Value)
+        self.nodes.keys()
     }
 
     pub fn new_block(&mut self, cold: bool) -> BlockId {
-        self.blocks.push(Block { cold, ..Block::default() });
-        self.blocks.len() - 1
+        self.blocks.push(Block { cold, ..Block::default() })
     }
 
     /// Makes a node, which the caller puts in its block.
     pub fn add_node(&mut self, op: Op, ty: Type, args: &[Value], block: Option<BlockId>) -> Value {
         let facts = self.infer(op, ty, args);
-        self.nodes.push(Node { op, ty, args: Values::from_slice(args), block, origin: self.origin, facts });
-        Value(self.nodes.len() as u32 - 1)
+        self.nodes.push(Node { op, ty, args: Values::from_slice(args), block, origin: self.origin, facts })
     }
 
     pub fn add_parameter(&mut self, block: BlockId, ty: Type) -> Value {
         let value = self.add_node(Op::Parameter, ty, &[], Some(block));
-        self.blocks[block].params.push(value);
+        self[block].params.push(value);
         value
+    }
+
+    /// Adds a parameter for each of the values, of its type.
+    pub fn add_parameters(&mut self, block: BlockId, values: &[Value]) -> Values {
+        values.iter().map(|&value| self.add_parameter(block, self[value].ty)).collect()
     }
 
     /// Sets aside scratch memory, and gives its offset.
@@ -306,50 +302,61 @@ impl Function {
         offset.into()
     }
 
-    pub fn constant(&self, value: Value) -> Option<Cell> {
-        if let Op::Int(x) = self[value].op { Some(x) } else { None }
+    /// The address of scratch memory.
+    pub fn frame(&mut self, offset: Cell) -> Value {
+        let frame = self.intern(Op::Frame, I64, &[]);
+        self.eval((Opcode::Iadd, frame, offset))
     }
 
-    /// The operands of `value`, if `opcode` makes it.
-    pub fn operands<const N: usize>(&self, opcode: Opcode, value: Value) -> Option<[Value; N]> {
-        let node = &self[value];
-        if node.op == Op::Pure(opcode) { node.args[..].try_into().ok() } else { None }
+    /// A value's operation and operands, and the second of those if it is an integer constant.
+    pub fn parts(&self, value: Value) -> (Op, Values, Option<Cell>) {
+        (
+            self[value].op,
+            self[value].args.clone(),
+            self[value].args.get(1).and_then(|&arg| self.constant(arg)),
+        )
+    }
+
+    /// Keeps those of a block's operations that `keep` says, in order.
+    pub fn retain(&mut self, block: BlockId, mut keep: impl FnMut(&mut Function, Value) -> bool) {
+        let mut body = std::mem::take(&mut self[block].body);
+        body.retain(|&value| keep(self, value));
+        self[block].body = body;
     }
 
     /// The values that a block's operations and its end use.
     pub fn uses(&self, block: BlockId) -> impl Iterator<Item = Value> {
-        let Block { body, end, .. } = &self.blocks[block];
+        let Block { body, end, .. } = &self[block];
         body.iter().flat_map(|&value| &self[value].args).copied().chain(end.uses())
     }
 
     /// How often each value is used by `blocks`, and by the floating values that they need.
-    pub fn use_counts(&self, blocks: &[BlockId]) -> Vec<u32> {
-        let mut counts = vec![0; self.nodes.len()];
-        blocks.iter().flat_map(|&block| self.uses(block)).for_each(|value| counts[value.index()] += 1);
-        for (index, node) in self.nodes.iter().enumerate().rev() {
-            if counts[index] > 0 && node.block.is_none() {
-                node.args.iter().for_each(|arg| counts[arg.index()] += 1);
+    pub fn use_counts(&self, blocks: &[BlockId]) -> SecondaryMap<Value, u32> {
+        let mut counts = SecondaryMap::with_capacity(self.nodes.len());
+        blocks.iter().flat_map(|&block| self.uses(block)).for_each(|value| counts[value] += 1);
+        for (value, node) in self.nodes.iter().rev() {
+            if counts[value] > 0 && node.block.is_none() {
+                node.args.iter().for_each(|&arg| counts[arg] += 1);
             }
         }
         counts
     }
 
     /// Puts a new block on an edge.
-    pub fn split_edge(&mut self, from: BlockId, index: usize) -> BlockId {
-        let target = self.blocks[from].end.edges[index].block;
-        let middle = self.new_block(self.blocks[from].cold || self.blocks[target].cold);
-        let edge = std::mem::replace(&mut self.blocks[from].end.edges[index], middle.into());
-        self.blocks[middle].end = End::jump(edge);
+    pub fn split_edge(&mut self, edge: EdgeId) -> BlockId {
+        let middle = self.new_block(self[edge.0].cold || self[self.edge(edge).block].cold);
+        self[middle].end = End::jump(std::mem::replace(self.edge_mut(edge), middle.into()));
         middle
     }
 
-    /// Moves a block's operations from `at` on, and its end, to a new block that it jumps to.
-    pub fn split_block(&mut self, block: BlockId, at: usize) -> BlockId {
-        let rest = self.new_block(self.blocks[block].cold);
-        let body = self.blocks[block].body.split_off(at);
+    /// Moves a block's operations from `at` on, if that is given, and its end, to a new block that it jumps to.
+    pub fn split_block(&mut self, block: BlockId, at: Option<usize>) -> BlockId {
+        let at = at.unwrap_or(self[block].body.len());
+        let rest = self.new_block(self[block].cold);
+        let body = self[block].body.split_off(at);
         body.iter().for_each(|&value| self[value].block = Some(rest));
-        self.blocks[rest].body = body;
-        self.blocks[rest].end = std::mem::replace(&mut self.blocks[block].end, End::jump(rest.into()));
+        self[rest].body = body;
+        self[rest].end = std::mem::replace(&mut self[block].end, End::jump(rest.into()));
         rest
     }
 }

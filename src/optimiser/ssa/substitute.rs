@@ -1,7 +1,7 @@
 //! Replaces values by others, and makes anew the floating values that are computed from them.
 
 use super::{Access, BlockId, Function, Op, Value, Values};
-use hashbrown::HashMap;
+use cranelift_entity::SecondaryMap;
 
 /// What is known of a value: nothing, a replacement that may itself be replaced, or the final word.
 #[derive(Clone, Copy, Default)]
@@ -12,122 +12,79 @@ enum Entry {
     Settled(Value),
 }
 
-enum Table {
-    Dense(Vec<Entry>),
-    Sparse(HashMap<Value, Entry>),
-}
-
 /// Each replacement must be given before anything that depends on it is looked up.
+#[derive(Default)]
 pub struct Substitution {
-    table: Table,
+    entries: SecondaryMap<Value, Entry>,
     /// Makes floating values anew even if their operands stay, as more is known of those.
     refolds: bool,
     work: Vec<Value>,
 }
 
 impl Substitution {
-    /// For a whole function.
-    pub fn new(function: &Function) -> Substitution {
-        Substitution {
-            table: Table::Dense(vec![Entry::Unseen; function.node_count()]),
-            ..Substitution::small()
-        }
+    pub fn refolding() -> Substitution {
+        Substitution { refolds: true, ..Substitution::default() }
     }
 
-    pub fn refolding(function: &Function) -> Substitution {
-        Substitution { refolds: true, ..Substitution::new(function) }
-    }
-
-    /// For a few blocks.
-    pub fn small() -> Substitution {
-        Substitution { table: Table::Sparse(HashMap::new()), refolds: false, work: Vec::new() }
-    }
-
-    #[inline]
-    fn entry(&self, value: Value) -> Entry {
-        match &self.table {
-            Table::Dense(entries) => entries.get(value.index()),
-            Table::Sparse(entries) => entries.get(&value),
-        }
-        .copied()
-        .unwrap_or_default()
-    }
-
-    #[inline]
-    fn put(&mut self, value: Value, entry: Entry) {
-        match &mut self.table {
-            Table::Dense(entries) => {
-                if entries.len() <= value.index() {
-                    entries.resize(2 * value.index() + 1, Entry::Unseen);
-                }
-                entries[value.index()] = entry;
-            }
-            Table::Sparse(entries) => _ = entries.insert(value, entry),
-        }
+    /// Replaces each of `old` by the one of `new` beside it.
+    pub fn of(old: &[Value], new: &[Value]) -> Substitution {
+        let entries = old.iter().zip(new).map(|(&old, &new)| (old, Entry::Settled(new))).collect();
+        Substitution { entries, ..Substitution::default() }
     }
 
     /// Replaces `old` by `new` as it stands.
     pub fn set(&mut self, old: Value, new: Value) {
-        self.put(old, Entry::Settled(new));
+        self.entries[old] = Entry::Settled(new);
     }
 
     /// Replaces `old` by whatever becomes of `new`, which must not depend on it.
     pub fn alias(&mut self, old: Value, new: Value) {
-        self.put(old, Entry::Alias(new));
+        self.entries[old] = Entry::Alias(new);
+    }
+
+    fn settled(&self, value: Value) -> Result<Value, Value> {
+        if let Entry::Settled(known) = self.entries[value] { Ok(known) } else { Err(value) }
     }
 
     #[inline]
     pub fn get(&mut self, function: &mut Function, value: Value) -> Value {
-        match self.entry(value) {
-            Entry::Settled(known) => known,
-            _ => self.get_with(function, value, &mut |_, _| None),
-        }
+        self.settled(value).unwrap_or_else(|_| self.get_with(function, value, &mut |_, _| None))
     }
 
     /// `special` is asked first about each value that has no replacement yet.
     pub fn get_with(
         &mut self,
         function: &mut Function,
-        root: Value,
+        mut value: Value,
         special: &mut impl FnMut(&mut Function, Value) -> Option<Value>,
     ) -> Value {
-        let mut next = Some(root);
-        let mut result = root;
-        while let Some(value) = next.take().or_else(|| self.work.pop()) {
-            result = match self.entry(value) {
-                Entry::Settled(known) => known,
-                Entry::Alias(new) if let Entry::Settled(known) = self.entry(new) => known,
-                Entry::Alias(new) => {
-                    self.work.push(value);
-                    next = Some(new);
-                    continue;
-                }
-                Entry::Unseen if let Some(new) = special(function, value) => new,
-                Entry::Unseen if function[value].block.is_some() => value,
+        loop {
+            let found = match self.entries[value] {
+                Entry::Settled(known) => Ok(known),
+                Entry::Alias(new) => self.settled(new),
+                Entry::Unseen if let Some(new) = special(function, value) => Ok(new),
+                Entry::Unseen if function[value].block.is_some() => Ok(value),
                 Entry::Unseen => {
-                    let (mut args, mut changed) = (Values::new(), false);
-                    for &operand in &function[value].args[..] {
-                        let Entry::Settled(new) = self.entry(operand) else {
-                            next = Some(operand);
-                            break;
-                        };
-                        changed |= new != operand;
-                        args.push(new);
-                    }
-                    if next.is_some() {
-                        self.work.push(value);
-                        continue;
-                    }
-                    if changed || self.refolds && !args.is_empty() {
-                        function.remake(value, &args)
+                    let args: Result<Values, _> =
+                        function[value].args.iter().map(|&arg| self.settled(arg)).collect();
+                    let stays =
+                        |args: &Values| function[value].args == *args && (!self.refolds || args.is_empty());
+                    if args.as_ref().is_ok_and(stays) {
+                        Ok(value)
                     } else {
-                        value
+                        args.map(|args| function.remake(value, &args))
                     }
                 }
             };
-            self.set(value, result);
+            match found {
+                Err(operand) => self.work.push(std::mem::replace(&mut value, operand)),
+                Ok(result) => {
+                    self.set(value, result);
+                    let Some(user) = self.work.pop() else { return result };
+                    value = user;
+                }
+            }
         }
-        result
     }
 
     /// Replaces the operands of an operation in a block.
@@ -144,7 +101,7 @@ impl Substitution {
 
 impl Function {
     /// What a floating value is with other operands.
-    pub fn remake(&mut self, value: Value, args: &[Value]) -> Value {
+    fn remake(&mut self, value: Value, args: &[Value]) -> Value {
         let (op, ty) = (self[value].op, self[value].ty);
         if self[value].args[..] == *args {
             self[value].facts = self.infer(op, ty, args);
@@ -153,7 +110,7 @@ impl Function {
         self.make(op, ty, args)
     }
 
-    pub fn map_operands(&mut self, value: Value, map: &mut impl FnMut(&mut Function, Value) -> Value) {
+    fn map_operands(&mut self, value: Value, map: &mut impl FnMut(&mut Function, Value) -> Value) {
         for index in 0..self[value].args.len() {
             self[value].args[index] = map(self, self[value].args[index]);
         }
@@ -171,19 +128,13 @@ impl Function {
     }
 
     pub fn map_end(&mut self, block: BlockId, map: &mut impl FnMut(&mut Function, Value) -> Value) {
-        for index in 0..self.blocks[block].end.args.len() {
-            self.blocks[block].end.args[index] = map(self, self.blocks[block].end.args[index]);
-        }
-        for edge in (0..self.blocks[block].end.edges.len()).map(|index| (block, index)) {
-            for index in 0..self.edge(edge).args.len() {
-                self.edge_mut(edge).args[index] = map(self, self.edge(edge).args[index]);
-            }
-        }
+        let mut end = std::mem::take(&mut self[block].end);
+        end.uses_mut().for_each(|value| *value = map(self, *value));
+        self[block].end = end;
     }
 
     pub fn map_uses(&mut self, block: BlockId, map: &mut impl FnMut(&mut Function, Value) -> Value) {
-        (0..self.blocks[block].body.len())
-            .for_each(|index| self.map_operands(self.blocks[block].body[index], map));
+        (0..self[block].body.len()).for_each(|index| self.map_operands(self[block].body[index], map));
         self.map_end(block, map);
     }
 }

@@ -4,25 +4,21 @@
 //! definition, as by copying a loop. This is the one place that finds where definitions meet.
 
 use super::{BlockId, Function, Op, Substitution, Value, Variable};
-use cranelift_codegen::ir::{Opcode, Type, types::I64};
+use cranelift_codegen::ir::{Opcode, Type, types::I128};
 use hashbrown::HashMap;
 
 impl Function {
     pub fn new_variable(&mut self, ty: Type) -> Variable {
-        self.variables.push(ty);
-        Variable(self.variables.len() as u32 - 1)
+        self.variables.push(ty)
     }
 
     /// What a variable holds on a path that has not set it, where it is never used.
     fn unset(&mut self, ty: Type) -> Value {
-        if ty.is_float() {
-            self.intern(Op::Float(0), ty, &[])
-        } else if ty.is_int() && ty.bits() > 64 {
-            let zero = self.intern(Op::Int(0), I64, &[]);
-            self.convert(Opcode::Uextend, ty, zero)
-        } else {
-            self.intern(Op::Int(0), ty, &[])
+        if ty == I128 {
+            let zero = self.int(0);
+            return self.convert(Opcode::Uextend, ty, zero);
         }
+        self.intern(if ty.is_float() { Op::Float(0) } else { Op::Int(0) }, ty, &[])
     }
 
     pub fn name_variables(&mut self) {
@@ -32,12 +28,11 @@ impl Function {
         let order = self.order();
         let incoming = self.incoming(&order);
         let mut last: HashMap<(BlockId, Variable), Value> = HashMap::new();
-        let (mut substitution, mut exposed) = (Substitution::new(self), Vec::new());
+        let (mut substitution, mut exposed) = (Substitution::default(), Vec::new());
         for &block in &order {
-            let mut body = std::mem::take(&mut self.blocks[block].body);
-            body.retain(|&value| {
-                match self[value].op {
-                    Op::Set(variable) => _ = last.insert((block, variable), self[value].args[0]),
+            self.retain(block, |function, value| {
+                match function[value].op {
+                    Op::Set(variable) => _ = last.insert((block, variable), function[value].args[0]),
                     Op::Get(variable) => match *last.entry((block, variable)).or_insert(value) {
                         first if first == value => exposed.push((block, variable, value)),
                         known => substitution.alias(value, known),
@@ -46,7 +41,6 @@ impl Function {
                 }
                 false
             });
-            self.blocks[block].body = body;
         }
         let mut unfilled = Vec::new();
         // The value at the start of a block. Blocks that are passed on the way up remember it.
@@ -55,7 +49,7 @@ impl Function {
                         unfilled: &mut Vec<_>,
                         mut block: BlockId,
                         variable: Variable| {
-            let (ty, mut passed) = (function.variables[variable.0 as usize], Vec::new());
+            let (ty, mut passed) = (function.variables[variable], Vec::new());
             let value = loop {
                 match incoming[block][..] {
                     [] => break function.unset(ty),

@@ -34,6 +34,7 @@ pub fn adapter(adapter: Adapter, addresses: &Addresses) -> Function {
         }
     };
     e.finish(Way::Return, &results, []);
+    function.name_variables();
     function
 }
 
@@ -52,8 +53,7 @@ impl Emitter<'_> {
             effect.per_stack().into_iter().enumerate().filter(|(_, (takes, _))| *takes > 0)
         {
             let (pointer, highest) = (stacks[stack].pointer(self), self.pointer_at(stack, takes));
-            let short = self.compare(IntCC::UnsignedGreaterThan, pointer, highest);
-            self.rarely(short, |e| {
+            self.rarely((IntCC::UnsignedGreaterThan, pointer, highest), |e| {
                 let sp = e.call_helper(addresses.helpers.interpret, xt, sp);
                 e.finish(Way::Return, &[sp], []);
                 false

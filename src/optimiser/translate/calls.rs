@@ -4,10 +4,10 @@ use super::emitter::Emitter;
 use super::{Convention, DATA, FLOATS, TYPES, Translation, pop_all, push_all};
 use crate::ir::{Direct, Effect, Kind, Op, Shape, Word, Words, Xt};
 use crate::optimiser::inline::{Part, Site};
-use crate::optimiser::ssa::{Access, Area, Callee, Touch, Value, Values};
+use crate::optimiser::ssa::{Access, Area, Callee, Expression, Touch, Value, Values, flag};
 use crate::threaded::Reason;
 use cranelift_codegen::ir::Opcode::*;
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::types::{I16, I64};
 use forthlift_runtime::{Cell, Throw};
 use std::mem::offset_of;
@@ -25,17 +25,17 @@ impl Emitter<'_> {
     }
 
     /// Gives zero just if `x` is an entry of the word table.
-    pub(super) fn stray_bits(&mut self, x: Value) -> Value {
-        let table = self.addresses.word_table as Cell;
-        let offset = self.with(Isub, x, table);
-        self.with(Band, offset, !(((Words::CAPACITY - 1) * size_of::<Word>()) as Cell))
+    pub(super) fn stray_bits(&self, x: Value) -> impl Expression + use<> {
+        (
+            Band,
+            (Isub, x, self.addresses.word_table as Cell),
+            !(((Words::CAPACITY - 1) * size_of::<Word>()) as Cell),
+        )
     }
 
     /// Throws unless `x` is an entry of the word table. A vacant entry faults when it is called.
     pub(super) fn check_xt(&mut self, x: Value) {
-        let stray = self.stray_bits(x);
-        let stray = self.nonzero(stray);
-        self.fail_if(stray, Throw::BAD_ADDRESS);
+        self.fail_if((NotEqual, self.stray_bits(x), 0), Throw::BAD_ADDRESS);
     }
 }
 
@@ -75,8 +75,8 @@ impl Translation<'_> {
         floats.settle(e, 0);
         // Looking up a name may run the system's own source.
         self.stacks[DATA].publish(e, addresses.pointers[DATA]);
-        arguments.resize(Direct::MAX_ARGUMENTS, self.zero);
-        arguments.insert(0, e.registers(addresses));
+        arguments.resize(Direct::MAX_ARGUMENTS, e.int(0));
+        arguments.insert(0, e.registers());
         let returned = e.call_c(function, Effect::cells(arguments.len() as u8, 2), Touch::Writes, &arguments);
         e.throw_unless_zero(returned[0]);
         let stored = 0..usize::from(effect.gives.saturating_sub(1));
@@ -92,8 +92,7 @@ impl Translation<'_> {
     pub(super) fn throw(&mut self) {
         let code = self.stacks[DATA].pop(&mut self.e);
         let mut data = self.stacks[DATA].clone();
-        let thrown = self.e.nonzero(code);
-        self.e.throw_when(thrown, |e| {
+        self.e.throw_when((NotEqual, code, 0), |e| {
             let top = data.write_through(e);
             e.write_register(e.addresses.thrown_at, top);
             code
@@ -101,15 +100,10 @@ impl Translation<'_> {
     }
 
     /// The stacks must have been flushed.
-    fn call_entry(&mut self, xt: Value) {
-        let sp = self.stacks[DATA].pointer(&mut self.e);
+    pub(super) fn call_entry(&mut self, xt: impl Expression) {
+        let (xt, sp) = (self.e.eval(xt), self.stacks[DATA].pointer(&mut self.e));
         let sp = self.e.call_memory_entry(xt, sp);
         self.stacks[DATA].set_pointer(&mut self.e, sp);
-    }
-
-    pub(super) fn call_in_memory(&mut self, xt: Xt) {
-        let xt = self.e.int(xt.cell());
-        self.call_entry(xt);
     }
 
     pub(super) fn call_xt_in_memory(&mut self) {
@@ -120,11 +114,13 @@ impl Translation<'_> {
 
     pub(super) fn test_shape(&mut self, shape: Shape) {
         let (x, e) = (self.stacks[DATA].pop(&mut self.e), &mut self.e);
-        let tag =
-            e.load(Access { offset: offset_of!(Word, shape) as Cell, ..Access::new(Area::Words, I16) }, x);
+        let tag = e.load(Access::new(Area::Words, I16), (Iadd, x, offset_of!(Word, shape) as Cell));
         // A call that is ready for a throw also suits a word that has none.
-        let (tag, wanted) = (e.with(Bor, tag, Cell::from(shape.throws)), e.int(shape.tag().into()));
-        self.stacks[DATA].push(e.test(IntCC::Equal, tag, wanted));
+        self.stacks[DATA].push(e.eval(flag((
+            Equal,
+            (Bor, tag, Cell::from(shape.throws)),
+            Cell::from(shape.tag()),
+        ))));
     }
 
     pub(super) fn read_part(&mut self, part: Part) {
@@ -135,21 +131,19 @@ impl Translation<'_> {
             Part::Number(kind @ Kind::Op(Op::Float(_))) => (FLOATS, kind.operand_offset()),
             Part::Number(kind) => (DATA, kind.operand_offset()),
         };
-        let access = Access { offset: offset as Cell, ..Access::new(Area::Words, TYPES[stack]) };
-        self.stacks[stack].push(e.load(access, xt));
+        self.stacks[stack].push(e.load(Access::new(Area::Words, TYPES[stack]), (Iadd, xt, offset as Cell)));
     }
 
     pub(super) fn enough(&mut self, counts: [u8; 2]) {
-        let mut flag = self.e.int(-1);
+        let mut all = self.e.int(-1);
         for (stack, (part, count)) in self.stacks.iter().zip(counts).enumerate() {
             if let Some(reach) = part.reach(count.into()) {
                 let e = &mut self.e;
                 let (pointer, highest) = (part.pointer(e), e.pointer_at(stack, reach as usize));
-                let present = e.test(IntCC::UnsignedLessThanOrEqual, pointer, highest);
-                flag = e.pure(Band, [flag, present]);
+                all = e.eval((Band, all, flag((UnsignedLessThanOrEqual, pointer, highest))));
             }
         }
-        self.stacks[DATA].push(flag);
+        self.stacks[DATA].push(all);
     }
 
     pub(super) fn call_opaque(&mut self, xt: Option<Xt>, snapshot: usize, site: Site, redefines: bool) {
@@ -162,7 +156,7 @@ impl Translation<'_> {
                 x
             }
         };
-        // Open work may run a word that was defined after this code, and that takes its own return address.
+        // Work under a checkpoint may run a word that was defined after this code, and that takes its own return address.
         let careful = self.plan.careful || !self.plan.graph.snapshots[snapshot].handlers.is_empty();
         let spill = careful.then(|| self.spill_frames(snapshot));
         self.mark(site, spill.is_some());
@@ -177,10 +171,8 @@ impl Translation<'_> {
     /// Once a word has changed its meaning, what has been inlined here may be out of date.
     pub(super) fn deoptimise_if_stale(&mut self, snapshot: usize) {
         let now = self.e.read_register(self.e.addresses.epoch);
-        let (stale, stacks) =
-            (self.e.compare_with(IntCC::NotEqual, now, self.plan.epoch as Cell), self.stacks.clone());
-        let (leaves, rest) = (self.e.new_block(true), self.e.sibling());
-        self.e.branch(stale, leaves, rest);
+        let (stacks, leaves, rest) = (self.stacks.clone(), self.e.new_block(true), self.e.sibling());
+        self.e.branch((NotEqual, now, self.plan.epoch as Cell), leaves, rest);
         self.e.block = leaves;
         self.deoptimise(snapshot, Reason::Done);
         (self.e.block, self.stacks) = (rest, stacks);
@@ -191,12 +183,7 @@ impl Translation<'_> {
         self.flush();
         let e = &mut self.e;
         let (sp, base) = (self.stacks[DATA].pointer(e), e.pointer_at(DATA, 0));
-        let bytes = e.pure(Isub, [base, sp]);
-        let depth = e.with(Ushr, bytes, 3);
-        let missing = e.compare(IntCC::UnsignedGreaterThanOrEqual, index, depth);
-        e.fail_if(missing, Throw::STACK_UNDERFLOW);
-        let offset = e.with(Ishl, index, 3);
-        let address = e.pure(Iadd, [sp, offset]);
-        self.stacks[DATA].push(e.read_slot(I64, address, 0));
+        e.fail_if((UnsignedGreaterThanOrEqual, index, (Ushr, (Isub, base, sp), 3)), Throw::STACK_UNDERFLOW);
+        self.stacks[DATA].push(e.read_slot(I64, (Iadd, sp, (Ishl, index, 3)), 0));
     }
 }

@@ -1,7 +1,9 @@
 //! The building blocks that translations are written with.
 
 use crate::ir::Effect;
-use crate::optimiser::ssa::{Access, Area, Builder, Function, Op, Touch, Value, Values, Way};
+use crate::optimiser::ssa::{
+    Access, Area, Builder, ENTRY, Expression, Function, Op, Touch, Value, Values, flag,
+};
 use crate::optimiser::{Addresses, Convention};
 use cranelift_codegen::ir::Opcode::{self, Iadd, Iconcat};
 use cranelift_codegen::ir::Type;
@@ -43,52 +45,60 @@ impl<'a> Emitter<'a> {
     ) -> (Emitter<'a>, Values) {
         let effect = if let Convention::Direct(effect) = convention { effect } else { Effect::cells(1, 1) };
         let types = (0..=effect.takes).map(|_| I64).chain((0..effect.float_takes).map(|_| F64));
-        let parameters = types.map(|ty| function.add_parameter(0, ty)).collect();
+        let parameters = types.map(|ty| function.add_parameter(ENTRY, ty)).collect();
         let stacks = if exposed { Area::Program } else { Area::Stacks };
-        (Emitter { builder: function.at(0), addresses, body: (0, Effect::default()), stacks }, parameters)
+        (Emitter { builder: function.at(ENTRY), addresses, body: (0, Effect::default()), stacks }, parameters)
+    }
+
+    /// This and the next five are how the table of primitives writes operations.
+    pub fn with(&mut self, opcode: Opcode, a: Value, k: Cell) -> Value {
+        self.eval((opcode, a, k))
+    }
+
+    pub fn nonzero(&mut self, x: Value) -> Value {
+        self.eval((IntCC::NotEqual, x, 0))
+    }
+
+    pub fn compare_floats(&mut self, test: FloatCC, a: Value, b: Value) -> Value {
+        self.eval((test, a, b))
     }
 
     /// The Forth flag of a comparison.
     pub fn test(&mut self, test: IntCC, a: Value, b: Value) -> Value {
-        let holds = self.compare(test, a, b);
-        self.flag(holds)
+        self.eval(flag((test, a, b)))
     }
 
     pub fn test_sign(&mut self, test: IntCC, a: Value) -> Value {
-        let holds = self.compare_with(test, a, 0);
-        self.flag(holds)
+        self.eval(flag((test, a, 0)))
     }
 
     pub fn test_floats(&mut self, test: FloatCC, a: Value, b: Value) -> Value {
-        let holds = self.compare_floats(test, a, b);
-        self.flag(holds)
+        self.eval(flag((test, a, b)))
     }
 
     /// Fetches a `ty`, widening an integer with zeroes.
-    pub fn fetch(&mut self, ty: Type, address: Value) -> Value {
+    pub fn fetch(&mut self, ty: Type, address: impl Expression) -> Value {
         self.load(Access::new(Area::Program, ty), address)
     }
 
-    pub fn fetch_signed(&mut self, ty: Type, address: Value) -> Value {
+    pub fn fetch_signed(&mut self, ty: Type, address: impl Expression) -> Value {
         self.load(Access { signed: true, ..Access::new(Area::Program, ty) }, address)
     }
 
-    pub fn put(&mut self, ty: Type, value: Value, address: Value) {
+    pub fn put(&mut self, ty: Type, value: Value, address: impl Expression) {
         self.store(Access::new(Area::Program, ty), address, value);
     }
 
-    fn slot(&self, ty: Type, slot: i32) -> Access {
-        Access { offset: Cell::from(slot) * 8, ..Access::new(self.stacks, ty) }
-    }
-
-    pub fn read_slot(&mut self, ty: Type, pointer: Value, slot: i32) -> Value {
-        let access = self.slot(ty, slot);
-        self.load(access, pointer)
+    pub fn read_slot(&mut self, ty: Type, pointer: impl Expression, slot: i32) -> Value {
+        self.builder.load(Access::new(self.stacks, ty), (Iadd, pointer, Cell::from(slot) * 8))
     }
 
     pub fn write_slot(&mut self, value: Value, pointer: Value, slot: i32) {
-        let access = self.slot(self[value].ty, slot);
-        self.store(access, pointer, value);
+        self.builder.store(
+            Access::new(self.stacks, self.builder[value].ty),
+            (Iadd, pointer, Cell::from(slot) * 8),
+            value,
+        );
     }
 
     /// Loads a cell of a word's entry in the table.
@@ -100,7 +110,7 @@ impl<'a> Emitter<'a> {
         self.read(Area::Machine, address)
     }
 
-    pub fn write_register(&mut self, address: usize, value: Value) {
+    pub fn write_register(&mut self, address: usize, value: impl Expression) {
         self.write(Area::Machine, address, value);
     }
 
@@ -116,27 +126,26 @@ impl<'a> Emitter<'a> {
         self.make(Op::Math(function), F64, arguments)
     }
 
-    /// Runs `rare` out of line if `condition` holds. It says whether control comes back from it.
-    pub fn rarely(&mut self, condition: Value, rare: impl FnOnce(&mut Self) -> bool) {
-        if self.constant(condition) == Some(0) {
-            return;
+    /// Runs `rare` out of line if `condition` holds. Control comes back from it if it says so.
+    pub fn rarely(&mut self, condition: impl Expression, rare: impl FnOnce(&mut Self) -> bool) {
+        let condition = self.eval(condition);
+        if self.constant(condition) != Some(0) {
+            let (taken, rest) = (self.new_block(true), self.sibling());
+            self.branch(condition, taken, rest);
+            self.block = taken;
+            rare(self).then(|| self.jump(rest, &[]));
+            self.block = rest;
         }
-        let (taken, rest) = (self.new_block(true), self.sibling());
-        self.branch(condition, taken, rest);
-        self.block = taken;
-        if rare(self) {
-            self.jump(rest, &[]);
-        }
-        self.block = rest;
     }
 
     /// The values from `usual` if `condition` holds, and otherwise those from `other`, which is rare.
     pub fn either(
         &mut self,
-        condition: Value,
+        condition: impl Expression,
         usual: impl FnOnce(&mut Self) -> Values,
         other: impl FnOnce(&mut Self) -> Values,
     ) -> Values {
+        let condition = self.eval(condition);
         if let Some(holds) = self.constant(condition) {
             return if holds != 0 { usual(self) } else { other(self) };
         }
@@ -153,22 +162,27 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn throw_unless_zero(&mut self, code: Value) {
-        let condition = self.nonzero(code);
-        self.throw_when(condition, |_| code);
+        self.throw_when((IntCC::NotEqual, code, 0), |_| code);
     }
 
-    pub fn fail_if(&mut self, condition: Value, throw: Throw) {
+    pub fn fail_if(&mut self, condition: impl Expression, throw: Throw) {
         self.throw_when(condition, |e| e.int(throw.0));
     }
 
-    pub fn throw_when(&mut self, condition: Value, code: impl FnOnce(&mut Self) -> Value) {
+    pub fn throw_when(&mut self, condition: impl Expression, code: impl FnOnce(&mut Self) -> Value) {
         self.rarely(condition, |e| {
-            let (addresses, code) = (e.addresses, code(e));
-            let registers = e.registers(addresses);
+            let (code, registers) = (code(e), e.registers());
             e.call_helper(native_throw as *const () as usize, registers, code);
-            e.finish(Way::Never, &[], []);
             false
         });
+    }
+
+    pub fn registers(&mut self) -> Value {
+        self.builder.registers(self.addresses)
+    }
+
+    pub fn per_task(&mut self, value: usize, register: usize) -> Value {
+        self.builder.per_task(self.addresses, value, register)
     }
 
     pub fn address(&mut self, address: usize) -> Value {
@@ -177,15 +191,13 @@ impl<'a> Emitter<'a> {
 
     /// The pointer of the data stack or the float stack when it has `items`.
     pub fn pointer_at(&mut self, stack: usize, items: usize) -> Value {
-        let addresses = self.addresses;
-        let base = self.per_task(addresses, addresses.bases[stack], addresses.pointers[stack] + Stack::BASE);
-        self.with(Iadd, base, items as Cell * -8)
+        let base = self.per_task(self.addresses.bases[stack], self.addresses.pointers[stack] + Stack::BASE);
+        self.eval((Iadd, base, items as Cell * -8))
     }
 
     /// This task's counterpart of an address in the main task's user area.
     pub fn in_own_area(&mut self, address: Value) -> Value {
-        let addresses = self.addresses;
-        let shift = self.per_task(addresses, 0, addresses.user_shift);
+        let shift = self.per_task(0, self.addresses.user_shift);
         self.pure(Iadd, [address, shift])
     }
 

@@ -3,22 +3,18 @@
 use super::emitter::Emitter;
 use super::{DATA, FLOATS, Translation};
 use crate::ir::Effect;
-use crate::optimiser::ssa::{Access, Area, Callee, Op, Touch, Value};
-use cranelift_codegen::ir::Opcode::{Band, Bor, Fdemote, Fpromote, Ishl, Sshr};
-use cranelift_codegen::ir::types::{F32, F64, I8, INVALID};
-use forthlift_runtime::Cell;
+use crate::optimiser::ssa::{Area, Callee, Expression, Op, Touch, Value};
+use cranelift_codegen::ir::Opcode::{Bor, Fdemote, Fpromote, Uextend};
+use cranelift_codegen::ir::condcodes::IntCC::NotEqual;
+use cranelift_codegen::ir::types::{F32, F64, INVALID};
 use forthlift_runtime::foreign::{self, Function, Type};
 
 impl Emitter<'_> {
     /// Extends an integer from the width of its type.
     fn extend(&mut self, ty: Type, x: Value) -> Value {
         match ty {
-            Type::Bool => self.with(Band, x, 0xff),
-            Type::Integer { bits: bits @ ..64, signed: true } => {
-                let high = self.with(Ishl, x, 64 - Cell::from(bits));
-                self.with(Sshr, high, 64 - Cell::from(bits))
-            }
-            Type::Integer { bits: bits @ ..64, signed: false } => self.with(Band, x, (1 << bits) - 1),
+            Type::Bool => self.extended(x, 8, false),
+            Type::Integer { bits, signed } => self.extended(x, bits.into(), signed),
             _ => x,
         }
     }
@@ -26,11 +22,7 @@ impl Emitter<'_> {
     fn argument(&mut self, ty: Type, x: Value) -> Value {
         match ty {
             Type::Float => self.convert(Fdemote, F32, x),
-            Type::Bool => {
-                let holds = self.nonzero(x);
-                let flag = self.flag(holds);
-                self.with(Band, flag, 1)
-            }
+            Type::Bool => self.eval((Uextend, (NotEqual, x, 0))),
             // A callee looks at no more of the register than an `int` fills.
             Type::Integer { bits: ..32, .. } => self.extend(ty, x),
             _ => x,
@@ -38,11 +30,9 @@ impl Emitter<'_> {
     }
 
     /// Unless `needed` is zero, calls a helper that takes the registers and gives a throw code.
-    fn attend(&mut self, needed: Value, helper: usize) {
-        let needed = self.nonzero(needed);
-        self.rarely(needed, |e| {
-            let addresses = e.addresses;
-            let registers = e.registers(addresses);
+    fn attend(&mut self, needed: impl Expression, helper: usize) {
+        self.rarely((NotEqual, needed, 0), |e| {
+            let registers = e.registers();
             let code = e.call_c(helper, Effect::cells(1, 1), Touch::Writes, &[registers])[0];
             e.throw_unless_zero(code);
             true
@@ -76,8 +66,7 @@ impl Translation<'_> {
         let waiting = e.read(Area::Signals, foreign::attention_address());
         e.attend(waiting, function.show_output as usize);
 
-        let (named, zero) = (e.address(std::ptr::from_ref(function) as usize), e.int(0));
-        e.write(Area::Signals, addresses.c_function, named);
+        e.write(Area::Signals, addresses.c_function, std::ptr::from_ref(function) as i64);
         let [gives, float_gives] = signature.gives().map(|count| count as u8);
         let effect = Effect { gives, float_gives, ..Effect::default() };
         let single = signature.result == Type::Float;
@@ -88,13 +77,10 @@ impl Translation<'_> {
         } else {
             e.call(Callee::Foreign { single }, effect, Touch::Writes, &operands)
         };
-        e.write(Area::Signals, addresses.c_function, zero);
+        e.write(Area::Signals, addresses.c_function, 0);
 
-        let waiting = e.read(Area::Signals, foreign::attention_address());
-        let interrupted =
-            e.load(Access { offset: addresses.interrupted as Cell, ..Access::new(Area::Signals, I8) }, zero);
-        let either = e.pure(Bor, [waiting, interrupted]);
-        e.attend(either, foreign::after_call as *const () as usize);
+        let needed = (Bor, e.read(Area::Signals, foreign::attention_address()), e.interrupted(addresses));
+        e.attend(needed, foreign::after_call as *const () as usize);
         for result in results {
             self.stacks[usize::from(float_gives > 0)].push(e.extend(signature.result, result));
         }

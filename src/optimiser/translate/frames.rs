@@ -75,8 +75,7 @@ impl Translation<'_> {
     fn move_pointer(&mut self, register: usize, cells: i32) {
         if cells != 0 {
             let old = self.e.read_register(register);
-            let new = self.e.with(Iadd, old, Cell::from(cells) * 8);
-            self.e.write_register(register, new);
+            self.e.write_register(register, (Iadd, old, Cell::from(cells) * 8));
         }
     }
 
@@ -117,9 +116,9 @@ impl Translation<'_> {
             if !frame.exists {
                 let e = &mut self.e;
                 let (outer, entry) =
-                    (e.with(Iadd, lp, Cell::from(spill.locals) * -8), self.floor.unwrap_or(rp));
+                    (e.eval((Iadd, lp, Cell::from(spill.locals) * -8)), self.floor.unwrap_or(rp));
                 let (height, caller) = match frame.caller {
-                    Some(address) => (e.with(Iadd, rp, frame.height as Cell * -8), e.address(address)),
+                    Some(address) => (e.eval((Iadd, rp, frame.height as Cell * -8)), e.address(address)),
                     None => (entry, e.read_slot(I64, entry, 0)),
                 };
                 spill.locals += (LOCALS_HEADER + frame.count) as i32;
@@ -145,7 +144,7 @@ impl Translation<'_> {
         self.move_pointer(self.e.addresses.locals_pointer, spill.locals);
     }
 
-    /// Hands over to the threaded engine. Only the values go on the data stack; the rest is in the plan.
+    /// Goes on in the threaded engine. Only the values go on the data stack; the rest is in the plan.
     pub(super) fn deoptimise(&mut self, snapshot: usize, reason: Reason) {
         let (graph, handover) = (&self.plan.graph, &self.plan.handovers[snapshot]);
         let cells = (0..)
@@ -173,13 +172,13 @@ impl Translation<'_> {
         self.e.meet(block, &arguments);
     }
 
-    /// Fills the block that all hand-overs share.
+    /// Fills the block that all deoptimisations share.
     pub(super) fn finish_deoptimising(&mut self) {
         let Some(block) = self.deoptimising else { return };
         self.e.block = block;
         self.mark(Site::default(), true);
         let ([handover, sp], helper): ([Value; 2], _) =
-            ([0, 1].map(|index| self.e.blocks[block].params[index]), self.e.addresses.helpers.hand_over);
+            ([0, 1].map(|index| self.e[block].params[index]), self.e.addresses.helpers.hand_over);
         let addresses = self.e.addresses;
         self.floor.into_iter().for_each(|floor| self.e.write_register(addresses.floor, floor));
         if self.plan.graph.checkpoints > 0 {

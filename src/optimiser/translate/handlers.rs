@@ -1,10 +1,11 @@
 //! The two ends of an inlined `catch` or `try`.
 
 use super::{Convention, DATA, Translation};
+use crate::ir::Shape;
 use crate::optimiser::inline::{Action, BlockId, Var};
 use crate::optimiser::ssa::{Access, Area, Op, Value, Way};
 use crate::threaded::LOCALS_HEADER;
-use cranelift_codegen::ir::Opcode::*;
+use cranelift_codegen::ir::Opcode::{Iadd, Select};
 use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::types::{I64, INVALID};
 use forthlift_runtime::Cell;
@@ -25,14 +26,13 @@ impl Translation<'_> {
 
     pub(super) fn checkpoint_address(&mut self, level: u8) -> Value {
         let offset = usize::from(level) * self.e.addresses.helpers.checkpoint_size;
-        let frame = self.e.intern(Op::Frame, I64, &[]);
-        self.e.with(Iadd, frame, self.checkpoints + offset as Cell)
+        self.e.frame(self.checkpoints + offset as Cell)
     }
 
     pub(super) fn checkpoint(&mut self, level: u8) {
         let (place, addresses) = (self.checkpoint_address(level), self.e.addresses);
         self.stacks[DATA].publish(&mut self.e, addresses.pointers[DATA]);
-        let registers = self.e.registers(addresses);
+        let registers = self.e.registers();
         self.e.call_helper(addresses.helpers.checkpoint, place, registers);
     }
 
@@ -42,39 +42,34 @@ impl Translation<'_> {
             let top = self.stacks[DATA].pointer(e);
             e.write_register(e.addresses.thrown_at, top);
         }
-        let addresses = e.addresses;
-        let registers = e.registers(addresses);
-        let sp = e.call_helper(addresses.helpers.roll_back, checkpoint, registers);
+        let (helpers, registers) = (e.addresses.helpers, e.registers());
+        let sp = e.call_helper(helpers.roll_back, checkpoint, registers);
         self.stacks[DATA].set_pointer(e, sp);
     }
 
     /// Puts the stack pointers back. Of the top `held` cells, those that a callee's `throw` has left on
     /// the stack get their values from there.
     pub(super) fn land(&mut self, block: BlockId, held: u8) {
-        let (e, zero) = (&mut self.e, self.zero);
+        let e = &mut self.e;
         let code = e.append(Op::Landed, I64, &[]);
         self.stacks
             .iter()
             .zip(self.protected[&block])
             .for_each(|(stack, pointer)| stack.set_pointer(e, pointer));
         let throws = |action| {
-            matches!(
-                action,
-                Action::Call { throws: true, .. } | Action::CallXt(crate::ir::Shape { throws: true, .. })
-            )
+            matches!(action, Action::Call { throws: true, .. } | Action::CallXt(Shape { throws: true, .. }))
         };
         if self.plan.graph.actions().any(throws) {
             let (data, thrown_at) = (&mut self.stacks[DATA], e.read_register(e.addresses.thrown_at));
-            let (below, old) = (e.with(Iadd, thrown_at, -1), data.take(e, held.into()));
-            for value in old {
-                data.push(value);
-                let address = data.top(e);
-                let (left, thrown) =
-                    (e.compare(UnsignedLessThan, below, address), e.read_slot(I64, address, 0));
-                data.pop(e);
-                data.push(e.pure(Select, [left, thrown, value]));
+            for value in data.take(e, held.into()) {
+                let above = data.top(e);
+                let (is_left, thrown) = (
+                    (UnsignedLessThan, (Iadd, thrown_at, -1), (Iadd, above, -8)),
+                    e.read_slot(I64, above, -1),
+                );
+                data.push(e.eval((Select, is_left, thrown, value)));
             }
-            e.write_register(e.addresses.thrown_at, zero);
+            e.write_register(e.addresses.thrown_at, 0);
         }
         self.stacks[DATA].push(code);
     }
@@ -90,7 +85,7 @@ impl Translation<'_> {
             }
             None => {
                 let offset = *self.kept.entry(var).or_insert_with(|| self.e.reserve(8));
-                (Access { offset, ..Access::new(Area::Frame, ty) }, self.e.intern(Op::Frame, I64, &[]))
+                (Access { offset, ..Access::new(Area::Frame, ty) }, self.e.frame(0))
             }
         }
     }

@@ -15,12 +15,13 @@ mod stack;
 pub use adapters::adapter;
 
 use super::inline::{Action, BlockId, Counts, End, Graph, Node, Site, Var};
-use super::ssa::{self, Edge, Function, Op, Value, Values, Variable, Way};
+use super::ssa::{self, Edge, Expression, Function, Op, Value, Values, Variable, Way};
 use super::{Addresses, Convention};
 use crate::ir::{Class, Effect, Prim, Shape};
 use crate::threaded::{Handover, Reason};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{Opcode, Type};
+use cranelift_codegen::ir::{Opcode, Type, condcodes::IntCC};
+use cranelift_entity::SecondaryMap;
 use emitter::Emitter;
 use forthlift_runtime::Cell;
 use hashbrown::HashMap;
@@ -35,7 +36,7 @@ const TYPES: [Type; 2] = [I64, F64];
 pub struct Plan {
     pub graph: Graph,
     pub convention: Convention,
-    /// One for each snapshot, if the graph may hand over. The code refers to them, so they stay with it.
+    /// One for each snapshot, if the graph may deoptimise. The code refers to them, so they stay with it.
     pub handovers: Box<[Handover]>,
     /// The threaded code of each frame, in that case too.
     pub code: Vec<usize>,
@@ -63,11 +64,10 @@ struct Translation<'a> {
     e: Emitter<'a>,
     plan: &'a Plan,
     stacks: Stacks,
-    zero: Value,
     /// The SSA block of each block that has been reached, and the stacks at its start.
-    starts: Vec<Option<(ssa::BlockId, Stacks)>>,
-    predecessors: Vec<usize>,
-    cached: Vec<Counts>,
+    starts: SecondaryMap<BlockId, Option<(ssa::BlockId, Stacks)>>,
+    predecessors: SecondaryMap<BlockId, usize>,
+    cached: SecondaryMap<BlockId, Counts>,
     variables: HashMap<Var, Variable>,
     /// What variables have been set to in the current block.
     recent: HashMap<Var, Value>,
@@ -75,12 +75,12 @@ struct Translation<'a> {
     locals_frame: Value,
     /// Where the code's part of the return stack ends, if it uses that stack.
     floor: Option<Value>,
-    /// Where in the frame the checkpoints of open `try`s start.
+    /// Where in the frame the checkpoints start.
     checkpoints: Cell,
     /// The slots of the locals that handlers read, and the stack pointers for each handler's block.
     kept: HashMap<Var, Cell>,
     protected: HashMap<BlockId, [Value; 2]>,
-    /// The block that all hand-overs go to.
+    /// The block that all deoptimisations go to.
     deoptimising: Option<ssa::BlockId>,
     markers: Vec<Marker>,
 }
@@ -99,8 +99,7 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
     } else {
         stacks[DATA] = VirtualStack::with_pointer(&mut e, parameters[1]);
     }
-    let (zero, checkpoints) =
-        (e.int(0), e.reserve((graph.checkpoints * addresses.helpers.checkpoint_size) as u32));
+    let checkpoints = e.reserve((graph.checkpoints * addresses.helpers.checkpoint_size) as u32);
     let is_loop = matches!(plan.convention, Convention::Loop(_));
     let floor = graph
         .has_real_returns
@@ -109,13 +108,12 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
         e,
         plan,
         stacks,
-        zero,
-        starts: vec![None; graph.blocks.len()],
+        starts: SecondaryMap::new(),
         predecessors: graph.predecessor_counts(),
         cached: graph.cached_at_starts(entry),
         variables: HashMap::new(),
         recent: HashMap::new(),
-        locals_frame: zero,
+        locals_frame: Value::default(),
         floor,
         checkpoints,
         kept: HashMap::new(),
@@ -134,6 +132,7 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
     }
     translation.all_blocks();
     let markers = translation.markers;
+    (function.concurrent, function.resumable) = (addresses.concurrent, graph.checkpoints > 0);
     function.name_variables();
     (function, markers)
 }
@@ -156,7 +155,7 @@ fn pop_all(stacks: &mut Stacks, e: &mut Emitter, cells: u8, floats: u8) -> Value
 
 impl Translation<'_> {
     fn all_blocks(&mut self) {
-        for (id, block) in self.plan.graph.blocks.iter().enumerate() {
+        for (id, block) in &self.plan.graph.blocks {
             if let Some((start, stacks)) = self.starts[id].clone() {
                 (self.e.block, self.stacks) = (start, stacks);
                 self.recent.clear();
@@ -213,7 +212,7 @@ impl Translation<'_> {
         let (e, [data, floats]) = (&mut self.e, &mut self.stacks);
         match action {
             Action::Literal(x) => data.push(e.int(x)),
-            Action::Float(r) => floats.push(e.float(r)),
+            Action::Float(r) => floats.push(e.eval(r)),
             Action::Prim(Prim::Throw) if self.plan.catching => self.throw(),
             Action::Prim(prim) => self.primitive(prim),
             Action::Nonzero => {}
@@ -228,14 +227,14 @@ impl Translation<'_> {
                 let value = if type_of(var) == F64 { floats.pop(e) } else { data.pop(e) };
                 self.set(var, value);
             }
-            Action::Call { xt, .. } if in_memory => self.call_in_memory(xt),
+            Action::Call { xt, .. } if in_memory => self.call_entry(xt.cell()),
             Action::Call { xt, effect, throws } => self.call_direct(Some(xt), Shape { effect, throws }),
             Action::Builtin { function, effect } => self.call_builtin(function, effect),
             Action::CallXt(_) if in_memory => self.call_xt_in_memory(),
             Action::CallXt(shape) => self.call_direct(None, shape),
             Action::CheckXt => {
                 let x = data.pop(e);
-                data.push(e.stray_bits(x));
+                data.push(e.stray_bits(x).value(e));
             }
             Action::Read(part) => self.read_part(part),
             Action::Fits(shape) => self.test_shape(shape),
@@ -288,15 +287,15 @@ impl Translation<'_> {
             }
             End::Branch(sides) => {
                 let flag = self.stacks[DATA].pop(&mut self.e);
-                let (holds, edges) = (self.e.nonzero(flag), sides.map(|side| self.edge(side)));
-                self.e.finish(Way::Branch, &[holds], edges);
+                let [yes, no] = sides.map(|side| self.edge(side));
+                self.e.branch((IntCC::NotEqual, flag, 0), yes, no);
                 let block = self.e.block;
-                self.e.blocks[block].end.odds = odds;
+                self.e[block].end.odds = odds;
             }
             End::Switch { first, ref blocks } => {
                 self.stacks[DATA].copy(&mut self.e, 0);
                 let key = self.stacks[DATA].pop(&mut self.e);
-                let (index, mut known) = (self.e.with(Opcode::Isub, key, first), HashMap::new());
+                let (index, mut known) = (self.e.eval((Opcode::Isub, key, first)), HashMap::new());
                 let edges: Vec<Edge> = blocks
                     .iter()
                     .map(|&next| known.entry(next).or_insert_with(|| self.edge(next)).clone())

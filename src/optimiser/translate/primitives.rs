@@ -3,7 +3,7 @@
 use super::division::{Rounding, Wanted};
 use super::emitter::Emitter;
 use crate::ir::{Prim, body, primitives};
-use crate::optimiser::ssa::{Touch, Value, Values};
+use crate::optimiser::ssa::{Touch, Value, Values, flag};
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::condcodes::IntCC::*;
@@ -97,24 +97,22 @@ impl Emitter<'_> {
         let again = match self.constant(step) {
             Some(1) => self.test(NotEqual, next, limit),
             Some(-1) => self.test(NotEqual, index, limit),
-            _ => {
-                let (sign, past) = (self.with(Sshr, step, 63), self.pure(Isub, [next, limit]));
-                let (past, size) = (self.pure(Bxor, [past, sign]), self.pure(Iabs, [step]));
-                self.test(UnsignedGreaterThanOrEqual, past, size)
-            }
+            _ => self.eval(flag((
+                UnsignedGreaterThanOrEqual,
+                (Bxor, (Isub, next, limit), (Sshr, step, 63)),
+                (Iabs, step),
+            ))),
         };
         (next, again)
     }
 
     fn descend(&mut self, room: Value) -> Value {
-        let left = self.compare_with(Equal, room, 0);
-        self.fail_if(left, Throw::RETURN_OVERFLOW);
-        self.with(Iadd, room, -1)
+        self.fail_if((Equal, room, 0), Throw::RETURN_OVERFLOW);
+        self.eval((Iadd, room, -1))
     }
 
     fn confine(&mut self, offset: Value, limit: Value) {
-        let beyond = self.compare(UnsignedGreaterThan, offset, limit);
-        self.fail_if(beyond, Throw::DICTIONARY_OVERFLOW);
+        self.fail_if((UnsignedGreaterThan, offset, limit), Throw::DICTIONARY_OVERFLOW);
     }
 
     fn copy(&mut self, from: Value, to: Value, len: Value) {
@@ -125,33 +123,22 @@ impl Emitter<'_> {
         let width = Cell::from(ty.bytes());
         // The last piece may overlap the one before. Loading all before storing allows for overlap.
         let offsets = (0..bytes).step_by(width as usize).map(|offset| offset.min(bytes - width));
-        let load = |offset| {
-            let address = self.with(Iadd, from, offset);
-            (offset, self.fetch(ty, address))
-        };
-        for (offset, piece) in offsets.map(load).collect::<Vec<_>>() {
-            let address = self.with(Iadd, to, offset);
-            self.put(ty, piece, address);
-        }
+        let pieces: Vec<_> = offsets.map(|offset| (offset, self.fetch(ty, (Iadd, from, offset)))).collect();
+        pieces.into_iter().for_each(|(offset, piece)| self.put(ty, piece, (Iadd, to, offset)));
     }
 
     fn double_to_float(&mut self, low: Value, high: Value) -> Values {
-        let extension = self.with(Sshr, low, 63);
-        let narrow = self.compare(Equal, high, extension);
-        self.either(
-            narrow,
-            |e| smallvec![e.convert(FcvtFromSint, F64, low)],
-            |e| smallvec![e.math(&[low, high])],
-        )
+        let inline = |e: &mut Self| smallvec![e.convert(FcvtFromSint, F64, low)];
+        self.either((Equal, high, (Sshr, low, 63)), inline, |e| smallvec![e.math(&[low, high])])
     }
 
     fn float_to_double(&mut self, r: Value) -> Values {
-        let (size, bound) = (self.pure(Fabs, [r]), self.float(-(Cell::MIN as f64)));
-        let narrow = self.compare_floats(FloatCC::LessThan, size, bound);
         let inline = |e: &mut Self| {
             let low = e.convert(FcvtToSintSat, I64, r);
-            smallvec![low, e.with(Sshr, low, 63)]
+            smallvec![low, e.eval((Sshr, low, 63))]
         };
-        self.either(narrow, inline, |e| e.call_body(Touch::Nothing, &[r]))
+        self.either((FloatCC::LessThan, (Fabs, r), -(Cell::MIN as f64)), inline, |e| {
+            e.call_body(Touch::Nothing, &[r])
+        })
     }
 }

@@ -26,9 +26,9 @@ impl Translation<'_> {
             Real::Push => {
                 let x = data.pop(e);
                 e.write_slot(x, pointer, -1);
-                pointer = e.with(Iadd, pointer, -(CELL as Cell));
+                pointer = e.eval((Iadd, pointer, -(CELL as Cell)));
             }
-            Real::Drop(count) => pointer = e.with(Iadd, pointer, Cell::from(count) * CELL as Cell),
+            Real::Drop(count) => pointer = e.eval((Iadd, pointer, Cell::from(count) * CELL as Cell)),
             Real::Reset => pointer = data.pop(e),
         }
         e.write_register(e.addresses.return_pointer, pointer);

@@ -103,7 +103,7 @@ impl VirtualStack {
     /// The address that the top item has, or would have in memory.
     pub fn top(&self, e: &mut Emitter) -> Value {
         let pointer = self.pointer(e);
-        e.with(Iadd, pointer, (i64::from(self.taken) - self.cached.len() as i64) * 8)
+        e.eval((Iadd, pointer, (i64::from(self.taken) - self.cached.len() as i64) * 8))
     }
 
     pub fn copy(&mut self, e: &mut Emitter, depth: usize) {
@@ -131,7 +131,7 @@ impl VirtualStack {
             // The next callee may use what lies below the pointer.
             item.home = Some(slot).filter(|&slot| slot >= 0);
         }
-        e.with(Iadd, pointer, i64::from(slot) * 8)
+        e.eval((Iadd, pointer, i64::from(slot) * 8))
     }
 
     /// How many slots from the pointer on must exist for there to be `count` items, unless those are cached.
@@ -172,7 +172,7 @@ impl VirtualStack {
         }
         self.cached.iter_mut().for_each(|item| item.home = None);
         if self.taken != 0 {
-            let moved = e.with(Iadd, pointer, i64::from(std::mem::take(&mut self.taken)) * 8);
+            let moved = e.eval((Iadd, pointer, i64::from(std::mem::take(&mut self.taken)) * 8));
             self.set_pointer(e, moved);
         }
     }

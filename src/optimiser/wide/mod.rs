@@ -14,7 +14,7 @@ mod instruction;
 mod mnemonic;
 mod select;
 
-use super::ssa::{BlockId, Function, Value};
+use super::ssa::{BlockId, Function, Substitution, Value};
 use iced_x86::{Formatter, GasFormatter};
 use std::fmt;
 
@@ -30,8 +30,6 @@ pub struct Accumulator {
 pub struct Body {
     /// Each block but the last ends in a guard, whose second edge leads to the next block.
     pub entry: BlockId,
-    /// The parameters, each with its value in the next round.
-    pub counters: Vec<(Value, Value)>,
     pub accumulators: Vec<Accumulator>,
     /// The address at which the accumulators are stored in the end, one after the other.
     pub results: Value,
@@ -71,9 +69,13 @@ impl fmt::Display for Kernel {
 }
 
 /// Gives the kernel, and the cells that it takes after the number of rounds. There is none if an operation has no
-/// wide form, or if the registers do not suffice.
-pub fn compile(function: &mut Function, body: &Body) -> Option<(Kernel, Vec<Value>)> {
-    let selected = select::select(function, body)?;
+/// wide form, or if the registers do not suffice. `next_round` steps the parameters.
+pub fn compile(
+    function: &mut Function,
+    body: &Body,
+    next_round: Substitution,
+) -> Option<(Kernel, Vec<Value>)> {
+    let selected = select::select(function, body, next_round)?;
     let allocated = allocate::allocate(&selected)?;
     let kernel = encode::encode(&selected, &allocated, body.origin)?;
     let pointers = selected.scalars.iter().map(|scalar| scalar.value);

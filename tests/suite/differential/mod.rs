@@ -21,6 +21,8 @@ const BATCH: usize = 80;
 /// More than a program uses.
 const CHOICES: usize = 1500;
 const WITH_TASKS: &str = "2 to cores 2 0 ' 2drop parallel-for";
+const OPTIONAL_PASSES: &str = "tidy jump-threading forward ranges unroll drop-handlers if-conversion unswitch \
+    loop-versioning sink vectorise addresses partial-unrolling profiled-if-conversion arithmetic layout";
 
 fn number(name: &str, default: usize) -> usize {
     setting(name).map_or(default, |number| number.parse().unwrap())
@@ -55,6 +57,15 @@ impl Run {
         run.settings.extend(matches!(way, 2 | 4).then(|| ("FORTHLIFT_JIT_JITTER", turn.to_string())));
         run.settings.extend((way == 4).then(|| ("FORTHLIFT_JIT_THREAD", "1".into())));
         run.settings.extend((turn % 4 == 2).then(|| ("FORTHLIFT_VECTOR_BITS", "128".into())));
+        // The assertions change the code, so some runs do without them.
+        run.settings.extend((turn % 4 == 1).then(|| ("FORTHLIFT_VERIFY", String::new())));
+        // No pass may rely on another to be right. The eager runs keep all, as they count what has been vectorised.
+        let left_out = OPTIONAL_PASSES
+            .split(' ')
+            .filter(|name| random((number("FORTHLIFT_SEED", 2012), turn, name)) % 4 == 0);
+        let is_partial = !run.options.contains(&"--jit-stats") && turn.is_multiple_of(2);
+        run.settings
+            .extend(is_partial.then(|| ("FORTHLIFT_DISABLE", left_out.collect::<Vec<_>>().join(","))));
         run
     }
 

@@ -1,12 +1,12 @@
 //! A loop's iteration as straight code: its branches become selections, and its accesses streams and look-ups.
 
-use super::Outcome;
 use super::tables::{LookUp, Surroundings};
+use super::{Outcome, refuse_if};
 use crate::optimiser::passes::loops::Span;
 use crate::optimiser::ssa::{
     Access, Area, BlockId, Function, Location, Loop, LoopView, Op, Substitution, Trips, Value, Way,
 };
-use cranelift_codegen::ir::Opcode::{Band, Bor, Iadd, Select};
+use cranelift_codegen::ir::Opcode::{Band, Bor, Bxor, Iadd, Select};
 use forthlift_runtime::Cell;
 use hashbrown::HashMap;
 
@@ -47,7 +47,7 @@ fn reachable(function: &Function, this: &Loop, starts: &[BlockId], avoided: &[Bl
     let mut found = starts.to_vec();
     for block in this.blocks.iter().filter(|block| !avoided.contains(block)) {
         if found.contains(block) && *block != this.latch.0 {
-            found.extend(function.blocks[*block].end.edges.iter().map(|edge| edge.block));
+            found.extend(function[*block].end.edges.iter().map(|edge| edge.block));
         }
     }
     found.retain(|block| !avoided.contains(block));
@@ -73,20 +73,19 @@ impl Operation {
 
 /// The loop's accesses in program order, and what the header's parameters become.
 fn straighten(function: &mut Function, view: &LoopView) -> Outcome<(Vec<Operation>, Vec<Value>)> {
-    let (flow, this, mut operations) = (view.flow, &view.flow.loops[view.id], Vec::new());
-    let (mut substitution, mut reached) = (Substitution::small(), HashMap::<BlockId, Value>::new());
+    let (flow, this, mut operations) = (view.flow, view.this, Vec::new());
+    let (mut substitution, mut reached) = (Substitution::default(), HashMap::<BlockId, Value>::new());
     for &block in &this.blocks {
-        let mut holds = function.truth(flow.dominates(block, this.latch.0));
+        let mut holds = function.eval(flow.dominates(block, this.latch.0));
         let mut params: Vec<Value> = Vec::new();
         for &(from, index) in flow.incoming[block].iter().filter(|_| block != this.header) {
-            let end = function.blocks[from].end.clone();
+            let end = function[from].end.clone();
             let test = match end.way {
-                Way::Jump => function.truth(true),
+                Way::Jump => function.eval(true),
                 Way::Branch => substitution.get(function, end.args[0]),
                 _ => return Err("it has a case"),
             };
-            let test = if index == 0 { test } else { function.not(test) };
-            let taken = function.pure(Band, [reached[&from], test]);
+            let taken = function.eval((Band, reached[&from], (Bxor, test, index != 0)));
             holds = function.pure(Bor, [holds, taken]);
             for (position, &arg) in end.edges[index].args.iter().enumerate() {
                 let arg = substitution.get(function, arg);
@@ -96,18 +95,12 @@ fn straighten(function: &mut Function, view: &LoopView) -> Outcome<(Vec<Operatio
                 }
             }
         }
-        function.blocks[block]
-            .params
-            .iter()
-            .zip(params)
-            .for_each(|(&param, value)| substitution.set(param, value));
+        function[block].params.iter().zip(params).for_each(|(&param, value)| substitution.set(param, value));
         reached.insert(block, holds);
-        for value in function.blocks[block].body.clone() {
-            let Location { base, access } = function.location(value).ok_or(match function[value].op {
-                Op::Divide(_) => "it divides by what is not a constant",
-                _ => "it tests values as it goes",
-            })?;
-            (access.area == Area::Program).then_some(()).ok_or("it works on a stack in memory")?;
+        for value in function[block].body.clone() {
+            let Location { base, access } =
+                function.location(value).ok_or("it divides by what is not a constant")?;
+            refuse_if(access.area != Area::Program, "it works on a stack in memory")?;
             let location = Location { base: substitution.get(function, base), access };
             let stored =
                 function[value].args.get(1).copied().map(|stored| substitution.get(function, stored));
@@ -141,7 +134,7 @@ impl Body {
     }
 
     pub fn of(function: &mut Function, view: &mut LoopView) -> Outcome<Body> {
-        let (this, (operations, nexts)) = (&view.flow.loops[view.id], straighten(function, view)?);
+        let (this, (operations, nexts)) = (view.this, straighten(function, view)?);
         let mut body =
             Body { streams: Vec::new(), look_ups: Vec::new(), nexts, branches: this.blocks.len() - 1 };
         let stores = operations.iter().filter(|operation| operation.stored.is_some());
@@ -163,12 +156,12 @@ impl Body {
                 }
             };
             let stride = match stride {
-                Some(0) if stored.is_some() => return Err("it stores to one place at each turn"),
-                Some(0) => return Err("it loads from one place at each turn, which a store may change"),
+                Some(0) if stored.is_some() => return Err("it stores to one place in each iteration"),
+                Some(0) => return Err("it loads from one place in each iteration, which a store may change"),
                 Some(stride) if stride.unsigned_abs() == access.bytes() as u64 => stride,
                 _ => return Err("it skips elements"),
             };
-            let first = function.with(Iadd, first, access.offset);
+            let first = function.eval((Iadd, first, access.offset));
             // Stores that have been joined need not share a proof.
             let safe = function.is_safe(&if blocks.len() > 1 { location.unproved() } else { location });
             body.add(
@@ -181,9 +174,10 @@ impl Body {
 
     fn add(&mut self, function: &mut Function, mut stream: Stream) -> Outcome<()> {
         if let Some((new, holds)) = stream.stored.zip(stream.condition) {
-            (!function.concurrent)
-                .then_some(())
-                .ok_or("it stores to only some elements, and other tasks may store to the rest")?;
+            refuse_if(
+                function.concurrent,
+                "it stores to only some elements, and other tasks may store to the rest",
+            )?;
             let (ty, block) = (function[new].ty, function[stream.value].block);
             let old = function.add_node(Op::Load(stream.access), ty, &[stream.base], block);
             self.streams.push(Stream { value: old, stored: None, condition: None, ..stream });

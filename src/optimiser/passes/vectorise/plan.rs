@@ -4,8 +4,7 @@ use super::body::Body;
 use super::lanes::{Costs, Lanes};
 use super::reductions::Reduction;
 use super::stages::{Shape, Stage, WideLoop};
-use super::{Outcome, proofs};
-use crate::optimiser::passes::loops;
+use super::{Outcome, proofs, refuse_if};
 use crate::optimiser::ssa::{Facts, Function, LoopView, NARROW_BYTES, Op, Trips, Value, WIDE_BYTES};
 use cranelift_codegen::ir::types::I32;
 use forthlift_runtime::Cell;
@@ -34,7 +33,8 @@ pub enum Role {
 pub struct Plan {
     pub trips: Trips,
     pub body: Body,
-    pub params: Vec<(Value, Role)>,
+    pub params: Vec<Value>,
+    pub roles: Vec<Role>,
     /// The bits of the narrowest elements. A vector of those holds as many iterations as are run side by side.
     pub least: u32,
     /// The invariants that tests before the loop are to show to be small.
@@ -49,28 +49,21 @@ fn narrowable(function: &Function, values: impl Iterator<Item = Value>, facts: F
 
 impl Plan {
     pub fn of(function: &mut Function, view: &mut LoopView) -> Outcome<Plan> {
-        let this = &view.flow.loops[view.id];
-        let operations = loops::operations(function, &this.blocks);
-        if !loops::is_plain(function, &this.blocks)
-            || operations.iter().any(|&value| matches!(function[value].op, Op::Call(..)))
-        {
-            return Err("it calls a word");
-        }
-        let trips = view.trips(function).ok_or("its turns cannot be counted beforehand")?;
-        trips.exact.then_some(()).ok_or("it can be left early")?;
-        (function.size(&this.blocks) <= MAX_SIZE).then_some(()).ok_or("it is too large")?;
-        let body = Body::of(function, view)?;
-        let mut params = Vec::new();
-        for (index, param) in function.blocks[this.header].params.clone().into_iter().enumerate() {
-            params.push(match view.counter(function, param) {
-                Some((_, step)) => (param, Role::Counter(step)),
-                None => (param, Role::Reduction(Reduction::of(function, param, body.nexts[index])?)),
-            });
-        }
+        let calls = !view.is_plain(function) || view.has(function, |op| matches!(op, Op::Call(..)));
+        refuse_if(calls, "it calls a word")?;
+        let trips = view.trips(function).ok_or("its iterations cannot be counted beforehand")?;
+        refuse_if(!trips.exact, "it can be left early")?;
+        refuse_if(function.size(&view.this.blocks) > MAX_SIZE, "it is too large")?;
+        let (body, params) = (Body::of(function, view)?, function[view.this.header].params.clone());
+        let role = |(&param, &next)| match view.counter(function, param) {
+            Some((_, step)) => Ok(Role::Counter(step)),
+            None => Reduction::of(function, param, next).map(Role::Reduction),
+        };
+        let roles = params.iter().zip(&body.nexts).map(role).collect::<Outcome<_>>()?;
         let narrowest = body.streams.iter().map(|stream| stream.access.ty.bits()).min();
         let entries = body.look_ups.iter().map(|look_up| look_up.access.ty.bits());
         let least = entries.fold(narrowest.ok_or("it uses no array")?, u32::min);
-        Ok(Plan { trips, body, params, least, narrowed: Vec::new() })
+        Ok(Plan { trips, body, params, roles, least, narrowed: Vec::new() })
     }
 
     /// How many iterations vectors of this size run side by side.
@@ -84,7 +77,7 @@ impl Plan {
     }
 
     pub fn reductions(&self) -> impl Iterator<Item = (usize, &Reduction)> {
-        self.params.iter().enumerate().filter_map(|(index, (_, role))| match role {
+        self.roles.iter().enumerate().filter_map(|(index, role)| match role {
             Role::Reduction(reduction) => Some((index, reduction)),
             Role::Counter(_) => None,
         })
@@ -98,8 +91,7 @@ impl Plan {
         presumed: &[(Value, Facts)],
     ) -> Outcome<Costs> {
         let (block, shape) = (function.new_block(true), Shape::single(presumed));
-        let params: Vec<Value> = self.params.iter().map(|&(param, _)| param).collect();
-        let mut lanes = Lanes::new(function.at(block), view, self, &shape, &params, block.into());
+        let mut lanes = Lanes::new(function.at(block), view, self, &shape, &self.params, block.into());
         lanes.step()?;
         Ok(lanes.costs())
     }
@@ -163,12 +155,14 @@ impl Plan {
     ) -> Outcome<Shape> {
         let lanes = self.lanes(bytes);
         let size = costs.vector + costs.per_lane * lanes;
-        let is_faster = size * 10 <= (costs.scalar + self.body.branches) * lanes * WORTHWHILE;
-        is_faster.then_some(()).ok_or("vectors would not be faster")?;
+        refuse_if(
+            size * 10 > (costs.scalar + self.body.branches) * lanes * WORTHWHILE,
+            "vectors would not be faster",
+        )?;
         let count = function[self.trips.last].facts.unsigned().1.saturating_add(1);
         let most = count.min((MAX_ITERATIONS_PER_BYTE * bytes) as u64) as usize / lanes;
         let wanted = if costs.is_guarded { 1 } else { (ROUND_SIZE / size.max(1)).clamp(1, MAX_STEPS) };
-        let steps = 1 << wanted.min(most).checked_ilog2().ok_or("it has too few turns")?;
+        let steps = 1 << wanted.min(most).checked_ilog2().ok_or("it has too few iterations")?;
         Ok(Shape { bytes, steps, presumed: presumed.into() })
     }
 
@@ -182,19 +176,17 @@ impl Plan {
         let plain = self.narrow_invariants(function, view)?;
         let (presumed, costs) =
             self.speculation(function, view, &plain).unwrap_or((Vec::new(), plain.clone()));
-        let mut wide = || {
-            let shape = self.shape(function, WIDE_BYTES, &presumed, &costs).ok()?;
-            proofs::overlap_tests(function, self, self.lanes(WIDE_BYTES)).ok()?;
-            Some(Stage { wide: Some(WideLoop::of(function, view, self, &shape)?), shape, is_tail: false })
-        };
-        let main = match if bytes == WIDE_BYTES { wide() } else { None } {
-            Some(stage) => stage,
-            None => Stage {
-                shape: self.shape(function, NARROW_BYTES, &presumed, &costs)?,
-                wide: None,
-                is_tail: false,
-            },
-        };
+        let wide = self
+            .shape(function, WIDE_BYTES, &presumed, &costs)
+            .ok()
+            .filter(|_| bytes == WIDE_BYTES)
+            .and_then(|shape| {
+                proofs::overlap_tests(function, self, self.lanes(WIDE_BYTES)).ok()?;
+                Some(Stage { wide: Some(WideLoop::of(function, view, self, &shape)?), shape, is_tail: false })
+            });
+        let narrow = |shape| Stage { shape, wide: None, is_tail: false };
+        let main =
+            wide.map_or_else(|| self.shape(function, NARROW_BYTES, &presumed, &costs).map(narrow), Ok)?;
         let tail = Stage { shape: Shape::single(&[]), wide: None, is_tail: true };
         let has_tail = main.shape != tail.shape && self.shape(function, NARROW_BYTES, &[], &plain).is_ok();
         Ok([main].into_iter().chain(has_tail.then_some(tail)).collect())

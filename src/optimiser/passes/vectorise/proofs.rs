@@ -4,7 +4,7 @@ use super::Outcome;
 use super::body::Stream;
 use super::plan::Plan;
 use crate::optimiser::passes::loops::{Span, Usage};
-use crate::optimiser::ssa::{BlockId, Builder, Facts, Function, Value};
+use crate::optimiser::ssa::{BlockId, Builder, Expression, Facts, Function, Value};
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
 use forthlift_runtime::{Cell, platform::PAGE};
@@ -23,7 +23,7 @@ fn conflicts(plan: &Plan) -> impl Iterator<Item = [&Stream; 2]> {
 
 fn are_apart(function: &mut Function, plan: &Plan, pair: [&Stream; 2]) -> Value {
     let [a, b] = pair.map(|stream| stream.span(function, plan.trips));
-    a.is_apart_from(function, b)
+    function.eval(a.is_apart_from(b))
 }
 
 /// The conditions under which each access may be made for `lanes` iterations before the next access.
@@ -31,16 +31,14 @@ pub fn overlap_tests(function: &mut Function, plan: &Plan, lanes: usize) -> Outc
     let mut tests = Vec::new();
     for [earlier, later] in conflicts(plan) {
         let test = if earlier.stride == later.stride {
-            let ends =
-                if later.stride > 0 { [later.first, earlier.first] } else { [earlier.first, later.first] };
-            let lead = function.pure(Isub, ends);
-            let lead = function.with(Iadd, lead, -1);
-            function.compare_with(UnsignedGreaterThanOrEqual, lead, later.stride.abs() * lanes as Cell - 1)
+            let (ahead, behind) = if later.stride > 0 { (later, earlier) } else { (earlier, later) };
+            let lead = (Iadd, (Isub, ahead.first, behind.first), -1);
+            function.eval((UnsignedGreaterThanOrEqual, lead, later.stride.abs() * lanes as Cell - 1))
         } else {
             are_apart(function, plan, [earlier, later])
         };
         match function.constant(test) {
-            Some(0) => return Err("a turn uses what an earlier one has stored"),
+            Some(0) => return Err("an iteration uses what an earlier one has stored"),
             None if !tests.contains(&test) => tests.push(test),
             _ => {}
         }
@@ -50,21 +48,16 @@ pub fn overlap_tests(function: &mut Function, plan: &Plan, lanes: usize) -> Outc
 
 /// The condition that an iteration may be run a second time: it only stores, and to no array that another access uses.
 pub fn is_repeatable(function: &mut Function, plan: &Plan) -> Value {
-    let mut holds = function.truth(plan.reductions().next().is_none() && !function.concurrent);
+    let mut holds = function.eval(plan.reductions().next().is_none() && !function.concurrent);
     for pair in conflicts(plan) {
-        let apart = if pair[0].first == pair[1].first {
-            function.truth(false)
-        } else {
-            are_apart(function, plan, pair)
-        };
-        holds = function.pure(Band, [holds, apart]);
+        let apart = are_apart(function, plan, pair);
+        holds = function.eval((Band, holds, (Band, apart, pair[0].first != pair[1].first)));
     }
     holds
 }
 
-pub fn is_within(function: &mut Function, value: Value, facts: Facts) -> Value {
-    let offset = function.with(Isub, value, facts.min);
-    function.compare_with(UnsignedLessThanOrEqual, offset, facts.max - facts.min)
+pub fn is_within(value: Value, facts: Facts) -> impl Expression {
+    (UnsignedLessThanOrEqual, (Isub, value, facts.min), facts.max - facts.min)
 }
 
 /// Takes the first stream out of `streams`, with all that run beside it. Gives what they cover, and how they use it.
@@ -79,7 +72,7 @@ fn take_neighbours(function: &mut Function, plan: &Plan, streams: &mut Vec<&Stre
         stores.extend(other.stored.map(|_| other.condition));
         false
     });
-    let first = function.with(Iadd, stream.first, *offsets.start());
+    let first = (Iadd, stream.first, *offsets.start());
     let bytes = offsets.end() - offsets.start() + stream.access.bytes();
     // Reading a page commits no memory, and takes less time than the threaded engine spends on its elements.
     let usage = Usage { writes: !stores.is_empty(), dense: stores.is_empty() || stores.contains(&None) };
@@ -89,10 +82,7 @@ fn take_neighbours(function: &mut Function, plan: &Plan, streams: &mut Vec<&Stre
 /// Goes on only if the loop may run in vectors, as far as its streams and its invariants tell.
 pub fn test_ahead(b: &mut Builder, plan: &Plan, overlaps: Vec<Value>, plain: BlockId) {
     overlaps.into_iter().for_each(|holds| b.require(holds, plain));
-    for &(value, facts) in &plan.narrowed {
-        let small = is_within(b, value, facts);
-        b.require(small, plain);
-    }
+    plan.narrowed.iter().for_each(|&(value, facts)| b.require(is_within(value, facts), plain));
     let mut risky: Vec<&Stream> = plan.body.streams.iter().filter(|stream| !stream.safe).collect();
     while !risky.is_empty() {
         let (span, usage) = take_neighbours(b, plan, &mut risky);

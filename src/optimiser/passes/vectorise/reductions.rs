@@ -1,8 +1,10 @@
-//! Sums and their kin: a value that each turn combines with something that does not depend on it.
+//! Sums and their kin: a value that each iteration combines with something that does not depend on it.
 
-use super::Outcome;
-use super::lanes::{Fit, widened};
-use crate::optimiser::ssa::{Facts, Function, Op, Value, VectorOp, WIDE_BYTES, integer_of, vector_of};
+use super::lanes::{CARRIED, Fit, widened};
+use super::{Outcome, refuse_if};
+use crate::optimiser::ssa::{
+    Expression, Facts, Function, Op, Value, VectorOp, WIDE_BYTES, integer_of, vector_of,
+};
 use cranelift_codegen::ir::Opcode::{self, *};
 use cranelift_codegen::ir::types::I64;
 use forthlift_runtime::Cell;
@@ -11,7 +13,7 @@ const MAX_DEPTH: u8 = 8;
 
 pub struct Reduction {
     opcode: Opcode,
-    /// What a turn combines with the value.
+    /// What an iteration combines with the value.
     pub term: Value,
     facts: Facts,
     /// The low bits that are kept of a sum, if not all.
@@ -33,21 +35,15 @@ fn term(function: &mut Function, opcode: Opcode, param: Value, value: Value, dep
     if value == param {
         return Some(function.int(identity(opcode, Facts::NONE)));
     }
-    // A flag that a turn sets or clears is combined with what overrides it.
+    // A flag that an iteration sets or clears is combined with what overrides it.
     if let (Band, Some(0)) | (Bor, Some(-1)) = (opcode, function.constant(value)) {
         return Some(value);
     }
     let (op, args, depth) = (function[value].op, function[value].args.clone(), depth.checked_sub(1)?);
     let mut inner = |index: usize| term(function, opcode, param, args[index], depth);
     Some(match op {
-        Op::Pure(Select) => {
-            let (yes, no) = (inner(1)?, inner(2)?);
-            function.pure(Select, [args[0], yes, no])
-        }
-        Op::Pure(Isub) if opcode == Iadd => {
-            let rest = inner(0)?;
-            function.pure(Isub, [rest, args[1]])
-        }
+        Op::Pure(Select) => (Select, args[0], inner(1)?, inner(2)?).value(function),
+        Op::Pure(Isub) if opcode == Iadd => (Isub, inner(0)?, args[1]).value(function),
         _ if op == Op::Pure(opcode) => {
             let (rest, other) =
                 inner(0).map(|rest| (rest, args[1])).or_else(|| Some((inner(1)?, args[0])))?;
@@ -59,9 +55,10 @@ fn term(function: &mut Function, opcode: Opcode, param: Value, value: Value, dep
 
 impl Reduction {
     pub fn of(function: &mut Function, param: Value, next: Value) -> Outcome<Reduction> {
-        (function[param].ty == I64)
-            .then_some(())
-            .ok_or("it carries a float from turn to turn, and floats are never regrouped")?;
+        refuse_if(
+            function[param].ty != I64,
+            "it carries a float between iterations, and floats are never regrouped",
+        )?;
         let masked = function
             .with_constant(Band, next)
             .filter(|&(sum, mask)| mask & mask.wrapping_add(1) == 0 && sum != param);
@@ -70,7 +67,7 @@ impl Reduction {
         let found = forms.find_map(|(opcode, value, mask)| {
             Some((opcode, term(function, opcode, param, value, MAX_DEPTH)?, mask))
         });
-        let (opcode, term, mask) = found.ok_or("a turn needs a result of the one before")?;
+        let (opcode, term, mask) = found.ok_or(CARRIED)?;
         Ok(Reduction { opcode, term, facts: function[term].facts, mask })
     }
 
@@ -103,14 +100,12 @@ impl Reduction {
                 (function[terms[0]].ty.lane_bits(), Facts::after(Op::Pure(Iadd), &[facts, facts]));
             if self.opcode == Iadd && bits < 64 && (terms.len() == 1 || !doubled.fits(bits, signed)) {
                 let ty = function[total].ty;
-                terms = if bits == 8 && !signed && ty.bytes() as usize == WIDE_BYTES {
-                    terms
-                        .iter()
-                        .map(|&term| function.intern(Op::Vector(VectorOp::SumBytes), ty, &[term]))
-                        .collect()
-                } else {
-                    terms.into_iter().flat_map(|term| widened(function, term, signed)).collect()
+                let sums_bytes = bits == 8 && !signed && ty.bytes() as usize == WIDE_BYTES;
+                let wider = |term| match sums_bytes {
+                    true => vec![function.intern(Op::Vector(VectorOp::SumBytes), ty, &[term])],
+                    false => widened(function, term, signed).into(),
                 };
+                terms = terms.into_iter().flat_map(wider).collect();
             }
             terms = terms
                 .chunks(2)
@@ -132,6 +127,6 @@ impl Reduction {
             }
             function.pure(self.opcode, [result, lane])
         });
-        self.mask.map_or(result, |mask| function.with(Band, result, mask))
+        self.mask.map_or(result, |mask| function.eval((Band, result, mask)))
     }
 }

@@ -5,8 +5,8 @@ use super::plan::{Plan, Role};
 use super::{Outcome, proofs};
 use crate::ir::Effect;
 use crate::optimiser::ssa::{
-    Access, Area, BlockId, Builder, Callee, Edge, Facts, Function, LoopView, NARROW_BYTES, Op, Substitution,
-    Touch, Value, Values, WIDE_BYTES,
+    Access, Area, BlockId, Builder, Callee, Edge, Expression, Facts, Function, LoopView, NARROW_BYTES,
+    Substitution, Touch, Value, Values, WIDE_BYTES,
 };
 use crate::optimiser::wide::{self, Accumulator, Kernel};
 use cranelift_codegen::ir::Opcode::*;
@@ -33,6 +33,7 @@ impl Shape {
 }
 
 /// How far the loops have come.
+#[derive(Clone)]
 pub struct Progress {
     /// For each parameter of the original loop, a counter's value or a reduction's narrow vector.
     values: Values,
@@ -41,12 +42,18 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn start(function: &mut Function, plan: &Plan, firsts: &[Value], count: Value) -> Progress {
+    /// The vectors are to run the original's count of iterations, less one, plus `more`.
+    pub fn start(
+        function: &mut Function,
+        plan: &Plan,
+        firsts: &[Value],
+        more: Cell,
+        bytes: usize,
+    ) -> Progress {
         let mut values = Values::from_slice(firsts);
-        for (index, reduction) in plan.reductions() {
-            values[index] = reduction.start(function, plan.least, NARROW_BYTES);
-        }
-        Progress { values, left: count }
+        plan.reductions()
+            .for_each(|(index, reduction)| values[index] = reduction.start(function, plan.least, bytes));
+        Progress { values, left: function.eval((Iadd, plan.trips.last, more)) }
     }
 
     /// The values with which the original loop goes on.
@@ -58,14 +65,13 @@ impl Progress {
         values
     }
 
-    fn advance(&mut self, function: &mut Function, plan: &Plan, iterations: Value) {
-        for (value, (_, role)) in self.values.iter_mut().zip(&plan.params) {
+    fn advance(&mut self, function: &mut Function, plan: &Plan, iterations: impl Expression) {
+        for (value, role) in self.values.iter_mut().zip(&plan.roles) {
             if let Role::Counter(step) = *role {
-                let travel = function.pure(Imul, [step, iterations]);
-                *value = function.pure(Iadd, [*value, travel]);
+                *value = function.eval((Iadd, *value, (Imul, step, iterations)));
             }
         }
-        self.left = function.pure(Isub, [self.left, iterations]);
+        self.left = function.eval((Isub, self.left, iterations));
     }
 
     fn edge(&self, block: BlockId) -> Edge {
@@ -74,9 +80,10 @@ impl Progress {
 
     /// The same, in new parameters of a block.
     fn received(&self, function: &mut Function, block: BlockId) -> Progress {
-        let values =
-            self.values.iter().map(|&value| function.add_parameter(block, function[value].ty)).collect();
-        Progress { values, left: function.add_parameter(block, I64) }
+        Progress {
+            values: function.add_parameters(block, &self.values),
+            left: function.add_parameter(block, I64),
+        }
     }
 
     /// Appends one round. A guard that fails takes `exit`. Says whether there is one.
@@ -93,9 +100,8 @@ impl Progress {
             let block = b.block;
             let mut lanes = Lanes::new(b.at(block), view, plan, shape, &self.values, exit.clone());
             terms.iter_mut().zip(lanes.step()?).for_each(|(terms, new)| terms.extend(new));
-            b.block = lanes.block();
-            let iterations = b.int(plan.lanes(shape.bytes) as Cell);
-            self.advance(b, plan, iterations);
+            b.block = lanes.b.block;
+            self.advance(b, plan, plan.lanes(shape.bytes) as Cell);
         }
         for (index, reduction) in plan.reductions() {
             self.values[index] =
@@ -120,62 +126,39 @@ impl WideLoop {
     /// There is none if an operation has no wide form, or if the registers do not suffice.
     pub fn of(function: &mut Function, view: &mut LoopView, plan: &Plan, shape: &Shape) -> Option<WideLoop> {
         let (entry, origin) = (function.new_block(true), function.origin);
-        let mut starts: Values = plan.params.iter().map(|&(param, _)| param).collect();
-        for (index, reduction) in plan.reductions() {
-            starts[index] = reduction.start(function, plan.least, WIDE_BYTES);
-        }
-        let before = Progress { values: starts.clone(), left: plan.trips.last }.received(function, entry);
-        let mut after = Progress { values: before.values.clone(), left: before.left };
+        let start = Progress::start(function, plan, &plan.params, 0, WIDE_BYTES);
+        let before = start.received(function, entry);
+        let mut after = before.clone();
         let is_guarded = after.round(&mut function.at(entry), view, plan, shape, &entry.into()).ok()?;
-        let accumulators: Vec<Accumulator> = plan
-            .reductions()
-            .map(|(index, _)| Accumulator {
-                param: before.values[index],
-                start: starts[index],
-                next: after.values[index],
-            })
-            .collect();
-        let counters: Vec<(Value, Value)> = before.values.iter().copied().zip(after.values).collect();
-        let (results, frame) = (
-            function.reserve((WIDE_BYTES * accumulators.len()) as u32),
-            function.intern(Op::Frame, I64, &[]),
-        );
-        let body = wide::Body {
-            entry,
-            counters,
-            accumulators,
-            results: function.with(Iadd, frame, results),
-            origin,
+        let accumulator = |(at, _)| Accumulator {
+            param: before.values[at],
+            start: start.values[at],
+            next: after.values[at],
         };
-        let (kernel, arguments) = wide::compile(function, &body)?;
+        let accumulators: Vec<_> = plan.reductions().map(accumulator).collect();
+        let results = function.reserve((WIDE_BYTES * accumulators.len()) as u32);
+        let next_round = Substitution::of(&before.values, &after.values);
+        let body = wide::Body { entry, accumulators, results: function.frame(results), origin };
+        let (kernel, arguments) = wide::compile(function, &body, next_round)?;
         Some(WideLoop { kernel, arguments, before, results, is_guarded })
     }
 
     /// Appends the call, which runs at least one round of `iterations`.
     fn call(self, b: &mut Builder, plan: &Plan, progress: &mut Progress, iterations: Cell) {
-        let mut entering = Substitution::small();
-        self.before
-            .values
-            .iter()
-            .zip(&progress.values)
-            .for_each(|(&param, &value)| entering.set(param, value));
-        let mut rounds = b.with(Ushr, progress.left, iterations.ilog2().into());
+        let mut entering = Substitution::of(&self.before.values, &progress.values);
+        let rounds = b.eval((Ushr, progress.left, Cell::from(iterations.ilog2())));
         let arguments = self.arguments.iter().map(|&argument| entering.get(b, argument));
         let arguments: Vec<Value> = [rounds].into_iter().chain(arguments).collect();
         let (callee, effect) =
             (Callee::Kernel(b.kernels.len() as u16), Effect::cells(arguments.len() as u8, 1));
         b.kernels.push(self.kernel);
         let undone = b.call(callee, effect, Touch::Writes, &arguments)[0];
-        if self.is_guarded {
-            rounds = b.pure(Isub, [rounds, undone]);
-        }
-        let (done, frame) = (b.with(Imul, rounds, iterations), b.intern(Op::Frame, I64, &[]));
-        progress.advance(b, plan, done);
+        progress.advance(b, plan, (Imul, (Isub, rounds, (Select, self.is_guarded, undone, 0)), iterations));
         let mut offsets = (self.results..).step_by(NARROW_BYTES);
         for (index, reduction) in plan.reductions() {
             for offset in offsets.by_ref().take(WIDE_BYTES / NARROW_BYTES) {
-                let ty = b[progress.values[index]].ty;
-                let half = b.load(Access { offset, ..Access::new(Area::Frame, ty) }, frame);
+                let (ty, place) = (b[progress.values[index]].ty, b.frame(offset));
+                let half = b.load(Access::new(Area::Frame, ty), place);
                 progress.values[index] = reduction.combine(b, progress.values[index], half);
             }
         }
@@ -203,15 +186,14 @@ impl Stage {
         let (skip, result) = (progress.edge(after), progress.received(b, after));
         // Where it does no harm, the last vector goes back over iterations that are done, and none is left over.
         let repeats = self.is_tail && plan.lanes(NARROW_BYTES) >= MIN_LANES_TO_REPEAT;
-        let (mut fewest, one) = (b.int(iterations), b.int(1));
-        let repeatable = if repeats { proofs::is_repeatable(b, plan) } else { b.truth(false) };
-        fewest = b.pure(Select, [repeatable, one, fewest]);
-        let enough = b.compare(SignedGreaterThanOrEqual, progress.left, fewest);
-        b.require(enough, skip.clone());
+        let repeatable = if repeats { proofs::is_repeatable(b, plan) } else { b.eval(false) };
+        let enough = |progress: &Progress| {
+            (SignedGreaterThanOrEqual, progress.left, (Select, repeatable, 1, iterations))
+        };
+        b.require(enough(&progress), skip.clone());
         for &(value, facts) in &self.shape.presumed {
             if view.is_invariant(b, value) {
-                let small = proofs::is_within(b, value, facts);
-                b.require(small, skip.clone());
+                b.require(proofs::is_within(value, facts), skip.clone());
             }
         }
         if let Some(wide) = self.wide {
@@ -223,16 +205,13 @@ impl Stage {
             (b.block, progress) = (header, progress.received(b, header));
             let exit = progress.edge(after);
             if b.constant(repeatable) != Some(0) {
-                let spare = b.with(Iadd, progress.left, -iterations);
-                let back = b.with(Smin, spare, 0);
-                progress.advance(b, plan, back);
+                progress.advance(b, plan, (Smin, (Isub, progress.left, iterations), 0));
             }
             progress
                 .round(b, view, plan, &self.shape, &exit)
                 .expect("its trial has shown that it can be made");
             b.origin = origin;
-            let again = b.compare(SignedGreaterThanOrEqual, progress.left, fewest);
-            b.branch(again, progress.edge(header), progress.edge(after));
+            b.branch(enough(&progress), progress.edge(header), progress.edge(after));
         }
         b.block = after;
         result

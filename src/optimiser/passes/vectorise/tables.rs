@@ -4,17 +4,16 @@
 //! in the loop. Where a mask or the like bounds the index, that is tested beforehand for the whole range. Otherwise
 //! the tests find a window of such entries around the first one, and a guard keeps each index in the window.
 
-use super::Outcome;
 use super::plan::Plan;
+use super::{Outcome, refuse_if};
 use crate::ir::Effect;
 use crate::optimiser::passes::loops::{Span, Usage};
 use crate::optimiser::ssa::{
-    Access, BlockId, Builder, Edge, Facts, Function, Linear, Location, LoopView, Op, Substitution, Touch,
+    Access, BlockId, Builder, Edge, Expression, Facts, Function, Location, LoopView, Op, Substitution, Touch,
     Value,
 };
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::IntCC::*;
-use cranelift_codegen::ir::types::I64;
 use forthlift_runtime::{Cell, heap::extents::readable_around};
 
 /// An index with a wider range than this is not taken to be bounded by the size of its table.
@@ -57,15 +56,10 @@ impl LookUp {
         around: Surroundings,
     ) -> Outcome<LookUp> {
         let (location, access) = (location.unproved(), location.access);
-        let (mut table, mut index) = (Linear::of(function, location.base), Linear::default());
-        (table.terms, index.terms) =
-            table.terms.iter().copied().partition(|term| view.is_invariant(function, term.0));
+        let [mut table, mut index] = view.split(function, location.base);
         table.offset = table.offset.wrapping_add(access.offset);
-        (!table.terms.is_empty()
-            || table.offset.unsigned_abs() > MAX_ENTRIES
-            || function.data_space.contains(&table.offset))
-        .then_some(())
-        .ok_or("it follows pointers")?;
+        let is_far = table.offset.unsigned_abs() > MAX_ENTRIES || function.data_space.contains(&table.offset);
+        refuse_if(table.terms.is_empty() && !is_far, "it follows pointers")?;
         let shift = index.terms.iter().fold(3, |shift, term| term.1.trailing_zeros().min(shift));
         index.terms.iter_mut().for_each(|term| term.1 >>= shift);
         // The range of an element's type says little about the size of a table.
@@ -80,10 +74,9 @@ impl LookUp {
         } else if around.follows_store {
             return Err("after a store, it looks up an index that has no known bound");
         } else {
-            let (bounds, zero) = (function.new_block(false), function.int(0));
-            index = around.condition.map_or(index, |holds| function.pure(Select, [holds, index, zero]));
-            for _ in 0..2 {
-                let bound = function.add_parameter(bounds, I64);
+            let bounds = function.new_block(false);
+            index = around.condition.map_or(index, |holds| function.eval((Select, holds, index, 0)));
+            for bound in function.add_parameters(bounds, &[index; 2]) {
                 function[bound].facts = Facts { zeros: 0, ..function[index].facts };
             }
             Proof::Window(bounds)
@@ -91,20 +84,18 @@ impl LookUp {
         Ok(LookUp { value, access, table, index, shift: shift as u8, proof })
     }
 
-    fn address(&self, function: &mut Function, index: Value) -> Value {
-        let offset = function.with(Ishl, index, self.shift.into());
-        function.pure(Iadd, [self.table, offset])
+    fn address<E: Expression>(&self, index: E) -> impl Expression + use<E> {
+        (Iadd, self.table, (Ishl, index, Cell::from(self.shift)))
     }
 
     fn test_whole_range(&self, b: &mut Builder, stored: &[Span], plain: BlockId) {
         let facts = b[self.index].facts;
-        let (least, len) =
-            (b.int(facts.min), b.int(((facts.max - facts.min) << self.shift) + self.access.bytes()));
-        let span = Span { start: self.address(b, least), len };
-        for &other in stored {
-            let apart = span.is_apart_from(b, other);
-            b.require(apart, plain);
-        }
+        let span = Span::new(
+            b,
+            self.address(facts.min),
+            ((facts.max - facts.min) << self.shift) + self.access.bytes(),
+        );
+        stored.iter().for_each(|&other| b.require(span.is_apart_from(other), plain));
         b.require_accessible(span, Usage { writes: false, dense: false }, plain);
     }
 
@@ -127,33 +118,24 @@ impl LookUp {
 
     /// Gives the bounds of the window around `first`, which is the first iteration's index.
     fn find_window(&self, b: &mut Builder, first: Value, stored: &[Span], plain: BlockId) -> [Value; 2] {
-        let address = self.address(b, first);
+        let address = b.eval(self.address(first));
         let [mut start, mut end] = self.readable(b, address);
         for span in stored {
-            let (is_below, past) =
-                (b.compare(SignedLessThan, address, span.start), b.pure(Iadd, [span.start, span.len]));
-            let (raised, lowered) = (b.pure(Smax, [start, past]), b.pure(Smin, [end, span.start]));
-            (start, end) =
-                (b.pure(Select, [is_below, start, raised]), b.pure(Select, [is_below, lowered, end]));
+            let is_below = (SignedLessThan, address, span.start);
+            start = b.eval((Select, is_below, start, (Smax, start, (Iadd, span.start, span.len))));
+            end = b.eval((Select, is_below, (Smin, end, span.start), end));
         }
-        let last = b.with(Isub, end, self.access.bytes());
-        for (low, high) in [(start, address), (address, last)] {
-            let ordered = b.compare(SignedLessThanOrEqual, low, high);
-            b.require(ordered, plain);
-        }
+        let (last, shift, facts) =
+            ((Isub, end, self.access.bytes()), Cell::from(self.shift), b[self.index].facts);
+        let least = (Isub, first, (Ushr, (Isub, address, start), shift));
+        let most = (Iadd, first, (Ushr, (Isub, last, address), shift));
+        b.require(
+            (Band, (SignedLessThanOrEqual, start, address), (SignedLessThanOrEqual, address, last)),
+            plain,
+        );
         // A bound that has wrapped would let in the indices at the far end.
-        let facts = b[self.index].facts;
-        [([address, start], Isub, Smax, facts.min), ([last, address], Iadd, Smin, facts.max)].map(
-            |(ends, towards, within, limit): (_, _, _, Cell)| {
-                let room = b.pure(Isub, ends);
-                let room = b.with(Ushr, room, self.shift.into());
-                let bound = b.pure(towards, [first, room]);
-                let test = if towards == Isub { SignedLessThanOrEqual } else { SignedGreaterThanOrEqual };
-                let unwrapped = b.compare(test, bound, first);
-                b.require(unwrapped, plain);
-                b.with(within, bound, limit)
-            },
-        )
+        b.require((Band, (SignedLessThanOrEqual, least, first), (SignedLessThanOrEqual, first, most)), plain);
+        [b.eval((Smax, least, facts.min)), b.eval((Smin, most, facts.max))]
     }
 }
 
@@ -161,8 +143,7 @@ impl LookUp {
 pub fn test_ahead(b: &mut Builder, plan: &Plan, firsts: &[Value], plain: BlockId) {
     let stored: Vec<Span> = plan.body.stores().map(|stream| stream.span(b, plan.trips)).collect();
     // What the first iteration loads before its first store. Loads that no window needs are dropped later.
-    let mut first = Substitution::small();
-    plan.params.iter().zip(firsts).for_each(|(&(param, _), &value)| first.set(param, value));
+    let mut first = Substitution::of(&plan.params, firsts);
     let proved = |access: Access| Access { offset: 0, proved: true, ..access };
     for stream in plan.body.streams.iter().take_while(|stream| stream.stored.is_none()) {
         first.set(stream.value, b.load(proved(stream.access), stream.first));
@@ -180,9 +161,8 @@ pub fn test_ahead(b: &mut Builder, plan: &Plan, firsts: &[Value], plain: BlockId
             (Proof::WholeRange, _) => look_up.test_whole_range(b, &stored, plain),
             _ => {}
         }
-        if let Some(index) = index {
-            let address = look_up.address(b, index);
-            first.set(look_up.value, b.load(proved(look_up.access), address));
-        }
+        index.into_iter().for_each(|index| {
+            first.set(look_up.value, b.load(proved(look_up.access), look_up.address(index)))
+        });
     }
 }

@@ -47,22 +47,15 @@ fn direct(opcode: Opcode, ty: Type) -> Option<Mnemonic> {
 
 /// The byte that tells `vcmppd` what to test.
 fn predicate(test: FloatCC) -> u8 {
-    match test {
-        FloatCC::Equal => 0,
-        FloatCC::LessThan => 1,
-        FloatCC::LessThanOrEqual => 2,
-        FloatCC::Unordered => 3,
-        FloatCC::NotEqual => 4,
-        FloatCC::UnorderedOrGreaterThanOrEqual => 5,
-        FloatCC::UnorderedOrGreaterThan => 6,
-        FloatCC::Ordered => 7,
-        FloatCC::UnorderedOrEqual => 8,
-        FloatCC::UnorderedOrLessThan => 9,
-        FloatCC::UnorderedOrLessThanOrEqual => 10,
-        FloatCC::OrderedNotEqual => 12,
-        FloatCC::GreaterThanOrEqual => 13,
-        FloatCC::GreaterThan => 14,
-    }
+    let ordered =
+        [(FloatCC::Equal, 0), (FloatCC::LessThan, 1), (FloatCC::LessThanOrEqual, 2), (FloatCC::Ordered, 7)];
+    let mut all = ordered.into_iter().chain([
+        (FloatCC::OrderedNotEqual, 12),
+        (FloatCC::GreaterThanOrEqual, 13),
+        (FloatCC::GreaterThan, 14),
+    ]);
+    // The complement of each differs in this one bit.
+    all.find(|&(other, _)| other == test).map_or_else(|| predicate(test.complement()) ^ 4, |(_, byte)| byte)
 }
 
 impl Selection<'_> {
@@ -102,8 +95,7 @@ impl Selection<'_> {
 
     /// A vector or its complement, whichever is cheaper, and whether it is the complement.
     fn either(&mut self, value: Value) -> Option<(Operand, bool)> {
-        let (op, ty, args) =
-            (self.function[value].op, self.function[value].ty, self.function[value].args.clone());
+        let ((op, args, _), ty) = (self.function.parts(value), self.function[value].ty);
         match op {
             _ if let Some(&known) = self.comparisons.get(&value) => Some(known),
             Op::Compare(test) => {
@@ -140,14 +132,14 @@ impl Selection<'_> {
         let (bits, x) = (ty.lane_bits(), self.operand(vector)?);
         if opcode == Sshr && bits == 64 {
             // The sign bit comes down with the others, and taking it away twice extends it.
-            let (top, lowered) = (self.function.int(Cell::MIN), self.shifted(Ushr, ty, vector, count)?);
-            let sign = self.function.pure(Ushr, [top, count]);
+            let (lowered, sign) =
+                (self.shifted(Ushr, ty, vector, count)?, self.function.eval((Ushr, Cell::MIN, count)));
             let sign = self.splat(ty, sign)?;
             let flipped = self.plain(vpxor, &[lowered, sign]);
             return Some(self.plain(vpsubq, &[flipped, sign]));
         }
         let Some(count) = self.function.constant(count) else {
-            let count = self.function.with(Band, count, 63);
+            let count = self.function.eval((Band, count, 63));
             let counts = self.splat(ty, count).filter(|_| bits == 64)?;
             return Some(self.plain(if opcode == Ishl { vpsllvq } else { vpsrlvq }, &[x, counts]));
         };
@@ -247,8 +239,7 @@ impl Selection<'_> {
     }
 
     pub(super) fn arithmetic(&mut self, value: Value) -> Option<Operand> {
-        let (op, ty, args) =
-            (self.function[value].op, self.function[value].ty, self.function[value].args.clone());
+        let ((op, args, _), ty) = (self.function.parts(value), self.function[value].ty);
         Some(match op {
             Op::Compare(_) | Op::Pure(Bnot) => match self.either(value)? {
                 (operand, false) => operand,

@@ -8,7 +8,7 @@ use super::instruction::{
 };
 use super::mnemonic::Mnemonic;
 use crate::optimiser::ssa::{
-    Function, Indexing, Linear, Op, Substitution, Value, VectorOp, WIDE_BYTES, Way, ramp_bytes,
+    BlockId, Function, Indexing, Linear, Op, Substitution, Value, VectorOp, WIDE_BYTES, Way, ramp_bytes,
 };
 use cranelift_codegen::ir::Opcode::{self, *};
 use cranelift_codegen::ir::Type;
@@ -42,12 +42,8 @@ struct Selection<'a> {
 
 impl Selection<'_> {
     fn append(&mut self, operation: Operation, to: Option<usize>, operands: &[Operand]) {
-        self.selected.instructions.push(Instruction {
-            operation,
-            to,
-            operands: operands.into(),
-            origin: self.origin,
-        });
+        let (operands, origin) = (operands.into(), self.origin);
+        self.selected.instructions.push(Instruction { operation, to, operands, origin });
     }
 
     fn compute(&mut self, operation: Operation, operands: &[Operand]) -> Operand {
@@ -98,7 +94,7 @@ impl Selection<'_> {
         let offset = location.access.offset;
         // Neighbours at a far address share a register too.
         let far = if OFFSETS.contains(&offset) { 0 } else { offset & -1 << 30 };
-        let base = self.function.with(Iadd, location.base, far);
+        let base = self.function.eval((Iadd, location.base, far));
         Some(Address { base: self.scalar(base)?, offset: (offset - far) as i32 })
     }
 
@@ -219,8 +215,7 @@ impl Selection<'_> {
         if let Some(&known) = self.operands.get(&value) {
             return Some(known);
         }
-        let (op, ty, args) =
-            (self.function[value].op, self.function[value].ty, self.function[value].args.clone());
+        let ((op, args, _), ty) = (self.function.parts(value), self.function[value].ty);
         let outer = std::mem::replace(&mut self.origin, self.function[value].origin);
         let operand = match op {
             Op::Int(x) => self.constant(ty, x),
@@ -284,10 +279,9 @@ impl Selection<'_> {
         Some(())
     }
 
-    fn blocks(&mut self, mut block: usize) -> Option<()> {
+    fn blocks(&mut self, mut block: BlockId) -> Option<()> {
         loop {
-            let (body, end) =
-                (self.function.blocks[block].body.clone(), self.function.blocks[block].end.clone());
+            let (body, end) = (self.function[block].body.clone(), self.function[block].end.clone());
             let is_store = |value: &Value| self.function.is_store(*value);
             let runs: Vec<&[Value]> = body.chunk_by(|a, b| is_store(a) && is_store(b)).collect();
             for run in runs {
@@ -313,22 +307,11 @@ impl Selection<'_> {
     }
 }
 
-pub fn select(function: &mut Function, body: &Body) -> Option<Selected> {
-    let mut next_round = Substitution::small();
-    body.counters.iter().for_each(|&(param, next)| next_round.set(param, next));
+pub fn select(function: &mut Function, body: &Body, next_round: Substitution) -> Option<Selected> {
     // The first slot takes the stores that are not to be made.
     let selected = Selected { registers: body.accumulators.len(), slots: 1, ..Selected::default() };
-    let (operands, comparisons, spills, loads) = Default::default();
-    let mut this = Selection {
-        function,
-        selected,
-        next_round,
-        operands,
-        comparisons,
-        spills,
-        loads,
-        origin: body.origin,
-    };
+    let (origin, (operands, comparisons, spills, loads)) = (body.origin, Default::default());
+    let mut this = Selection { function, selected, next_round, operands, comparisons, spills, loads, origin };
     for (register, accumulator) in body.accumulators.iter().enumerate() {
         let Operand::Invariant(start) = this.operand(accumulator.start)? else { return None };
         let result = Address::of_slot(this.scalar(body.results)?, register);

@@ -2,9 +2,10 @@
 
 use super::{CONVERTED_BITS, Costs, Lanes, Outcome, UNSUPPORTED};
 use crate::optimiser::passes::vectorise::body::Stream;
+use crate::optimiser::passes::vectorise::refuse_if;
 use crate::optimiser::passes::vectorise::tables::{LookUp, Proof};
 use crate::optimiser::ssa::{
-    Access, BlockId, Builder, Indexing, Op, Substitution, Value, Values, VectorOp, vector_of,
+    Access, BlockId, Builder, Expression, Indexing, Op, Substitution, Value, Values, VectorOp, vector_of,
 };
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
@@ -16,7 +17,8 @@ const LOOK_UP: usize = 2;
 
 impl Lanes<'_, '_> {
     /// Has the next guard fail in the iterations where a condition holds.
-    fn fail_if(&mut self, holds: Value, bits: u32) -> Outcome<()> {
+    fn fail_if(&mut self, holds: impl Expression, bits: u32) -> Outcome<()> {
+        let holds = self.b.eval(holds);
         let mask = self.mask(holds, bits)?;
         self.failures.extend(mask.into_iter().map(|part| (part, -1)));
         // The original does not make these tests.
@@ -28,11 +30,11 @@ impl Lanes<'_, '_> {
     /// Leaves the loop unless all that has been relied on so far holds.
     fn guard(&mut self) -> Outcome<()> {
         while let Some(conversion) = self.conversions.pop() {
-            let (float, limit) =
-                (self.b[conversion].args[0], self.b.float(f64::from(1 << (CONVERTED_BITS - 1))));
-            let size = self.b.pure(Fabs, [float]);
-            let is_large = self.b.compare_floats(FloatCC::UnorderedOrGreaterThanOrEqual, size, limit);
-            self.fail_if(is_large, 64)?;
+            let size = (Fabs, self.b[conversion].args[0]);
+            self.fail_if(
+                (FloatCC::UnorderedOrGreaterThanOrEqual, size, f64::from(1 << (CONVERTED_BITS - 1))),
+                64,
+            )?;
         }
         let (ty, mut failures) = (self.vector(32), std::mem::take(&mut self.failures));
         self.charge(failures.len() + usize::from(!failures.is_empty()), 0);
@@ -48,7 +50,7 @@ impl Lanes<'_, '_> {
         });
         let sets = sets.collect();
         let Some(any) = either(&mut self.b, sets) else { return Ok(()) };
-        (!self.has_stored).then_some(()).ok_or("after a store, it converts a float to a cell")?;
+        refuse_if(self.has_stored, "after a store, it converts a float to a cell")?;
         let (fails, rest) = (self.b.intern(Op::Pure(VanyTrue), I8, &[any]), self.b.sibling());
         self.b.branch(fails, self.exit.clone(), rest);
         (self.b.block, self.costs.is_guarded) = (rest, true);
@@ -72,20 +74,20 @@ impl Lanes<'_, '_> {
     }
 
     fn keep_in_window(&mut self, index: Value, bounds: BlockId, bits: u32) -> Outcome<()> {
-        let (facts, bounds) = (self.facts(index), self.b.blocks[bounds].params.clone());
+        let (facts, bounds) = (self.facts(index), self.b[bounds].params.clone());
         // Where the index is speculated to be small, bounds just outside its range do as well as any beyond them.
-        let [least, most] = [facts.min.saturating_sub(1), facts.max.saturating_add(1)];
-        let beyond = [(IntCC::SignedLessThan, bounds[0]), (IntCC::SignedGreaterThan, bounds[1])].map(
-            |(test, bound)| {
-                let lowered = self.b.with(Smin, bound, most);
-                let bound = self.b.with(Smax, lowered, least);
-                self.b.compare(test, index, bound)
-            },
-        );
+        let near =
+            |bound: Value| (Smax, (Smin, bound, facts.max.saturating_add(1)), facts.min.saturating_sub(1));
         // The bounds are not known yet when invariants are tested, so they must not be taken for such.
-        let (outside, Costs { invariants, wide_invariants, .. }) =
-            (self.b.pure(Bor, beyond), self.costs.clone());
-        self.fail_if(outside, bits)?;
+        let Costs { invariants, wide_invariants, .. } = self.costs.clone();
+        self.fail_if(
+            (
+                Bor,
+                (IntCC::SignedLessThan, index, near(bounds[0])),
+                (IntCC::SignedGreaterThan, index, near(bounds[1])),
+            ),
+            bits,
+        )?;
         self.costs = Costs { invariants, wide_invariants, ..self.costs };
         Ok(())
     }
@@ -109,9 +111,9 @@ impl Lanes<'_, '_> {
                 [&[look_up.table], &indices[first / in_part..(first + lanes).div_ceil(in_part)]].concat();
             self.b.append(Op::LookUp(indexing), ty, &args)
         };
-        let parts = (0..indices.len() * in_part).step_by(lanes).map(part).collect();
+        let parts: Values = (0..indices.len() * in_part).step_by(lanes).map(part).collect();
         let floats = vector_of(entry, self.shape.bytes);
-        Ok(if entry.is_float() { self.each(Op::Pure(Bitcast), floats, &[&parts], 0) } else { parts })
+        Ok(if entry.is_float() { self.cast(floats, &parts) } else { parts })
     }
 
     /// Turns a stream's lanes round if it runs the other way than the vectors.
@@ -128,19 +130,19 @@ impl Lanes<'_, '_> {
         let Some(&(_, facts)) = self.shape.presumed.iter().find(|presumed| presumed.0 == load.value) else {
             return;
         };
-        let (ty, bits) = (self.b[parts[0]].ty, load.access.ty.bits());
+        let bits = load.access.ty.bits();
         let (mut raised, mut spare) = (parts.clone(), !facts.max);
         if load.access.signed {
-            let offset = self.constant(-facts.min, bits);
-            (raised, spare) = (self.each(Op::Pure(Iadd), ty, &[parts, &offset], 1), spare << 1);
+            let offset = self.splat(-facts.min, bits);
+            (raised, spare) = (self.pure(Iadd, &[parts, &offset], 1), spare << 1);
         }
         self.failures.extend(raised.into_iter().map(|part| (part, spare)));
     }
 
     /// Makes an access for all of these iterations.
     pub(super) fn access(&mut self, stream: &Stream) -> Outcome<()> {
-        let (element, bytes, mut first) = (stream.access.ty, self.shape.bytes, Substitution::small());
-        self.plan.params.iter().zip(self.values).for_each(|(&(param, _), &value)| first.set(param, value));
+        let (element, bytes) = (stream.access.ty, self.shape.bytes);
+        let mut first = Substitution::of(&self.plan.params, self.values);
         let view = &mut *self.view;
         let base = first.get_with(&mut self.b, stream.base, &mut |function, value| {
             view.is_invariant(function, value).then_some(value)
@@ -167,19 +169,17 @@ impl Lanes<'_, '_> {
             if element.is_float() { self.floats(stored)? } else { self.ints(stored, element.bits())? };
         let parts = self.oriented(stream, parts);
         // Putting back a whole vector would commit pages that the original leaves alone.
-        let masks = stream.condition.map(|holds| self.mask(holds, element.bits())).transpose()?;
-        let masks = masks.map(|mut masks| {
-            self.charge(2 * masks.len(), 0);
-            if (stream.stride < 0) != self.plan.body.is_backwards() {
-                masks.reverse();
-            }
-            masks
-        });
+        let mut masks =
+            stream.condition.map(|holds| self.mask(holds, element.bits())).transpose()?.unwrap_or_default();
+        self.charge(2 * masks.len(), 0);
+        if (stream.stride < 0) != self.plan.body.is_backwards() {
+            masks.reverse();
+        }
         self.guard_all()?;
         self.has_stored = true;
         for (index, part) in parts.into_iter().enumerate() {
-            let mask = masks.as_ref().map(|masks| masks[index]);
-            self.b.store_masked(place(index), base, part, mask);
+            let store = self.b.store(place(index), base, part);
+            self.b[store].args.extend(masks.get(index).copied());
         }
         Ok(())
     }

@@ -1,10 +1,12 @@
 //! The vector forms of operations on cells, and of conditions.
 
+use super::saturation::MAX_DEPTH;
 use super::{Fit, Lanes, Outcome, UNSUPPORTED};
 use crate::optimiser::passes::arithmetic::quotient;
-use crate::optimiser::ssa::{Division, Facts, Op, Value, Values, VectorOp};
+use crate::optimiser::ssa::{Division, Expression, Facts, Op, Value, Values, VectorOp, flag};
 use cranelift_codegen::ir::Opcode::{self, *};
-use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::condcodes::CondCode;
+use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::types::I64;
 
 impl Lanes<'_, '_> {
@@ -14,30 +16,25 @@ impl Lanes<'_, '_> {
 
     fn apply(&mut self, opcode: Opcode, args: &[Value], bits: u32, weight: usize) -> Outcome<Values> {
         let operands = self.operands(args, bits)?;
-        Ok(self.each(Op::Pure(opcode), self.vector(bits), &operands.iter().collect::<Vec<_>>(), weight))
+        Ok(self.pure(opcode, &operands, weight))
     }
 
     pub(super) fn shifted(
         &mut self,
         opcode: Opcode,
         value: Value,
-        count: Value,
+        count: impl Expression,
         bits: u32,
     ) -> Outcome<Values> {
-        let (parts, weight) = (self.ints(value, bits)?, if opcode == Sshr && bits == 64 { 3 } else { 1 });
-        Ok(self.each(
-            Op::Pure(opcode),
-            self.vector(bits),
-            &[&parts, &Values::from_elem(count, parts.len())],
-            weight,
-        ))
+        let (parts, count) = (self.ints(value, bits)?, self.b.eval(count));
+        let counts = Values::from_elem(count, parts.len());
+        Ok(self.pure(opcode, &[parts, counts], if opcode == Sshr && bits == 64 { 3 } else { 1 }))
     }
 
     /// Lanes of at least `bits` that hold those low bits. If they are wider, they hold the value whole
     /// wherever its facts fit them.
     pub(super) fn computed(&mut self, value: Value, bits: u32) -> Outcome<Values> {
-        let (op, args) = (self.b[value].op, self.b[value].args.clone());
-        let constant = args.get(1).and_then(|&arg| self.b.constant(arg));
+        let (op, args, constant) = self.b.parts(value);
         self.scalar.insert(value);
         match (op, constant) {
             (Op::Load(_), _) => self.loaded(value),
@@ -46,16 +43,13 @@ impl Lanes<'_, '_> {
             (Op::Pure(Ineg), _) if let Some([holds]) = self.b.operands(Uextend, args[0]) => {
                 self.mask(holds, bits)
             }
-            (Op::Pure(Uextend), _) => {
-                let mask = self.mask(args[0], bits)?;
-                Ok(self.each(Op::Pure(Ineg), self.vector(bits), &[&mask], 1))
-            }
+            (Op::Pure(Uextend), _) => self.mask(args[0], bits).map(|mask| self.pure(Ineg, &[mask], 1)),
             (Op::Pure(Band), Some(mask)) if mask.trailing_ones() >= bits => self.ints(args[0], bits),
             (Op::Pure(opcode @ (Iadd | Isub | Band | Bor | Bxor | Bnot | Ineg)), _) => {
                 self.apply(opcode, &args, bits, 1)
             }
             (Op::Pure(Imul), _) => self.product([args[0], args[1]], bits.max(16)),
-            (Op::Pure(Ishl), Some(count)) if count >= bits.into() => Ok(self.constant(0, bits)),
+            (Op::Pure(Ishl), Some(count)) if count >= bits.into() => Ok(self.splat(0, bits)),
             (Op::Pure(Ishl), Some(_)) => self.shifted(Ishl, args[0], args[1], bits.max(16)),
             (Op::Pure(Ushr | Sshr), Some(1)) if let Some((operands, bits)) = self.averaged(args[0]) => {
                 self.charge(0, 2);
@@ -74,15 +68,13 @@ impl Lanes<'_, '_> {
                 let enough = (bits + count as u32).next_power_of_two().min(64);
                 let wide = fit.map_or(enough, |fit| fit.bits.min(enough)).max(bits).max(16);
                 match fit.filter(|fit| fit.bits <= wide) {
-                    Some(fit) if count >= wide.into() => {
-                        let last = self.b.int((wide - 1).into());
-                        if fit.signed {
-                            self.shifted(Sshr, args[0], last, wide)
-                        } else {
-                            Ok(self.constant(0, bits))
-                        }
-                    }
-                    Some(fit) => self.shifted(if fit.signed { Sshr } else { Ushr }, args[0], args[1], wide),
+                    Some(Fit { signed: false, .. }) if count >= wide.into() => Ok(self.splat(0, bits)),
+                    Some(fit) => self.shifted(
+                        if fit.signed { Sshr } else { Ushr },
+                        args[0],
+                        count.min((wide - 1).into()),
+                        wide,
+                    ),
                     None if wide == 64 => self.shifted(opcode, args[0], args[1], wide),
                     // The high bits of these lanes are wrong, so no narrowing may rely on the facts.
                     None => self
@@ -94,45 +86,32 @@ impl Lanes<'_, '_> {
                 self.shifted(opcode, args[0], args[1], 64)
             }
             (Op::Pure(opcode @ (Rotl | Rotr)), Some(count)) => {
-                let counts = if opcode == Rotl { [count, 64 - count] } else { [64 - count, count] }
-                    .map(|count| self.b.int(count));
-                let halves = [
-                    self.shifted(Ishl, args[0], counts[0], 64)?,
-                    self.shifted(Ushr, args[0], counts[1], 64)?,
-                ];
-                Ok(self.each(Op::Pure(Bor), self.vector(64), &[&halves[0], &halves[1]], 1))
+                let up = if opcode == Rotl { count } else { 64 - count };
+                let halves =
+                    [self.shifted(Ishl, args[0], up, 64)?, self.shifted(Ushr, args[0], 64 - up, 64)?];
+                Ok(self.pure(Bor, &halves, 1))
             }
             (Op::Pure(Smin | Smax), _) if let Some(fit) = self.saturable(value) => {
-                self.saturated_extreme(value, fit)
+                self.extreme(value, fit, MAX_DEPTH)
             }
             (Op::Pure(Smin), _)
                 if let Some((operands, fit)) =
                     self.capped(args[0], args[1]).or_else(|| self.capped(args[1], args[0])) =>
             {
-                let least = Op::Pure(if fit.signed { Smin } else { Umin });
-                let parts = self.each(least, self.vector(fit.bits), &[&operands[0], &operands[1]], 1);
+                let parts = self.pure(fit.extreme(true), &operands, 1);
                 self.charge(0, 1);
-                Ok(self.resized(parts, Facts::of_width(fit.bits, fit.signed), bits.max(fit.bits)))
+                Ok(self.resized(parts, fit.range(), bits.max(fit.bits)))
             }
             (Op::Pure(opcode @ (Smin | Smax | Umin | Umax)), _) => {
                 let fit = self.fit(&args);
-                let opcode = match opcode {
-                    Smin | Smax if !fit.signed && fit.bits < 64 => {
-                        if opcode == Smin {
-                            Umin
-                        } else {
-                            Umax
-                        }
-                    }
-                    _ => opcode,
+                let opcode = if fit.signed || fit.bits == 64 {
+                    opcode
+                } else {
+                    fit.extreme(matches!(opcode, Smin | Umin))
                 };
                 let parts = self.apply(opcode, &args, fit.bits, if fit.bits == 64 { 3 } else { 1 })?;
                 self.charge(0, 1);
-                Ok(if fit.bits < bits {
-                    self.resized(parts, Facts::of_width(fit.bits, fit.signed), bits)
-                } else {
-                    parts
-                })
+                Ok(self.resized(parts, fit.range(), bits.max(fit.bits)))
             }
             // The larger less the smaller fits in the lanes of the two, without a sign.
             (Op::Pure(Iabs), _)
@@ -140,11 +119,10 @@ impl Lanes<'_, '_> {
                     && let fit = self.fit(&pair)
                     && fit.bits < self.fit(&args).bits =>
             {
-                let [larger, smaller] = if fit.signed { [Smax, Smin] } else { [Umax, Umin] };
-                let ends =
-                    [self.apply(larger, &pair, fit.bits, 1)?, self.apply(smaller, &pair, fit.bits, 1)?];
+                let [larger, smaller] =
+                    [false, true].map(|is_least| self.apply(fit.extreme(is_least), &pair, fit.bits, 1));
                 self.charge(0, 2);
-                Ok(self.each(Op::Pure(Isub), self.vector(fit.bits), &[&ends[0], &ends[1]], 1))
+                Ok(self.pure(Isub, &[larger?, smaller?], 1))
             }
             (Op::Pure(Iabs), _) => {
                 let facts = self.facts(args[0]).or(Facts::exactly(-1));
@@ -155,15 +133,15 @@ impl Lanes<'_, '_> {
             (Op::Pure(Select), _) => {
                 let (mask, sides) = (self.mask(args[0], bits)?, self.operands(&args[1..], bits)?);
                 Ok(match self.b.constant(args[2]) {
-                    Some(0) => self.each(Op::Pure(Band), self.vector(bits), &[&mask, &sides[0]], 1),
-                    _ => self.each(Op::Pure(Bitselect), self.vector(bits), &[&mask, &sides[0], &sides[1]], 2),
+                    Some(0) => self.pure(Band, &[&mask, &sides[0]], 1),
+                    _ => self.pure(Bitselect, &[&mask, &sides[0], &sides[1]], 2),
                 })
             }
             (Op::Divide(Division { floored: true, remainder }), Some(divisor)) => {
                 let facts = self.facts(args[0]);
                 let quotient = quotient(&mut self.b, args[0], facts, divisor as u64, true);
-                let whole = self.b.with(Imul, quotient, divisor);
-                let result = if remainder { self.b.pure(Isub, [args[0], whole]) } else { quotient };
+                let result =
+                    self.b.eval((Select, remainder, (Isub, args[0], (Imul, quotient, divisor)), quotient));
                 self.ints(result, bits)
             }
             _ => Err(UNSUPPORTED),
@@ -188,12 +166,12 @@ impl Lanes<'_, '_> {
                 // The high half of one factor must be zero.
                 let is_invariant = self.view.is_invariant(&self.b, factors[0]);
                 let [other, cleared] = if is_invariant { [factors[1], factors[0]] } else { factors };
-                let cleared = self.b.with(Band, cleared, 0xffff);
+                let cleared = self.b.eval((Band, cleared, 0xffff));
                 self.operands(&[other, cleared], 32)?
             }
             _ => return self.apply(Imul, &factors, bits, if bits == 64 { 3 } else { 1 }),
         };
-        Ok(self.each(op, self.vector(bits), &[&operands[0], &operands[1]], 1))
+        Ok(self.each(op, self.vector(bits), &operands, 1))
     }
 
     /// The factors of a product, and whether they are signed, if a wide loop can multiply them in 16-bit lanes and
@@ -207,17 +185,16 @@ impl Lanes<'_, '_> {
     /// The 16 bits of such a product that lie above its lowest `count`.
     fn scaled_product(&mut self, factors: [Value; 2], signed: bool, count: i64) -> Outcome<Values> {
         let (ty, operands) = (self.vector(16), self.operands(&factors, 16)?);
-        let high =
-            self.each(Op::Vector(VectorOp::MultiplyHigh { signed }), ty, &[&operands[0], &operands[1]], 1);
+        let high = self.each(Op::Vector(VectorOp::MultiplyHigh { signed }), ty, &operands, 1);
         if count == 16 {
             return Ok(high);
         }
         let low = self.apply(Imul, &factors, 16, 1)?;
         let [high, low] = [(Ishl, high, 16 - count), (Ushr, low, count)].map(|(opcode, parts, count)| {
             let counts = Values::from_elem(self.b.int(count), parts.len());
-            self.each(Op::Pure(opcode), ty, &[&parts, &counts], 1)
+            self.pure(opcode, &[&parts, &counts], 1)
         });
-        Ok(self.each(Op::Pure(Bor), ty, &[&high, &low], 1))
+        Ok(self.pure(Bor, &[&high, &low], 1))
     }
 
     /// Lanes of `bits` that are all ones where a condition holds.
@@ -228,15 +205,12 @@ impl Lanes<'_, '_> {
     fn computed_mask(&mut self, holds: Value, bits: u32) -> Outcome<Values> {
         let (op, args) = (self.b[holds].op, self.b[holds].args.clone());
         if self.view.is_invariant(&self.b, holds) {
-            let flag = self.b.flag(holds);
-            return Ok(self.splat(flag, bits));
+            return Ok(self.splat(flag(holds), bits));
         }
         self.scalar.insert(holds);
         let below = match op {
-            Op::Compare(test @ (IntCC::SignedLessThan | IntCC::SignedGreaterThanOrEqual)) => {
-                Some((test, args[0], args[1]))
-            }
-            Op::Compare(test @ (IntCC::SignedGreaterThan | IntCC::SignedLessThanOrEqual)) => {
+            Op::Compare(test @ (SignedLessThan | SignedGreaterThanOrEqual)) => Some((test, args[0], args[1])),
+            Op::Compare(test @ (SignedGreaterThan | SignedLessThanOrEqual)) => {
                 Some((test.swap_args(), args[1], args[0]))
             }
             _ => None,
@@ -246,46 +220,35 @@ impl Lanes<'_, '_> {
                 && let Some((operands, fit)) = self.capped(sum, bound) =>
             {
                 let test = Op::Compare(if fit.signed { test } else { test.unsigned() });
-                self.each(test, self.vector(fit.bits), &[&operands[0], &operands[1]], 1)
+                self.each(test, self.vector(fit.bits), &operands, 1)
             }
             Op::Compare(test) if self.b[args[0]].ty == I64 => {
                 let facts = self.facts(args[0]).or(self.facts(args[1]));
                 let fit = Fit::of(facts, self.plan.least);
+                let signed =
+                    [SignedLessThan, SignedLessThanOrEqual, SignedGreaterThan, SignedGreaterThanOrEqual];
                 let test = match fit {
                     // Signed comparisons take fewer instructions.
-                    Fit { signed: false, bits } if facts.fits(bits, true) => signed(test),
+                    Fit { signed: false, bits } if facts.fits(bits, true) => {
+                        signed.into_iter().find(|signed| signed.unsigned() == test).unwrap_or(test)
+                    }
                     Fit { signed: false, .. } => test.unsigned(),
                     _ => test,
                 };
                 let operands = self.operands(&args, fit.bits)?;
-                let direct = matches!(test, IntCC::Equal | IntCC::SignedLessThan | IntCC::SignedGreaterThan);
-                self.each(
-                    Op::Compare(test),
-                    self.vector(fit.bits),
-                    &[&operands[0], &operands[1]],
-                    if direct { 1 } else { 2 },
-                )
+                let direct = matches!(test, Equal | SignedLessThan | SignedGreaterThan);
+                self.each(Op::Compare(test), self.vector(fit.bits), &operands, if direct { 1 } else { 2 })
             }
             Op::FloatCompare(_) => {
                 let operands = [self.floats(args[0])?, self.floats(args[1])?];
-                self.each(op, self.vector(self.b[args[0]].ty.bits()), &[&operands[0], &operands[1]], 1)
+                self.each(op, self.vector(self.b[args[0]].ty.bits()), &operands, 1)
             }
             Op::Pure(Band | Bor | Bxor) => {
                 let operands = [self.mask(args[0], bits)?, self.mask(args[1], bits)?];
-                self.each(op, self.vector(bits), &[&operands[0], &operands[1]], 1)
+                self.each(op, self.vector(bits), &operands, 1)
             }
             _ => return Err(UNSUPPORTED),
         };
         Ok(self.resized(parts, Facts::between(-1, 0), bits))
-    }
-}
-
-fn signed(test: IntCC) -> IntCC {
-    match test {
-        IntCC::UnsignedLessThan => IntCC::SignedLessThan,
-        IntCC::UnsignedLessThanOrEqual => IntCC::SignedLessThanOrEqual,
-        IntCC::UnsignedGreaterThan => IntCC::SignedGreaterThan,
-        IntCC::UnsignedGreaterThanOrEqual => IntCC::SignedGreaterThanOrEqual,
-        _ => test,
     }
 }

@@ -32,13 +32,13 @@ impl Lanes<'_, '_> {
         Ok(match op {
             Op::Pure(Fadd | Fsub | Fmul | Fdiv | Fneg | Fabs | Sqrt | Floor | Ceil | Trunc | Nearest) => {
                 let operands = args.iter().map(|&arg| self.floats(arg)).collect::<Outcome<Vec<_>>>()?;
-                self.each(op, ty, &operands.iter().collect::<Vec<_>>(), 1)
+                self.each(op, ty, &operands, 1)
             }
             Op::Pure(Select) => {
                 let (mask, sides) =
                     (self.mask(args[0], bits)?, [self.floats(args[1])?, self.floats(args[2])?]);
-                let mask = self.each(Op::Pure(Bitcast), ty, &[&mask], 0);
-                self.each(Op::Pure(Bitselect), ty, &[&mask, &sides[0], &sides[1]], 1)
+                let mask = self.cast(ty, &mask);
+                self.pure(Bitselect, &[&mask, &sides[0], &sides[1]], 1)
             }
             Op::Pure(FcvtFromSint) => self.cells_as_floats(args[0])?,
             Op::Pure(Fpromote) => {
@@ -60,15 +60,15 @@ impl Lanes<'_, '_> {
 
     /// Applies an instruction to 64-bit lanes and a constant.
     fn with_bits(&mut self, opcode: Opcode, cells: &Values, bits: u64) -> Values {
-        let constant = self.constant(bits as Cell, 64);
-        self.each(Op::Pure(opcode), self.vector(64), &[cells, &constant], 1)
+        let constant = self.splat(bits as Cell, 64);
+        self.pure(opcode, &[cells, &constant], 1)
     }
 
     /// Adds a constant to lanes of either type, as doubles.
     fn float_sum(&mut self, parts: &Values, r: f64) -> Outcome<Values> {
-        let (ty, constant) = (vector_of(F64, self.shape.bytes), self.b.float(r));
-        let operands = [self.each(Op::Pure(Bitcast), ty, &[parts], 0), self.floats(constant)?];
-        Ok(self.each(Op::Pure(Fadd), ty, &[&operands[0], &operands[1]], 1))
+        let (ty, constant) = (vector_of(F64, self.shape.bytes), self.b.eval(r));
+        let operands = [self.cast(ty, parts), self.floats(constant)?];
+        Ok(self.pure(Fadd, &operands, 1))
     }
 
     /// Processors have no instruction for this before AVX-512. Each half of a large cell is put into the bits of a
@@ -80,18 +80,14 @@ impl Lanes<'_, '_> {
             return self.float_sum(&raised, -INTEGRAL);
         }
         let [low_unit, high_unit, sign] = [52, 84, 63].map(|exponent| 2f64.powi(exponent));
-        let (ty, count) = (vector_of(F64, self.shape.bytes), self.b.int(32));
-        let (low, high) =
-            (self.with_bits(Band, &cells, u32::MAX.into()), self.shifted(Ushr, value, count, 64)?);
+        let (low, high) = (self.with_bits(Band, &cells, u32::MAX.into()), self.shifted(Ushr, value, 32, 64)?);
+        let low = self.with_bits(Bor, &low, low_unit.to_bits());
+        let high = self.with_bits(Bxor, &high, high_unit.to_bits() | 1 << 31);
         let (low, high) = (
-            self.with_bits(Bor, &low, low_unit.to_bits()),
-            self.with_bits(Bxor, &high, high_unit.to_bits() | 1 << 31),
-        );
-        let (low, high) = (
-            self.each(Op::Pure(Bitcast), ty, &[&low], 0),
+            self.cast(vector_of(F64, self.shape.bytes), &low),
             self.float_sum(&high, -(high_unit + sign + low_unit))?,
         );
-        Ok(self.each(Op::Pure(Fadd), ty, &[&high, &low], 1))
+        Ok(self.pure(Fadd, &[&high, &low], 1))
     }
 
     /// Lanes of at least `bits` for a conversion, whose result a guard will show to be small.
@@ -99,7 +95,7 @@ impl Lanes<'_, '_> {
         let whole = self.b.pure(Trunc, [float]);
         let whole = self.floats(whole)?;
         let raised = self.float_sum(&whole, INTEGRAL)?;
-        let cells = self.each(Op::Pure(Bitcast), self.vector(64), &[&raised], 0);
+        let cells = self.cast(self.vector(64), &raised);
         self.charge(0, 3);
         Ok(if bits == 64 {
             self.with_bits(Isub, &cells, INTEGRAL.to_bits())

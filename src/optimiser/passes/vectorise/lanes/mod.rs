@@ -12,17 +12,17 @@ use super::Outcome;
 use super::plan::{Plan, Role};
 use super::stages::Shape;
 use crate::optimiser::ssa::{
-    BlockId, Builder, Edge, Facts, Function, LoopView, Op, Value, Values, VectorOp, WIDE_BYTES, integer_of,
-    vector_of,
+    Builder, Edge, Expression, Facts, Function, LoopView, Op, Value, Values, VectorOp, WIDE_BYTES,
+    integer_of, vector_of,
 };
-use cranelift_codegen::ir::Opcode::*;
+use cranelift_codegen::ir::Opcode::{self, *};
 use cranelift_codegen::ir::Type;
 use cranelift_codegen::ir::types::I64;
 use forthlift_runtime::Cell;
 use hashbrown::{HashMap, HashSet};
 
 const UNSUPPORTED: &str = "an operation has no vector form";
-const CARRIED: &str = "a turn needs a result of the one before";
+pub const CARRIED: &str = "an iteration needs a result of the one before";
 /// A float is converted to a cell only where a guard has shown that the result fits in this many bits.
 const CONVERTED_BITS: u32 = 30;
 
@@ -38,6 +38,10 @@ impl Fit {
         let signed = facts.min < 0;
         let bits = [8, 16, 32].into_iter().find(|&bits| bits >= least && facts.fits(bits, signed));
         Fit { bits: bits.unwrap_or(64), signed }
+    }
+
+    fn extreme(self, is_least: bool) -> Opcode {
+        [[Umax, Umin], [Smax, Smin]][usize::from(self.signed)][usize::from(is_least)]
     }
 
     fn range(self) -> Facts {
@@ -67,12 +71,8 @@ pub struct Costs {
     pub is_guarded: bool,
 }
 
-fn add_once(values: &mut Vec<Value>, value: Value) {
-    values.extend((!values.contains(&value)).then_some(value));
-}
-
 pub struct Lanes<'a, 'f> {
-    b: Builder<'a>,
+    pub b: Builder<'a>,
     view: &'a mut LoopView<'f>,
     plan: &'a Plan,
     shape: &'a Shape,
@@ -106,7 +106,7 @@ impl<'a, 'f> Lanes<'a, 'f> {
             let known = facts.entry(value).or_insert(b[value].facts);
             *known = known.and(tested);
         }
-        let (made, failures, conversions, costs, scalar) = Default::default();
+        let (made, failures, conversions, has_stored, costs, scalar) = Default::default();
         Lanes {
             b,
             view,
@@ -118,7 +118,7 @@ impl<'a, 'f> Lanes<'a, 'f> {
             exit,
             failures,
             conversions,
-            has_stored: false,
+            has_stored,
             costs,
             scalar,
         }
@@ -135,11 +135,6 @@ impl<'a, 'f> Lanes<'a, 'f> {
         }
         self.guard_all()?;
         Ok(terms)
-    }
-
-    /// The block in which the work ends.
-    pub fn block(&self) -> BlockId {
-        self.b.block
     }
 
     pub fn costs(self) -> Costs {
@@ -197,11 +192,20 @@ impl<'a, 'f> Lanes<'a, 'f> {
     }
 
     /// Applies an instruction to each vector of the operands. It takes about `weight` of the processor's.
-    fn each(&mut self, op: Op, ty: Type, operands: &[&Values], weight: usize) -> Values {
-        self.charge(weight * operands[0].len(), 0);
-        let part =
-            |index| self.b.intern(op, ty, &operands.iter().map(|parts| parts[index]).collect::<Values>());
-        (0..operands[0].len()).map(part).collect()
+    fn each(&mut self, op: Op, ty: Type, operands: &[impl AsRef<[Value]>], weight: usize) -> Values {
+        let count = operands[0].as_ref().len();
+        self.charge(weight * count, 0);
+        let args = |index| operands.iter().map(|parts| parts.as_ref()[index]).collect::<Values>();
+        (0..count).map(|index| self.b.intern(op, ty, &args(index))).collect()
+    }
+
+    /// The same, for one whose result has the type of its first operand.
+    fn pure(&mut self, opcode: Opcode, operands: &[impl AsRef<[Value]>], weight: usize) -> Values {
+        self.each(Op::Pure(opcode), self.b[operands[0].as_ref()[0]].ty, operands, weight)
+    }
+
+    fn cast(&mut self, ty: Type, parts: &[Value]) -> Values {
+        self.each(Op::Pure(Bitcast), ty, &[parts], 0)
     }
 
     /// Applies an instruction to each two neighbouring vectors.
@@ -210,16 +214,12 @@ impl<'a, 'f> Lanes<'a, 'f> {
         parts.chunks(2).map(|pair| self.b.intern(op, ty, pair)).collect()
     }
 
-    fn constant(&mut self, x: Cell, bits: u32) -> Values {
+    fn splat(&mut self, value: impl Expression, bits: u32) -> Values {
+        let value = self.b.eval(value);
         let ty = self.vector(bits);
-        Values::from_elem(self.b.intern(Op::Int(x), ty, &[]), self.parts(bits))
-    }
-
-    fn splat(&mut self, value: Value, bits: u32) -> Values {
         if let Some(x) = self.b.constant(value) {
-            return self.constant(x, bits);
+            return Values::from_elem(self.b.intern(Op::Int(x), ty, &[]), self.parts(bits));
         }
-        let ty = self.vector(bits);
         let lane = if bits < 64 { self.b.intern(Op::Pure(Ireduce), ty.lane_type(), &[value]) } else { value };
         Values::from_elem(self.b.intern(Op::Pure(Splat), ty, &[lane]), self.parts(bits))
     }
@@ -239,8 +239,8 @@ impl<'a, 'f> Lanes<'a, 'f> {
                 to if facts.fits(to, true) => Op::Pure(Snarrow),
                 to if facts.fits(to, false) => Op::Pure(Unarrow),
                 to => {
-                    let mask = self.constant((1 << to) - 1, from);
-                    parts = self.each(Op::Pure(Band), self.vector(from), &[&parts, &mask], 1);
+                    let mask = self.splat((1 << to) - 1, from);
+                    parts = self.pure(Band, &[&parts, &mask], 1);
                     Op::Pure(Unarrow)
                 }
             };
@@ -251,8 +251,8 @@ impl<'a, 'f> Lanes<'a, 'f> {
 
     /// A counter's lanes.
     fn counted(&mut self, param: Value, bits: u32) -> Outcome<Values> {
-        let index = self.plan.params.iter().position(|&(other, _)| other == param).ok_or(CARRIED)?;
-        let Role::Counter(step) = self.plan.params[index].1 else { return Err(CARRIED) };
+        let index = self.plan.params.iter().position(|&other| other == param).ok_or(CARRIED)?;
+        let Role::Counter(step) = self.plan.roles[index] else { return Err(CARRIED) };
         let step = self.b.constant(step).ok_or("a counter has a varying step")?;
         let ((base, mut first), ty) = (self.b.split_offset(self.values[index]), self.vector(bits));
         let step = if self.plan.body.is_backwards() {
@@ -266,7 +266,7 @@ impl<'a, 'f> Lanes<'a, 'f> {
             |part| self.b.intern(Op::Ramp(first.wrapping_add(travel.wrapping_mul(part)), step), ty, &[]);
         let offsets: Values = (0..base.len() as Cell).map(ramp).collect();
         self.charge(2, 0);
-        Ok(self.each(Op::Pure(Iadd), ty, &[&base, &offsets], 1))
+        Ok(self.pure(Iadd, &[&base, &offsets], 1))
     }
 
     /// Makes lanes of `bits` for a value once, and gives their instructions its place in the source.
@@ -289,11 +289,9 @@ impl<'a, 'f> Lanes<'a, 'f> {
 
     /// Notes an invariant that tests could show to be smaller.
     fn note_invariant(&mut self, value: Value, is_wide: bool) {
-        if self.b.constant(value).is_none() {
-            add_once(&mut self.costs.invariants, value);
-            if is_wide {
-                add_once(&mut self.costs.wide_invariants, value);
-            }
+        let Costs { invariants, wide_invariants, .. } = &mut self.costs;
+        for known in [invariants].into_iter().chain(is_wide.then_some(wide_invariants)) {
+            known.extend((self.b.constant(value).is_none() && !known.contains(&value)).then_some(value));
         }
     }
 

@@ -8,7 +8,7 @@ use crate::optimiser::ssa::{Facts, Op, Value, Values};
 use cranelift_codegen::ir::Opcode::{self, *};
 
 /// How many minima and maxima are looked through.
-const MAX_DEPTH: u8 = 4;
+pub const MAX_DEPTH: u8 = 4;
 
 impl Lanes<'_, '_> {
     fn fits(&mut self, value: Value, fit: Fit) -> bool {
@@ -65,11 +65,7 @@ impl Lanes<'_, '_> {
     }
 
     /// The saturated lanes of a minimum or a maximum.
-    pub(super) fn saturated_extreme(&mut self, value: Value, fit: Fit) -> Outcome<Values> {
-        self.extreme(value, fit, MAX_DEPTH)
-    }
-
-    fn extreme(&mut self, value: Value, fit: Fit, depth: u8) -> Outcome<Values> {
+    pub(super) fn extreme(&mut self, value: Value, fit: Fit, depth: u8) -> Outcome<Values> {
         let (is_minimum, args) = (self.b[value].op == Op::Pure(Smin), self.b[value].args.clone());
         let (first, bound, range) =
             (self.saturated(args[0], fit, depth - 1)?, self.facts(args[1]), fit.range());
@@ -79,8 +75,7 @@ impl Lanes<'_, '_> {
             return Ok(first);
         }
         let second = self.saturated(args[1], fit, depth - 1)?;
-        let opcode = [[Umax, Umin], [Smax, Smin]][usize::from(fit.signed)][usize::from(is_minimum)];
-        Ok(self.each(Op::Pure(opcode), self.vector(fit.bits), &[&first, &second], 1))
+        Ok(self.pure(fit.extreme(is_minimum), &[&first, &second], 1))
     }
 
     /// Lanes that hold the value, or the nearest that they can.
@@ -89,14 +84,12 @@ impl Lanes<'_, '_> {
             return self.ints(value, fit.bits);
         }
         if self.view.is_invariant(&self.b, value) {
-            let lowered = self.b.with(Smin, value, fit.range().max);
-            let bounded = self.b.with(Smax, lowered, fit.range().min);
-            return Ok(self.splat(bounded, fit.bits));
+            return Ok(self.splat((Smax, (Smin, value, fit.range().max), fit.range().min), fit.bits));
         }
-        if let Some((opcode, [a, b])) = self.saturating_sum(value, fit) {
-            let operands = [self.ints(a, fit.bits)?, self.ints(b, fit.bits)?];
+        if let Some((opcode, operands)) = self.saturating_sum(value, fit) {
+            let operands = self.operands(&operands, fit.bits)?;
             self.scalar.insert(value);
-            return Ok(self.each(Op::Pure(opcode), self.vector(fit.bits), &[&operands[0], &operands[1]], 1));
+            return Ok(self.pure(opcode, &operands, 1));
         }
         if depth > 0 && matches!(self.b[value].op, Op::Pure(Smin | Smax)) {
             return self.extreme(value, fit, depth);
@@ -127,18 +120,17 @@ impl Lanes<'_, '_> {
             }
             return None;
         }
-        let (ty, top) = (self.vector(fit.bits), self.b.int(fit.range().max));
-        let [varying, steps, bound] =
-            <[Values; 3]>::try_from(self.operands(&[varying, step, bound], fit.bits).ok()?).ok()?;
-        let room = if is_invariant {
-            let room = self.b.pure(Isub, [top, step]);
-            self.splat(room, fit.bits)
-        } else {
-            let top = self.splat(top, fit.bits);
-            self.each(Op::Pure(Isub), ty, &[&top, &steps], 1)
+        let [varying, steps, bound]: [Values; 3] =
+            self.operands(&[varying, step, bound], fit.bits).ok()?.try_into().ok()?;
+        let room = match is_invariant {
+            true => self.splat((Isub, fit.range().max, step), fit.bits),
+            false => {
+                let top = self.splat(fit.range().max, fit.bits);
+                self.pure(Isub, &[&top, &steps], 1)
+            }
         };
-        let held = self.each(Op::Pure(if fit.signed { Smin } else { Umin }), ty, &[&varying, &room], 1);
+        let held = self.pure(fit.extreme(true), &[varying, room], 1);
         self.scalar.insert(sum);
-        Some(([self.each(Op::Pure(Iadd), ty, &[&held, &steps], 1), bound], fit))
+        Some(([self.pure(Iadd, &[&held, &steps], 1), bound], fit))
     }
 }

@@ -1,8 +1,7 @@
 //! Works out which tests of addresses would pay in a loop.
 
-use crate::optimiser::passes::loops::{self, Span};
-use crate::optimiser::ssa::{Area, Flow, Function, Homes, Location, LoopView, Substitution, Trips, Value};
-use cranelift_codegen::ir::Opcode::Iadd;
+use crate::optimiser::ssa::{Area, BlockId, Function, Location, LoopView, Substitution, Trips, Value};
+use cranelift_entity::SecondaryMap;
 use forthlift_runtime::Cell;
 use std::ops::Range;
 
@@ -11,13 +10,12 @@ const NEAR: Cell = 64;
 const MAX_CLUSTERS: usize = 3;
 /// An array is taken to reach at least this far beyond the constant part of its addresses.
 const LEAST_ARRAY: Cell = 32;
-const MAX_STEADY: usize = 4;
 /// With a wider stride, probing each page is a large part of the loop's work.
 const MAX_PROBED_STRIDE: Cell = 256;
 /// The accesses of a group that is probed lie this near each other, as the pages between them may be unused.
 const MAX_PROBED_SPREAD: Cell = 1 << 13;
 
-/// Gains and costs, in instructions for each turn.
+/// Gains and costs, in instructions for each iteration.
 const RELOAD: f32 = 0.5;
 const ROUND_TRIP: f32 = 3.0;
 const STORE: f32 = 0.75;
@@ -33,7 +31,7 @@ pub struct Window {
 }
 
 /// The accesses of a loop that have one base.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Group {
     pub base: Value,
     pub accesses: Vec<Value>,
@@ -42,7 +40,7 @@ pub struct Group {
     /// The bytes that they cover, from the base.
     pub offsets: Range<Cell>,
     pub stores: bool,
-    /// The base at the first turn and its stride, if it can be tested before the loop.
+    /// The base at the first iteration and its stride, if it can be tested before the loop.
     pub progression: Option<(Value, Cell)>,
     /// The base must lie in each of these. It is then clear of these ranges, and perhaps safe.
     pub windows: Vec<Window>,
@@ -52,18 +50,14 @@ pub struct Group {
     pub probed: bool,
 }
 
-#[derive(Default)]
 pub struct Proofs {
     pub groups: Vec<Group>,
     pub trips: Option<Trips>,
-    /// Loads that the tests prove invariant, each with its twin before the loop.
-    pub hoisted: Vec<(Value, Value)>,
-    /// What those at computed addresses read, which no store may touch; and the variables that are stored to.
-    pub steady: Vec<Span>,
-    pub stored: Vec<Range<Cell>>,
+    /// Replaces each load that the tests prove invariant by its twin before the loop.
+    pub hoisted: Substitution,
 }
 
-/// A variable of the loop, with how often a turn loads and stores it.
+/// A variable of the loop, with how often an iteration loads and stores it.
 struct Variable {
     location: Location,
     loads: f32,
@@ -85,17 +79,17 @@ enum Aim {
     Sink,
 }
 
-struct Survey<'a> {
-    view: LoopView<'a>,
-    /// How often each block runs in a turn.
-    shares: Vec<f32>,
+struct Survey<'a, 'f> {
+    view: &'a mut LoopView<'f>,
+    /// How often each block runs in an iteration.
+    shares: SecondaryMap<BlockId, f32>,
     /// In the order of their addresses.
     variables: Vec<Variable>,
     groups: Vec<Group>,
-    proofs: Proofs,
+    trips: Option<Trips>,
 }
 
-impl Survey<'_> {
+impl Survey<'_, '_> {
     fn share(&self, function: &Function, value: Value) -> f32 {
         function[value].block.map_or(0.0, |block| self.shares[block])
     }
@@ -103,41 +97,23 @@ impl Survey<'_> {
     fn note(&mut self, function: &Function, value: Value, location: Location) {
         let (share, stores) = (self.share(function, value), function.is_store(value));
         if function.is_variable(&location) {
-            let index = self
-                .variables
-                .iter()
-                .position(|variable| variable.location.is(&location))
-                .unwrap_or(self.variables.len());
-            self.variables.extend((index == self.variables.len()).then_some(Variable {
-                location,
-                loads: 0.0,
-                stores: 0.0,
-            }));
-            *if stores { &mut self.variables[index].stores } else { &mut self.variables[index].loads } +=
-                share;
-            return;
+            let variable = match self.variables.iter().position(|variable| variable.location.is(&location)) {
+                Some(index) => &mut self.variables[index],
+                None => self.variables.push_mut(Variable { location, loads: 0.0, stores: 0.0 }),
+            };
+            return *if stores { &mut variable.stores } else { &mut variable.loads } += share;
         }
         let (base, offset) = (location.base, location.access.offset);
         let is_near = |group: &Group| group.base == base && group.offsets.start.abs_diff(offset) < 1 << 31;
         let end = offset.saturating_add(location.access.bytes());
-        let index = self.groups.iter().position(is_near).unwrap_or_else(|| {
-            let (accesses, first_accesses, windows, clear_of) = Default::default();
-            self.groups.push(Group {
-                base,
-                accesses,
-                first_accesses,
-                offsets: offset..end,
-                stores,
-                progression: None,
-                windows,
-                clear_of,
-                safe: false,
-                probed: false,
-            });
-            self.groups.len() - 1
+        let index = self.groups.iter().position(is_near).unwrap_or(self.groups.len());
+        self.groups.resize_with(self.groups.len().max(index + 1), || Group {
+            base,
+            offsets: offset..end,
+            ..Group::default()
         });
         let group = &mut self.groups[index];
-        let block = |value: Value| function[value].block.unwrap_or(0);
+        let block = |value: Value| function[value].block.unwrap_or_default();
         if !group.first_accesses.iter().any(|&first| self.view.flow.dominates(block(first), block(value))) {
             group.first_accesses.push(value);
         }
@@ -190,12 +166,10 @@ impl Survey<'_> {
 
     /// Whether the loop is sure to touch each page of the group's span many times, and to store there if it ever does.
     fn is_dense(&self, function: &Function, group: &Group) -> bool {
-        let (flow, id) = (self.view.flow, self.view.id);
         let is_made = |&access: &Value| {
-            function.is_store(access) == group.stores
-                && function[access].block.is_some_and(|block| flow.dominates(block, flow.loops[id].latch.0))
+            function.is_store(access) == group.stores && self.view.is_unconditional(function, access)
         };
-        self.proofs.trips.is_some_and(|trips| trips.exact)
+        self.trips.is_some_and(|trips| trips.exact)
             && group.progression.is_some_and(|(_, stride)| stride.abs() <= MAX_PROBED_STRIDE)
             && group.offsets.end - group.offsets.start <= MAX_PROBED_SPREAD
             && group.accesses.iter().any(is_made)
@@ -209,7 +183,6 @@ impl Survey<'_> {
             let risky = aim == Aim::Sink && group.accesses.iter().any(|&access| function.may_fail(access));
             let mut group = group.clone();
             if touched.is_empty() && !risky {
-                groups.extend((group.stores && !self.proofs.steady.is_empty()).then_some(group));
                 continue;
             }
             if let Some(window) = self.gap(function, &group) {
@@ -250,8 +223,7 @@ impl Survey<'_> {
             .map(|variable| variable.loads * if variable.stores > 0.0 { ROUND_TRIP } else { RELOAD })
             .sum();
         let sunk: f32 = self.variables.iter().map(|variable| variable.stores * STORE).sum();
-        let gain =
-            kept + RELOAD * self.proofs.steady.len() as f32 + if aim == Aim::Sink { sunk } else { 0.0 };
+        let gain = kept + if aim == Aim::Sink { sunk } else { 0.0 };
         let is_stream = |group: &Group| group.progression.is_some_and(|(_, stride)| stride.abs() <= 8);
         let is_look_up = |group: &Group| group.progression.is_none() && !group.stores;
         let streams = self.groups.iter().any(is_stream)
@@ -259,105 +231,47 @@ impl Survey<'_> {
         gain + if streams && gain > 0.0 && (aim == Aim::Sink) == (sunk > 0.0) { VECTOR_HOPE } else { 0.0 }
     }
 
-    /// Loads before the loop what it only reads: its variables, and with `computed`, also what each turn
-    /// starts by loading from an invariant address.
-    fn hoist(&mut self, function: &mut Function, computed: bool) {
-        let this = &self.view.flow.loops[self.view.id];
-        let (mut opening, mut passed) = (computed, Vec::new());
-        for value in loops::operations(function, &this.blocks) {
-            let location = function.location(value).filter(|location| location.access.area == Area::Program);
-            opening &=
-                function[value].block == Some(this.header) && !function.is_store(value) && location.is_some();
-            let Some(location) = location else { continue };
-            let stored = |variable: &Variable| {
-                variable.stores > 0.0 && function.may_overlap(&variable.location, &location)
-            };
-            let address = match function.is_variable(&location) {
-                true => Some(location.base)
-                    .filter(|_| !function.is_store(value) && !self.variables.iter().any(stored)),
-                false if opening && self.proofs.steady.len() < MAX_STEADY => self
-                    .view
-                    .strided(function, location.base)
-                    .filter(|&(_, stride)| stride == 0)
-                    .map(|(first, _)| first),
-                false => None,
-            };
-            let Some(address) = address else {
-                passed.extend(opening.then_some(value));
-                continue;
-            };
-            if !function.is_variable(&location) {
-                let mut hoisted = Substitution::small();
-                self.proofs.hoisted.iter().for_each(|&(load, twin)| hoisted.set(load, twin));
-                loops::peel(function, this, &passed, hoisted);
-                let (start, len) = (
-                    function.with(Iadd, address, location.access.offset),
-                    function.int(location.access.bytes()),
-                );
-                self.proofs.steady.push(Span { start, len });
-                self.groups.iter_mut().for_each(|group| group.accesses.retain(|&access| access != value));
+    /// Loads before the loop the variables that it only reads.
+    fn hoist(&mut self, function: &mut Function, accesses: &[(Value, Location)]) -> Substitution {
+        let mut hoisted = Substitution::default();
+        for &(value, location) in accesses {
+            let is_stored =
+                |other: &Variable| other.stores > 0.0 && function.may_overlap(&other.location, &location);
+            if function.is_variable(&location) && !self.variables.iter().any(is_stored) {
+                function.origin = function[value].origin;
+                let twin = function.at(self.view.this.preheader).load(location.access, location.base);
+                self.view.assumed.set(value, twin);
+                hoisted.set(value, twin);
             }
-            function.origin = function[value].origin;
-            let twin = function.at(this.preheader).load(location.access, address);
-            self.view.assumed.set(value, twin);
-            self.proofs.hoisted.push((value, twin));
         }
-        self.groups.retain(|group| !group.accesses.is_empty());
+        hoisted
     }
 }
 
-fn attempt(function: &mut Function, flow: &Flow, id: usize, computed: bool) -> Option<Proofs> {
-    let (this, mut homes, frequencies) = (&flow.loops[id], Homes::default(), flow.frequencies(function));
-    let shares =
-        frequencies.iter().map(|frequency| (frequency / frequencies[this.header]).max(1e-6)).collect();
-    let mut survey = Survey {
-        view: LoopView::new(flow, &mut homes, id),
-        shares,
-        variables: Vec::new(),
-        groups: Vec::new(),
-        proofs: Proofs::default(),
-    };
-    let operations = loops::operations(function, &this.blocks);
-    for (value, location) in operations.iter().filter_map(|&value| Some((value, function.location(value)?))) {
-        if location.access.area == Area::Program {
-            survey.note(function, value, location);
-        }
-    }
+/// The tests that are worth making, if any are.
+pub fn survey(function: &mut Function, view: &mut LoopView) -> Option<Proofs> {
+    let (this, mut shares) = (view.this, view.flow.frequencies(function));
+    let (entries, count) = (shares[this.header], function[this.preheader].body.len());
+    shares.values_mut().for_each(|share| *share = (*share / entries).max(1e-6));
+    let mut survey = Survey { view, shares, variables: Vec::new(), groups: Vec::new(), trips: None };
+    let mut accesses = function.accesses(&this.blocks);
+    accesses.retain(|(_, location)| location.access.area == Area::Program);
+    accesses.iter().for_each(|&(value, location)| survey.note(function, value, location));
     survey.variables.sort_by_key(|variable| variable.location.access.offset);
-    let tame =
+    let is_tame =
         |group: &Group| group.offsets.start.unsigned_abs().max(group.offsets.end.unsigned_abs()) < 1 << 60;
-    survey.groups.first().filter(|_| survey.groups.iter().all(tame))?;
-    survey.hoist(function, computed);
-    survey.proofs.trips = survey.view.trips(function);
-    for group in survey.groups.iter_mut().filter(|_| survey.proofs.trips.is_some()) {
+    survey.groups.first().filter(|_| survey.groups.iter().all(is_tame))?;
+    let hoisted = survey.hoist(function, &accesses);
+    survey.trips = survey.view.trips(function);
+    for group in survey.groups.iter_mut().filter(|_| survey.trips.is_some()) {
         group.progression = survey.view.strided(function, group.base);
-    }
-    let unbounded = survey.proofs.trips.is_none()
-        || survey.groups.iter().any(|group| group.stores && group.progression.is_none());
-    if computed && (survey.proofs.steady.is_empty() || unbounded) {
-        return None;
     }
     let plans = [Aim::Keep, Aim::Sink].into_iter().filter_map(|aim| {
         let (groups, cost) = survey.tested(function, aim)?;
-        Some((groups, survey.gain(function, aim) - cost))
+        Some((survey.gain(function, aim) - cost, groups))
+            .filter(|(profit, groups)| *profit > 0.0 && !groups.is_empty())
     });
-    let (groups, _) = plans
-        .filter(|(groups, profit)| *profit > 0.0 && !groups.is_empty())
-        .max_by(|a, b| a.1.total_cmp(&b.1))?;
-    let stored = Survey::clusters(survey.variables.iter().filter(|variable| variable.stores > 0.0));
-    Some(Proofs { groups, stored, ..survey.proofs })
-}
-
-/// The tests that are worth making; none if there are no groups.
-pub fn survey(function: &mut Function, flow: &Flow, id: usize) -> Proofs {
-    let preheader = flow.loops[id].preheader;
-    let count = function.blocks[preheader].body.len();
-    let mut attempts = [true, false].into_iter().filter_map(|computed| {
-        let proofs = attempt(function, flow, id, computed);
-        if proofs.is_none() {
-            function.blocks[preheader].body.truncate(count);
-        }
-        proofs
-    });
-    attempts.next().unwrap_or_default()
+    let best = plans.max_by(|a, b| a.0.total_cmp(&b.0));
+    function[this.preheader].body.truncate(if best.is_some() { usize::MAX } else { count });
+    best.map(|(_, groups)| Proofs { groups, trips: survey.trips, hoisted })
 }
