@@ -9,7 +9,7 @@ pub struct FreeList {
     pub bottom: usize,
     /// What `top` is when the list is full.
     pub end: usize,
-    /// How many blocks it has been given when it was empty.
+    /// How many blocks it has been given when it was empty, less those that it has passed on.
     pub(super) given: usize,
 }
 
@@ -57,9 +57,11 @@ impl FreeList {
 
     /// Moves the top `count` blocks to `others`, in their order.
     pub(super) fn give_up(&mut self, count: usize, others: &mut Vec<usize>) {
-        let start = others.len();
-        others.extend(std::iter::from_fn(|| self.pop()).take(count));
-        others[start..].reverse();
+        if let count @ 1.. = count.min(self.len()) {
+            self.top -= count * CELL;
+            // SAFETY: these slots are in the stack, and have been written.
+            others.extend_from_slice(unsafe { std::slice::from_raw_parts(self.top as *const usize, count) });
+        }
     }
 }
 

@@ -28,6 +28,8 @@ pub const GRANULE: usize = 16;
 pub const CLASSES: usize = 32;
 /// The most bytes that are cut into blocks of one size at a time.
 const MAX_BATCH: usize = 16 * PAGE;
+/// A task's list stops growing once it has room for this many bytes of blocks.
+const MAX_KEPT: usize = 32 << 20;
 /// The batches of tasks start at multiples of this, so that their marks are in cache lines of their own.
 const APART: usize = 128 * GRANULE;
 
@@ -145,14 +147,17 @@ impl Heap {
         })
     }
 
-    /// Takes a block whose list is full. A task keeps about two batches of each size, and leaves the rest to others.
+    /// Takes a block whose list is full. A task keeps about as many as it has needed, so that its blocks stay apart from
+    /// those of others. One that only frees passes them on in batches.
     #[cold]
     fn overflow(&mut self, class: usize, block: usize) {
-        let list = &mut self.lists[class];
-        if list.room() * block_size(class) >= MAX_BATCH || list.reserve(list.room() + 1).is_none() {
-            self.with_pool(|pool, lists| {
-                lists[class].give_up(lists[class].len() / 2, &mut pool.spare[class])
-            });
+        let (list, size) = (&mut self.lists[class], block_size(class));
+        if list.room() * size >= (list.given * size).clamp(MAX_BATCH, MAX_KEPT)
+            || list.reserve(list.room() + 1).is_none()
+        {
+            let count = list.len() / 2;
+            list.given = list.given.saturating_sub(count);
+            self.with_pool(|pool, lists| lists[class].give_up(count, &mut pool.spare[class]));
         }
         if !self.lists[class].push(block) {
             self.with_pool(|pool, _| pool.spare[class].push(block));

@@ -43,6 +43,7 @@ impl Default for Loans {
     }
 }
 
+#[inline]
 fn place<'a>(own: &'a mut Runner, handle: Cell) -> &'a mut Option<(Cell, Loan)> {
     &mut own.own_state::<Loans>().0[handle as usize % REMEMBERED]
 }
