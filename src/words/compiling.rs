@@ -51,10 +51,10 @@ pub(super) fn postpone_name(vm: &mut Vm, nt: Xt) -> Result {
 }
 
 builtins! {
-    Immediate "[" "--" "Starts interpreting." |task| { task.variables.state.set(0) }
-    Fixed "]" "-- ; is: portable opening" "Starts compiling." |task| { task.variables.state.set(COMPILING) }
-    Compiler "]]" "--" "Postpones every token up to [[." |task| { task.variables.state.set(POSTPONING) }
-    Immediate "[[" "--" "Ends what ]] began." |task| { task.variables.state.set(COMPILING) }
+    Immediate "[" "--" "Starts interpreting." |own| { own.variables.state.set(0) }
+    Fixed "]" "-- ; is: portable opening" "Starts compiling." |own| { own.variables.state.set(COMPILING) }
+    Compiler "]]" "--" "Postpones every token up to [[." |own| { own.variables.state.set(POSTPONING) }
+    Immediate "[[" "--" "Ends what ]] began." |own| { own.variables.state.set(COMPILING) }
     Fixed "defining?" "-- flag" "Tells whether a definition is open." |vm| -> bool { vm.compiler.depth() > 0 }
     Open "'" "\"name\" -- xt ; is: portable exact parsing" "Gives the xt of a word." |vm| -> Xt { parse_xt(vm)? }
     Open "[']" "\"name\" -- xt" "Compiles the xt of a word as a literal." |vm| -> Xt { parse_xt(vm)? }
@@ -81,8 +81,8 @@ builtins! {
         let draft = vm.draft()?;
         draft.structures.literal = Some((x, draft.emitter.here()))
     }
-    Open "rpick" "u -- xu ; R: xu ... x0 -- xu ... x0" "Copies the return-stack item that has u others above it." |vm, depth: Cell| -> Cell {
-        *vm.own_state::<Returns>().0.iter().rev().nth(depth as usize).ok_or(Throw::RETURN_UNDERFLOW)?
+    Open "rpick" "u -- xu ; R: xu ... x0 -- xu ... x0" "Copies the return-stack item that has u others above it." |own, depth: Cell| -> Cell {
+        *own.own_state::<Returns>().0.iter().rev().nth(depth as usize).ok_or(Throw::RETURN_UNDERFLOW)?
     }
     Compiling "rpick" "" "" |vm| {
         let draft = vm.draft()?;

@@ -139,7 +139,7 @@ builtins! {
     Fixed "defer" "\"name\" -- ; is: portable defining" "Defines a word that runs the xt which is gives it." |vm| {
         create_holding(vm, Kind::Defer, &[vm.system_word("(undeferred)")?.cell()], Some(Contents::Xt))?
     }
-    Open "(undeferred)" "" "" |task| { return Err(task.fail(Throw::UNSUPPORTED, "a deferred word has not been given an action")) }
+    Open "(undeferred)" "" "" |own| { return Err(own.fail(Throw::UNSUPPORTED, "a deferred word has not been given an action")) }
     Fixed "+field" "n1 n2 \"name\" -- n3 ; is: portable defining" "Defines a word that adds n1 to an address; n3 is n1 plus the field's size n2."
     |vm, offset: Cell, size: Cell| -> Cell {
         create_holding(vm, Kind::Field(offset), &[offset], None)?;

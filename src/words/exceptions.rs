@@ -22,17 +22,17 @@ builtins! {
             vm.emit_all([Op::Literal(Throw::ABORT_MESSAGE.0), Op::Prim(Prim::Throw)])
         })?
     }
-    Fixed "(abort-message)" "" "" |task, text: Text| { task.fail(Throw::ABORT_MESSAGE, text.lossy()); }
+    Fixed "(abort-message)" "" "" |own, text: Text| { own.fail(Throw::ABORT_MESSAGE, text.lossy()); }
     Fixed "exception" "c-addr u -- n ; is: nonzero" "Gives a new throw code, which is reported with this text." |task, text: Text| -> Cell {
         task.add_exception(text.lossy())
     }
     Fixed "error$" "n -- c-addr u" "Gives a throw code in words." |vm, code: Cell| -> Text {
         intern(vm, vm.throw_text(Throw(code)).as_bytes())
     }
-    Fixed "nothrow" "--" "Forgets where the last caught throw came from." |task| { task.faults.next_token() }
-    Open "quit" "-- ; is: portable ending" "Stops all running words and files, keeps the data stack, and goes on with the next line of the prompt or of piped source." |task| {
-        return Err(task.leave(Leaving::Quit))
+    Fixed "nothrow" "--" "Forgets where the last caught throw came from." |own| { own.faults.next_token() }
+    Open "quit" "-- ; is: portable ending" "Stops all running words and files, keeps the data stack, and goes on with the next line of the prompt or of piped source." |own| {
+        return Err(own.leave(Leaving::Quit))
     }
-    Fixed "bye" "-- ; is: portable ending" "Ends the program with status 0." |task| { return Err(task.leave(Leaving::Bye(0))) }
-    Fixed "(bye)" "n -- ; is: ending" "Ends the program with status n." |task, status: Cell| { return Err(task.leave(Leaving::Bye(status as u8))) }
+    Fixed "bye" "-- ; is: portable ending" "Ends the program with status 0." |own| { return Err(own.leave(Leaving::Bye(0))) }
+    Fixed "(bye)" "n -- ; is: ending" "Ends the program with status n." |own, status: Cell| { return Err(own.leave(Leaving::Bye(status as u8))) }
 }

@@ -23,21 +23,21 @@ pub fn floats_text(task: &Task, most: usize) -> Result<String> {
 }
 
 builtins! {
-    Open "depth" "-- n ; is: portable looking" "Gives the number of cells on the data stack." |task| -> Cell { task.registers.data.visible_depth() }
-    Open "fdepth" "-- n ; is: portable looking" "Gives the number of floats on their stack." |task| -> Cell { task.registers.floats.visible_depth() }
-    Open "(roll)" "" "" |task, index: Cell| {
-        task.registers.data.with_top((index as usize).saturating_add(1), |cells| cells.rotate_right(1))?
+    Open "depth" "-- n ; is: portable looking" "Gives the number of cells on the data stack." |own| -> Cell { own.registers.data.visible_depth() }
+    Open "fdepth" "-- n ; is: portable looking" "Gives the number of floats on their stack." |own| -> Cell { own.registers.floats.visible_depth() }
+    Open "(roll)" "" "" |own, index: Cell| {
+        own.registers.data.with_top((index as usize).saturating_add(1), |cells| cells.rotate_right(1))?
     }
-    Open "(fpick)" "" "" |task, index: Cell| { task.registers.floats.push(task.registers.floats.peek(index as usize)?)? }
-    Open "sp!" "addr --" "Makes addr the top of the data stack." |task, top: Cell| { task.registers.data.move_to(top as usize)? }
-    Open "fp!" "addr --" "Makes addr the top of the float stack." |task, top: Cell| { task.registers.floats.move_to(top as usize)? }
-    Open "clearstack" "i*x --" "Empties the data stack." |task| { task.registers.data.clear() }
-    Open "fclearstack" "F: i*r --" "Empties the float stack." |task| { task.registers.floats.clear() }
-    Reflective "rp@" "-- addr ; is: looking" "Gives the address of the top of the return stack." |task| -> Cell {
-        task.registers.returns.pointer() as Cell
+    Open "(fpick)" "" "" |own, index: Cell| { own.registers.floats.push(own.registers.floats.peek(index as usize)?)? }
+    Open "sp!" "addr --" "Makes addr the top of the data stack." |own, top: Cell| { own.registers.data.move_to(top as usize)? }
+    Open "fp!" "addr --" "Makes addr the top of the float stack." |own, top: Cell| { own.registers.floats.move_to(top as usize)? }
+    Open "clearstack" "i*x --" "Empties the data stack." |own| { own.registers.data.clear() }
+    Open "fclearstack" "F: i*r --" "Empties the float stack." |own| { own.registers.floats.clear() }
+    Reflective "rp@" "-- addr ; is: looking" "Gives the address of the top of the return stack." |own| -> Cell {
+        own.registers.returns.pointer() as Cell
     }
-    Reflective "rp!" "addr -- ; is: reaching" "Makes addr the top of the return stack." |task, top: Cell| {
-        task.registers.returns.move_to(top as usize)?
+    Reflective "rp!" "addr -- ; is: reaching" "Makes addr the top of the return stack." |own, top: Cell| {
+        own.registers.returns.move_to(top as usize)?
     }
     Reflective "n>r" "x1 ... xn n -- ; R: -- xn ... x1 n ; is: portable" "Moves n cells and their count to the return stack." |vm| {
         let (count, Registers { data, returns, .. }) = (vm.pop::<Cell>()?, vm.registers);
@@ -52,9 +52,9 @@ builtins! {
         (0..count).try_for_each(|_| vm.push(returns.pop()?))?;
         count
     }
-    Reflective "lp@" "-- addr" "Gives the address of the top of the locals stack." |task| -> Cell { task.registers.locals.pointer() as Cell }
-    Fixed "(buffers)" "" "" |task, bytes: Cell| -> Cell {
-        let buffers = &task.registers.buffers;
+    Reflective "lp@" "-- addr" "Gives the address of the top of the locals stack." |own| -> Cell { own.registers.locals.pointer() as Cell }
+    Fixed "(buffers)" "" "" |own, bytes: Cell| -> Cell {
+        let buffers = &own.registers.buffers;
         buffers.move_to(buffers.pointer().wrapping_add(bytes as usize) / CELL * CELL)?;
         buffers.pointer() as Cell
     }

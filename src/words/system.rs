@@ -26,7 +26,7 @@ builtins! {
         vm.registers.poll_interrupt()?
     }
     Fixed "(version)" "" "" |_| -> Text { Text::of(env!("CARGO_PKG_VERSION").as_bytes()) }
-    Fixed "$?" "-- n" "Gives the wait status of the last command: 256 times its exit status." |task| -> Cell { task.variables.status.get() }
+    Fixed "$?" "-- n" "Gives the wait status of the last command: 256 times its exit status." |own| -> Cell { own.variables.status.get() }
     Fixed "utime" "-- ud" "Gives the microseconds since 1970." |_| -> i128 { since_1970().as_micros() as i128 }
     Fixed "ntime" "-- ud" "Gives the nanoseconds since 1970." |_| -> i128 { since_1970().as_nanos() as i128 }
     Fixed "cputime" "-- ud-user ud-system" "Gives the microseconds of processor time used so far." |_| -> (i128, i128) {

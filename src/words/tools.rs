@@ -119,5 +119,5 @@ builtins! {
     }
     Open "(~~)" "c-addr u -- ; is: exact" "" |task, position: Text| { trace(task, &position)? }
     Fixed "(fix-setting)" "" "" |vm, name: Text, warning: Text| { vm.fix_setting(&name, warning.lossy()) }
-    Open "(unsupported)" "c-addr u -- ; is: ending" "" |task, reason: Text| { return Err(task.fail(Throw::UNSUPPORTED, reason.lossy())) }
+    Open "(unsupported)" "c-addr u -- ; is: ending" "" |own, reason: Text| { return Err(own.fail(Throw::UNSUPPORTED, reason.lossy())) }
 }

@@ -303,8 +303,8 @@ builtins! {
         let flags = split_flags(vm, flags)?;
         draft(vm).recipe.linker_flags.extend(flags)
     }
-    Fixed "add-framework" "c-addr u --" "Would link the library with a framework of macOS, and is an error here." |vm, name: Text| {
-        return Err(vm.fail(Throw::UNSUPPORTED, format!("Linux has no frameworks, such as {}", name.lossy())))
+    Fixed "add-framework" "c-addr u --" "Would link the library with a framework of macOS, and is an error here." |own, name: Text| {
+        return Err(own.fail(Throw::UNSUPPORTED, format!("Linux has no frameworks, such as {}", name.lossy())))
     }
     Open "clear-libs" "--" "Drops the libraries and the flags that have been added." |vm| {
         finish_nameless(vm)?;

@@ -205,11 +205,11 @@ builtins! {
     Fixed "c-symbol" "c-addr u -- addr | 0" "Gives the address that extern: would find for a C name." |vm, name: Text| -> Cell {
         find_symbol(vm, &name).unwrap_or(0) as Cell
     }
-    Fixed ">cstring" "c-addr1 u -- c-addr2" "Gives a copy of a string that ends in a zero byte. The last 16 copies are valid." |vm, text: Text| -> Cell {
+    Fixed ">cstring" "c-addr1 u -- c-addr2" "Gives a copy of a string that ends in a zero byte. The last 16 copies are valid." |own, text: Text| -> Cell {
         if text.contains(&0) {
-            return Err(vm.fail(Throw::TYPE_MISMATCH, "a C string cannot hold a zero byte"));
+            return Err(own.fail(Throw::TYPE_MISMATCH, "a C string cannot hold a zero byte"));
         }
-        let (copy, Strings(strings)) = ([&text, &[0][..]].concat(), vm.own_state());
+        let (copy, Strings(strings)) = ([&text, &[0][..]].concat(), own.own_state());
         strings.truncate(STRINGS - 1);
         strings.push_front(copy);
         strings[0].as_ptr() as Cell

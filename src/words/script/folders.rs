@@ -121,7 +121,7 @@ builtins! {
     }
     Open "each-path" "" "" |vm, root: Text, xt: Xt| { walk(vm, &root, |_| true, xt)? }
     Open "each-file" "" "" |vm, root: Text, xt: Xt| { walk(vm, &root, FileType::is_file, xt)? }
-    Fixed "prune" "" "" |vm| { vm.own_state::<Pruned>().0 = true }
+    Fixed "prune" "" "" |own| { own.own_state::<Pruned>().0 = true }
     Fixed "glob" "" "" |vm, pattern: Text| -> Cell { glob(vm, &pattern).map(|paths| adopt(vm, List::of_texts(paths)))? }
     Fixed "glob-match?" "" "" |vm, name: Text, pattern: Text| -> bool {
         let last = vm.state::<LastGlob>().0.take().filter(|last| *last.glob().glob().as_bytes() == *pattern);

@@ -213,7 +213,7 @@ builtins! {
         names.extend(names.is_empty().then(|| b"-".to_vec()));
         names.iter().try_for_each(|name| with_reader(vm, name, |vm, reader| each_line(vm, reader, xt)))?
     }
-    Fixed "line#" "" "" |vm| -> Cell { vm.own_state::<LineNumber>().0 }
+    Fixed "line#" "" "" |own| -> Cell { own.own_state::<LineNumber>().0 }
     Fixed "read-text" "" "" |vm, name: Text| -> Text { read_whole(vm, &name, false).and_then(|text| save(vm, text))? }
     Fixed "read-bytes" "" "" |vm, name: Text| -> Text { read_whole(vm, &name, true).and_then(|bytes| save(vm, bytes))? }
 }
