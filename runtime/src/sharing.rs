@@ -5,7 +5,7 @@
 //! task it has no lock, and until it has a second thread the lock is only nominal. All that lets go of it
 //! is unsafe here: `forthlift`'s `Task` is the guard that makes it safe.
 //!
-//! A guest is a task that has no thread. It shares the main task's, and they switch stacks.
+//! A fibre is a task that has no thread. It shares the main task's, and they switch stacks.
 
 use crate::foreign::keeping_errno;
 use crate::{Registers, platform};
@@ -57,11 +57,11 @@ pub(crate) struct Sharing {
     holding: Local<bool>,
     /// The thread that is running the task, or 0.
     thread: AtomicI32,
-    /// Counts the calls of [`Registers::ring`].
-    bell: AtomicU32,
+    /// Counts the calls of [`Registers::unpark`].
+    unparks: AtomicU32,
     /// One more than the exit status with which the task is to stop, or 0.
     stop: AtomicU16,
-    /// The main task, if this is a guest.
+    /// The main task, if this is a fibre.
     host: Local<Option<&'static Registers>>,
     /// Its stack pointer, while another task has its thread.
     suspended: Local<usize>,
@@ -129,17 +129,22 @@ impl Registers {
         self.sharing.thread.store(platform::thread_id(), SeqCst);
     }
 
-    /// The main task, if this one is a guest on its thread.
+    /// The main task, if this one is a fibre on its thread.
     #[inline(always)]
     pub fn host(&self) -> Option<&'static Registers> {
         self.sharing.host.get()
     }
 
-    /// Makes the task a guest. The first [`Self::switch_to`] it calls `start(argument)` on its own stack.
+    /// Makes the task a fibre. The first [`Self::switch_to`] it calls `start(argument)` on its own stack.
     ///
     /// # Safety
     /// The task is not running.
-    pub unsafe fn lodge(&self, host: &'static Registers, start: extern "C" fn(usize) -> !, argument: usize) {
+    pub unsafe fn make_fibre(
+        &self,
+        host: &'static Registers,
+        start: extern "C" fn(usize) -> !,
+        argument: usize,
+    ) {
         let frame = platform::first_frame(start as usize, argument);
         let bottom = self.call_stack.end - size_of_val(&frame);
         // SAFETY: the stack is mapped and free.
@@ -151,7 +156,7 @@ impl Registers {
     /// Hands the thread and the lock to `next`, and returns when some task hands them back.
     ///
     /// # Safety
-    /// This task is running and holds the lock. `next` shares its thread, and has been lodged or is in such a call.
+    /// This task is running and holds the lock. `next` shares its thread, and has been made a fibre or is in such a call.
     #[inline(always)]
     pub unsafe fn switch_to(&self, next: &Registers) {
         let (own, theirs) = (&self.sharing, &next.sharing);
@@ -221,21 +226,21 @@ impl Registers {
         unsafe { self.let_go() };
     }
 
-    /// Sleeps without the lock, until a [`Self::ring`], a signal or the deadline.
+    /// Sleeps without the lock, until an [`Self::unpark`], a signal or the deadline.
     ///
     /// # Safety
     /// As for [`Self::let_go`].
-    pub unsafe fn doze(&self, deadline: Option<Instant>) {
+    pub unsafe fn park(&self, deadline: Option<Instant>) {
         let timeout = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        let (bell, rung) = (&self.sharing.bell, self.sharing.bell.load(SeqCst));
+        let (unparks, seen) = (&self.sharing.unparks, self.sharing.unparks.load(SeqCst));
         // SAFETY: passed on to the caller.
-        unsafe { self.unlocked(|| platform::sleep_on(bell, rung, timeout)) };
+        unsafe { self.unlocked(|| platform::sleep_on(unparks, seen, timeout)) };
     }
 
-    /// Wakes the task if it dozes. The caller holds the lock.
-    pub fn ring(&self) {
-        self.sharing.bell.fetch_add(1, SeqCst);
-        platform::wake_one(&self.sharing.bell);
+    /// Wakes the task if it is parked. The caller holds the lock.
+    pub fn unpark(&self) {
+        self.sharing.unparks.fetch_add(1, SeqCst);
+        platform::wake_one(&self.sharing.unparks);
     }
 
     /// Asks the task to leave with a throw that nothing catches. The task may be at a point where it

@@ -52,7 +52,7 @@ pub fn finish(vm: &mut Vm, outcome: Result<u8, Failure>, options: &Options) -> u
             None => FAILURE,
         },
     };
-    let complete = close_files(vm) && !vm.crew.has_lost_output;
+    let complete = close_files(vm) && !vm.scheduler.has_lost_output;
     if options.statistics && !ending::is_requested() {
         let statistics = vm.with_jit(|jit, program| jit.report(program));
         vm.tell(&statistics);

@@ -136,7 +136,7 @@ fn run(vm: &mut Vm, program: &std::ffi::OsStr, options: &Options) -> Result<u8, 
     // Under Gforth's name an error in the arguments ends the program, even at a terminal, as a Makefile expects.
     let prompts = interactive || options.named_gforth && terminal;
     // Tasks go on while a line is edited.
-    vm.crew.refuses_guests = prompts;
+    vm.scheduler.refuses_fibres = prompts;
     if interactive {
         crate::inspect::start_noting_uses(vm);
     }

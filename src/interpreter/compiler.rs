@@ -212,7 +212,7 @@ impl Vm {
         {
             self.compiler.drafts.truncate(depth);
             // While other tasks run, the words stay, unfinished.
-            if self.crew.is_alone() {
+            if self.scheduler.is_alone() {
                 let _ = self.forget(first, here, usize::MAX);
             }
             self.latest = latest;

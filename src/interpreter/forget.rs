@@ -98,9 +98,9 @@ impl Vm {
             self.set_kind(xt, kind)?;
         }
         // The body of a user variable does not tell where data space ended before it.
-        let is_user = self.crew.main_area().contains(&here);
+        let is_user = self.scheduler.main_area().contains(&here);
         while let Some((_, offset, before)) = self.history.user_data.pop_if(|piece| piece.0 > index) {
-            (self.crew.user_bytes, here) = (offset, if is_user { before } else { here });
+            (self.scheduler.user_bytes, here) = (offset, if is_user { before } else { here });
         }
         while self.history.marks.pop_if(|mark| mark.word >= first).is_some() {}
         self.history.settings.retain(|setting| setting.words <= index);
@@ -142,7 +142,7 @@ impl Vm {
     #[inline]
     pub(super) fn reclaim(&mut self) {
         if let Some(index) = self.history.pending.take()
-            && self.crew.is_alone()
+            && self.scheduler.is_alone()
         {
             self.vacate(index);
         }

@@ -40,7 +40,7 @@ impl Vm {
             Kind::Defer => (xt.body.get(), "user-action"),
             _ => return Ok(()),
         };
-        if !self.crew.main_area().contains(&address) {
+        if !self.scheduler.main_area().contains(&address) {
             return Ok(());
         }
         xt.body.set(address);
@@ -50,7 +50,7 @@ impl Vm {
     /// Reserves bytes in each task's user area, and gives their offset.
     pub fn allot_user(&mut self, bytes: Cell) -> Result<Cell> {
         let offset = self
-            .crew
+            .scheduler
             .allot(bytes)
             .map_err(|_| self.fail(Throw::DICTIONARY_OVERFLOW, "the user area is full"))?;
         let (words, here) = (self.words.len(), self.data.here());
@@ -61,10 +61,10 @@ impl Vm {
     /// Defines a variable, a value or a deferred word of which each task has its own, and gives its offset.
     pub fn create_user(&mut self, kind: Kind, contents: Option<Contents>) -> Result<Cell> {
         let xt = self.begin_word(kind)?;
-        let padding = self.crew.user_bytes.wrapping_neg() % CELL as Cell;
+        let padding = self.scheduler.user_bytes.wrapping_neg() % CELL as Cell;
         let padding = padding.rem_euclid(CELL as Cell);
         let offset = self.allot_user(padding + CELL as Cell)? + padding;
-        xt.body.set(self.crew.main_area().start + offset);
+        xt.body.set(self.scheduler.main_area().start + offset);
         self.header_mut(xt).contents = contents;
         if self.registers.is_shared() {
             self.localise(xt)?;

@@ -142,7 +142,7 @@ impl Vm {
         let [fetch, store] = match target {
             Target::Field(xt) => return self.field_operations(xt.body.get(), access),
             Target::Custom(xt, class) => return self.custom_operations(xt, class, access),
-            Target::Word(xt, _) if self.crew.main_area().contains(&xt.body.get()) => kind
+            Target::Word(xt, _) if self.scheduler.main_area().contains(&xt.body.get()) => kind
                 .in_memory()
                 .map(|prim| vec![Op::Literal(xt.body.get()), Op::Prim(Prim::Own), Op::Prim(prim)]),
             Target::Word(xt, _) => at(Op::Literal(xt.body.get())),

@@ -3,25 +3,26 @@
 
 mod areas;
 mod catch;
-mod crew;
 mod entries;
 mod execute;
 mod fault;
-mod guests;
+mod fibres;
 mod output;
 mod own;
+mod scheduler;
 mod shared;
 mod states;
+mod stopping;
 mod variables;
 mod waiting;
 mod work;
 
 pub use catch::catch;
-pub use crew::Role;
 pub use entries::{catch_entry, entry_for};
 pub use execute::execute;
 pub use fault::{Fault, Location};
 pub use own::Own;
+pub use scheduler::Role;
 pub use shared::{Idle, Runner, Shared, run_unlocked};
 pub use states::States;
 pub use work::{Group, Job};
@@ -30,12 +31,12 @@ use crate::ir::{Definition, Op, Words, Xt, plain};
 use crate::jit::{Jit, Program, Settings};
 use crate::optimiser::Addresses;
 use crate::threaded::Code;
-use crew::Crew;
 use forthlift_runtime::heap::Heap;
 use forthlift_runtime::io::Files;
 use forthlift_runtime::memory::DataSpace;
 use forthlift_runtime::{Region, Result, Sizes, Storage};
 use indexmap::IndexSet;
+use scheduler::Scheduler;
 use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 use variables::Variables;
@@ -61,7 +62,7 @@ pub enum Leaving {
 /// A task that holds the machine's lock: see [`shared`].
 pub struct Task {
     own: Own,
-    pub crew: Shared<Crew>,
+    pub scheduler: Shared<Scheduler>,
     pub jit: Shared<Jit>,
     pub code: Shared<Code>,
     pub words: Shared<Words>,
@@ -116,7 +117,7 @@ impl Task {
         Ok(unsafe {
             Task {
                 own,
-                crew: Shared::new(Crew::new(variables.area, registers, config.sizes)),
+                scheduler: Shared::new(Scheduler::new(variables.area, registers, config.sizes)),
                 jit: Shared::new(Jit::new(config.jit, registers, addresses)),
                 code: Shared::new(Code::new::<Runner<M>>(registers, config.jit.first_iterations())),
                 words: Shared::new(words),

@@ -66,7 +66,7 @@ impl Task {
         if throw == Throw::BROKEN_PIPE && (file == STDOUT || file == STDERR) {
             return self.leave(Leaving::Bye(0));
         }
-        self.crew.write_failure = Some(throw);
+        self.scheduler.write_failure = Some(throw);
         let name = self
             .stream(file)
             .map_or_else(|_| "a file that is not open".into(), |stream| stream.name().to_owned());

@@ -1,19 +1,16 @@
-//! The tasks of a machine: making them, starting them, and ending them.
+//! The tasks of a machine: making them, starting them, and counting them as ended.
 
 use super::areas::Areas;
-use super::guests::Guests;
+use super::fibres::Fibres;
 use super::variables::{PROGRAM_PART, Variables};
 use super::work::Work;
-use super::{Leaving, Own, Task};
+use super::{Own, Task};
 use forthlift_runtime::{Cell, Registers, Result, Sizes, Throw, memory, platform};
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
-use std::time::{Duration, Instant};
 
 /// How many passing tasks keep their user variables after their end.
 const REMEMBERED: usize = 256;
-/// How often a task is asked to stop.
-const INSISTENCE: Duration = Duration::from_millis(1);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -36,26 +33,26 @@ pub struct Member {
     pub(super) cooperative: bool,
     /// It is in the queue of turns.
     pub(super) queued: bool,
-    /// It waits to be roused.
+    /// It waits to be woken.
     pub(super) listening: bool,
     /// The tasks that wait for its end.
-    mourners: Vec<Cell>,
+    pub(super) joiners: Vec<Cell>,
     sizes: Sizes,
 }
 
-pub struct Crew {
+pub struct Scheduler {
     /// By the addresses of their user areas.
     pub(super) members: BTreeMap<Cell, Member>,
-    main: Cell,
+    pub(super) main: Cell,
     areas: Areas,
     /// What [`platform::forks`] was when it was last looked at.
     forks: u32,
     ended: VecDeque<Cell>,
     /// The cooperative tasks that are ready to run; the first has the turn.
     pub(super) turns: VecDeque<(Cell, &'static Registers)>,
-    pub(super) guests: Guests,
+    pub(super) fibres: Fibres,
     /// The main task may wait in code that keeps its thread, so cooperative tasks need their own.
-    pub refuses_guests: bool,
+    pub refuses_fibres: bool,
     /// The tasks that wait for a mutex, and its address.
     pub(super) blocked: Vec<(Cell, Cell)>,
     /// How many events wait, for all tasks together.
@@ -73,8 +70,8 @@ pub struct Crew {
 
 impl Member {
     fn new(role: Role, sizes: Sizes) -> Member {
-        let (registers, events, mourners, cooperative, queued, listening) = Default::default();
-        Member { role, registers, events, cooperative, queued, listening, mourners, sizes }
+        let (registers, events, joiners, cooperative, queued, listening) = Default::default();
+        Member { role, registers, events, cooperative, queued, listening, joiners, sizes }
     }
 
     pub fn is_running(&self) -> bool {
@@ -82,18 +79,18 @@ impl Member {
     }
 }
 
-impl Crew {
-    pub(super) fn new(main: Cell, registers: &'static Registers, sizes: Sizes) -> Crew {
+impl Scheduler {
+    pub(super) fn new(main: Cell, registers: &'static Registers, sizes: Sizes) -> Scheduler {
         let member = Member { registers: Some(registers), ..Member::new(Role::Main, sizes) };
-        Crew {
+        Scheduler {
             members: BTreeMap::from([(main, member)]),
             main,
             areas: Areas::default(),
             forks: platform::forks(),
             ended: VecDeque::new(),
             turns: VecDeque::new(),
-            guests: Guests::new(registers),
-            refuses_guests: false,
+            fibres: Fibres::new(registers),
+            refuses_fibres: false,
             blocked: Vec::new(),
             events: 0,
             work: Work::default(),
@@ -105,8 +102,8 @@ impl Crew {
     }
 
     /// Whether the task can do without a thread, as it takes turns with the main one.
-    pub fn is_guest(&self, id: Cell) -> bool {
-        !self.refuses_guests && [id, self.main].iter().all(|id| self.members[id].cooperative)
+    pub fn is_fibre(&self, id: Cell) -> bool {
+        !self.refuses_fibres && [id, self.main].iter().all(|id| self.members[id].cooperative)
     }
 
     /// The main task's user area, in which user variables have their bodies.
@@ -161,25 +158,28 @@ impl Crew {
 impl Task {
     /// The task that a program's value stands for.
     pub fn member(&mut self, id: Cell) -> Result<&mut Member> {
-        if !self.crew.members.contains_key(&id) {
-            let what =
-                if self.crew.has_forgotten(id) { "a task that has ended for good" } else { "not a task" };
+        if !self.scheduler.members.contains_key(&id) {
+            let what = if self.scheduler.has_forgotten(id) {
+                "a task that has ended for good"
+            } else {
+                "not a task"
+            };
             return Err(self.fail(Throw::TYPE_MISMATCH, format!("{id} is {what}")));
         }
-        self.crew.members.get_mut(&id).ok_or(Throw::INTERNAL)
+        self.scheduler.members.get_mut(&id).ok_or(Throw::INTERNAL)
     }
 
     /// Throws unless no other task can be running the code that `deed` would change.
     pub fn require_alone(&mut self, deed: &str) -> Result {
         self.notice_fork();
-        if self.crew.is_alone() {
+        if self.scheduler.is_alone() {
             return Ok(());
         }
         Err(self.fail(Throw::UNSUPPORTED, format!("cannot {deed} while other tasks run")))
     }
 
-    pub(super) fn count_crowd(&mut self) {
-        let crowded = !self.crew.is_alone();
+    pub(super) fn note_activity(&mut self) {
+        let crowded = !self.scheduler.is_alone();
         self.jit.set_crowded(crowded);
     }
 
@@ -196,35 +196,36 @@ impl Task {
     pub fn no_room(&mut self, error: std::io::Error) -> Throw {
         let limits = "ulimit -v, ulimit -u and vm.max_map_count set the limit";
         let detail =
-            format!("no room for another task beside the {} that run; {limits}", self.crew.running + 1);
+            format!("no room for another task beside the {} that run; {limits}", self.scheduler.running + 1);
         self.fail(error.into(), detail)
     }
 
     /// In the child of C's `fork`, counts the tasks of the threads that were left behind as ended.
     #[inline]
     pub(super) fn notice_fork(&mut self) {
-        if self.crew.forks != platform::forks() {
+        if self.scheduler.forks != platform::forks() {
             self.retire_other_threads();
         }
     }
 
     #[cold]
     fn retire_other_threads(&mut self) {
-        let (own, crew) = (self.registers, &mut *self.crew);
-        crew.forks = platform::forks();
+        let (own, scheduler) = (self.registers, &mut *self.scheduler);
+        scheduler.forks = platform::forks();
         let is_here = |task: &Registers| {
-            std::ptr::eq(task, own) || [task, own].iter().all(|task| crew.guests.shares_thread(task))
+            std::ptr::eq(task, own) || [task, own].iter().all(|task| scheduler.fibres.shares_thread(task))
         };
-        let gone = crew.members.iter().filter(|(_, member)| !member.registers.is_none_or(is_here));
+        let gone = scheduler.members.iter().filter(|(_, member)| !member.registers.is_none_or(is_here));
         gone.map(|(&id, _)| id).collect::<Vec<_>>().into_iter().for_each(|id| self.retire(id));
-        self.crew.work.drop_all();
-        self.count_crowd();
+        self.scheduler.work.drop_all();
+        self.note_activity();
     }
 
     /// Makes a task that is not running, with a copy of this one's user variables.
     pub fn add_member(&mut self, role: Role, sizes: Sizes) -> Result<Cell> {
-        let (id, start) = (self.crew.areas.take().map_err(|error| self.no_room(error))?, PROGRAM_PART.start);
-        memory::copy(&memory::bytes(self.id() + start, self.crew.user_bytes - start)?, id + start)?;
+        let (id, start) =
+            (self.scheduler.areas.take().map_err(|error| self.no_room(error))?, PROGRAM_PART.start);
+        memory::copy(&memory::bytes(self.id() + start, self.scheduler.user_bytes - start)?, id + start)?;
         // SAFETY: the area is there.
         let theirs = unsafe { Variables::at(id, self.variables.common) };
         theirs.id.set(id);
@@ -233,7 +234,7 @@ impl Task {
             .iter()
             .zip(self.variables.inherited())
             .for_each(|(theirs, own)| theirs.set(own.get()));
-        self.crew.members.insert(id, Member::new(role, sizes));
+        self.scheduler.members.insert(id, Member::new(role, sizes));
         Ok(id)
     }
 
@@ -248,9 +249,9 @@ impl Task {
             Member { registers: None, sizes, role, .. } => (sizes, role),
             _ => return Err(self.fail(Throw::UNSUPPORTED, "the task is running already")),
         };
-        self.crew.ended.retain(|&other| other != id);
-        let storage = self.storage.sibling(&sizes, id - self.crew.main).map_err(|error| {
-            self.crew.remember(id);
+        self.scheduler.ended.retain(|&other| other != id);
+        let storage = self.storage.sibling(&sizes, id - self.scheduler.main).map_err(|error| {
+            self.scheduler.remember(id);
             self.no_room(error)
         })?;
         // SAFETY: the task drops its storage last, and a member keeps its area while it runs.
@@ -258,7 +259,7 @@ impl Task {
             let (variables, heap) = (Variables::at(id, self.variables.common), self.heap.sibling());
             Task {
                 own: Own::new(storage.registers(), variables, heap, self.words.table(), self.notes_targets),
-                crew: self.crew.share(),
+                scheduler: self.scheduler.share(),
                 jit: self.jit.share(),
                 code: self.code.share(),
                 words: self.words.share(),
@@ -270,120 +271,35 @@ impl Task {
         };
         self.member(id)?.registers = Some(task.registers);
         match role {
-            Role::Worker => self.crew.work.add_worker(id, task.registers),
-            _ => self.crew.running += 1,
+            Role::Worker => self.scheduler.work.add_worker(id, task.registers),
+            _ => self.scheduler.running += 1,
         }
-        self.count_crowd();
-        self.crew.queue(id);
+        self.note_activity();
+        self.scheduler.queue(id);
         Ok(task)
     }
 
     /// Counts the task `id` as ended.
     pub fn retire(&mut self, id: Cell) {
-        let crew = &mut *self.crew;
-        let Some(member) = crew.members.get_mut(&id) else { return };
+        let scheduler = &mut *self.scheduler;
+        let Some(member) = scheduler.members.get_mut(&id) else { return };
         member.registers = None;
-        crew.events -= std::mem::take(&mut member.events).len();
-        let (role, mourners) = (member.role, std::mem::take(&mut member.mourners));
+        scheduler.events -= std::mem::take(&mut member.events).len();
+        let (role, joiners) = (member.role, std::mem::take(&mut member.joiners));
         match role {
             Role::Main => {}
-            Role::Worker => crew.work.remove_worker(id),
-            Role::Lasting | Role::Passing => crew.running -= 1,
+            Role::Worker => scheduler.work.remove_worker(id),
+            Role::Lasting | Role::Passing => scheduler.running -= 1,
         }
-        mourners.into_iter().for_each(|mourner| crew.rouse(mourner));
-        crew.dequeue(id);
-        crew.remember(id);
-        self.count_crowd();
-    }
-
-    /// Waits until the task is not running.
-    pub fn join(&mut self, id: Cell) -> Result {
-        let own = self.id();
-        if self.crew.has_forgotten(id) {
-            return Ok(());
-        }
-        if matches!(self.member(id)?.role, Role::Main | Role::Worker) || id == own {
-            return Err(self.fail(Throw::UNSUPPORTED, "that task would never end"));
-        }
-        self.member(id)?.mourners.push(own);
-        let ended = self.wait(None, |crew| !crew.members.get(&id).is_some_and(Member::is_running));
-        self.crew.members.entry(id).and_modify(|member| member.mourners.retain(|&other| other != own));
-        ended
-    }
-
-    /// Asks the chosen tasks to stop with `status`, and waits a moment. Says whether any was running.
-    pub(super) fn urge(&mut self, status: u8, chosen: impl Fn(Cell, &Member) -> bool) -> bool {
-        self.notice_fork();
-        let Crew { members, guests, .. } = &mut *self.crew;
-        let members = members.iter().filter(|&(&id, member)| chosen(id, member));
-        let ask = |task: &&'static Registers| {
-            task.ask_to_stop(status);
-            guests.ring(task);
-        };
-        let count = members.filter_map(|(_, member)| member.registers).inspect(ask).count();
-        if count > 0 {
-            self.doze(Some(Instant::now() + INSISTENCE));
-        }
-        count > 0
-    }
-
-    /// Ends a task wherever it is.
-    pub fn kill(&mut self, id: Cell) -> Result {
-        if id == self.id() {
-            return Err(self.leave(Leaving::Quit));
-        }
-        if self.crew.has_forgotten(id) {
-            return Ok(());
-        }
-        if matches!(self.member(id)?.role, Role::Main | Role::Worker) {
-            return Err(self.fail(Throw::UNSUPPORTED, "the main task and the workers cannot be killed"));
-        }
-        while self.urge(0, |other, _| other == id) {
-            self.registers.poll_interrupt()?;
-        }
-        Ok(())
-    }
-
-    /// Ends the workers, if they have nothing to do.
-    pub fn dismiss_workers(&mut self) -> Result {
-        while self.crew.work.is_done() && self.urge(0, |_, member| member.role == Role::Worker) {
-            self.registers.poll_interrupt()?;
-        }
-        Ok(())
-    }
-
-    /// Ends all tasks but the main one, which calls this. It waits no longer than `patience` for one that
-    /// is stuck outside Forth.
-    pub fn end_tasks(&mut self, patience: Duration) {
-        let start = Instant::now();
-        while self.urge(0, |_, member| member.role != Role::Main) {
-            if start.elapsed() > patience {
-                return;
-            }
-        }
-        self.crew.work.drop_all();
-        self.count_crowd();
-    }
-
-    /// Has the main task leave with `status`, and waits until it ends this one.
-    pub fn end_program(&mut self, status: u8) {
-        self.notice_fork();
-        if !self.crew.members[&self.crew.main].is_running() {
-            // C's `fork` has left the main task behind, and its `exit` writes out the files.
-            std::process::exit(status.into());
-        }
-        // Any guest may be keeping the main task from its thread.
-        let (own, is_guest) = (self.id(), |task: &Registers| task.host().is_some());
-        while self.registers.stop_status().is_none() {
-            self.urge(status, |id, member| {
-                member.role == Role::Main || id != own && member.registers.is_some_and(is_guest)
-            });
-        }
+        joiners.into_iter().for_each(|joiner| scheduler.wake(joiner));
+        scheduler.dequeue(id);
+        scheduler.remember(id);
+        self.note_activity();
     }
 
     /// Takes on the main task's count of changed meanings, which may have grown while this one had no work.
     pub(super) fn catch_up(&self) {
-        let main = self.crew.members[&self.crew.main].registers;
+        let main = self.scheduler.members[&self.scheduler.main].registers;
         main.into_iter().for_each(|main| self.registers.epoch.set(main.epoch.get()));
     }
 }

@@ -1,10 +1,10 @@
 //! How a task waits, and how cooperative tasks take turns.
 //!
 //! A cooperative task runs only while it is first in the queue of turns. It leaves the queue to wait, and whoever
-//! rouses it puts it back. So the order of the turns does not depend on the operating system.
+//! wakes it puts it back. So the order of the turns does not depend on the operating system.
 
 use super::Task;
-use super::crew::Crew;
+use super::scheduler::Scheduler;
 use forthlift_runtime::platform::{self, Watch};
 use forthlift_runtime::{Cell, Result, memory};
 use std::time::{Duration, Instant};
@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 /// How often a task that shares its thread looks at the files that it waits for.
 pub(super) const GLANCE: Duration = Duration::from_millis(1);
 
-impl Crew {
+impl Scheduler {
     /// Gives a cooperative task a place in the queue, unless it has one. Says whether it has one then.
     pub(super) fn queue(&mut self, id: Cell) -> bool {
         let Some(member) = self.members.get_mut(&id).filter(|member| member.cooperative) else {
@@ -32,7 +32,7 @@ impl Crew {
         let index = self.turns.iter().position(|turn| turn.0 == id).unwrap_or_default();
         self.turns.remove(index);
         if let Some(&(_, next)) = self.turns.front().filter(|_| index == 0) {
-            self.guests.ring(next);
+            self.fibres.unpark(next);
         }
     }
 
@@ -42,13 +42,13 @@ impl Crew {
     }
 
     /// Has a task that waits look again at what it waits for.
-    pub(super) fn rouse(&mut self, id: Cell) {
+    pub(super) fn wake(&mut self, id: Cell) {
         let Some(member) = self.members.get_mut(&id) else { return };
         if let Some(registers) = member.registers.filter(|_| std::mem::take(&mut member.listening))
-            // One that is not first is rung when its turn comes.
+            // One that is not first is unparked when its turn comes.
             && (!self.queue(id) || self.has_turn(id))
         {
-            self.guests.ring(registers);
+            self.fibres.unpark(registers);
         }
     }
 
@@ -61,7 +61,7 @@ impl Task {
     /// Makes a task one of those that take turns.
     pub fn make_cooperative(&mut self, id: Cell) -> Result {
         self.member(id)?.cooperative = true;
-        self.crew.queue(id);
+        self.scheduler.queue(id);
         Ok(())
     }
 
@@ -69,9 +69,9 @@ impl Task {
     #[inline]
     pub fn take_turn(&mut self) -> Result {
         let id = self.id();
-        while !self.crew.has_turn(id) && self.crew.queue(id) && !self.crew.has_turn(id) {
+        while !self.scheduler.has_turn(id) && self.scheduler.queue(id) && !self.scheduler.has_turn(id) {
             self.registers.poll_interrupt()?;
-            self.doze(None);
+            self.park(None);
         }
         self.registers.poll_interrupt()
     }
@@ -80,48 +80,48 @@ impl Task {
     #[inline]
     pub fn pause(&mut self) -> Result<bool> {
         let id = self.id();
-        let shares_thread = self.crew.guests.shares_thread(self.registers);
-        if shares_thread && self.crew.guests.has_news() {
+        let shares_thread = self.scheduler.fibres.shares_thread(self.registers);
+        if shares_thread && self.scheduler.fibres.has_news() {
             self.make_way();
         }
-        if self.crew.has_turn(id) {
-            let crew = &mut *self.crew;
-            crew.turns.pop_front();
-            crew.turns.push_back((id, self.own.registers));
-            let next = crew.turns[0].1;
-            if shares_thread && crew.guests.shares_thread(next) {
+        if self.scheduler.has_turn(id) {
+            let scheduler = &mut *self.scheduler;
+            scheduler.turns.pop_front();
+            scheduler.turns.push_back((id, self.own.registers));
+            let next = scheduler.turns[0].1;
+            if shares_thread && scheduler.fibres.shares_thread(next) {
                 self.switch_to(next)
             } else {
-                crew.guests.ring(next)
+                scheduler.fibres.unpark(next)
             }
         } else {
-            self.crew.dequeue(id);
+            self.scheduler.dequeue(id);
             self.unlocked(std::thread::yield_now);
         }
-        self.take_turn().map(|()| self.crew.events > 0)
+        self.take_turn().map(|()| self.scheduler.events > 0)
     }
 
     /// Runs `wait`, which touches nothing of the machine, while the tasks that have other threads go on.
     pub fn aside<T>(&mut self, wait: impl FnOnce() -> T) -> Result<T> {
         let id = self.id();
-        self.crew.dequeue(id);
+        self.scheduler.dequeue(id);
         let result = self.unlocked(wait);
         self.take_turn().map(|()| result)
     }
 
-    /// Waits until `is_ready` holds, or until the deadline. Whoever makes it hold rouses this task.
-    pub fn wait(&mut self, deadline: Option<Instant>, is_ready: impl Fn(&Crew) -> bool) -> Result {
+    /// Waits until `is_ready` holds, or until the deadline. Whoever makes it hold wakes this task.
+    pub fn wait(&mut self, deadline: Option<Instant>, is_ready: impl Fn(&Scheduler) -> bool) -> Result {
         let id = self.id();
         self.notice_fork();
-        while !is_ready(&self.crew) {
+        while !is_ready(&self.scheduler) {
             self.registers.poll_interrupt()?;
-            self.crew.dequeue(id);
+            self.scheduler.dequeue(id);
             if deadline.is_some_and(|deadline| deadline <= Instant::now()) {
                 break;
             }
-            self.crew.listen(id, true);
-            self.doze(deadline);
-            self.crew.listen(id, false);
+            self.scheduler.listen(id, true);
+            self.park(deadline);
+            self.scheduler.listen(id, false);
         }
         self.take_turn()
     }
@@ -145,25 +145,25 @@ impl Task {
     }
 
     pub fn send_event(&mut self, id: Cell, xt: Cell) -> Result {
-        if self.crew.has_forgotten(id) {
+        if self.scheduler.has_forgotten(id) {
             return Ok(());
         }
         self.member(id)?.events.push_back(xt);
-        self.crew.events += 1;
-        self.crew.rouse(id);
+        self.scheduler.events += 1;
+        self.scheduler.wake(id);
         Ok(())
     }
 
     /// Takes this task's oldest event.
     pub fn next_event(&mut self) -> Result<Option<Cell>> {
         let event = self.member(self.id())?.events.pop_front();
-        self.crew.events -= usize::from(event.is_some());
+        self.scheduler.events -= usize::from(event.is_some());
         Ok(event)
     }
 
     pub fn await_event(&mut self, deadline: Option<Instant>) -> Result {
         let id = self.id();
-        self.wait(deadline, |crew| !crew.members[&id].events.is_empty())
+        self.wait(deadline, |scheduler| !scheduler.members[&id].events.is_empty())
     }
 
     /// Waits for an [`Self::unblock_one`], if the cell at `address` is still as `expected`.
@@ -172,16 +172,16 @@ impl Task {
             return Ok(());
         }
         let entry = (self.id(), address);
-        self.crew.blocked.push(entry);
-        self.wait(None, |crew| !crew.blocked.contains(&entry)).inspect_err(|_| {
+        self.scheduler.blocked.push(entry);
+        self.wait(None, |scheduler| !scheduler.blocked.contains(&entry)).inspect_err(|_| {
             // If it was chosen already, another task must not wait in vain.
-            self.crew.blocked.retain(|&other| other != entry);
+            self.scheduler.blocked.retain(|&other| other != entry);
             self.unblock_one(address)
         })
     }
 
     pub fn unblock_one(&mut self, address: Cell) {
-        let first = self.crew.blocked.extract_if(.., |entry| entry.1 == address).next();
-        first.into_iter().for_each(|(id, _)| self.crew.rouse(id));
+        let first = self.scheduler.blocked.extract_if(.., |entry| entry.1 == address).next();
+        first.into_iter().for_each(|(id, _)| self.scheduler.wake(id));
     }
 }

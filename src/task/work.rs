@@ -3,7 +3,7 @@
 //! A worker takes the oldest job of all. While it waits for a group of its own, it does only that group's jobs, newest
 //! first. So all that a worker is in the middle of stems from the one job that it has taken.
 
-use super::crew::Role;
+use super::scheduler::Role;
 use super::{Fault, PATIENCE, Task};
 use forthlift_runtime::platform::ending;
 use forthlift_runtime::{Cell, Registers, Result, Throw};
@@ -88,7 +88,7 @@ impl Work {
 
 impl Task {
     pub fn new_group(&mut self) -> Group {
-        Group(self.crew.work.next_number())
+        Group(self.scheduler.work.next_number())
     }
 
     /// How many workers there are that have not been asked to end.
@@ -97,21 +97,21 @@ impl Task {
         let stays = |&&(worker, duty): &&(&Registers, Duty)| {
             worker.stop_status().is_none() || matches!(duty, Duty::Cancelled(_))
         };
-        self.crew.work.workers.values().filter(stays).count()
+        self.scheduler.work.workers.values().filter(stays).count()
     }
 
     pub fn spawn(&mut self, group: Group, xt: Cell, arguments: &[Cell]) {
         let (waiter, inherited) = (self.id(), self.variables.inherited().map(|variable| variable.get()));
-        let work = &mut self.crew.work;
+        let work = &mut self.scheduler.work;
         let (number, tally) = (work.next_number(), work.groups.entry(group).or_default());
         (tally.waiter, tally.unfinished, work.unfinished) =
             (Some(waiter), tally.unfinished + 1, work.unfinished + 1);
         tally.queued.push_back(number);
         work.queue.insert(number, Job { xt, arguments: arguments.into(), group, inherited });
         if let Some(worker) = work.idle.pop() {
-            self.crew.rouse(worker);
+            self.scheduler.wake(worker);
         }
-        self.count_crowd();
+        self.note_activity();
     }
 
     /// Waits for a job, as a worker.
@@ -119,26 +119,26 @@ impl Task {
         let id = self.id();
         loop {
             self.registers.poll_interrupt()?;
-            let work = &mut self.crew.work;
+            let work = &mut self.scheduler.work;
             if let Some((_, job)) = work.queue.pop_first() {
                 work.groups.entry(job.group).and_modify(|tally| _ = tally.queued.pop_front());
                 work.set_duty(id, Duty::Job(job.group));
                 return Ok(job);
             }
             work.idle.push(id);
-            self.wait(None, |crew| !crew.work.idle.contains(&id))?;
+            self.wait(None, |scheduler| !scheduler.work.idle.contains(&id))?;
         }
     }
 
     /// Ends a worker's duty. Says whether it has been stopped only because its job was cancelled, and so goes on.
     pub fn end_duty(&mut self) -> bool {
         let id = self.id();
-        let goes_on =
-            matches!(self.crew.work.set_duty(id, Duty::None), Duty::Cancelled(_)) && self.leaving.is_none();
+        let goes_on = matches!(self.scheduler.work.set_duty(id, Duty::None), Duty::Cancelled(_))
+            && self.leaving.is_none();
         if goes_on {
             self.registers.forget_stop();
             self.registers.take_trace();
-            self.count_crowd();
+            self.note_activity();
         }
         goes_on
     }
@@ -146,10 +146,10 @@ impl Task {
     /// A job of the group that its waiter does itself: a worker, as all others may be waiting too, or any task if there
     /// are no workers.
     pub fn own_job(&mut self, group: Group) -> Option<Job> {
-        if self.crew.members[&self.id()].role != Role::Worker && self.worker_count() > 0 {
+        if self.scheduler.members[&self.id()].role != Role::Worker && self.worker_count() > 0 {
             return None;
         }
-        let work = &mut self.crew.work;
+        let work = &mut self.scheduler.work;
         work.queue.remove(&work.groups.get_mut(&group)?.queued.pop_back()?)
     }
 
@@ -160,22 +160,22 @@ impl Task {
     }
 
     pub fn finish_job(&mut self, group: Group, failure: Option<Fault>) {
-        let work = &mut self.crew.work;
+        let work = &mut self.scheduler.work;
         let Some(tally) = work.groups.get_mut(&group) else { return };
         (work.unfinished, tally.unfinished) = (work.unfinished - 1, tally.unfinished - 1);
         tally.failure = tally.failure.take().or(failure);
         match *tally {
-            Tally { unfinished: 0, waiter: Some(waiter), .. } => self.crew.rouse(waiter),
+            Tally { unfinished: 0, waiter: Some(waiter), .. } => self.scheduler.wake(waiter),
             Tally { unfinished: 0, waiter: None, .. } => _ = work.groups.remove(&group),
             _ => {}
         }
-        self.count_crowd();
+        self.note_activity();
     }
 
     /// Waits for the group's jobs, and throws again what the first to fail has thrown.
     pub fn await_group(&mut self, group: Group) -> Result {
-        self.wait(None, |crew| crew.work.is_finished(group))?;
-        let Some(fault) = self.crew.work.groups.remove(&group).and_then(|tally| tally.failure) else {
+        self.wait(None, |scheduler| scheduler.work.is_finished(group))?;
+        let Some(fault) = self.scheduler.work.groups.remove(&group).and_then(|tally| tally.failure) else {
             return Ok(());
         };
         let throw = Throw(fault.code);
@@ -185,7 +185,7 @@ impl Task {
 
     /// Lets the group's jobs run with no task to wait for them.
     pub fn disown_group(&mut self, group: Group) {
-        let work = &mut self.crew.work;
+        let work = &mut self.scheduler.work;
         work.groups.entry(group).and_modify(|tally| tally.waiter = None);
         if work.is_finished(group) {
             work.groups.remove(&group);
@@ -194,7 +194,7 @@ impl Task {
 
     /// Drops the group's jobs that have not begun, and stops the others wherever they are. This task is in none.
     pub fn cancel_group(&mut self, group: Group) {
-        let work = &mut self.crew.work;
+        let work = &mut self.scheduler.work;
         let Some(tally) = work.groups.remove(&group) else { return };
         tally.queued.iter().for_each(|number| _ = work.queue.remove(number));
         work.unfinished -= tally.unfinished;
@@ -202,13 +202,14 @@ impl Task {
         duties.filter(|duty| **duty == Duty::Job(group)).for_each(|duty| *duty = Duty::Cancelled(group));
         let start = Instant::now();
         loop {
-            let busy = self.crew.work.workers.iter().filter(|(_, worker)| worker.1 == Duty::Cancelled(group));
+            let busy =
+                self.scheduler.work.workers.iter().filter(|(_, worker)| worker.1 == Duty::Cancelled(group));
             let busy: Vec<Cell> = busy.map(|(&id, _)| id).collect();
             // A job may be stuck in C. The end of the program does not wait for that, and nor does a further Ctrl-C.
             let is_ending = self.registers.stop_status().is_some() || ending::is_requested();
             let is_impatient = self.registers.is_interrupted() && start.elapsed() > PATIENCE;
             if !self.urge(0, |id, _| busy.contains(&id)) || self.is_main() && (is_ending || is_impatient) {
-                return self.count_crowd();
+                return self.note_activity();
             }
         }
     }

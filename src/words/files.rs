@@ -83,7 +83,7 @@ fn written<T>(task: &mut Task, file: Cell, result: Result<T>) -> Result<Result<T
             Err(task.write_failed(file, Throw::BROKEN_PIPE))
         }
         Err(throw) if !throw.is_from_signal() => {
-            task.crew.write_failure = Some(throw);
+            task.scheduler.write_failure = Some(throw);
             Ok(Err(throw))
         }
         result => interruptible(result),

@@ -39,7 +39,7 @@ fn hire(vm: &mut Vm, wanted: Cell) -> Result<usize> {
     if missing.is_empty() || vm.state::<Refused>().0.is_some_and(|time| time.elapsed() < RETRY) {
         return Ok(missing.start);
     }
-    let sizes = vm.crew.main_sizes();
+    let sizes = vm.scheduler.main_sizes();
     // The workers must leave the heap and the compiler their share of the address space.
     let hired = Pages::guarded(sizes.spare()).map_err(Throw::from).and_then(|_spare| {
         missing

@@ -55,7 +55,7 @@ fn report(vm: &mut Vm, throw: Throw) {
         Some(Leaving::Bye(status)) => vm.end_program(status),
         Some(Leaving::Quit) => {}
         None => {
-            vm.crew.has_lost_output |= vm.crew.write_failure == Some(throw);
+            vm.scheduler.has_lost_output |= vm.scheduler.write_failure == Some(throw);
             let mut error = Error::from_vm(vm, throw);
             error.add_note("this ends a task, and the others go on".into());
             vm.tell(&format!("{error}\n"));
@@ -63,7 +63,7 @@ fn report(vm: &mut Vm, throw: Throw) {
     }
 }
 
-/// Runs `body` as the task `id`, on a new thread unless it is a guest.
+/// Runs `body` as the task `id`, on a new thread unless it is a fibre.
 pub(super) fn start(vm: &mut Vm, id: Cell, body: impl FnOnce(&mut Vm) -> Result + Send + 'static) -> Result {
     if !vm.registers.is_on_own_stack() {
         return Err(vm.fail(Throw::UNSUPPORTED, "a task cannot be started on a stack that C has made"));
@@ -71,8 +71,8 @@ pub(super) fn start(vm: &mut Vm, id: Cell, body: impl FnOnce(&mut Vm) -> Result 
     vm.share()?;
     // SAFETY: the command never drops its machine, and `Machine` ends all tasks first.
     let parcel = Parcel(unsafe { vm.sibling(id)? });
-    if vm.crew.is_guest(id) {
-        vm.take_in(parcel.0, |vm| run(vm, body));
+    if vm.scheduler.is_fibre(id) {
+        vm.start_fibre(parcel.0, |vm| run(vm, body));
         return Ok(());
     }
     vm.registers.expect_threads();
@@ -109,17 +109,17 @@ builtins! {
     Fixed "(udefer)" "" "" |vm| {
         let offset = vm.create_user(Kind::Defer, Some(Contents::Xt))?;
         let unset = vm.system_word("(undeferred)")?.cell();
-        vm.crew.areas().try_for_each(|area| memory::store(area + offset, unset))?
+        vm.scheduler.areas().try_for_each(|area| memory::store(area + offset, unset))?
     }
     Fixed "(user-offset)" "" "" |vm, xt: Xt| -> Cell {
-        let (area, xt) = (vm.crew.main_area(), xt.resolved());
+        let (area, xt) = (vm.scheduler.main_area(), xt.resolved());
         let address = if let Kind::Op(crate::ir::Op::Literal(x)) = xt.kind.get() { x } else { xt.body.get() };
         if !area.contains(&address) {
             return Err(vm.fail(Throw::BAD_NAME, format!("{} is not a user variable", vm.name(xt))));
         }
         address - area.start
     }
-    Fixed "(stack-sizes)" "" "" |task| -> (Cell, Cell, Cell, Cell) { STACKS.map(|stack| task.crew.main_sizes().bytes(stack) as Cell).into() }
+    Fixed "(stack-sizes)" "" "" |task| -> (Cell, Cell, Cell, Cell) { STACKS.map(|stack| task.scheduler.main_sizes().bytes(stack) as Cell).into() }
     Fixed "(newtask)" "" "" |task, bytes: (Cell, Cell, Cell, Cell), lasting: bool| -> Cell {
         let mut sizes = Sizes::default();
         for (stack, bytes) in STACKS.into_iter().zip(<[Cell; 4]>::from(bytes)) {

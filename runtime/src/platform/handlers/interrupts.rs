@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 /// How often a program is asked to end before its files are written out over its head.
 const MAX_REQUESTS: u32 = 1000;
-/// How often a guest is left to pause, so that its host can take a Ctrl-C, before it is ended.
+/// How often a fibre is left to pause, so that its host can take a Ctrl-C, before it is ended.
 const MAX_DELAYS: u32 = 400;
 
 static DELAYS: AtomicU32 = AtomicU32::new(0);
@@ -112,11 +112,11 @@ unsafe fn respond(signal: c_int, state: &mut ucontext_t) {
     }
 }
 
-/// Ctrl-C is for the main task, which cannot take it until the guest that has its thread pauses, waits or ends.
+/// Ctrl-C is for the main task, which cannot take it until the fibre that has its thread pauses, waits or ends.
 ///
 /// # Safety
 /// As for [`respond`].
-unsafe fn pass_to_host(signal: c_int, guest: &Registers, host: &Registers, state: &mut ucontext_t) {
+unsafe fn pass_to_host(signal: c_int, fibre: &Registers, host: &Registers, state: &mut ucontext_t) {
     if signal != TICK && !host.interrupted.swap(true, Ordering::Relaxed) {
         DELAYS.store(0, Ordering::Relaxed);
     }
@@ -125,10 +125,10 @@ unsafe fn pass_to_host(signal: c_int, guest: &Registers, host: &Registers, state
     }
     tick_after(RETRY);
     if DELAYS.fetch_add(1, Ordering::Relaxed) >= MAX_DELAYS {
-        guest.note_stop(0);
-        if may_throw_from(guest, state) {
+        fibre.note_stop(0);
+        if may_throw_from(fibre, state) {
             // SAFETY: native code always runs under a handler.
-            unsafe { throw_on_return(guest, state, Throw::BYE) };
+            unsafe { throw_on_return(fibre, state, Throw::BYE) };
         }
     }
 }
