@@ -37,7 +37,19 @@ unsafe fn check_end(start: Cell, len: Cell) {
 pub unsafe fn copy(from: Cell, to: Cell, len: Cell) {
     // SAFETY: see the module.
     unsafe {
-        poll_before(len);
+        if len as usize > LONG {
+            return copy_long(from, to, len);
+        }
+        libc::memmove(to as *mut _, from as *const _, len as usize);
+    }
+}
+
+/// It is apart so that a short copy needs no frame.
+#[inline(never)]
+unsafe fn copy_long(from: Cell, to: Cell, len: Cell) {
+    // SAFETY: see the module.
+    unsafe {
+        safepoint();
         check_end(from, len);
         check_end(to, len);
         libc::memmove(to as *mut _, from as *const _, len as usize);
@@ -70,11 +82,21 @@ pub unsafe fn copy_bytewise(from: Cell, to: Cell, len: Cell, upwards: bool) {
 pub unsafe fn fill(to: Cell, len: Cell, byte: Cell) {
     // SAFETY: see the module.
     unsafe {
-        poll_before(len);
-        check_end(to, len);
-        if len != 0 {
-            libc::memset(to as *mut _, byte as i32, len as usize);
+        match len as usize {
+            0 => {}
+            1..=LONG => _ = libc::memset(to as *mut _, byte as i32, len as usize),
+            _ => fill_long(to, len, byte),
         }
+    }
+}
+
+#[inline(never)]
+unsafe fn fill_long(to: Cell, len: Cell, byte: Cell) {
+    // SAFETY: see the module.
+    unsafe {
+        safepoint();
+        check_end(to, len);
+        libc::memset(to as *mut _, byte as i32, len as usize);
     }
 }
 

@@ -167,19 +167,6 @@ impl Registers {
         keeping_errno(|| unsafe { platform::switch(own.suspended.as_ptr(), theirs.suspended.get()) });
     }
 
-    /// Runs `action` with the lock.
-    #[inline(always)]
-    pub fn locked<T>(&self, action: impl FnOnce() -> T) -> T {
-        let held = self.is_holding();
-        self.hold();
-        let result = action();
-        if !held {
-            // SAFETY: the caller had no lock, and so has no such reference.
-            unsafe { self.let_go() };
-        }
-        result
-    }
-
     /// Runs `action` without the lock. If it makes the machine's second task, the lock is held afterwards.
     ///
     /// # Safety

@@ -69,7 +69,7 @@ macro_rules! builtins {
             ) -> $crate::ir::Returned {
                 // SAFETY: only native code calls it.
                 let runner = &mut unsafe { $crate::interpreter::Runner::calling(registers) };
-                Builtin::run_directly(registers, [a, b, c, d, e], <($($type,)*) as Value>::CELLS, <($($result,)?) as Value>::CELLS, |cells| {
+                Builtin::run_directly(registers, [a, b, c, d, e], <($($type,)*) as Value>::CELLS, <($($result,)?) as Value>::CELLS, #[inline(always)] |cells| {
                     $crate::interpreter::part!($vm, runner, |part| Builtin::run_guarded(part, cells, |part, parameters| body(part, parameters)))
                 })
             }
@@ -102,8 +102,8 @@ macro_rules! part {
     (vm) => { $crate::interpreter::Vm };
     (task) => { $crate::task::Task };
     ($own:tt) => { $crate::interpreter::Runner };
-    (vm, $runner:ident, $action:expr) => { $runner.locked($action) };
-    (task, $runner:ident, $action:expr) => { $runner.locked($action) };
+    (vm, $runner:ident, |$part:ident| $action:expr) => { $runner.locked(#[inline(always)] |$part| $action) };
+    (task, $runner:ident, |$part:ident| $action:expr) => { $runner.locked(#[inline(always)] |$part| $action) };
     ($own:tt, $runner:ident, |$part:ident| $action:expr) => {{ let $part = &mut *$runner; $action }};
     (vm from $guard:ident) => { $guard };
     (task from $guard:ident) => { $guard };
@@ -166,7 +166,11 @@ impl Builtin {
         cells: &mut Passed,
         body: impl FnOnce(&mut P, In) -> Result<Out>,
     ) -> Result {
-        guarded(part, |part| Builtin::run_on(part, cells, body))
+        guarded(
+            part,
+            #[inline(always)]
+            |part| Builtin::run_on(part, cells, body),
+        )
     }
 
     /// Runs a word that `takes` and `gives` so many cells, for native code. A signal cannot throw out of Rust code, so
@@ -180,7 +184,13 @@ impl Builtin {
         word: impl FnOnce(&mut Passed) -> Result,
     ) -> Returned {
         let mut passed = Passed { cells: [a, b, c, d, e, 0], len: takes.into() };
-        let outcome = registers.poll_interrupt().and_then(|()| registers.unlinked(|| word(&mut passed)));
+        let outcome = match registers.poll_interrupt() {
+            Ok(()) => registers.unlinked(
+                #[inline(always)]
+                || word(&mut passed),
+            ),
+            interrupt => interrupt,
+        };
         let last = usize::from(gives.saturating_sub(1));
         registers.results.iter().zip(&passed.cells[..last]).for_each(|(slot, &x)| slot.set(x));
         Returned { code: outcome.map_or_else(|throw| throw.0, |()| 0), last: passed.cells[last] }

@@ -85,7 +85,7 @@ impl Owner for Vm {
         })
     }
 
-    #[inline(never)]
+    #[inline]
     fn call_concurrently(runner: &mut Runner, index: u32) -> Result {
         if let Some(&Some(function)) = runner.own_state::<LockFreeRoutines>().0.get(index as usize) {
             return guarded(runner, function);

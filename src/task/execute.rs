@@ -116,11 +116,18 @@ impl<M: Owner> Host for Runner<'_, M> {
 
     #[inline(always)]
     fn call_builtin(&mut self, index: u32) -> Result {
-        self.registers.poll_interrupt()?;
-        if self.registers.is_shared() {
-            return M::call_concurrently(self, index);
+        #[inline(never)]
+        fn with_care<M: Owner>(runner: &mut Runner<M>, index: u32) -> Result {
+            runner.registers.poll_interrupt()?;
+            M::call_concurrently(runner, index)
         }
-        self.locked(|vm| vm.call_routine(index))
+        if self.registers.is_interrupted() || self.registers.is_shared() {
+            return with_care(self, index);
+        }
+        self.locked(
+            #[inline(always)]
+            |vm| vm.call_routine(index),
+        )
     }
 
     #[inline(never)]

@@ -73,6 +73,8 @@ impl Task {
 pub struct Runner<'a, M> {
     guard: NonNull<M>,
     pub registers: &'static Registers,
+    /// Its maker holds the lock, and goes on holding it.
+    is_within_hold: bool,
     borrow: PhantomData<&'a mut M>,
 }
 
@@ -80,7 +82,7 @@ impl<'a, M: Owner> Runner<'a, M> {
     /// For code that has no need of the lock, and that runs no Forth code but through [`Self::locked`].
     #[inline(always)]
     pub fn new(guard: &'a mut M) -> Runner<'a, M> {
-        Runner { registers: guard.registers, guard: guard.into(), borrow: PhantomData }
+        Runner { registers: guard.registers, guard: guard.into(), is_within_hold: true, borrow: PhantomData }
     }
 
     /// The runner of the Forth code that has called.
@@ -92,15 +94,23 @@ impl<'a, M: Owner> Runner<'a, M> {
         // SAFETY: `run_unlocked` has named the guard, which keeps the registers.
         unsafe {
             let guard = NonNull::new_unchecked(registers.machine.get().cast());
-            Runner { guard, registers: &*std::ptr::from_ref(registers), borrow: PhantomData }
+            Runner {
+                guard,
+                registers: &*std::ptr::from_ref(registers),
+                is_within_hold: false,
+                borrow: PhantomData,
+            }
         }
     }
 
     /// Runs `action` with the lock.
     #[inline(always)]
     pub fn locked<T>(&mut self, action: impl FnOnce(&mut M) -> T) -> T {
+        self.registers.hold();
         // SAFETY: the lock is held, and every other runner of this task is in a call that has led here.
-        self.registers.locked(|| action(unsafe { self.guard.as_mut() }))
+        let result = action(unsafe { self.guard.as_mut() });
+        self.let_go();
+        result
     }
 
     /// The guard, if the machine has no other task and so no lock.
@@ -110,11 +120,13 @@ impl<'a, M: Owner> Runner<'a, M> {
         if self.registers.is_shared() { None } else { Some(unsafe { self.guard.as_ref() }) }
     }
 
-    /// Gives up the lock, which a fault in a built-in word leaves held.
+    /// Gives up the lock, unless the runner's maker holds it. A fault in a built-in word leaves it held.
     #[inline(always)]
     pub(super) fn let_go(&mut self) {
-        // SAFETY: a runner has no reference to what is shared.
-        unsafe { self.registers.let_go() }
+        if self.registers.is_holding() && !self.is_within_hold {
+            // SAFETY: a runner has no reference to what is shared.
+            unsafe { self.registers.let_go() }
+        }
     }
 
     #[inline(always)]
@@ -145,11 +157,16 @@ impl<M: Owner> DerefMut for Runner<'_, M> {
 /// Lets go of the lock for `action`, which may run Forth code or C.
 #[inline(always)]
 pub fn run_unlocked<M: Owner, T>(guard: &mut M, action: impl FnOnce(&mut Runner<M>) -> T) -> T {
-    let mut runner = Runner::new(guard);
+    let mut runner = Runner { is_within_hold: false, ..Runner::new(guard) };
     let registers = runner.registers;
     let outer = registers.machine.replace(runner.guard.as_ptr().cast());
     // SAFETY: the guard is borrowed.
-    let result = unsafe { registers.unlocked(|| action(&mut runner)) };
+    let result = unsafe {
+        registers.unlocked(
+            #[inline(always)]
+            || action(&mut runner),
+        )
+    };
     registers.machine.set(outer);
     result
 }

@@ -138,14 +138,20 @@ impl<H: Host> Engine<'_, H> {
     #[inline(always)]
     unsafe fn in_rust(&mut self, action: impl FnOnce(&mut H) -> forthlift_runtime::Result) -> Step {
         let registers = self.registers;
-        self.call_out(|host| action(host).unwrap_or_else(|throw| unwind::throw(registers, throw)));
+        self.call_out(
+            #[inline(always)]
+            |host| action(host).unwrap_or_else(|throw| unwind::throw(registers, throw)),
+        );
         self.unpark();
         Ok(())
     }
 
     #[inline(always)]
     unsafe fn builtin(&mut self, index: u32) -> Step {
-        self.in_rust(|host| host.call_builtin(index))
+        self.in_rust(
+            #[inline(always)]
+            |host| host.call_builtin(index),
+        )
     }
 
     /// Counts a run of the current instruction, and tells the host of its target if that is news.

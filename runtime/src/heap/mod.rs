@@ -18,6 +18,7 @@ pub use list::FreeList;
 
 use crate::platform::{PAGE, safepoint};
 use crate::{Cell, Relaxed, Result, Throw};
+use large::LargeBlocks;
 use parking_lot::Mutex;
 use pool::{Extent, Pool};
 use std::mem::offset_of;
@@ -53,6 +54,7 @@ impl Default for Heap {
     }
 }
 
+#[inline]
 fn block_size(class: usize) -> usize {
     (class + 1) * GRANULE
 }
@@ -107,24 +109,44 @@ impl Heap {
         result
     }
 
+    #[inline]
+    fn with_large<T>(&mut self, action: impl FnOnce(&mut LargeBlocks) -> T) -> T {
+        #[inline(never)]
+        fn locked<T>(pool: &Mutex<Pool>, action: impl FnOnce(&mut LargeBlocks) -> T) -> T {
+            action(&mut pool.lock().large)
+        }
+        match &mut self.source {
+            Source::Own(pool) => action(&mut pool.large),
+            Source::Shared(pool) => locked(pool, action),
+        }
+    }
+
+    #[inline]
     fn is_shared(&self) -> bool {
         matches!(self.source, Source::Shared(_))
     }
 
-    /// The mark of the granule that starts at `block`, if there is one.
+    /// The mark of the granule that starts at `block`, if this task knows of one.
     #[inline]
-    fn mark(&mut self, block: usize) -> Option<&Relaxed<u8>> {
-        let granule = |extent: &Extent| {
-            Some(block.wrapping_sub(extent.start).rotate_right(GRANULE.ilog2()))
-                .filter(|&n| n < extent.granules)
-        };
-        let granule = match granule(&self.extent) {
-            // Another task may have cut the block.
-            None if self.is_shared() => self.with_pool(|pool, _| granule(&pool.extent)),
-            known => known,
-        }?;
+    fn mark(&self, block: usize) -> Option<&Relaxed<u8>> {
+        let Extent { start, granules, marks } = self.extent;
+        let granule = block.wrapping_sub(start).rotate_right(GRANULE.ilog2());
         // SAFETY: the marks of these granules have been made accessible, and last as long as the pool.
-        Some(unsafe { &*((self.extent.marks + granule) as *const Relaxed<u8>) })
+        (granule < granules).then(|| unsafe { &*((marks + granule) as *const Relaxed<u8>) })
+    }
+
+    /// The same for a block that another task may have cut.
+    #[inline]
+    fn any_mark(&mut self, block: usize) -> Option<&Relaxed<u8>> {
+        if self.mark(block).is_none() && self.is_shared() {
+            self.catch_up();
+        }
+        self.mark(block)
+    }
+
+    #[cold]
+    fn catch_up(&mut self) {
+        self.with_pool(|_, _| ())
     }
 
     /// Gets more blocks for an empty list, and takes one of them.
@@ -169,7 +191,7 @@ impl Heap {
         let class = (bytes as usize).saturating_sub(1) / GRANULE;
         let small = (class < CLASSES).then(|| self.lists[class].pop().or_else(|| self.refill(class)));
         let Some(block) = small.flatten() else {
-            return self.with_pool(|pool, _| pool.large.allocate(bytes as usize)).ok_or(Throw::ALLOCATE);
+            return self.with_large(|large| large.allocate(bytes as usize)).ok_or(Throw::ALLOCATE);
         };
         self.mark(block).ok_or(Throw::ALLOCATE)?.set(class as u8 + 1);
         // SAFETY: the block is ours, and this large.
@@ -186,13 +208,11 @@ impl Heap {
     }
 
     pub fn resize(&mut self, block: Cell, bytes: Cell) -> Result<Cell> {
-        let size = match self.mark(block as usize).map(Relaxed::get) {
+        let size = match self.any_mark(block as usize).map(Relaxed::get) {
             Some(granules @ 1..) => usize::from(granules) * GRANULE,
             _ if block == 0 => return self.allocate(bytes).or(Err(Throw::RESIZE)),
             _ => {
-                return self
-                    .with_pool(|pool, _| pool.large.resize(block, bytes as usize))
-                    .ok_or(Throw::RESIZE);
+                return self.with_large(|large| large.resize(block, bytes as usize)).ok_or(Throw::RESIZE);
             }
         };
         if let Some(spare) = size.checked_sub(bytes as usize) {
@@ -208,7 +228,7 @@ impl Heap {
 
     #[inline]
     pub fn free(&mut self, block: Cell) -> Result {
-        match self.mark(block as usize).map(|mark| mark.replace(0)) {
+        match self.any_mark(block as usize).map(|mark| mark.replace(0)) {
             Some(granules @ 1..) => {
                 let class = usize::from(granules) - 1;
                 if !self.lists[class].push(block as usize) {
@@ -216,7 +236,7 @@ impl Heap {
                 }
             }
             _ if block == 0 => {}
-            _ => self.with_pool(|pool, _| pool.large.free(block)).ok_or(Throw::FREE)?,
+            _ => self.with_large(|large| large.free(block)).ok_or(Throw::FREE)?,
         }
         Ok(())
     }

@@ -19,8 +19,7 @@ const LOOPS: [&str; 7] = [
 ];
 
 fn loops() -> impl Iterator<Item = (&'static str, &'static str)> {
-    // A few turns would not make a loop native.
-    ["--jit=eager", "--jit=off"].into_iter().flat_map(|mode| LOOPS.map(|body| (mode, body)))
+    MODES.into_iter().flat_map(|mode| LOOPS.map(|body| (mode, body)))
 }
 
 #[test]
