@@ -19,7 +19,7 @@ s" lines" w/o create-file throw constant lines
 : finite ( writer -- ) 5 0 do dup write-one churn loop drop ;
 : thrower ( writer -- ) dup write-one  [: 0 @ ;] catch -9 <> throw  write-one  777 throw ;
 : sleeper ( writer -- ) 20 0 do dup write-one 1 ms loop  drop stop ;
-: spinner ( writer -- ) 20 0 do dup write-one loop  begin pad pad 5000 + 4000 move again ;
+: spinner ( writer -- ) 20 0 do dup write-one loop  50000 0 do pad pad 5000 + 4000 move loop  drop stop ;
 : spawner ( writer -- ) write-one  8 0 [: 2drop begin 1 ms again ;] parallel-for ;
 create kinds ' finite , ' thrower , ' sleeper , ' spinner , ' spawner ,
 
