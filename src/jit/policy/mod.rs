@@ -3,7 +3,7 @@
 //! [`Policy::decide`] is a pure function: it reads no clock and touches no code. `tiering` tells it what happens,
 //! and does what it says.
 //!
-//! Optimising a word costs about what 30,000 of its calls do as baseline code, whatever its size. Waiting that long
+//! Optimising a word costs about what it saves in 100,000 calls, whatever its size. Waiting that long
 //! bounds the waste in a program with many lukewarm words. A program with few need not wait, so the thresholds are
 //! low while compiling has taken little of the run.
 
@@ -116,12 +116,12 @@ pub struct Record {
 impl Policy {
     const DEFAULT: Policy = Policy {
         ceiling: Tier::Optimised,
-        calls: Thresholds { warm: 40, hot: 2000, hot_when_busy: 30_000 },
-        iterations: Thresholds { warm: 100, hot: 2000, hot_when_busy: 60_000 },
+        calls: Thresholds { warm: 40, hot: 5000, hot_when_busy: 100_000 },
+        iterations: Thresholds { warm: 100, hot: 5000, hot_when_busy: 200_000 },
         allowance: Duration::from_millis(3),
-        share: 16,
+        share: 32,
         short_size: 12,
-        short_calls: 60_000,
+        short_calls: 200_000,
         repeated_calls: 3,
         grace_iterations: 250,
         waiting: 100,

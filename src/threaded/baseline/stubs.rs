@@ -5,6 +5,7 @@
 
 use super::Layout;
 use super::cpu::{ARGUMENTS, Address, Assembler, FRAME, KEPT, Label, POOL, RESULTS, Register};
+use crate::ir::Word;
 use crate::threaded::Code;
 use crate::threaded::steps::{FINISHED, Run};
 use cranelift_codegen::ir::{Opcode::*, condcodes::IntCC::*};
@@ -140,7 +141,7 @@ impl Writer<'_> {
         asm.set(THREADED, self.layout.threaded.start as Cell);
         asm.jump_to(code);
 
-        // Only a step leads here, so the other pointers are in memory.
+        // The other pointers are in memory by now.
         asm.bind(self.leave);
         asm.set(RESULTS[0], IP);
         asm.set(RESULTS[1], DATA);
@@ -188,9 +189,33 @@ impl Writer<'_> {
         asm.jump_to(TARGET);
     }
 
-    /// Takes the return address back, and has the engine make the call.
+    /// Calls native code as the engine would. For any other word it takes the return address back, and has the engine
+    /// make the call.
     fn call_word(&mut self) {
-        self.asm.load_cell(IP, RETURNS.at(0));
+        let (by_step, asm) = (self.asm.label(), &mut *self.asm);
+        asm.load_cell(IP, RETURNS.at(0));
+        asm.load(1, false, INDEX, XT.at(offset_of!(Word, native) as Cell));
+        asm.jump_if((Equal, INDEX, 0.into()), by_step);
+        asm.store_cell(slot(Slot::Expected), IP);
+        asm.load_cell(INDEX, slot(Slot::Registers));
+        SHARED.iter().for_each(|&(register, offset)| asm.store_cell(INDEX.at(offset as Cell), register));
+        asm.store_cell(INDEX.at(offset_of!(Registers, data) as Cell), DATA);
+        asm.store_cell(INDEX.at(offset_of!(Registers, ip) as Cell), 0);
+        asm.load_cell(TARGET, XT.at(offset_of!(Word, entry) as Cell));
+        asm.set(ARGUMENTS[0], XT);
+        asm.set(ARGUMENTS[1], DATA);
+        asm.call_to(TARGET);
+        asm.set(DATA, RESULTS[0]);
+        asm.binary(Iadd, RETURNS, RETURNS, CELL as Cell);
+        asm.load_cell(INDEX, slot(Slot::Registers));
+        asm.store_cell(INDEX.at(SHARED[0].1 as Cell), RETURNS);
+        SHARED[1..].iter().for_each(|&(register, offset)| asm.load_cell(register, INDEX.at(offset as Cell)));
+        asm.load_cell(IP, slot(Slot::Expected));
+        self.index(IP);
+        self.look_up(self.leave);
+        self.asm.return_to(TARGET);
+
+        self.asm.bind(by_step);
         self.asm.binary(Iadd, RETURNS, RETURNS, CELL as Cell);
         self.asm.set(STEP, self.layout.steps.call as Cell);
         self.step(Onward::Call);
