@@ -143,16 +143,17 @@ impl<'a> Analysis<'a> {
                 self.summaries.note_try(self.frames.place(handler.site), handler.depths.map(|_| reach));
             }
         }
-        summary.size += path.nodes.len() + usize::from(end.takes);
-        summary.work += usize::from(end.takes);
+        let weight = usize::from(!path.is_repeated);
+        summary.size += weight * (path.nodes.len() + usize::from(end.takes));
+        summary.work += weight * usize::from(end.takes);
         for Node { action, .. } in path.nodes.drain(..) {
-            summary.work += usize::from(is_work(action));
+            summary.work += weight * usize::from(is_work(action));
             let throws = matches!(action, Action::Prim(Prim::Throw) | Action::Call { throws: true, .. });
             summary.throws |= throws && self.summaries.catching && path.handlers.is_empty();
             // The callers of a word that counts the items must hold none in a register.
             path.depths.take_if(|_| matches!(action, Action::Intrinsic(Intrinsic::Depth(_))));
             if let Action::Call { xt, .. } | Action::OpaqueCall { xt: Some(xt), .. } = action {
-                *if xt == own { &mut summary.self_calls } else { &mut summary.other_calls } += 1;
+                *if xt == own { &mut summary.self_calls } else { &mut summary.other_calls } += weight;
             }
         }
         if path.depths.is_none() {
@@ -192,7 +193,7 @@ impl<'a> Analysis<'a> {
             return self.jump(site);
         }
         (known.len() < MAX_STATES).then_some(()).ok_or(Obstacle::ReturnDepth)?;
-        self.work.push(known.push_mut(Path { site, ..path.clone() }).clone());
+        self.work.push(known.push_mut(Path { site, is_repeated: others > 0, ..path.clone() }).clone());
         Ok(Flow::Ended)
     }
 

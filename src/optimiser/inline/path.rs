@@ -59,6 +59,8 @@ pub struct Path {
     pub handlers: Vec<Handler>,
     /// For the analysis, those at the start of `nodes`, if they are known.
     pub depths: Option<Depths>,
+    /// For the analysis, this code has been followed before with other depths, and the builder will have one copy.
+    pub is_repeated: bool,
     /// For the builder, how many items are known to be on the real return stack.
     pub present: u8,
     /// Some return address has been taken off the return stack, and some has been put back.
