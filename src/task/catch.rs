@@ -14,8 +14,6 @@ use std::mem::MaybeUninit;
 
 /// How many of the top cells and floats can get their values back.
 const RESTORED: usize = 32;
-/// So many are copied faster one by one.
-const FEW: usize = 6;
 
 fn stacks(registers: &Registers) -> [&Stack; 5] {
     [&registers.data, &registers.floats, &registers.returns, &registers.locals, &registers.buffers]
@@ -31,11 +29,7 @@ impl Saved {
     #[inline(always)]
     fn copy(&mut self, stack: &Stack) {
         self.count = stack.depth().min(RESTORED);
-        if self.count > FEW {
-            let items = stack.pointer() as *const MaybeUninit<Cell>;
-            // SAFETY: the items are on the stack.
-            return unsafe { items.copy_to_nonoverlapping(self.items.as_mut_ptr(), self.count) };
-        }
+        // Wider loads would wait for the stores that have just put the items there.
         for (index, slot) in self.items[..self.count].iter_mut().enumerate() {
             // SAFETY: the item is on the stack. The read is volatile, so that the loop becomes no call.
             slot.write(unsafe { (stack.pointer() as *const Cell).add(index).read_volatile() });
@@ -72,7 +66,9 @@ impl Checkpoint {
         let this = place.as_mut_ptr();
         // SAFETY: each field is written that has to be.
         let this = unsafe {
-            (&raw mut (*this).pointers).write(stacks(registers).map(Stack::pointer));
+            let stacks = stacks(registers);
+            (0..stacks.len())
+                .for_each(|stack| (&raw mut (*this).pointers[stack]).write(stacks[stack].pointer()));
             (&raw mut (*this).ip).write(registers.ip.get());
             (&raw mut (*this).definitions).write(vm.open_definitions());
             (&raw mut (*this).state).write(vm.variables.state.get());

@@ -38,14 +38,15 @@ pub struct Builder<'a> {
     /// What single files keep: by frame, by handler, and for the whole graph.
     pub loops: HashMap<u32, Looping>,
     pub base_cases: HashMap<u32, BaseCases>,
+    pub given: HashMap<u32, Xt>,
     pub saved: Vec<Saved>,
     pub real: RealReturns,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(words: &'a Words, summaries: &'a mut Summaries, request: &'a Request) -> Self {
-        let (graph, frames, path, work, labels, size, temporaries, resumes, loops, base_cases, saved, real) =
-            Default::default();
+        let (graph, frames, path, work, labels, size, temporaries, resumes) = Default::default();
+        let (loops, base_cases, given, saved, real) = Default::default();
         Builder {
             words,
             summaries,
@@ -60,6 +61,7 @@ impl<'a> Builder<'a> {
             resumes,
             loops,
             base_cases,
+            given,
             saved,
             real,
         }

@@ -112,6 +112,7 @@ impl Builder<'_> {
 
     fn inline(&mut self, xt: Xt) -> Outcome<Flow> {
         let start = self.frames.add(self.words, xt, Some(&mut self.path))?;
+        self.given.extend(self.given_xt().map(|given| (start.frame, given)));
         if self.begin_looping()? { self.jump(start) } else { Ok(Flow::Moved) }
     }
 
@@ -148,6 +149,7 @@ impl Builder<'_> {
         }
         // A word with a loop of its own gains little from losing its call.
         let is_hot = (in_loop || self.request.is_proven) && chain().all(|site| usage(site).1);
-        size <= WARM || size <= HOT && (is_straight && summary.work <= WARM_WORK || is_hot)
+        let is_iterator = summary.redefines && self.given_xt().is_some();
+        size <= WARM || size <= HOT && (is_straight && summary.work <= WARM_WORK || is_hot || is_iterator)
     }
 }

@@ -15,6 +15,8 @@ pub const FEW_TARGETS: usize = 3;
 /// How many candidates are tested in turn, which is predicted better than an indirect call.
 const MAX_TESTED: usize = 16;
 const TEST_SIZE: usize = 5;
+/// How many actions before a call are searched for its xt.
+const NEAR_CALL: usize = 6;
 
 /// How the xt on top of the stack is to be run.
 #[derive(Clone, Copy, PartialEq)]
@@ -96,7 +98,12 @@ impl Builder<'_> {
         let mut candidates = by_family(&each);
         let all = candidates.len();
         if !is_worth {
-            candidates.retain(|candidate| !is_caught && candidate.is_family());
+            // Among words of unknown effect, one with a known effect would be called through its adapter.
+            let is_mixed = shape.is_none() && each.len() <= MAX_TESTED && self.size <= BUDGET;
+            candidates.retain(|candidate| {
+                let is_known = is_mixed && self.summaries.shape(self.words, candidate.runs()).is_some();
+                !is_caught && (candidate.is_family() || is_known)
+            });
             candidates.truncate(FEW_TARGETS);
         }
         // The throw for a cell that is no xt is the threaded engine's, as a `catch` may have to take it.
@@ -226,13 +233,20 @@ impl Builder<'_> {
     }
 
     fn expected_targets(&self) -> Targets {
-        let caller = self.frames.at(self.path.site).caller.filter(|_| self.request.is_bold);
-        let targets = || {
-            self.request
-                .profile
-                .targets(self.frames.place(self.path.site), caller.map(|site| self.frames.place(site)))
-        };
-        self.request.may_speculate.then(targets).unwrap_or_default()
+        let (site, frames) = (self.path.site, &self.frames);
+        let caller = frames.at(site).caller.filter(|_| self.request.is_bold).map(|site| frames.place(site));
+        let seen = || self.request.profile.targets(frames.place(site), caller);
+        let seen = self.request.may_speculate.then(seen).unwrap_or_default();
+        let given = frames.chain(site).find_map(|site| self.given.get(&site.frame));
+        given
+            .filter(|xt| seen.contains(xt) && frames.op(site) == Op::Execute)
+            .map_or(seen, |&xt| [xt].into_iter().collect())
+    }
+
+    /// An xt that a call here seems to pass as a literal. An iterator is inlined, and expected to run that one.
+    pub fn given_xt(&self) -> Option<Xt> {
+        let mut recent = self.path.nodes.iter().rev().take(NEAR_CALL).filter(|_| self.request.may_specialise);
+        recent.find_map(|node| if let Literal(x) = node.action { self.words.check(x).ok() } else { None })
     }
 
     /// How many candidates there are for the operation at the site.

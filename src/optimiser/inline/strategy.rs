@@ -28,6 +28,8 @@ pub struct Request<'a> {
     /// The code may have guards, also for what rests on few runs. After too many have failed it may not.
     pub may_speculate: bool,
     pub is_bold: bool,
+    /// An iterator may be expected to run the literal xt that it is given.
+    pub may_specialise: bool,
     /// The word is entered with all the items that any of its paths takes.
     pub has_inputs: bool,
     pub return_cells: Cell,

@@ -74,6 +74,7 @@ impl Generator<'_> {
             ("places", 5),
             ("shaky", 10),
             ("machine", 30),
+            ("nodes", 8),
         ]);
         let count = 1 + self.choices.below(size);
         let first = self.choices.below(size - count + 1);
@@ -93,6 +94,12 @@ impl Generator<'_> {
                 "% @ execute | % perform | % @ send | % @ catch w +! | % @ ['] execute execute",
                 [1, 1, 0, 0],
             ),
+            "nodes" => {
+                self.current.cost += 40 * self.place.turns;
+                let list = "% @ execute | 8 0 do nodes i th perform loop | % @ thrice | ['] add3 thrice \
+                    | ['] relay thrice | ['] negate fickle | [: 3 * v @ + ;] fickle";
+                (list, [1, 1, 0, 0])
+            }
             "sources" | "counts" => ("% @ execute | % perform | % @ send", [0, 1, 0, 0]),
             _ => ("% @ >r depth r> swap >r execute r> fold", [1, 1, 0, 0]),
         };

@@ -93,6 +93,12 @@ synonym other-add11 add11  5 constant five  -1 constant all-ones  24 8 +field fi
 : operations ( n -- xt1 ... xtn ) 0 do :noname i postpone literal i 1 and if postpone + then postpone ; loop ;
 ' + ' - ' xor ' dup ' drop ' swap ' over ' rot ' nip ' tuck ' 2dup ' 2drop ' min ' noop ' five ' val ' add3 ' tick
 ' deferred-step ' deferred-source ' depth ' tallied 8 operations  30 table machine
+\ The nodes of a tree: most run others, so their effect is not known. The iterators may run another xt than they are given.
+: relay ( x -- x' ) dup 3 and cells steps + @ execute ;
+: relays ( n -- xt1 ... xtn ) 0 do :noname i postpone literal ]] + relay ; [[ loop ;
+' add3 3 relays ' negate 2 relays ' 1+  8 table nodes
+: thrice ( x xt -- x' ) 3 0 do dup >r send i + r> loop drop ;
+: fickle ( x xt -- x' ) turn 5 > if drop ['] add3 then thrice ;
 : fold ( x1 ... xn depth -- x ) >r 0 begin depth r@ > while + repeat rdrop ;
 
 \ Tells when to change a word's meaning: twice in a program, as each change discards native code.
