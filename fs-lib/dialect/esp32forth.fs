@@ -74,7 +74,7 @@ variable 'notfound ( -- addr )  ' ?not-found 'notfound !
 
 \G Starts a loop that counts from n down to 0 on the return stack.
 : for ( compilation: -- dest ; run-time: n -- ) ]] >r begin [[ ; immediate compile-only
-\G Skips to the matching then on the first turn of a for loop, so that the code between runs n times.
+\G Skips to the matching then on the first iteration of a for loop, so that the code between runs n times.
 : aft ( compilation: dest -- dest2 orig ) cs-drop ]] ahead begin [[ 1 cs-roll ; immediate compile-only
 \G Ends a for loop.
 : next ( compilation: dest -- ) ]] r> dup 1- >r 0= until rdrop [[ ; immediate compile-only

@@ -1,4 +1,4 @@
-//! Where words that work on return addresses have lately returned to, for the compiler to guess by.
+//! Where words that work on return addresses have lately returned to, for the compiler to speculate on.
 
 use std::cell::Cell as Local;
 

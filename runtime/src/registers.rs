@@ -43,9 +43,9 @@ pub struct Registers {
     pub polling: Local<usize>,
     /// The cells that a built-in word has given to native code, deepest first, but for the last.
     pub results: [Local<Cell>; Registers::RESULTS],
-    /// Where its part of the return stack ends, when code that uses that stack is entered or hands over.
+    /// Where its part of the return stack ends, when code that uses that stack is entered or deoptimises.
     pub floor: Local<usize>,
-    /// The checkpoints of the `try`s that native code is in when it hands over.
+    /// The checkpoints of the `try`s that native code is in when it deoptimises.
     pub checkpoints: Local<usize>,
     /// How many more runs of well-known `execute`s go by before the target of one is noted.
     pub unsampled: Local<u32>,

@@ -139,8 +139,7 @@ impl Options {
     pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Options, lexopt::Error> {
         let mut options = Options::default();
         let setting = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
-        options.config.jit.threshold =
-            setting("FORTHLIFT_JIT_THRESHOLD").and_then(|turns| turns.parse().ok());
+        options.config.jit.threshold = setting("FORTHLIFT_JIT_THRESHOLD").and_then(|runs| runs.parse().ok());
         options.config.jit.jitter = setting("FORTHLIFT_JIT_JITTER").and_then(|seed| seed.parse().ok());
         options.config.jit.keeps_thread = setting("FORTHLIFT_JIT_THREAD").is_some();
         options.config.jit.verify = setting("FORTHLIFT_VERIFY").is_some();

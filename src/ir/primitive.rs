@@ -12,7 +12,7 @@ pub enum Class {
     FloatShuffle(&'static [u8]),
     /// Nothing, and it is a few instructions.
     Cheap,
-    /// Nothing, but it is too slow to run on a guess.
+    /// Nothing, but it is too slow to run speculatively.
     Costly,
     Throws,
     Memory,

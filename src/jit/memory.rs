@@ -49,17 +49,17 @@ fn link(isa: &OwnedTargetIsa, name: &str, artifact: &Artifact, range: Range<usiz
 pub struct CodeMemory {
     arena: Arena,
     /// Other threads may be running any of the code.
-    pub crowded: bool,
+    pub has_other_tasks: bool,
 }
 
 impl CodeMemory {
     pub fn new(range: Range<usize>) -> CodeMemory {
-        CodeMemory { arena: Arena::new(range, LINE), crowded: false }
+        CodeMemory { arena: Arena::new(range, LINE), has_other_tasks: false }
     }
 
     /// A page cannot run while it is written, so with other threads about a piece shares none.
     fn allocate(&mut self, size: usize) -> Option<Range<usize>> {
-        if self.crowded { self.arena.allocate_pages(size) } else { self.arena.allocate(size) }
+        if self.has_other_tasks { self.arena.allocate_pages(size) } else { self.arena.allocate(size) }
     }
 
     /// Links each piece of code under its name, and says where they lie. Neighbours are written together, as

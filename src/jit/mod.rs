@@ -79,7 +79,7 @@ pub struct Jit {
     summaries: Summaries,
     /// Whether calls keep a copy of native frames on the return stack. That starts when a word is
     /// defined which could look there.
-    careful: bool,
+    spills_frames: bool,
     /// The words whose `shape` has been set.
     shaped: BTreeSet<Xt>,
     registers: &'static Registers,
@@ -98,8 +98,8 @@ impl Jit {
             units: Units::new(registers, addresses.helpers.enter_threaded),
             worker: None,
             summaries: Summaries::default(),
-            // In eager mode every running word is native, and could not be made careful later.
-            careful: settings.mode == Mode::Eager,
+            // In eager mode every running word is native, and could not start to spill later.
+            spills_frames: settings.mode == Mode::Eager,
             shaped: BTreeSet::new(),
             addresses,
             registers,
@@ -110,13 +110,13 @@ impl Jit {
         !self.settings.optimises() || self.policy.ceiling != Tier::Optimised
     }
 
-    pub fn is_careful(&self) -> bool {
-        self.careful
+    pub fn spills_frames(&self) -> bool {
+        self.spills_frames
     }
 
     /// Called when a word is defined that may reach into its callers' frames.
-    pub fn take_care(&mut self) {
-        if !std::mem::replace(&mut self.careful, true) {
+    pub fn expect_frame_access(&mut self) {
+        if !std::mem::replace(&mut self.spills_frames, true) {
             unwind::pin_native_frames(self.registers);
             self.discard_all();
         }
@@ -132,8 +132,8 @@ impl Jit {
 
     /// Called by the main task before it makes the first other one. All code is made anew, for any task to run.
     pub fn expect_tasks(&mut self) {
-        // No task could make another's frames careful later.
-        self.take_care();
+        // No task could have another's frames spilled later.
+        self.expect_frame_access();
         self.expect_catches();
         self.discard_all();
         self.units.forget_adapters();
@@ -141,8 +141,8 @@ impl Jit {
     }
 
     /// Says whether any task but the main one may be running code.
-    pub fn set_crowded(&mut self, crowded: bool) {
-        self.units.set_crowded(crowded);
+    pub fn set_has_other_tasks(&mut self, has_other_tasks: bool) {
+        self.units.set_has_other_tasks(has_other_tasks);
     }
 
     /// Takes the key's code out of use, and cancels its compilation. Frames that are running it

@@ -116,17 +116,17 @@ impl Jit {
             .map(|frame| program.code.ensure(words, frame.xt))
             .collect::<Result<_, _>>()
             .or(Err(Obstacle::TooLarge))?;
-        let handovers = (0..graph.snapshots.len())
-            .map(|snapshot| graph.handover(snapshot, &code, Code::halt(program.registers), key.start))
+        let frame_states = (0..graph.snapshots.len())
+            .map(|snapshot| graph.frame_state(snapshot, &code, Code::halt(program.registers), key.start))
             .collect();
         Ok(Plan {
             graph,
             convention,
-            handovers,
+            frame_states,
             code,
             resumes,
             epoch: registers.epoch.get(),
-            careful: self.careful,
+            spills_frames: self.spills_frames,
             catching: self.summaries.catching,
         })
     }

@@ -6,7 +6,7 @@ use super::{Jit, Key, Program};
 use crate::ir::Xt;
 use crate::optimiser::Plan;
 use crate::optimiser::inline::Refusal;
-use crate::threaded::Miss;
+use crate::threaded::Guard;
 use std::collections::{BTreeMap, BTreeSet};
 use std::{fmt::Write, time::Duration};
 
@@ -35,8 +35,8 @@ pub(super) struct Statistics {
     pub planning: Duration,
     pub compiling: Duration,
     /// How often native code has left work to the threaded engine, and how often it was made anew for that.
-    pub misses: usize,
-    pub retries: BTreeMap<Miss, usize>,
+    pub failed_guards: usize,
+    pub retries: BTreeMap<Guard, usize>,
     refusals: BTreeMap<String, String>,
     /// Each innermost loop's word and operation, and the bits of its vectors or why it has none.
     verdicts: BTreeSet<(String, u32, Result<usize, &'static str>)>,
@@ -99,8 +99,9 @@ impl Jit {
     /// Waits for the jobs that are under way first.
     pub fn report(&mut self, program: &Program) -> String {
         self.drain(program);
-        let Statistics { whole, partly, compilations, bytes, misses, retries, refusals, verdicts, .. } =
-            &self.statistics;
+        let Statistics {
+            whole, partly, compilations, bytes, failed_guards, retries, refusals, verdicts, ..
+        } = &self.statistics;
         let mut report = String::new();
         let mut say = |line: std::fmt::Arguments| _ = writeln!(report, "jit: {line}");
         let words = whole + partly;
@@ -120,14 +121,14 @@ impl Jit {
         say(format_args!(
             "words in each tier at the end: {threaded} threaded, {baseline} baseline, {optimised} optimised"
         ));
-        if *misses > 0 {
-            say(format_args!("{misses} times a guess missed, and the threaded engine did the work"));
+        if *failed_guards > 0 {
+            say(format_args!("{failed_guards} times a guard failed, and the code deoptimised"));
         }
-        for (miss, count) in retries {
-            let cause = match miss {
-                Miss::Target => "a defer, an execute or a catch changed its target",
-                Miss::Return => "a word returned to a new place, or reached into its caller",
-                Miss::Depth => "a stack held fewer items than a path may take",
+        for (guard, count) in retries {
+            let cause = match guard {
+                Guard::Target => "a defer, an execute or a catch changed its target",
+                Guard::Return => "a word returned to a new place, or reached into its caller",
+                Guard::Depth => "a stack held fewer items than a path may take",
             };
             say(format_args!("{count} compiled again after {cause}"));
         }
@@ -151,7 +152,7 @@ impl Jit {
         } else if refusals.is_empty() {
             say(format_args!(
                 "every hot word is native{}",
-                if *misses > 0 { ", but for those misses" } else { "" }
+                if *failed_guards > 0 { ", but for those guards" } else { "" }
             ));
         }
         report

@@ -4,7 +4,7 @@ use super::policy::{Action, Event, Tier, Time};
 use super::units::Entry;
 use super::{Jit, Key, Mode, Program};
 use crate::ir::Xt;
-use crate::threaded::{LoopEntry, Miss};
+use crate::threaded::{Guard, LoopEntry};
 use forthlift_runtime::platform::thread_time;
 use std::io;
 
@@ -95,11 +95,11 @@ impl Jit {
         let Some(entry) = self.units.entry(key) else { return (iterations, None) };
         let depths = [program.registers.data.depth(), program.registers.floats.depth()];
         let returns = &program.registers.returns;
-        let miss = if entry.inherited > available || depths[0] < entry.needs[0] || depths[1] < entry.needs[1]
+        let guard = if entry.inherited > available || depths[0] < entry.needs[0] || depths[1] < entry.needs[1]
         {
-            Miss::Depth
+            Guard::Depth
         } else if entry.resumes.iter().any(|&(depth, address)| returns.peek(depth) != Ok(address)) {
-            Miss::Target
+            Guard::Target
         } else {
             let Entry { code, is_irregular, shows_returns, .. } = *entry;
             if is_irregular && self.decide(key, Tier::Optimised, Event::Entered) == Action::Discard {
@@ -108,20 +108,20 @@ impl Jit {
             }
             return (0, Some(LoopEntry { xt, code, shows_returns }));
         };
-        self.missed(xt, key.start, miss);
+        self.guard_failed(xt, key.start, guard);
         (0, None)
     }
 
     /// Notes that the code of a word, or of its part from `start` on, has had to leave work to a lower tier.
-    pub fn missed(&mut self, xt: Xt, start: Option<u32>, miss: Miss) {
+    pub fn guard_failed(&mut self, xt: Xt, start: Option<u32>, guard: Guard) {
         let key = Key { xt, start };
-        self.statistics.misses += 1;
+        self.statistics.failed_guards += 1;
         if self.units.entry(key).is_none() {
             return;
         }
         self.ledger.last_failure = Some(key);
-        if self.decide(key, Tier::Optimised, Event::FailedGuard(miss)) == Action::Discard {
-            *self.statistics.retries.entry(miss).or_default() += 1;
+        if self.decide(key, Tier::Optimised, Event::FailedGuard(guard)) == Action::Discard {
+            *self.statistics.retries.entry(guard).or_default() += 1;
             self.discard(key);
         }
     }

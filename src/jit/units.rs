@@ -6,7 +6,7 @@ use super::memory::CodeMemory;
 use crate::ir::Xt;
 use crate::optimiser::inline::{Action, Counts, Frame, Graph};
 use crate::optimiser::{Adapter, Convention, Marker, Plan};
-use crate::threaded::Handover;
+use crate::threaded::FrameState;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use forthlift_runtime::{Cell, Registers, platform::publish, unwind::stack_contents};
 use hashbrown::{HashMap, HashSet};
@@ -21,7 +21,7 @@ struct Unit {
     /// The newest word that it relies on.
     newest: Xt,
     /// The code refers to these.
-    _handovers: Box<[Handover]>,
+    _frame_states: Box<[FrameState]>,
 }
 
 /// A loop is entered only with `needs` on the stacks and `inherited` on the return stack.
@@ -30,7 +30,7 @@ pub(super) struct Entry {
     pub needs: Counts,
     pub inherited: usize,
     pub resumes: Vec<(usize, Cell)>,
-    /// It works on return addresses, and so may be left and entered again at each turn.
+    /// It works on return addresses, and so may be left and entered again at each iteration.
     pub is_irregular: bool,
     /// See [`Graph::shows_returns`].
     pub shows_returns: bool,
@@ -99,13 +99,13 @@ impl Units {
         self.adapters.clear();
     }
 
-    pub fn set_crowded(&mut self, crowded: bool) {
-        self.memory.crowded = crowded;
+    pub fn set_has_other_tasks(&mut self, has_other_tasks: bool) {
+        self.memory.has_other_tasks = has_other_tasks;
     }
 
     /// Whether no task but the one that asks may be running code.
     pub fn is_alone(&self) -> bool {
-        !self.memory.crowded
+        !self.memory.has_other_tasks
     }
 
     pub fn has_part_of(&self, xt: Xt) -> bool {
@@ -171,7 +171,7 @@ impl Units {
                 map: artifact.map,
                 frames: plan.graph.frames,
                 newest,
-                _handovers: plan.handovers,
+                _frame_states: plan.frame_states,
             },
         );
         Some(())
@@ -226,7 +226,7 @@ impl Units {
 
     /// Frees the retired code that no frame is running. Other tasks' frames cannot be looked at.
     fn sweep(&mut self) {
-        if self.retired.is_empty() || self.memory.crowded {
+        if self.retired.is_empty() || self.memory.has_other_tasks {
             return;
         }
         let units =

@@ -16,9 +16,9 @@ pub struct Helpers {
     pub enter_threaded: usize,
     /// `(xt, sp)`: runs a word threaded, as the stacks hold too little for its direct entry.
     pub interpret: usize,
-    /// `(handover, sp)`: rebuilds threaded frames from the cells on top of the stack. It finishes a word
+    /// `(frame_state, sp)`: rebuilds threaded frames from the cells on top of the stack. It finishes a word
     /// there; for a loop it leaves the instruction to go on at in `ip`.
-    pub hand_over: usize,
+    pub deoptimise: usize,
     /// `(handler, registers)`: puts the machine back after a throw to a native handler, and gives the code.
     /// It gives 0 if the native frames have been given up instead.
     pub landed: usize,

@@ -10,7 +10,7 @@ use super::execute::{execute, prepare};
 use super::{Owner, Runner};
 use crate::ir::{Kind, Op, Xt};
 use crate::optimiser::Helpers;
-use crate::threaded::{self, Floor, Handover, Host, Miss, Reason};
+use crate::threaded::{self, Floor, FrameState, Guard, Host, Reason};
 use forthlift_runtime::unwind::{self, NativeHandler};
 use forthlift_runtime::{
     CELL, Cell, Crossing, NativeFrame, Registers, Result, Throw, bulk::peek, platform, with_caller_frame,
@@ -21,7 +21,7 @@ pub(super) fn helpers<M: Owner>() -> Helpers {
     Helpers {
         enter_threaded: enter_threaded::<M> as *const () as usize,
         interpret: interpret::<M> as *const () as usize,
-        hand_over: hand_over::<M> as *const () as usize,
+        deoptimise: deoptimise::<M> as *const () as usize,
         landed: landed::<M> as *const () as usize,
         checkpoint: checkpoint::<M> as *const () as usize,
         roll_back: roll_back::<M> as *const () as usize,
@@ -114,41 +114,41 @@ with_caller_frame!(interpret<M: Owner> => threaded_always::<M>);
 unsafe extern "C" fn threaded_always<M: Owner>(xt: usize, sp: usize, caller: NativeFrame) -> usize {
     cross::<M>(xt, sp, caller, |vm, xt| {
         vm.registers.check_headroom()?;
-        vm.locked(|vm| vm.jit.missed(xt, None, Miss::Depth));
+        vm.locked(|vm| vm.jit.guard_failed(xt, None, Guard::Depth));
         run_whole(vm, xt)
     })
 }
 
-with_caller_frame!(hand_over<M: Owner> => threaded_rest::<M>);
+with_caller_frame!(deoptimise<M: Owner> => threaded_rest::<M>);
 unsafe extern "C" fn threaded_rest<M: Owner>(tagged: usize, sp: usize, caller: NativeFrame) -> usize {
-    let (handover, reason) = Handover::untagged(tagged);
-    cross::<M>(handover.xt.address(), sp, caller, |vm, xt| {
+    let (frame_state, reason) = FrameState::untagged(tagged);
+    cross::<M>(frame_state.xt.address(), sp, caller, |vm, xt| {
         let (registers, mut floors) = (vm.registers, floors(vm.registers));
-        let checkpoints = match handover.tries.len() {
+        let checkpoints = match frame_state.tries.len() {
             0 => &mut [],
             count => std::slice::from_raw_parts_mut(registers.checkpoints.get() as *mut Checkpoint, count),
         };
         checkpoints.first().into_iter().for_each(|outermost| floors = outermost.floors());
-        if handover.stored {
+        if frame_state.has_real_returns {
             floors[0] = registers.floor.get();
         }
         registers.check_headroom()?;
-        let mut ip = handover.ip;
+        let mut ip = frame_state.ip;
         if reason == Reason::Resumed {
             ip = registers.ip.replace(0);
         } else {
-            handover.rebuild(registers, floors[0])?;
+            frame_state.rebuild(registers, floors[0])?;
         }
-        if let Reason::Missed(miss) = reason {
+        if let Reason::Failed(guard) = reason {
             // The target that has failed the guard must not go unnoted.
             registers.unsampled.set(0);
-            vm.locked(|vm| vm.jit.missed(xt, handover.running, miss));
+            vm.locked(|vm| vm.jit.guard_failed(xt, frame_state.running, guard));
         }
         if !checkpoints.is_empty() {
-            ip = finish_tries(vm, &handover.tries, checkpoints, ip)?;
+            ip = finish_tries(vm, &frame_state.tries, checkpoints, ip)?;
         }
         registers.ip.set(ip);
-        if handover.running.is_some() { Ok(()) } else { run_from(vm, ip, floors) }
+        if frame_state.running.is_some() { Ok(()) } else { run_from(vm, ip, floors) }
     })
 }
 

@@ -177,11 +177,12 @@ impl<M: Owner> Host for Runner<'_, M> {
             }
             let top = task.registers.returns.peek(0).ok().map(|x| x as usize);
             let caller = top.filter(|address| task.registers.threaded_code.contains(address));
-            let crowded = task.code.sightings.note(site, task.words.index(xt), first, caller, FEW_TARGETS);
-            if crowded && xt.shape.get() == Shape::UNKNOWN {
+            let is_megamorphic =
+                task.code.sightings.note(site, task.words.index(xt), first, caller, FEW_TARGETS);
+            if is_megamorphic && xt.shape.get() == Shape::UNKNOWN {
                 task.jit.adopt(&task.words, xt);
             }
-            !crowded
+            !is_megamorphic
         })
     }
 
@@ -205,7 +206,7 @@ impl<M: Owner> Host for Runner<'_, M> {
 
     fn can_resume(&self) -> bool {
         // All code for several tasks keeps a copy of its frames.
-        self.alone().is_none_or(|vm| vm.jit.is_careful()) && unwind::can_resume(self.registers)
+        self.alone().is_none_or(|vm| vm.jit.spills_frames()) && unwind::can_resume(self.registers)
     }
 
     fn held(&mut self) -> &mut usize {

@@ -131,8 +131,8 @@ impl Task {
 
     pub fn define(&mut self, xt: Xt, definition: Definition) {
         if !definition.regular {
-            self.jit.take_care();
-            self.code.take_care(&self.words);
+            self.jit.expect_frame_access();
+            self.code.expect_frame_access(&self.words);
         }
         if definition.ops.iter().any(|&op| matches!(plain(op), Op::Catch(_) | Op::Try(_))) {
             self.jit.expect_catches();

@@ -179,16 +179,16 @@ impl Task {
     }
 
     pub(super) fn note_activity(&mut self) {
-        let crowded = !self.scheduler.is_alone();
-        self.jit.set_crowded(crowded);
+        let has_other_tasks = !self.scheduler.is_alone();
+        self.jit.set_has_other_tasks(has_other_tasks);
     }
 
-    /// Readies the engines for a second task. Native code that is running now hands over to threaded
+    /// Readies the engines for a second task. Native code that is running now deoptimises to threaded
     /// code as soon as its call returns.
     pub fn share(&mut self) {
         self.storage.share();
         self.jit.expect_tasks();
-        self.code.take_care(&self.words);
+        self.code.expect_frame_access(&self.words);
         self.registers.epoch.set(self.registers.epoch.get() + 1);
     }
 

@@ -16,7 +16,7 @@ type Entry = unsafe extern "C" fn(Xt, *mut Cell) -> *mut Cell;
 /// From a step, an index and a limit, gives the next index and whether to go round again.
 type Stepper = unsafe fn(Cell, Cell, Cell) -> Result<(Cell, Cell), Throw>;
 
-/// The turns after which a loop that could not enter its code tries again.
+/// The iterations after which a loop that could not enter its code tries again.
 const PUT_OFF: u16 = 100;
 /// Noting a target costs as much as twenty calls. So after this many runs of a site, only a sample is noted.
 pub(super) const WATCHED_RUNS: u16 = 1000;
@@ -50,8 +50,8 @@ impl<H: Host> Engine<'_, H> {
         let available = (self.floor - self.registers.returns.pointer()) / CELL;
         let header = self.ip as usize;
         let due = self.host.loop_is_due(header, available);
-        let (turns, entry) = self.or_throw(due);
-        branch.count.set(turns);
+        let (iterations, entry) = self.or_throw(due);
+        branch.count.set(iterations);
         if let Some(entry) = entry {
             // Only an `rp@` that really runs may give up the native frames. A caller that has seen that none can
             // keeps no copy of them.
@@ -325,7 +325,7 @@ instructions! {
     /// The exit of a word that works on return addresses. Locals are a stack, so it cannot go to a
     /// word whose locals lie under those of one that is suspended.
     fn ExitIrregular(self) {
-        self.ExitCarefully()?;
+        self.CheckedExit()?;
         self.registers.landings.note(self.ip as usize);
         if self.registers.locals.depth() > 0 {
             let [.., owner] = (self.registers.locals.pointer() as *const [usize; LOCALS_HEADER]).read();
@@ -337,7 +337,7 @@ instructions! {
 
     /// An exit that also pops the locals of the words whose return addresses have been dropped. If it
     /// ends the run, that is left to the host, as a native loop's frame may have the same height.
-    fn ExitCarefully(self) {
+    fn CheckedExit(self) {
         let slot = self.registers.returns.pointer();
         if self.current().operand != 0 {
             self.pop_frame();

@@ -24,7 +24,7 @@ pub trait Host {
     fn catch(&mut self) -> Result;
     /// Readies a word whose fuel has run out, and gives it more.
     fn word_is_due(&mut self, xt: Xt) -> Result;
-    /// Gives the loop or the stretch that starts at `header` more turns, or native code, which may take up to
+    /// Gives the loop or the stretch that starts at `header` more iterations, or native code, which may take up to
     /// `available` items from the return stack.
     fn loop_is_due(&mut self, header: usize, available: usize) -> Result<(u16, Option<LoopEntry>)>;
     /// The instruction at `site` runs `xt`, perhaps as its `first` target. Says whether the host

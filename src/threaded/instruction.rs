@@ -7,7 +7,7 @@ use forthlift_runtime::Relaxed;
 #[repr(C)]
 pub struct Instruction {
     pub opcode: Opcode,
-    /// For a call, how often it has run; for a backward branch, the turns left until the host is asked.
+    /// For a call, how often it has run; for a backward branch, the iterations left until the host is asked.
     pub count: u16,
     /// The distance of a branch in bytes, or the index of a word.
     pub near: i32,
@@ -76,7 +76,7 @@ macro_rules! all_instructions { ($callback:ident $($prim:ident)*) => { $callback
     primitives { $($prim)* }
     own {
         Invalid Halt Baseline Literal Float Text FetchAt AddLiteral DupIfNonzero Pick StackPointer FloatPointer
-        Call Does Builtin Reflective Execute Defer Catch Exit ExitFrame ExitCarefully ExitIrregular Unnest ExitUnnested
+        Call Does Builtin Reflective Execute Defer Catch Exit ExitFrame CheckedExit ExitIrregular Unnest ExitUnnested
         ToR TwoToR RFrom TwoRFrom DropReturn RFetch PeekReturn TwoRFetch
         Branch If Again Until DoIf Loop PlusLoop MinusLoop Next
         Frame Local SetLocal FloatLocal SetFloatLocal Try EndTry Raise

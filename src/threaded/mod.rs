@@ -6,8 +6,8 @@
 
 mod baseline;
 mod control;
+mod deoptimise;
 mod engine;
-mod handover;
 mod instruction;
 mod operations;
 mod steps;
@@ -16,6 +16,6 @@ mod targets;
 mod translate;
 mod uses;
 
+pub use deoptimise::{FrameState, Guard, LocalsFrame, Reason, TryFrame};
 pub use engine::{Floor, Host, LoopEntry, run};
-pub use handover::{Handover, LocalsFrame, Miss, Reason, TryFrame};
 pub use store::{Code, LOCALS_HEADER};

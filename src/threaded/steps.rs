@@ -47,9 +47,9 @@ impl Steps {
         Steps { of: step_of::<H>, call: call::<H> as *const () as usize }
     }
 
-    pub fn exit(&self, careful: bool, has_frame: bool) -> usize {
-        (self.of)(match (careful, has_frame) {
-            (true, _) => Opcode::ExitCarefully,
+    pub fn exit(&self, checks_exits: bool, has_frame: bool) -> usize {
+        (self.of)(match (checks_exits, has_frame) {
+            (true, _) => Opcode::CheckedExit,
             (false, true) => Opcode::ExitFrame,
             (false, false) => Opcode::Exit,
         })

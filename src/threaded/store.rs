@@ -28,9 +28,9 @@ pub struct Code {
     /// Kept only once a word has changed its meaning, which in most programs none does.
     uses: Option<Uses>,
     pub sightings: Sightings,
-    turns: u16,
+    iterations: u16,
     /// Some word works on return addresses, so any exit may leave words other than its own.
-    careful: bool,
+    checks_exits: bool,
     /// Some word runs `sp@` or `fp@`.
     shows_stacks: bool,
     baseline: Baseline,
@@ -40,8 +40,8 @@ impl Code {
     /// The size of an instruction in bytes.
     pub const STRIDE: usize = SIZE;
 
-    /// `turns` is how often a loop runs before the host first hears of it.
-    pub fn new<H: Host>(registers: &'static Registers, turns: u16) -> Code {
+    /// `iterations` is how often a loop runs before the host first hears of it.
+    pub fn new<H: Host>(registers: &'static Registers, iterations: u16) -> Code {
         let Range { start: halt, end } = registers.threaded_code;
         // SAFETY: the region is writable and unused.
         unsafe { (halt as *mut Instruction).write(with(Opcode::Halt, 0)) };
@@ -50,8 +50,8 @@ impl Code {
             owners: BTreeMap::new(),
             uses: None,
             sightings: Sightings::default(),
-            turns,
-            careful: false,
+            iterations,
+            checks_exits: false,
             shows_stacks: false,
             baseline: Baseline::new(registers, Steps::new::<H>()),
         }
@@ -84,7 +84,8 @@ impl Code {
         self.baseline.discard(words, xt);
         if let Some(definition) = words.definition(xt) {
             let target = (xt.code.get() + part.start * SIZE) as *mut Instruction;
-            let code = translate(words, definition, part, self.uses.as_ref(), self.turns, self.careful);
+            let code =
+                translate(words, definition, part, self.uses.as_ref(), self.iterations, self.checks_exits);
             // SAFETY: the piece was allocated for this definition.
             unsafe { ptr::copy_nonoverlapping(code.as_ptr(), target, code.len()) };
         }
@@ -148,7 +149,7 @@ impl Code {
             next += 1;
         }
         let batch = Vec::from_iter(batch);
-        let options = Options { profiles, careful: self.careful, shows_stacks: self.shows_stacks };
+        let options = Options { profiles, checks_exits: self.checks_exits, shows_stacks: self.shows_stacks };
         self.baseline
             .compile(words, self.uses.as_ref(), &batch, options, alone)
             .map(|bytes| (batch.len(), bytes))
@@ -159,8 +160,8 @@ impl Code {
         self.owners.values().map(|owner| owner.0)
     }
 
-    pub fn take_care(&mut self, words: &Words) {
-        if !std::mem::replace(&mut self.careful, true) {
+    pub fn expect_frame_access(&mut self, words: &Words) {
+        if !std::mem::replace(&mut self.checks_exits, true) {
             self.refresh_all(words);
         }
     }

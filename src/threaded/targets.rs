@@ -1,4 +1,4 @@
-//! The words that each `execute` and `defer` has run, for the compiler to guess by.
+//! The words that each `execute` and `defer` has run, for the compiler to speculate on.
 //!
 //! A site with many targets often serves many callers that have few each, as the one `execute` behind all
 //! the methods of an object system does. So such a site also keeps its targets by caller.
@@ -16,7 +16,7 @@ impl Seen {
         match self.0.iter_mut().find(|(known, _)| *known as usize == index) {
             Some((_, count)) => *count = count.saturating_add(1),
             None => {
-                // The newest always gets a place, as it may be why a guess has missed.
+                // The newest always gets a place, as it may be why a guard has failed.
                 self.0.truncate(MAX_TARGETS - 1);
                 self.0.push((index as u32, 1));
             }
@@ -51,12 +51,12 @@ impl Sightings {
             *site = Site::default();
         }
         site.all.note(index);
-        let crowded = site.all.0.len() > few;
+        let is_megamorphic = site.all.0.len() > few;
         caller
-            .filter(|_| crowded)
+            .filter(|_| is_megamorphic)
             .into_iter()
             .for_each(|caller| site.by_caller.entry(caller).or_default().note(index));
-        crowded
+        is_megamorphic
     }
 
     /// The site's targets, commonest first: those that it has had under `caller`, or else all.

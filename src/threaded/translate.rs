@@ -8,17 +8,17 @@ use std::ops::Range;
 /// No fused run has more steps than this.
 pub(super) const LONGEST_RUN: usize = 8;
 
-/// The instructions for the operations in `part`. `turns` is how often a backward branch is taken before
+/// The instructions for the operations in `part`. `iterations` is how often a backward branch is taken before
 /// the host hears of it.
 pub(super) fn translate(
     words: &Words,
     definition: &Definition,
     part: Range<usize>,
     uses: Option<&Uses>,
-    turns: u16,
-    careful: bool,
+    iterations: u16,
+    checks_exits: bool,
 ) -> Vec<Instruction> {
-    let translator = Translator { words, definition, uses, turns, careful };
+    let translator = Translator { words, definition, uses, iterations, checks_exits };
     let with_runs = part.start..definition.ops.len().min(part.end + LONGEST_RUN);
     let mut code: Vec<_> = with_runs.map(|pc| translator.operation(definition.ops[pc], pc)).collect();
     let opcodes: Vec<_> = code.iter().map(|instruction| instruction.opcode).collect();
@@ -41,8 +41,8 @@ struct Translator<'a> {
     words: &'a Words,
     definition: &'a Definition,
     uses: Option<&'a Uses>,
-    turns: u16,
-    careful: bool,
+    iterations: u16,
+    checks_exits: bool,
 }
 
 pub(super) fn with(opcode: Opcode, operand: i64) -> Instruction {
@@ -54,7 +54,7 @@ impl Translator<'_> {
         let bare = |opcode| with(opcode, 0);
         let branch = |opcode, target: u32| {
             let near = (target as i32 - pc as i32 - 1) * size_of::<Instruction>() as i32;
-            Instruction { near, count: self.turns, ..bare(opcode) }
+            Instruction { near, count: self.iterations, ..bare(opcode) }
         };
         match op {
             Op::Literal(x) => with(Opcode::Literal, x),
@@ -104,7 +104,7 @@ impl Translator<'_> {
         let opcode = match (regular, locals.is_empty()) {
             _ if ops[0] == Op::Unnested && pc == ops.len() - 1 => Opcode::ExitUnnested,
             (false, _) => Opcode::ExitIrregular,
-            _ if self.careful => Opcode::ExitCarefully,
+            _ if self.checks_exits => Opcode::CheckedExit,
             (true, true) => Opcode::Exit,
             (true, false) => Opcode::ExitFrame,
         };

@@ -93,7 +93,7 @@ impl Uses {
     fn follow_or_give_up(&mut self, xt: Xt) {
         let changes = self.changes.entry(xt).or_default();
         *changes = changes.saturating_add(1);
-        // These lose their speed, or their guesses, when they are not translated in place.
+        // These lose their speed, or their profiles, when they are not translated in place.
         let in_place = match xt.resolved().kind.get() {
             Kind::Op(Op::Literal(_)) => false,
             kind => matches!(kind, Kind::Op(_) | Kind::Reflective(_) | Kind::Defer),

@@ -35,7 +35,7 @@ pub fn instruction(task: &mut Task, name: &[u8]) -> Result<Prim> {
 /// The xt that the next name stands for.
 fn parse_xt(vm: &mut Vm) -> Result<Xt> {
     let xt = vm.parse_word().map(|nt| vm.interpretation(nt))?;
-    // Its definition makes native code careful, which would be too late once that has executed it.
+    // Its definition makes native code spill its frames, which would be too late once that has executed it.
     if matches!(xt.kind.get(), Kind::Reflective(_)) && vm.words.definition(xt).is_none() {
         vm.define(xt, Definition::of(Op::Call(xt)));
     }

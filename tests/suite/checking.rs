@@ -25,7 +25,7 @@ const WRONG: &[(&str, &str)] = &[
     (": b ( n -- n ) case 1 of 2 endof 2 of 3 4 endof 0 swap ^endcase ;", "leaves 2 cells here"),
     (": b ( n -- x true | false ) dup if true then ; : c ( n -- ) b if 1+ ^then ;", "through c"),
     (": b ( n -- x true | false ) dup if true else false then ^;", "its comment says"),
-    (": c ( n -- n ) 0 swap 0 ?do i dup + ^loop ;", "a turn of this loop in c adds 1 cell"),
+    (": c ( n -- n ) 0 swap 0 ?do i dup + ^loop ;", "an iteration of this loop in c adds 1 cell"),
     (": c ( -- ) 10 0 do 1e ^loop ;", "adds 1 float"),
     (": c ( n -- ) begin dup while dup 1- ^repeat drop ;", "adds 1 cell"),
     (": d ( -- ) 10 0 do i 5 = if ^exit then loop ;", "with no unloop"),

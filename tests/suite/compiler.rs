@@ -74,7 +74,7 @@ fn an_lns_loop_has_no_call_and_no_stack_traffic() {
         "require lns.fs : t ( a b n -- x ) {: a b n :} ~0 n 0 ?do a i cells + @ b i cells + @ ~* ~+ loop ;";
     let opcodes = opcodes(source);
     let count = |name: &str| opcodes.iter().filter(|opcode| opcode.contains(name)).count();
-    // Each copy of a turn loads two elements, and 32 bits from the table.
+    // Each copy of an iteration loads two elements, and 32 bits from the table.
     assert_eq!((count("call"), count("store"), count("load")), (0, 0, 3 * count("uload32")), "{opcodes:?}");
     let code = Folder::new().run(&["-e", source, "-e", "see-code t"]).ok();
     assert!(code.contains("ret") && !code.contains("call"), "{code}");

@@ -160,7 +160,7 @@ fn variables_stay_in_registers_across_computed_stores() {
 #[test]
 #[cfg(target_arch = "x86_64")]
 fn variables_in_a_loop_share_one_base_register() {
-    // Cranelift would load each constant address into a register of its own, at every turn.
+    // Cranelift would load each constant address into a register of its own, at every iteration.
     let source = "variable v : t 0 ?do i v +! loop ;";
     let code = Folder::new().run(&["-e", source, "-e", "see-code t"]).ok();
     let is_based = |line: &&str| line.split(['(', ' ']).any(|part| part.starts_with("0x") && part.len() >= 9);
@@ -286,7 +286,7 @@ fn a_word_with_many_locals_and_many_deferred_calls_is_refused_early() {
 #[test]
 fn statistics_count_words_and_misses() {
     let rare = ": w dup 0< if . . -1 throw then 1+ ; : t 900 0 do lp@ drop 1 w drop loop ; t";
-    assert_has(&statistics(rare), &["1 whole", "a guess missed", "a stack held fewer items"]);
+    assert_has(&statistics(rare), &["1 whole", "a guard failed", "a stack held fewer items"]);
     let nameless = "variable x\n:noname rp@ drop ; x !\n:noname rp@ drop ;\n: t 99 0 do dup execute x @ execute loop drop ; t";
     assert_has(
         &statistics(nameless),

@@ -24,7 +24,7 @@ use std::time::{Duration, Instant};
 
 /// How much memory the program may take besides the machine's data space and stacks.
 const MEMORY_LIMIT: u64 = 1 << 30;
-/// With `--jit`, words are compiled after this many calls or turns, as there can be no thread for it.
+/// With `--jit`, words are compiled after this many calls or iterations, as there can be no thread for it.
 const JIT_THRESHOLD: u16 = 1000;
 /// A comment with this in it, among a file's first lines, names the file that loads it.
 const LOADER_MARK: &str = "loader:";

@@ -45,7 +45,7 @@ excuses! { |case|
     Depths SuspectCallee "it calls a word that has a warning" if case.survey.suspects;
     Depths TooLong "it has too many paths" if case.survey.too_long;
     Depths Compiles "its comment may be about the code that it compiles" if case.survey.compiles;
-    Depths NeverReturns "it never returns" if case.survey.exits.is_empty() && case.survey.turns.is_empty();
+    Depths NeverReturns "it never returns" if case.survey.exits.is_empty() && case.survey.iterations.is_empty();
     Depths Holds "it leaves items on the return stack" if case.survey.paths().any(|path| !path.returns.is_empty());
     Effect Prologue "its defining word has added code to it" if case.text.has_prologue();
     Subject StackAtStart "its comment may give the stack at its start" if case.is_action && case.comment.only_adds_address();
@@ -94,14 +94,14 @@ impl Case<'_> {
     }
 
     fn leaves_stacks_alone(&self) -> bool {
-        self.survey.turns.is_empty()
+        self.survey.iterations.is_empty()
             && self.survey.paths().all(|path| [path.depths(), path.reach] == [[0, 0]; 2])
     }
 
     /// Whether it only takes its inputs, although the comment has an output.
     fn lacks_result(&self) -> bool {
         let takes = |depths| self.readings.iter().any(|reading| difference([0, 0], reading.takes) == depths);
-        self.survey.turns.is_empty()
+        self.survey.iterations.is_empty()
             && self.survey.paths().all(|path| takes(path.depths()))
             && self.comment.has_new_output()
     }
@@ -120,6 +120,6 @@ impl Case<'_> {
                 .paths()
                 .all(|path| path.depths() == change && path.reach[0] <= reading.takes[0] - taken)
         };
-        taken + given > 0 && self.survey.turns.is_empty() && self.readings.iter().any(fits)
+        taken + given > 0 && self.survey.iterations.is_empty() && self.readings.iter().any(fits)
     }
 }

@@ -26,8 +26,8 @@ pub struct Footprint {
     before: Option<u32>,
 }
 
-/// A turn of the loop from `start` to `end` that changes the depths.
-pub struct Turn {
+/// An iteration of the loop from `start` to `end` that changes the depths.
+pub struct Iteration {
     pub start: u32,
     pub end: u32,
     pub change: Size,
@@ -40,7 +40,7 @@ pub struct Turn {
 pub struct Survey {
     /// Each path that returns, and the operation by which it does.
     pub exits: Vec<(u32, State)>,
-    pub turns: Vec<Turn>,
+    pub iterations: Vec<Iteration>,
     /// The operations whose effect is unknown.
     pub unknown: Vec<u32>,
     /// It calls a word that has a finding, or one that is known only by its comment.
@@ -61,7 +61,7 @@ impl Survey {
 
     /// Whether the exits tell all that the definition does.
     pub fn is_complete(&self) -> bool {
-        self.unknown.is_empty() && self.turns.is_empty() && !self.too_long
+        self.unknown.is_empty() && self.iterations.is_empty() && !self.too_long
     }
 
     /// What it takes, and each thing that it may leave, if that is known.
@@ -325,7 +325,7 @@ impl Walk<'_, '_> {
             .returns
             .last_chunk()
             .and_then(|[limit, first]| limit.value.literal.zip(first.value.literal));
-        let turns = bounds.zip(stride).and_then(|((limit, first), stride)| {
+        let iterations = bounds.zip(stride).and_then(|((limit, first), stride)| {
             let span = limit.checked_sub(first)?;
             match step {
                 Step::One | Step::Up if stride > 0 && span > 0 => Some((span - 1) / stride + 1),
@@ -335,9 +335,9 @@ impl Walk<'_, '_> {
         });
         let entry = state.passes.iter().find(|pass| pass.start == start).filter(|_| !state.lost);
         let change = entry.map_or([0, 0], |pass| difference(state.depths(), pass.depths));
-        match turns.filter(|&turns| change != [0, 0] && turns <= 64) {
-            Some(turns) => {
-                let [cells, floats] = change.map(|change| change * (turns as i32 - 1));
+        match iterations.filter(|&iterations| change != [0, 0] && iterations <= 64) {
+            Some(iterations) => {
+                let [cells, floats] = change.map(|change| change * (iterations as i32 - 1));
                 self.note(pc, &mut state);
                 Way::new([-cells.min(0), -floats.min(0)], [cells.max(0), floats.max(0)], None)
                     .follow(&mut state, &mut self.fresh);
@@ -406,8 +406,14 @@ impl Walk<'_, '_> {
             Some((change, has_list)) if change != [0, 0] && !state.lost => {
                 let takes_list =
                     change[0] < 0 && (has_list || doubts::repeats_one_word(self.definition, start, from));
-                self.survey.turns.push(Turn { start, end: from, change, takes_list, state: state.clone() });
-                // One more turn, with nothing known, may show that a later loop takes what this one leaves.
+                self.survey.iterations.push(Iteration {
+                    start,
+                    end: from,
+                    change,
+                    takes_list,
+                    state: state.clone(),
+                });
+                // One more iteration, with nothing known, may show that a later loop takes what this one leaves.
                 state
                     .passes
                     .iter_mut()

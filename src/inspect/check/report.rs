@@ -158,13 +158,13 @@ impl Report<'_> {
         })
     }
 
-    fn turn(&self, start: u32, end: u32, change: Size, path: &State) -> Wording {
+    fn iteration(&self, start: u32, end: u32, change: Size, path: &State) -> Wording {
         let trail = self.case.survey.trail(path);
         let last = trail.iter().position(|step| step.pc == end).map_or(trail.len(), |index| index + 1);
-        let turns: Vec<_> = (0..trail.len()).filter(|&index| trail[index].pc == start).collect();
+        let iterations: Vec<_> = (0..trail.len()).filter(|&index| trail[index].pc == start).collect();
         let (first, last) = match path.repeated {
-            Some(_) => (turns.first().copied().unwrap_or(0).min(last), last),
-            None => (turns.last().copied().unwrap_or(0), trail.len()),
+            Some(_) => (iterations.first().copied().unwrap_or(0).min(last), last),
+            None => (iterations.last().copied().unwrap_or(0), trail.len()),
         };
         let changes = (0..2).filter(|&stack| change[stack] != 0).map(|stack| {
             format!(
@@ -173,10 +173,13 @@ impl Report<'_> {
                 counted(change[stack].abs(), stack)
             )
         });
-        let message =
-            format!("a turn of this loop in {} {}", self.name(), changes.collect::<Vec<_>>().join(" and "));
+        let message = format!(
+            "an iteration of this loop in {} {}",
+            self.name(),
+            changes.collect::<Vec<_>>().join(" and ")
+        );
         let from = first.checked_sub(1).map_or([0, 0], |before| trail[before].depths);
-        (self.place(end), message, vec![self.path("one turn", from, &trail[first..last])])
+        (self.place(end), message, vec![self.path("one iteration", from, &trail[first..last])])
     }
 
     fn held(&self, exit: u32, by: u32) -> Wording {
@@ -198,7 +201,7 @@ impl Report<'_> {
             Finding::Reach { exit, path } => {
                 self.overdraft(path, [true, false]).unwrap_or_else(|| self.mismatch(exit, path))
             }
-            Finding::Turn { start, end, change, path } => self.turn(start, end, change, path),
+            Finding::Iteration { start, end, change, path } => self.iteration(start, end, change, path),
             Finding::Held { exit, by } => self.held(exit, by),
         }
     }

@@ -105,7 +105,7 @@ pub struct State {
     /// How many comparisons in a row have failed.
     pub failed_tests: u32,
     pub passes: Vec<Pass>,
-    /// The end of a loop of known length that has changed the depths, and by how much at each turn.
+    /// The end of a loop of known length that has changed the depths, and by how much at each iteration.
     pub repeated: Option<(u32, Size)>,
     /// The index of its last step in the survey.
     pub trail: Option<u32>,

@@ -9,7 +9,7 @@ use super::state::{Held, State, Value};
 use super::words::Case;
 use crate::ir::{Op, plain};
 
-const MAX_LACKING_TURNS: i32 = 32;
+const MAX_LACKING_ITERATIONS: i32 = 32;
 
 pub enum Finding<'a> {
     /// A path that leaves at `exit` does not fit the comment. Another may.
@@ -23,7 +23,7 @@ pub enum Finding<'a> {
         exit: u32,
         path: &'a State,
     },
-    Turn {
+    Iteration {
         end: u32,
         start: u32,
         change: Size,
@@ -79,14 +79,14 @@ fn left_on_return_stack<'a>(Case { definition, survey, comment, .. }: &Case) -> 
     })
 }
 
-/// Whether each path would fit after further turns, as in a loop that fetches the three fields of a record.
-fn needs_more_turns(reading: &Reading, survey: &Survey, change: Size) -> bool {
-    let lacks_turns = |path: &State| {
+/// Whether each path would fit after further iterations, as in a loop that fetches the three fields of a record.
+fn needs_more_iterations(reading: &Reading, survey: &Survey, change: Size) -> bool {
+    let lacks_iterations = |path: &State| {
         let lack = difference(reading.change(), path.depths());
-        (1..=MAX_LACKING_TURNS).any(|turns| lack == change.map(|change| change * turns))
+        (1..=MAX_LACKING_ITERATIONS).any(|iterations| lack == change.map(|change| change * iterations))
     };
     let mut paths = survey.paths().filter(|path| !path.lost && !path.is_doubtful()).peekable();
-    paths.peek().is_some() && paths.all(lacks_turns)
+    paths.peek().is_some() && paths.all(lacks_iterations)
 }
 
 /// What is wrong under one reading. The error says why that cannot be told.
@@ -94,27 +94,27 @@ fn under<'a>(
     reading: &Reading,
     Case { definition, survey, .. }: &'a Case,
 ) -> Result<Option<Finding<'a>>, Excuse> {
-    if cancel(&survey.turns.iter().map(|turn| turn.change).collect::<Vec<_>>()) {
+    if cancel(&survey.iterations.iter().map(|iteration| iteration.change).collect::<Vec<_>>()) {
         return Err(Excuse::Cancels);
     }
-    if survey.turns.iter().any(|turn| turn.takes_list) {
+    if survey.iterations.iter().any(|iteration| iteration.takes_list) {
         return Err(Excuse::TakesList);
     }
-    if let Some(turn) = survey.turns.iter().find(|turn| !turn.state.is_doubtful()) {
-        if survey.unknown.iter().any(|&pc| pc > turn.end) {
+    if let Some(iteration) = survey.iterations.iter().find(|iteration| !iteration.state.is_doubtful()) {
+        if survey.unknown.iter().any(|&pc| pc > iteration.end) {
             return Err(Excuse::TakenLater);
         }
-        if needs_more_turns(reading, survey, turn.change) {
+        if needs_more_iterations(reading, survey, iteration.change) {
             return Err(Excuse::MoreTurns);
         }
-        return Ok(Some(Finding::Turn {
-            start: turn.start,
-            end: turn.end,
-            change: turn.change,
-            path: &turn.state,
+        return Ok(Some(Finding::Iteration {
+            start: iteration.start,
+            end: iteration.end,
+            change: iteration.change,
+            path: &iteration.state,
         }));
     }
-    if !survey.turns.is_empty() {
+    if !survey.iterations.is_empty() {
         return Err(Excuse::Untested);
     }
     let exits = || survey.exits.iter().filter(|(_, path)| !path.lost);
@@ -163,9 +163,12 @@ fn under<'a>(
         return Err(Excuse::Format);
     }
     Ok(Some(match path.repeated {
-        Some((end, change)) => {
-            Finding::Turn { start: definition.ops[end as usize].target().unwrap_or(0), end, change, path }
-        }
+        Some((end, change)) => Finding::Iteration {
+            start: definition.ops[end as usize].target().unwrap_or(0),
+            end,
+            change,
+            path,
+        },
         None => Finding::Depths { exit, path, fitting: fitting.filter(|_| reading.is_single()) },
     }))
 }

@@ -86,10 +86,10 @@ impl Widths {
             Finding::Depths { path, fitting: None, .. } | Finding::Reach { path, .. } => {
                 self.explain(comment, reading, path) || are_records(comment, reading, path)
             }
-            Finding::Turn { change: [cells, _], .. } if cells < 0 => {
+            Finding::Iteration { change: [cells, _], .. } if cells < 0 => {
                 comment.inputs().iter().filter(is_unproven).any(|name| items::is_plural(name))
             }
-            Finding::Turn { change: [cells, _], .. } if cells > 0 => {
+            Finding::Iteration { change: [cells, _], .. } if cells > 0 => {
                 let may_be_list = |name: &String| items::is_plural(name) || items::has_unknown_width(name);
                 comment.outputs().iter().filter(is_unproven).any(may_be_list)
             }

@@ -175,7 +175,7 @@ impl<'a> Knowledge<'a> {
             _ if survey.compiles => Summary::Compiles,
             Verdict::Unchecked(excuse) if excuse.scope() == Scope::Code => self.trust(comment, readings),
             Verdict::Wrong(..) => Summary::Suspect,
-            _ if survey.exits.is_empty() && survey.turns.is_empty() && !survey.too_long => {
+            _ if survey.exits.is_empty() && survey.iterations.is_empty() && !survey.too_long => {
                 Summary::Ways(Vec::new())
             }
             _ if survey.suspects => Summary::Suspect,

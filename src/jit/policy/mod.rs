@@ -8,7 +8,7 @@
 //! low while compiling has taken little of the run.
 
 use super::{Mode, Settings};
-use crate::threaded::Miss;
+use crate::threaded::Guard;
 use std::time::Duration;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd)]
@@ -76,7 +76,7 @@ pub enum Event {
     /// A loop has used up its iterations. `word_calls` is zero if its word cannot be optimised whole.
     Iterated { word_tier: Tier, word_calls: u32 },
     /// Optimised code has left work to a lower tier.
-    FailedGuard(Miss),
+    FailedGuard(Guard),
     /// A loop that works on return addresses is about to be entered.
     Entered,
 }
@@ -203,7 +203,7 @@ impl Policy {
                     action => action,
                 }
             }
-            Event::FailedGuard(miss) => self.count_failure(record, miss),
+            Event::FailedGuard(guard) => self.count_failure(record, guard),
             Event::Entered => self.count_entry(record, || clock().elapsed),
         }
     }
@@ -264,7 +264,7 @@ impl Policy {
         }
     }
 
-    fn count_failure(&self, record: &mut Record, miss: Miss) -> Action {
+    fn count_failure(&self, record: &mut Record, guard: Guard) -> Action {
         record.failures += 1;
         if record.failures < self.max_failures {
             return Action::Wait(0);
@@ -272,8 +272,8 @@ impl Policy {
         // Code that does not speculate fails only where the threaded engine will throw.
         record.refused = !self.may_speculate(record) && record.runs_short;
         (record.failures, record.attempts) = (0, record.attempts + 1);
-        record.runs_short |= miss == Miss::Depth;
-        record.strays |= miss == Miss::Return;
+        record.runs_short |= guard == Guard::Depth;
+        record.strays |= guard == Guard::Return;
         Action::Discard
     }
 

@@ -113,7 +113,7 @@ fn failed_guards_end_speculation() {
     for _ in 0..policy.max_attempts {
         assert!(policy.may_speculate(&record));
         let mut fail =
-            || policy.decide(&mut record, Tier::Optimised, Event::FailedGuard(Miss::Target), || IDLE);
+            || policy.decide(&mut record, Tier::Optimised, Event::FailedGuard(Guard::Target), || IDLE);
         assert_eq!((1..).find(|_| fail() == Action::Discard), Some(policy.max_failures));
     }
     assert!(!policy.may_speculate(&record) && !record.refused);

@@ -14,7 +14,7 @@ use super::{
     Var,
 };
 use crate::ir::{Effect, Op, Prim, Words, Xt};
-use crate::threaded::{Miss, Reason};
+use crate::threaded::{Guard, Reason};
 use hashbrown::HashMap;
 
 const FEW_LOCALS: usize = 16;
@@ -139,7 +139,7 @@ impl<'a> Builder<'a> {
             Slot::Address(site) => Action::Real(Real::Address(site)),
             _ => Action::Get(var),
         }))?;
-        self.deoptimise(Reason::Missed(Miss::Return)).map(|_| false)
+        self.deoptimise(Reason::Failed(Guard::Return)).map(|_| false)
     }
 
     /// Lays out the operation at the site, and says whether the path goes on in the same block.

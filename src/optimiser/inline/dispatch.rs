@@ -6,7 +6,7 @@ use super::path::{Flow, Outcome, Path};
 use super::summary::Exit;
 use super::{Action, End, Part};
 use crate::ir::{Kind, MAX_TARGETS, Op, Prim, Shape, Targets, Word, Xt};
-use crate::threaded::{Miss, Reason};
+use crate::threaded::{Guard, Reason};
 use Action::{Literal, Prim as Run, Read};
 use forthlift_runtime::Cell;
 
@@ -81,7 +81,7 @@ impl Builder<'_> {
         }
         let fail = |builder: &mut Self| {
             builder.path.emit((target == Target::Fetched).then_some(Run(Prim::Drop)))?;
-            builder.deoptimise(Reason::Missed(Miss::Target))
+            builder.deoptimise(Reason::Failed(Guard::Target))
         };
         if each.len() <= FEW_TARGETS {
             each.into_iter().try_for_each(|candidate| self.test_for(candidate, target))?;

@@ -10,7 +10,7 @@ use super::dispatch::Target;
 use super::path::{Flow, Outcome};
 use super::{Action, Counts, End, Handler, Obstacle, Real, Site, Slot, Var};
 use crate::ir::{Effect, Kind, Op, Prim, Shape, Xt};
-use crate::threaded::{Miss, Reason};
+use crate::threaded::{Guard, Reason};
 use Action::{Get, Literal, Prim as Run, Set};
 
 /// The room that a `catch` takes, beside its word.
@@ -74,7 +74,7 @@ impl Builder<'_> {
             self.path.emit([Action::Enough(counts)])?;
             self.aside(false, |builder| {
                 builder.path.emit(xt.map(Get))?;
-                builder.deoptimise(Reason::Missed(Miss::Depth))
+                builder.deoptimise(Reason::Failed(Guard::Depth))
             })?;
         }
         for (stack, copy) in [Action::Copy, Action::FloatCopy].into_iter().enumerate() {

@@ -10,7 +10,7 @@ use super::calls::{BUDGET, HARD_BUDGET};
 use super::path::{Flow, Outcome, Path};
 use super::{Action, End, Obstacle, Place, Real, Site, Var};
 use crate::ir::{Effect, Intrinsic, Kind, Op, Prim, Xt};
-use crate::threaded::{Miss, Reason};
+use crate::threaded::{Guard, Reason};
 use Action::{Get, Literal, Prim as Run, Set};
 use forthlift_runtime::{CELL, Cell};
 use hashbrown::HashMap;
@@ -94,7 +94,7 @@ impl Builder<'_> {
     fn guard(&mut self, actions: &[Action]) -> Outcome<Flow> {
         (!self.path.is_midway).then_some(()).ok_or(Obstacle::ReturnAddress)?;
         self.path.emit(actions.iter().copied())?;
-        self.aside(true, |builder| builder.deoptimise(Reason::Missed(Miss::Return)))
+        self.aside(true, |builder| builder.deoptimise(Reason::Failed(Guard::Return)))
     }
 
     fn require_present(&mut self, count: u8) -> Outcome {
@@ -160,7 +160,7 @@ impl Builder<'_> {
             self.path = more;
         }
         if !self.frames.at(self.path.site).locals.is_empty() {
-            return self.deoptimise(Reason::Missed(Miss::Return));
+            return self.deoptimise(Reason::Failed(Guard::Return));
         }
         let address = self.new_variable(false);
         self.path.emit([TOP, Set(address)])?;
@@ -183,7 +183,7 @@ impl Builder<'_> {
                 self.jump(site)?;
                 self.path = other;
             }
-            self.deoptimise(Reason::Missed(Miss::Return))?;
+            self.deoptimise(Reason::Failed(Guard::Return))?;
         }
         Ok(())
     }

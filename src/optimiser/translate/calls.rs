@@ -157,8 +157,9 @@ impl Translation<'_> {
             }
         };
         // Work under a checkpoint may run a word that was defined after this code, and that takes its own return address.
-        let careful = self.plan.careful || !self.plan.graph.snapshots[snapshot].handlers.is_empty();
-        let spill = careful.then(|| self.spill_frames(snapshot));
+        let spills_frames =
+            self.plan.spills_frames || !self.plan.graph.snapshots[snapshot].handlers.is_empty();
+        let spill = spills_frames.then(|| self.spill_frames(snapshot));
         self.mark(site, spill.is_some());
         self.call_entry(xt);
         self.mark(site, false);

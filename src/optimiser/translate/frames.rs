@@ -3,7 +3,7 @@
 use super::{Convention, DATA, Translation, type_of};
 use crate::optimiser::inline::{Graph, Site, Slot, Var};
 use crate::optimiser::ssa::{Value, Way};
-use crate::threaded::{Code, Handover, LOCALS_HEADER, LocalsFrame, Reason, TryFrame};
+use crate::threaded::{Code, FrameState, LOCALS_HEADER, LocalsFrame, Reason, TryFrame};
 use cranelift_codegen::ir::Opcode::Iadd;
 use cranelift_codegen::ir::types::I64;
 use forthlift_runtime::Cell;
@@ -22,7 +22,13 @@ impl Graph {
 
     /// What the threaded engine needs at a snapshot. `code` has the threaded code of each frame, and
     /// `running` is the operation at which the first has been entered, if it was running threaded.
-    pub fn handover(&self, snapshot: usize, code: &[usize], halt: usize, running: Option<u32>) -> Handover {
+    pub fn frame_state(
+        &self,
+        snapshot: usize,
+        code: &[usize],
+        halt: usize,
+        running: Option<u32>,
+    ) -> FrameState {
         let address = |site: Site| code[site.frame as usize] + site.pc as usize * Code::STRIDE;
         let slots = self.snapshots[snapshot].returns.iter();
         let frames = self.frames_with_locals(self.snapshots[snapshot].site).into_iter().map(|index| {
@@ -48,7 +54,7 @@ impl Graph {
                 locals,
             }
         });
-        Handover {
+        FrameState {
             xt: self.frames[0].xt,
             running,
             ip: match self.snapshots[snapshot].handlers.last() {
@@ -60,7 +66,7 @@ impl Graph {
                 .collect(),
             frames: frames.collect(),
             tries: tries.collect(),
-            stored: self.has_real_returns,
+            has_real_returns: self.has_real_returns,
         }
     }
 }
@@ -97,11 +103,11 @@ impl Translation<'_> {
 
     /// Puts on the two stacks what the threaded engine would have there during a call.
     pub(super) fn spill_frames(&mut self, snapshot: usize) -> Spill {
-        let (graph, addresses, handover) =
-            (&self.plan.graph, self.e.addresses, &self.plan.handovers[snapshot]);
+        let (graph, addresses, frame_state) =
+            (&self.plan.graph, self.e.addresses, &self.plan.frame_states[snapshot]);
         let rp = self.e.read_register(addresses.return_pointer);
         let mut spill = Spill { returns: 0, locals: 0 };
-        for slot in handover.returns.iter().copied().chain([Some(handover.ip)]) {
+        for slot in frame_state.returns.iter().copied().chain([Some(frame_state.ip)]) {
             let value = match slot {
                 Some(address) => self.e.address(address),
                 None => self.get(Var::Return(spill.returns as u32)),
@@ -110,7 +116,7 @@ impl Translation<'_> {
             self.e.write_slot(value, rp, -spill.returns);
         }
         for (frame, index) in
-            handover.frames.iter().zip(graph.frames_with_locals(graph.snapshots[snapshot].site))
+            frame_state.frames.iter().zip(graph.frames_with_locals(graph.snapshots[snapshot].site))
         {
             let lp = self.e.read_register(addresses.locals_pointer);
             if !frame.exists {
@@ -146,9 +152,9 @@ impl Translation<'_> {
 
     /// Goes on in the threaded engine. Only the values go on the data stack; the rest is in the plan.
     pub(super) fn deoptimise(&mut self, snapshot: usize, reason: Reason) {
-        let (graph, handover) = (&self.plan.graph, &self.plan.handovers[snapshot]);
+        let (graph, frame_state) = (&self.plan.graph, &self.plan.frame_states[snapshot]);
         let cells = (0..)
-            .zip(&handover.returns)
+            .zip(&frame_state.returns)
             .filter(|(_, slot)| slot.is_none())
             .map(|(position, _)| Var::Return(position));
         let locals = graph
@@ -167,7 +173,7 @@ impl Translation<'_> {
             self.stacks[DATA].pointer(&mut self.e)
         };
         graph.snapshots[snapshot].handlers.iter().rev().for_each(|handler| self.unprotect(handler.id));
-        let arguments = [self.e.address(handover.tagged(reason)), sp];
+        let arguments = [self.e.address(frame_state.tagged(reason)), sp];
         let block = *self.deoptimising.get_or_insert_with(|| self.e.new_block(true));
         self.e.meet(block, &arguments);
     }
@@ -177,15 +183,15 @@ impl Translation<'_> {
         let Some(block) = self.deoptimising else { return };
         self.e.block = block;
         self.mark(Site::default(), true);
-        let ([handover, sp], helper): ([Value; 2], _) =
-            ([0, 1].map(|index| self.e[block].params[index]), self.e.addresses.helpers.hand_over);
+        let ([frame_state, sp], helper): ([Value; 2], _) =
+            ([0, 1].map(|index| self.e[block].params[index]), self.e.addresses.helpers.deoptimise);
         let addresses = self.e.addresses;
         self.floor.into_iter().for_each(|floor| self.e.write_register(addresses.floor, floor));
         if self.plan.graph.checkpoints > 0 {
             let first = self.checkpoint_address(0);
             self.e.write_register(addresses.checkpoints, first);
         }
-        let sp = self.e.call_helper(helper, handover, sp);
+        let sp = self.e.call_helper(helper, frame_state, sp);
         if let Convention::Loop(_) = self.plan.convention {
             return self.e.finish(Way::Return, &[sp], []);
         }

@@ -18,7 +18,7 @@ use super::inline::{Action, BlockId, Counts, End, Graph, Node, Site, Var};
 use super::ssa::{self, Edge, Expression, Function, Op, Value, Values, Variable, Way};
 use super::{Addresses, Convention};
 use crate::ir::{Class, Effect, Prim, Shape};
-use crate::threaded::{Handover, Reason};
+use crate::threaded::{FrameState, Reason};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Opcode, Type, condcodes::IntCC};
 use cranelift_entity::SecondaryMap;
@@ -37,7 +37,7 @@ pub struct Plan {
     pub graph: Graph,
     pub convention: Convention,
     /// One for each snapshot, if the graph may deoptimise. The code refers to them, so they stay with it.
-    pub handovers: Box<[Handover]>,
+    pub frame_states: Box<[FrameState]>,
     /// The threaded code of each frame, in that case too.
     pub code: Vec<usize>,
     /// The return addresses that a loop relies on, each with its depth on the return stack.
@@ -45,7 +45,7 @@ pub struct Plan {
     /// How often meanings had changed when the graph was made.
     pub epoch: u64,
     /// Calls must keep a copy of their frames on the return stack.
-    pub careful: bool,
+    pub spills_frames: bool,
     /// A `catch` may want to see the data stack as a `throw` leaves it.
     pub catching: bool,
 }
@@ -312,7 +312,7 @@ impl Translation<'_> {
     /// The edge that hands the stacks on to `next`. Where paths meet, the cached items are its arguments.
     fn edge(&mut self, next: BlockId) -> Edge {
         let (block, cached) = (&self.plan.graph.blocks[next], self.cached[next]);
-        let cold = block.cold || matches!(block.end, End::Never | End::Deoptimise(_, Reason::Missed(_)));
+        let cold = block.cold || matches!(block.end, End::Never | End::Deoptimise(_, Reason::Failed(_)));
         if self.predecessors[next] == 1 {
             let start = self.e.new_block(cold);
             self.starts[next] = Some((start, self.stacks.clone()));

@@ -19,7 +19,7 @@ pub struct Options {
     /// It counts calls, iterations and outcomes, and notes targets, as the threaded engine does.
     pub profiles: bool,
     /// Some word works on return addresses, so any word may find its own items gone.
-    pub careful: bool,
+    pub checks_exits: bool,
     /// Some word takes a stack's address, so items must be in memory at each access.
     pub shows_stacks: bool,
 }
@@ -141,7 +141,7 @@ pub fn compile(asm: &mut Assembler, context: Context, xt: Xt) -> Output {
         stacks: [Stack::data(), Stack::floats()],
         condition: None,
         known_returns: 0,
-        checks_floor: context.options.careful || tries,
+        checks_floor: context.options.checks_exits || tries,
         detours: Vec::new(),
         labels,
         follows_call: true,

@@ -48,7 +48,7 @@ impl Compiler<'_> {
     fn copy_body(&mut self) -> bool {
         for pc in 0..self.body.instructions.len() {
             let instruction = self.body.instructions[pc];
-            if matches!(instruction.opcode, Opcode::Exit | Opcode::ExitCarefully) {
+            if matches!(instruction.opcode, Opcode::Exit | Opcode::CheckedExit) {
                 return self.body.returns == 0;
             }
             let Some(budget) = self.budget.checked_sub(1) else { break };

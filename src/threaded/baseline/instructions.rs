@@ -119,7 +119,7 @@ impl Compiler<'_> {
             Opcode::Defer => self.defer(words.at(near as usize)),
             Opcode::Exit => self.exit(false, false),
             Opcode::ExitFrame => self.exit(false, true),
-            Opcode::ExitCarefully => self.exit(true, operand != 0),
+            Opcode::CheckedExit => self.exit(true, operand != 0),
             Opcode::ExitIrregular | Opcode::ExitUnnested => {
                 self.prepare_step(opcode);
                 self.jump_to_stub(self.context.stubs.exit_by_step);
@@ -370,9 +370,9 @@ impl Compiler<'_> {
         self.call_target();
     }
 
-    fn exit(&mut self, careful: bool, has_frame: bool) {
+    fn exit(&mut self, checks_exits: bool, has_frame: bool) {
         self.flush();
         self.next_address(IP);
-        self.jump_to_stub(self.context.stubs.exits[usize::from(careful)][usize::from(has_frame)]);
+        self.jump_to_stub(self.context.stubs.exits[usize::from(checks_exits)][usize::from(has_frame)]);
     }
 }

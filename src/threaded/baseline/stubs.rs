@@ -109,8 +109,9 @@ impl Stubs {
             jump_to_step: add(&|writer| writer.step(Onward::Jump)),
             word_is_due: add(&|writer| writer.call_word()),
             exit_by_step: add(&|writer| writer.step(Onward::Return)),
-            exits: [false, true]
-                .map(|careful| [false, true].map(|frame| add(&|writer| writer.exit(careful, frame)))),
+            exits: [false, true].map(|checks_exits| {
+                [false, true].map(|frame| add(&|writer| writer.exit(checks_exits, frame)))
+            }),
         }
     }
 }
@@ -222,14 +223,14 @@ impl Writer<'_> {
     }
 
     /// Returns to baseline code. It changes nothing until that is sure, and leaves any other case to the engine.
-    fn exit(&mut self, careful: bool, has_frame: bool) {
+    fn exit(&mut self, checks_exits: bool, has_frame: bool) {
         let (by_step, no_locals) = (self.asm.label(), self.asm.label());
         let (outer, asm) = (if has_frame { STEP } else { LOCALS }, &mut *self.asm);
         asm.jump_if((UnsignedGreaterThanOrEqual, RETURNS, FLOOR.into()), by_step);
         if has_frame {
             asm.load_cell(outer, LOCALS.at(0));
         }
-        if careful {
+        if checks_exits {
             asm.load_cell(SPARE, slot(Slot::NoLocals));
             asm.jump_if((Equal, outer, SPARE.into()), no_locals);
             asm.load_cell(SPARE, outer.at(CELL as Cell));
@@ -246,7 +247,7 @@ impl Writer<'_> {
         self.asm.return_to(TARGET);
 
         self.asm.bind(by_step);
-        self.asm.set(STEP, self.layout.steps.exit(careful, has_frame) as Cell);
+        self.asm.set(STEP, self.layout.steps.exit(checks_exits, has_frame) as Cell);
         self.step(Onward::Return);
     }
 }

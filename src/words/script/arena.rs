@@ -9,7 +9,7 @@ pub struct Arena {
     /// No chunk grows past its capacity, so none moves.
     current: Vec<u8>,
     full: Vec<Vec<u8>>,
-    /// Saves a loop whose scope crosses the end of a chunk from allocating in each turn.
+    /// Saves a loop whose scope crosses the end of a chunk from allocating in each iteration.
     spare: Vec<u8>,
 }
 

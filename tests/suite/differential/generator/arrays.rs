@@ -123,7 +123,7 @@ impl Generator<'_> {
         format!("{} pick", self.place.cells - depth)
     }
 
-    /// A phrase that gives the index of this turn, if that is at hand.
+    /// A phrase that gives the index of this iteration, if that is at hand.
     fn index(&self, array_loop: &ArrayLoop) -> Option<String> {
         match &array_loop.cursor {
             Cursor::Index(index) => Some(index.clone()),
@@ -132,7 +132,7 @@ impl Generator<'_> {
         }
     }
 
-    /// Pushes the address of this turn's element of a stream, or of a neighbour.
+    /// Pushes the address of this iteration's element of a stream, or of a neighbour.
     fn element_address(&mut self, array_loop: &ArrayLoop, number: usize) {
         let (Stream { element, base, is_mirrored }, first) =
             (&array_loop.streams[number], &array_loop.streams[0].base);
@@ -297,7 +297,7 @@ impl Generator<'_> {
         }
     }
 
-    /// Opens a loop of up to `count` turns, and gives the phrase that closes it.
+    /// Opens a loop of up to `count` iterations, and gives the phrase that closes it.
     fn open_array_loop(&mut self, count: &str, first: &Stream, is_uniform: bool) -> (Cursor, String) {
         let (Stream { element: Element { size, .. }, base, .. }, depth) = (first, self.place.cells + 1);
         let (i, step) =
@@ -355,7 +355,7 @@ impl Generator<'_> {
         let (cursor, end) = self.open_array_loop(&count, &streams[0], sizes().min() == sizes().max());
         let array_loop =
             ArrayLoop { streams, cursor, total, last: if count.ends_with("71 +") { 142 } else { 71 } };
-        (self.place.turns, self.place.loops) = (self.place.turns * 20, 0);
+        (self.place.iterations, self.place.loops) = (self.place.iterations * 20, 0);
         loop {
             let start = self.choices.position;
             self.array_statement(&array_loop);

@@ -5,12 +5,13 @@ use super::{Dialect, Generator, MAX_COST, Theme, Word};
 impl Generator<'_> {
     /// An earlier word that this place can afford to call.
     fn callee(&mut self, suits: impl Fn(&Word) -> bool) -> Option<Word> {
-        let fits = |word: &Word| self.current.cost + word.cost * self.place.turns < MAX_COST && suits(word);
+        let fits =
+            |word: &Word| self.current.cost + word.cost * self.place.iterations < MAX_COST && suits(word);
         let indexes: Vec<usize> =
             (0..self.words.len()).rev().filter(|&index| fits(&self.words[index])).collect();
         let word = &mut self.words[*indexes.get(self.choices.below(indexes.len().max(1)))?];
         word.has_caller = true;
-        self.current.cost += word.cost * self.place.turns;
+        self.current.cost += word.cost * self.place.iterations;
         Some(word.clone())
     }
 
@@ -84,7 +85,7 @@ impl Generator<'_> {
             "reals" => ("% @ execute | 0e 7 0 do reals i th perform f+ loop", [0, 0, 0, 1]),
             "places" => ("% @ execute @ | 0 5 0 do places i th perform @ + loop", [0, 1, 0, 0]),
             "machine" => {
-                self.current.cost += 300 * self.place.turns;
+                self.current.cost += 300 * self.place.iterations;
                 (
                     "30 0 do machine i turn + 30 mod th @ depth 1- >r >r turn v @ r> execute r> fold loop",
                     [1, 1, 0, 0],
@@ -95,7 +96,7 @@ impl Generator<'_> {
                 [1, 1, 0, 0],
             ),
             "nodes" => {
-                self.current.cost += 40 * self.place.turns;
+                self.current.cost += 40 * self.place.iterations;
                 let list = "% @ execute | 8 0 do nodes i th perform loop | % @ thrice | ['] add3 thrice \
                     | ['] relay thrice | ['] negate fickle | [: 3 * v @ + ;] fickle";
                 (list, [1, 1, 0, 0])
@@ -135,7 +136,7 @@ impl Generator<'_> {
                 "['] noisy-emit ['] emit defer! | ['] noisy-type ['] type defer!",
             ),
         ];
-        // `(becomes)` makes all later code careful, and `emit` is deferred for the first time only once.
+        // `(becomes)` makes all later native code spill its frames, and `emit` is deferred for the first time only once.
         let kind = match self.recipe.dialect {
             _ if self.recipe.is_last => self.choices.below(8).min(4),
             Dialect::ReturnAddresses => self.choices.below(4),

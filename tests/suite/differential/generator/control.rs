@@ -31,7 +31,7 @@ impl Generator<'_> {
     }
 
     fn counted_loop(&mut self, body: impl FnOnce(&mut Self)) {
-        let (start, end, takes, turns) = self.choices.among(&[
+        let (start, end, takes, iterations) = self.choices.among(&[
             ("4 0 do", "loop", 0, 4),
             ("3 and 0 ?do", "loop", 1, 3),
             ("7 and -2 do", "3 +loop", 1, 3),
@@ -52,7 +52,7 @@ impl Generator<'_> {
         self.apply(start, [takes, 0, 0, 0]);
         let depths = self.depths();
         let enter = |place: &mut super::Place| {
-            (place.loops, place.turns) = (place.loops + 1, place.turns * turns);
+            (place.loops, place.iterations) = (place.loops + 1, place.iterations * iterations);
             place.leave = Some(depths).filter(|_| end != "next");
             place.hold("unloop ");
         };
@@ -61,9 +61,9 @@ impl Generator<'_> {
     }
 
     /// A block that has more on the return stack, which `drop` takes off.
-    pub(super) fn holding(&mut self, turns: usize, drop: &str, body: impl FnOnce(&mut Self)) {
+    pub(super) fn holding(&mut self, iterations: usize, drop: &str, body: impl FnOnce(&mut Self)) {
         let enter = |place: &mut super::Place| {
-            (place.loops, place.turns, place.leave) = (0, place.turns * turns, None);
+            (place.loops, place.iterations, place.leave) = (0, place.iterations * iterations, None);
             place.hold(drop);
         };
         self.block_of(Some(self.depths()), enter, body);
@@ -143,7 +143,7 @@ impl Generator<'_> {
             | length @ begin 2dup buf + c@ 15 and <> while dup while 1- repeat 100 + then + \
             | length @ 0 ?do buf i + c@ 240 > if i 9 /mod 3 / 3 * swap 3 / + i 7 * xor 5 mod + leave then loop \
             | length @ 0 ?do i w ! buf i + c@ 253 > 17 and throw loop";
-        self.current.cost += 70 * self.place.turns;
+        self.current.cost += 70 * self.place.iterations;
         let list = if self.is_standard() { searches.split(" | ").next().unwrap() } else { searches };
         self.apply_one(list, [1, 1, 0, 0]);
     }

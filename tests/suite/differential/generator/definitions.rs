@@ -21,7 +21,7 @@ pub struct Program {
 impl Generator<'_> {
     /// Begins a definition, which finds these items on the stacks.
     pub(super) fn begin(&mut self, header: &str, cells: usize, floats: usize) {
-        self.place = Place { cells, floats, turns: 1, unwind: Some(String::new()), ..Place::default() };
+        self.place = Place { cells, floats, iterations: 1, unwind: Some(String::new()), ..Place::default() };
         self.say(header);
     }
 
@@ -41,7 +41,7 @@ impl Generator<'_> {
         let start = self.text.len();
         self.budget = 3;
         self.apply("<number> xor dup 2/ + dup 1 and if 1+ then", [1, 1, 0, 0]);
-        self.block(Some(self.depths()), |place| (place.bars_locals, place.turns) = (true, copies));
+        self.block(Some(self.depths()), |place| (place.bars_locals, place.iterations) = (true, copies));
         let copy = self.text[start..].to_owned() + "\n";
         self.text += &copy.repeat(copies);
     }

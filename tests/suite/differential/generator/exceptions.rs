@@ -67,9 +67,9 @@ impl Generator<'_> {
                 self.say(&format!("3 {{ {tries} }} try 0 restore"));
                 self.report();
                 self.say(&format!("{tries} if {tries} 1- to {tries}"));
-                self.place.turns *= 3;
+                self.place.iterations *= 3;
                 self.protected(depths);
-                self.place.turns /= 3;
+                self.place.iterations /= 3;
                 self.say("then endtry");
             }
         }

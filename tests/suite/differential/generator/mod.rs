@@ -28,7 +28,7 @@ const MAX_COST: usize = 5000;
 pub enum Dialect {
     Standard,
     Extended,
-    /// Kept apart, as one such word makes all later native code careful.
+    /// Kept apart, as one such word makes all later native code spill its frames.
     ReturnAddresses,
 }
 
@@ -98,7 +98,7 @@ struct Place {
     leave: Option<(usize, usize)>,
     nesting: usize,
     /// How often the place may run in one call.
-    turns: usize,
+    iterations: usize,
 }
 
 impl Place {
@@ -138,7 +138,7 @@ impl Generator<'_> {
     fn say(&mut self, text: &str) {
         self.text += text;
         self.text.push(' ');
-        self.current.cost += self.place.turns;
+        self.current.cost += self.place.iterations;
     }
 
     fn depths(&self) -> (usize, usize) {
@@ -210,20 +210,24 @@ impl Generator<'_> {
     }
 
     fn may_nest(&self) -> bool {
-        self.place.nesting < 3 && self.place.turns < 30 && self.budget > 0
+        self.place.nesting < 3 && self.place.iterations < 30 && self.budget > 0
     }
 
     fn themed_statement(&mut self) {
         match self.choices.among(&self.themes) {
             // Most of what the optimiser does, it does to loops.
-            _ if self.place.turns == 1 && self.may_nest() && self.choices.one_in(5) => self.any_loop(),
+            _ if self.place.iterations == 1 && self.may_nest() && self.choices.one_in(5) => self.any_loop(),
             Theme::Arithmetic => self.operation(ARITHMETIC),
             Theme::BuiltIn if !self.place.bars_locals && self.choices.one_in(2) => self.operation(GFORTH),
             Theme::BuiltIn => self.operation(BUILT_IN),
-            Theme::Arrays | Theme::Variables if self.place.turns <= 5 && self.choices.one_in(6) => {
-                if self.is_standard() || self.choices.one_in(2) { self.search() } else { self.packed_loop() }
+            Theme::Arrays | Theme::Variables if self.place.iterations <= 5 && self.choices.one_in(6) => {
+                if self.is_standard() || self.choices.one_in(2) {
+                    self.search()
+                } else {
+                    self.packed_loop()
+                }
             }
-            Theme::Arrays if self.place.turns <= 5 => self.array_loop(),
+            Theme::Arrays if self.place.iterations <= 5 => self.array_loop(),
             Theme::Variables if !self.is_standard() && self.choices.one_in(3) => self.short_branches(),
             Theme::Variables => self.operation(VARIABLES),
             Theme::Try => self.exception(),

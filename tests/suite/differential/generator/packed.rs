@@ -29,7 +29,7 @@ const TESTS: &str = "1 rot lshift and | 1 rot lshift and 0= | <small> rot lshift
     | swap rshift 1 and | swap rshift 1 and 1 = | swap rshift 1 and 1 <> | swap arshift 3 and | swap rshift 15 and \
     | swap rshift 3 and 0= | $80 rot rshift and | swap lshift $80 and 0= | $8000000000000000 rot rshift and \
     | swap 7 and buf + c@ and | 1 rot lshift and 0<> i 3 and 0<> and | 1 rot lshift and 0= i 5 and 0= or";
-/// What a turn does if its test holds. Some change the items to come.
+/// What an iteration does if its test holds. Some change the items to come.
 const BUSY: &str = "i + leave | i xor leave | i . | 3 * i + dup v ! | i dup byte-of c! | 3 0 do i j * + loop \
     | i + 0 BASE i 3 arshift + c! | i xor -1 BASE i 3 arshift + c! | i 40 = 17 and throw 1+";
 
@@ -49,7 +49,7 @@ impl Generator<'_> {
             ("over + -do", "1 -loop"),
             ("over + do", "-2 +loop"),
         ]);
-        let turn = if self.choices.one_in(4) {
+        let iteration = if self.choices.one_in(4) {
             format!("{place} {}", self.choices.phrase(WORK))
         } else {
             let before = self
@@ -62,9 +62,12 @@ impl Generator<'_> {
             format!("{before} {place} swap FETCH {thinning} {test} if {busy} then {after}")
         };
         let item = self.choices.phrase("i | i | i | i 5 + | i length @ 7 and + | 140 i -");
-        let turn =
-            turn.replace("FETCH", fetch).replace("STORE", store).replace("BASE", base).replace("AT", item);
-        self.current.cost += 80 * self.place.turns;
-        self.apply(&format!("{start} {count} {open} {turn} {close}"), [1, 1, 0, 0]);
+        let iteration = iteration
+            .replace("FETCH", fetch)
+            .replace("STORE", store)
+            .replace("BASE", base)
+            .replace("AT", item);
+        self.current.cost += 80 * self.place.iterations;
+        self.apply(&format!("{start} {count} {open} {iteration} {close}"), [1, 1, 0, 0]);
     }
 }

@@ -51,13 +51,13 @@ impl Generator<'_> {
     /// A loop that works on two cells of the return stack through their addresses.
     fn addressed_items(&mut self) {
         self.apply("dup >r 7 >r length @ 7 and 0 ?do", [1, 1, 0, 0]);
-        let turns = "2 rpick + | 3 rpick xor | 2 rbump | 3 rmix | 2 rmix-far | dup 1 and if 3 rmix then | rsum \
+        let iterations = "2 rpick + | 3 rpick xor | 2 rbump | 3 rmix | 2 rmix-far | dup 1 and if 3 rmix then | rsum \
             | dup rp@ 24 + +! | 0 rpick + | 2 ['] rbump execute | rp@ 16 + bump | rp@ 16 + dup cell+ 8 move \
             | 3 rpick 15 and 0= 17 and throw | ['] rsum catch +";
         for _ in 0..1 + self.choices.below(3) {
-            self.apply_one(turns, [1, 1, 0, 0]);
+            self.apply_one(iterations, [1, 1, 0, 0]);
         }
-        self.current.cost += 100 * self.place.turns;
+        self.current.cost += 100 * self.place.iterations;
         self.say("loop r> + r> xor");
     }
 
@@ -94,11 +94,11 @@ impl Generator<'_> {
         self.begin(&format!(": {name}-producer begin dup while"), 1, 0);
         // At most one of the two may have locals.
         let with_locals = self.choices.below(4);
-        (self.place.bars_locals, self.place.turns) = (with_locals != 0, 7);
+        (self.place.bars_locals, self.place.iterations) = (with_locals != 0, 7);
         self.sealed(0);
         self.apply("dup <x> + true co 1- repeat ;", [0; 4]);
         self.begin(&format!(": {name} 7 and {name}-producer begin while"), 1, 0);
-        (self.place.bars_locals, self.place.turns) = (with_locals != 1, 7);
+        (self.place.bars_locals, self.place.iterations) = (with_locals != 1, 7);
         self.sealed(1);
         self.say("co repeat w @ ;");
     }
@@ -110,11 +110,11 @@ impl Generator<'_> {
         self.say(&format!("variable {name}-parked  : {name}-park r> {name}-parked ! ;"));
         self.say(&format!(": {switch} r> {name}-parked @ >r {name}-parked ! ;  : {name}-next {switch} ;"));
         self.begin(&format!(": {name}-producer {name}-park begin"), 1, 0);
-        (self.place.bars_locals, self.place.turns) = (true, 15);
+        (self.place.bars_locals, self.place.iterations) = (true, 15);
         self.sealed(0);
         self.apply(&format!("dup 3 and 0= if 1+ {switch} then <x> + {switch} again ;"), [0; 4]);
         self.begin(&format!(": {name} {name}-producer dup 7 and 8 + 0 do"), 1, 0);
-        (self.place.bars_locals, self.place.turns) = (self.choices.one_in(2), 15);
+        (self.place.bars_locals, self.place.iterations) = (self.choices.one_in(2), 15);
         self.sealed(0);
         let next = self.choices.phrase("switch | next");
         self.say(&format!("{name}-{next} dup w +! loop ;"));
@@ -127,7 +127,7 @@ impl Generator<'_> {
         self.place.bars_locals = true;
         for _ in 0..1 + self.choices.below(3) {
             self.apply_one("either | three-ways | countdown | upwards | odd-ones", [0; 4]);
-            self.place.turns *= 3;
+            self.place.iterations *= 3;
             if self.choices.one_in(2) {
                 let word = self.early_return();
                 self.say(&format!("dup v +! 1 and {word}"));

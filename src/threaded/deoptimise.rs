@@ -4,9 +4,9 @@ use super::LOCALS_HEADER;
 use crate::ir::Xt;
 use forthlift_runtime::{CELL, Cell, Registers, Result};
 
-/// What native code has relied on in vain.
+/// What a guard tests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Miss {
+pub enum Guard {
     /// The word that a `defer`, an `execute` or a `catch` runs.
     Target,
     /// That a stack holds all the items which some path may take.
@@ -15,12 +15,12 @@ pub enum Miss {
     Return,
 }
 
-/// Why native code hands over.
+/// Why native code deoptimises.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reason {
     /// Its part is over, or a word has changed its meaning.
     Done,
-    Missed(Miss),
+    Failed(Guard),
     /// A callee has reached into the copy of its frames, so that the copy is all that counts.
     Resumed,
 }
@@ -48,7 +48,7 @@ pub struct LocalsFrame {
 
 /// All of a place's state that is the same each time. The cells of `returns`, and then the locals of
 /// `frames`, are passed on top of the data stack.
-pub struct Handover {
+pub struct FrameState {
     pub xt: Xt,
     /// The operation at which the word, running threaded, has entered the native code.
     pub running: Option<u32>,
@@ -59,29 +59,29 @@ pub struct Handover {
     /// Outermost first. Their checkpoints are at [`Registers::checkpoints`].
     pub tries: Vec<TryFrame>,
     /// The code has items on the return stack already, from [`Registers::floor`] on.
-    pub stored: bool,
+    pub has_real_returns: bool,
 }
 
-impl Handover {
+impl FrameState {
     const REASONS: [Reason; 5] = [
         Reason::Done,
-        Reason::Missed(Miss::Target),
-        Reason::Missed(Miss::Depth),
-        Reason::Missed(Miss::Return),
+        Reason::Failed(Guard::Target),
+        Reason::Failed(Guard::Depth),
+        Reason::Failed(Guard::Return),
         Reason::Resumed,
     ];
 
     /// Its address, with the reason in the low bits.
     pub fn tagged(&self, reason: Reason) -> usize {
         std::ptr::from_ref(self) as usize
-            | Handover::REASONS.iter().take_while(|&&other| other != reason).count()
+            | FrameState::REASONS.iter().take_while(|&&other| other != reason).count()
     }
 
     /// # Safety
-    /// `tagged` comes from [`Self::tagged`] of a handover that is still there.
-    pub unsafe fn untagged<'a>(tagged: usize) -> (&'a Handover, Reason) {
+    /// `tagged` comes from [`Self::tagged`] of a frame state that is still there.
+    pub unsafe fn untagged<'a>(tagged: usize) -> (&'a FrameState, Reason) {
         // SAFETY: passed on to the caller.
-        (unsafe { &*((tagged & !7) as *const Handover) }, Handover::REASONS[tagged & 7])
+        (unsafe { &*((tagged & !7) as *const FrameState) }, FrameState::REASONS[tagged & 7])
     }
 
     /// `entry` is the pointer that the return stack had when the code was entered.
