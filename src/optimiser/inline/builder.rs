@@ -106,8 +106,14 @@ impl<'a> Builder<'a> {
         self.jump(Site { frame: 0, pc: region.as_ref().map_or(0, |region| *region.start()) }).map(drop)
     }
 
+    /// The commonest path goes first, so that the budget for inlining is spent on it.
     fn follow_all(&mut self) -> Outcome {
-        while let Some((path, target)) = self.work.pop() {
+        let rarity = |work: &[(Path, _)], index: usize| work[index].0.rarity;
+        while let Some(next) = (0..self.work.len())
+            .rev()
+            .min_by(|&a, &b| rarity(&self.work, a).total_cmp(&rarity(&self.work, b)))
+        {
+            let (path, target) = self.work.remove(next);
             self.path = path;
             let mut goes_on = match target {
                 Some((xt, target)) => self.run_target(xt, target).and_then(|flow| self.advance(flow))?,
@@ -287,10 +293,13 @@ impl<'a> Builder<'a> {
             return self.go_to(if flag { nonzero } else { zero });
         }
         self.flush(Effect::cells(1, 0))?;
-        // The path that was queued last is followed first.
-        let (zero, nonzero) = (self.label(zero)?, self.label(nonzero)?);
-        (self.block().end, self.block().odds) =
-            (End::Branch([nonzero, zero]), self.odds().filter(|_| has_odds));
+        let (odds, rarity) = (self.odds().filter(|_| has_odds), self.path.rarity);
+        let mut side = |site, share: Option<f32>| {
+            self.path.rarity = rarity - share.map_or(0.0, |share| (share + 1e-6).log2());
+            self.label(site)
+        };
+        let (zero, nonzero) = (side(zero, odds.map(|odds| 1.0 - odds))?, side(nonzero, odds)?);
+        (self.block().end, self.block().odds) = (End::Branch([nonzero, zero]), odds);
         Ok(Flow::Ended)
     }
 

@@ -219,7 +219,7 @@ impl Builder<'_> {
             Some(xt) => self.work.push((self.path.clone(), Some((xt, target)))),
             None => _ = self.jump(self.path.next_site())?,
         }
-        self.path = rest;
+        self.path = Path { rarity: rest.rarity + 1.0, ..rest };
         Ok(())
     }
 

@@ -63,6 +63,8 @@ pub struct Path {
     pub is_repeated: bool,
     /// For the builder, how many items are known to be on the real return stack.
     pub present: u8,
+    /// For the builder, the logarithm of how much rarer it is than the start, by the profile.
+    pub rarity: f32,
     /// Some return address has been taken off the return stack, and some has been put back.
     pub is_rerouted: bool,
     pub has_resumed: bool,
