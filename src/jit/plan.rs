@@ -85,7 +85,7 @@ impl Jit {
             profile: &Observed { words, code: program.code, settings: self.settings, blind },
             may_speculate: self.policy.may_speculate(&record),
             is_bold: self.policy.may_speculate_boldly(&record),
-            may_specialise: record.attempts == 0,
+            may_specialise: self.policy.may_specialise(&record),
             has_inputs: key.start.is_none() && !record.runs_short,
             return_cells: registers.returns.capacity() as Cell,
             is_proven: record.proven,

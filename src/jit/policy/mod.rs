@@ -32,9 +32,6 @@ pub struct Policy {
     /// it needs this many calls from other code.
     pub short_size: u32,
     pub short_calls: u32,
-    /// A call from optimised code to a lower tier is slow however little the word does. So such a word waits for no
-    /// more than this many calls for each of its operations, even while the compiler is busy.
-    pub crossings: u32,
     /// A word with a hot loop is optimised whole once it has been called this often. A run of it that has begun
     /// before gets this many iterations to end in.
     pub repeated_calls: u32,
@@ -105,7 +102,7 @@ pub struct Record {
     pub lacks_baseline: bool,
     has_had_grace: bool,
     pub failures: u32,
-    pub attempts: u32,
+    attempts: u32,
     /// How often it has been entered since that time.
     entries: Option<(u32, Duration)>,
     /// It has been entered with fewer items on a stack than some path takes.
@@ -125,7 +122,6 @@ impl Policy {
         share: 32,
         short_size: 12,
         short_calls: 200_000,
-        crossings: 500,
         repeated_calls: 3,
         grace_iterations: 250,
         waiting: 100,
@@ -184,17 +180,17 @@ impl Policy {
         record.attempts + 1 < self.max_attempts
     }
 
+    /// So does expecting an iterator to run the xt that it is given.
+    pub fn may_specialise(&self, record: &Record) -> bool {
+        record.attempts == 0
+    }
+
     /// What to do with code of this tier. The clock is read only if the answer depends on it.
     pub fn decide(&self, record: &mut Record, tier: Tier, event: Event, clock: impl Fn() -> Time) -> Action {
         match event {
             Event::Called { size, by_optimised_code } => {
                 let least = if size <= self.short_size && !by_optimised_code { self.short_calls } else { 0 };
-                let mut calls = self.calls;
-                if by_optimised_code {
-                    calls.hot_when_busy =
-                        size.saturating_mul(self.crossings).clamp(calls.hot, calls.hot_when_busy);
-                }
-                self.promote(record, tier, calls, least, clock)
+                self.promote(record, tier, self.calls, least, clock)
             }
             Event::Iterated { word_tier, word_calls } => {
                 record.runs = record.runs.max(self.iterations.warm);

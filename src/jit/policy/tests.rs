@@ -60,16 +60,6 @@ fn a_short_word_waits_for_its_caller() {
 }
 
 #[test]
-fn a_word_that_optimised_code_calls_waits_by_its_size() {
-    let policy = policy(Mode::Auto);
-    let runs = |size| history(&policy, Event::Called { size, by_optimised_code: true }, BUSY)[1].1;
-    assert_eq!(
-        [1, 40, 4000].map(runs),
-        [policy.calls.hot, 40 * policy.crossings, policy.calls.hot_when_busy]
-    );
-}
-
-#[test]
 fn each_mode_has_its_last_tier() {
     for event in [LONG_WORD, LONE_LOOP] {
         assert_eq!(history(&policy(Mode::Eager), event, BUSY), [(Tier::Optimised, 0)]);

@@ -36,6 +36,8 @@ impl Summary {
     pub fn is_always_inlined(&self, is_protected: bool) -> bool {
         let most = match self.exit {
             Exit::Unknown if self.exposed => WARM,
+            // A loop that leaves an item at each iteration may be unrolled where its count is known.
+            Exit::Unknown if !self.redefines && self.other_calls == 0 => UNEVEN,
             _ if self.exit == Exit::Unknown || self.effect().is_some() => TINY,
             _ if is_protected => HOT,
             _ => UNEVEN,
