@@ -35,7 +35,7 @@ builtins! {
     Fixed "time&date" "-- second minute hour day month year ; is: portable" "Gives the local time." |_| -> (Cell, Cell, Cell, Cell, Cell, Cell) {
         platform::local_time().into()
     }
-    Open "ms" "u -- ; is: portable" "Waits for u milliseconds, and runs the task's events meanwhile." |vm, milliseconds: Cell| {
+    Open "ms" "u -- ; is: portable exact" "Waits for u milliseconds, and runs the task's events meanwhile." |vm, milliseconds: Cell| {
         super::tasks::sleep_until(vm, Instant::now().checked_add(Duration::from_millis(milliseconds.max(0) as u64)))?
     }
 }
