@@ -19,6 +19,9 @@ impl Jit {
         self.notice_fork();
         let _recycling = Recycling::begin();
         let plan = self.plan(program, key);
+        if plan.as_ref().is_ok_and(|plan| !self.is_repaid(key, plan)) {
+            return;
+        }
         if self.worker.is_none() && plan.is_ok() {
             let background = self.settings.is_background();
             self.worker =

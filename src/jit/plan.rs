@@ -10,6 +10,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// A call is hot if it has run at least this fraction as often as the busiest in its word.
 const HOT_FRACTION: u32 = 8;
+/// Below this fraction it counts as not having run, as a long profile has seen even the rarest paths.
+const RARE_FRACTION: u32 = 100;
 /// A test must have run this often to say which way it goes.
 const FEW_OUTCOMES: u64 = 16;
 /// What the jitter gives a word's tests in place of their odds, as code must be right with any.
@@ -29,7 +31,8 @@ impl Profile for Observed<'_> {
         if self.blind || count == 0 {
             return (self.blind, self.blind);
         }
-        (true, count * HOT_FRACTION >= Code::busiest_call(self.words, xt, pc))
+        let busiest = Code::busiest_call(self.words, xt, pc);
+        (count * RARE_FRACTION >= busiest, count * HOT_FRACTION >= busiest)
     }
 
     fn odds(&self, (xt, pc): (Xt, u32)) -> Option<f32> {

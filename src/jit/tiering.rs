@@ -4,6 +4,7 @@ use super::policy::{Action, Event, Tier, Time};
 use super::units::Entry;
 use super::{Jit, Key, Mode, Program};
 use crate::ir::Xt;
+use crate::optimiser::Plan;
 use crate::threaded::{Guard, LoopEntry};
 use forthlift_runtime::platform::thread_time;
 use std::io;
@@ -124,6 +125,12 @@ impl Jit {
             *self.statistics.retries.entry(guard).or_default() += 1;
             self.discard(key);
         }
+    }
+
+    /// Whether to go on with a plan.
+    pub(super) fn is_repaid(&mut self, key: Key, plan: &Plan) -> bool {
+        let size = plan.graph.actions().count() as u32;
+        key.start.is_some() || self.decide(key, Tier::Baseline, Event::Planned { size }) == Action::Optimise
     }
 
     /// Says whether there was memory for it.

@@ -3,9 +3,9 @@
 //! [`Policy::decide`] is a pure function: it reads no clock and touches no code. `tiering` tells it what happens,
 //! and does what it says.
 //!
-//! Optimising a word costs about what it saves in 100,000 calls, whatever its size. Waiting that long
-//! bounds the waste in a program with many lukewarm words. A program with few need not wait, so the thresholds are
-//! low while compiling has taken little of the run.
+//! Optimising a word costs about what it saves in tens of thousands of calls, and more if much is inlined into it.
+//! Waiting that long bounds the waste in a program with many lukewarm words. A program with few need not wait, so the
+//! thresholds are low while compiling has taken little of the run.
 
 use super::{Mode, Settings};
 use crate::threaded::Guard;
@@ -32,6 +32,8 @@ pub struct Policy {
     /// it needs this many calls from other code.
     pub short_size: u32,
     pub short_calls: u32,
+    /// While the compiler is busy, a word also needs this many calls for each action of its inlined graph.
+    pub calls_per_action: u32,
     /// A word with a hot loop is optimised whole once it has been called this often. A run of it that has begun
     /// before gets this many iterations to end in.
     pub repeated_calls: u32,
@@ -72,6 +74,8 @@ pub enum Event {
     Called { size: u32, by_optimised_code: bool },
     /// A loop has used up its iterations. `word_calls` is zero if its word cannot be optimised whole.
     Iterated { word_tier: Tier, word_calls: u32 },
+    /// A hot word's graph has been built, which is a tenth of the work. It has this many actions.
+    Planned { size: u32 },
     /// Optimised code has left work to a lower tier.
     FailedGuard(Guard),
     /// A loop that works on return addresses is about to be entered.
@@ -101,6 +105,8 @@ pub struct Record {
     pub refused: bool,
     pub lacks_baseline: bool,
     has_had_grace: bool,
+    /// The calls that repay optimising it, once its graph has been seen.
+    repaying_calls: Option<u32>,
     pub failures: u32,
     attempts: u32,
     /// How often it has been entered since that time.
@@ -116,12 +122,13 @@ pub struct Record {
 impl Policy {
     const DEFAULT: Policy = Policy {
         ceiling: Tier::Optimised,
-        calls: Thresholds { warm: 40, hot: 5000, hot_when_busy: 100_000 },
+        calls: Thresholds { warm: 40, hot: 5000, hot_when_busy: 20_000 },
         iterations: Thresholds { warm: 100, hot: 5000, hot_when_busy: 200_000 },
         allowance: Duration::from_millis(3),
         share: 32,
         short_size: 12,
         short_calls: 200_000,
+        calls_per_action: 400,
         repeated_calls: 3,
         grace_iterations: 250,
         waiting: 100,
@@ -136,8 +143,14 @@ impl Policy {
         let mut policy = settings.threshold.map_or(Policy::DEFAULT, Policy::with_threshold);
         let at_once = Thresholds { warm: 0, hot: 0, hot_when_busy: 0 };
         if matches!(settings.mode, Mode::Eager | Mode::Baseline) {
-            policy =
-                Policy { calls: at_once, iterations: at_once, short_calls: 0, grace_iterations: 0, ..policy };
+            policy = Policy {
+                calls: at_once,
+                iterations: at_once,
+                short_calls: 0,
+                calls_per_action: 0,
+                grace_iterations: 0,
+                ..policy
+            };
         }
         policy.ceiling = match settings.mode {
             Mode::Off => Tier::Threaded,
@@ -155,6 +168,7 @@ impl Policy {
             calls: thresholds,
             iterations: thresholds,
             short_calls: 0,
+            calls_per_action: 0,
             grace_iterations: 0,
             waiting: threshold.clamp(1, default.waiting),
             max_failures: count,
@@ -199,6 +213,7 @@ impl Policy {
                     action => action,
                 }
             }
+            Event::Planned { size } => self.weigh(record, size, clock),
             Event::FailedGuard(guard) => self.count_failure(record, guard),
             Event::Entered => self.count_entry(record, || clock().elapsed),
         }
@@ -218,10 +233,6 @@ impl Policy {
         // Baseline code would be wasted on a word that is optimised before it runs again.
         let is_skipped = record.lacks_baseline || may_optimise && hot <= warm;
         let wants_baseline = tier == Tier::Threaded && self.ceiling > tier && !is_skipped;
-        let is_busy = || {
-            let Time { elapsed, compiling } = clock();
-            compiling > self.allowance && compiling > elapsed / self.share
-        };
         let needed = match () {
             () if tier == Tier::Optimised => return Action::Wait(0),
             () if wants_baseline => {
@@ -233,7 +244,9 @@ impl Policy {
             }
             () if !may_optimise => return Action::Wait(self.idle),
             () if record.is_hot => 0,
-            () if record.runs >= hot && is_busy() => hot_when_busy.max(least),
+            () if record.runs >= hot && self.is_busy(clock()) => {
+                hot_when_busy.max(least).max(record.repaying_calls.unwrap_or(0))
+            }
             () => hot.max(least),
         };
         if let Some(left) = needed.checked_sub(record.runs.saturating_add(1)) {
@@ -245,6 +258,21 @@ impl Policy {
             return Action::CompileBaseline;
         }
         record.is_hot = true;
+        Action::Optimise
+    }
+
+    fn is_busy(&self, Time { elapsed, compiling }: Time) -> bool {
+        compiling > self.allowance && compiling > elapsed / self.share
+    }
+
+    /// Puts off a word whose graph is large for its calls. That happens once, and not to one that is hot for its loop.
+    fn weigh(&self, record: &mut Record, size: u32, clock: impl Fn() -> Time) -> Action {
+        let needed = size.saturating_mul(self.calls_per_action);
+        let is_first = record.repaying_calls.replace(needed).is_none();
+        if is_first && (self.calls.hot..needed).contains(&record.runs) && self.is_busy(clock()) {
+            record.is_hot = false;
+            return Action::Wait(0);
+        }
         Action::Optimise
     }
 

@@ -60,6 +60,20 @@ fn a_short_word_waits_for_its_caller() {
 }
 
 #[test]
+fn a_large_graph_needs_more_calls_while_the_compiler_is_busy() {
+    let policy = policy(Mode::Auto);
+    let hot = Record { runs: policy.calls.hot_when_busy, is_hot: true, ..Record::default() };
+    let plan = |mut record, size, time| {
+        (policy.decide(&mut record, Tier::Baseline, Event::Planned { size }, || time), record)
+    };
+    assert_eq!([plan(hot, 10, BUSY).0, plan(hot, 900, IDLE).0], [Action::Optimise; 2]);
+    let (action, mut record) = plan(hot, 900, BUSY);
+    assert_eq!((action, plan(record, 900, BUSY).0), (Action::Wait(0), Action::Optimise));
+    while policy.decide(&mut record, Tier::Baseline, LONG_WORD, || BUSY) != Action::Optimise {}
+    assert_eq!(record.runs, 900 * policy.calls_per_action);
+}
+
+#[test]
 fn each_mode_has_its_last_tier() {
     for event in [LONG_WORD, LONE_LOOP] {
         assert_eq!(history(&policy(Mode::Eager), event, BUSY), [(Tier::Optimised, 0)]);
