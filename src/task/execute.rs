@@ -155,7 +155,7 @@ impl<M: Owner> Host for Runner<'_, M> {
         self.registers.check_headroom()?;
         self.registers.poll_interrupt()?;
         self.locked(|vm| {
-            let (xt, pc) = vm.code.locate(header).ok_or(Throw::BAD_ADDRESS)?;
+            let (xt, pc) = vm.code.locate_loop(header).ok_or(Throw::BAD_ADDRESS)?;
             Ok(vm.with_jit(|jit, program| jit.loop_is_due(program, xt, pc, available)))
         })
     }

@@ -25,6 +25,8 @@ pub struct Code {
     arena: Arena,
     /// The word and the length in bytes of each piece, by its start.
     owners: BTreeMap<usize, (Xt, usize)>,
+    /// What [`Self::locate_loop`] has found, by the low bits of the address.
+    loops: Vec<Option<(usize, (Xt, u32))>>,
     /// Kept only once a word has changed its meaning, which in most programs none does.
     uses: Option<Uses>,
     pub sightings: Sightings,
@@ -48,6 +50,7 @@ impl Code {
         Code {
             arena: Arena::new(halt + SIZE..end, SIZE),
             owners: BTreeMap::new(),
+            loops: Vec::new(),
             uses: None,
             sightings: Sightings::default(),
             iterations,
@@ -176,6 +179,7 @@ impl Code {
             // SAFETY: the piece is ours and no longer runs; a stray return into it finds `Invalid`.
             unsafe { release(start..start + len) };
             self.arena.free(start..start + len);
+            self.loops.clear();
         }
     }
 
@@ -183,6 +187,17 @@ impl Code {
     pub fn locate(&self, address: usize) -> Option<(Xt, u32)> {
         let (&start, &(xt, len)) = self.owners.range(..=address).next_back()?;
         (address < start + len).then_some((xt, ((address - start) / SIZE) as u32))
+    }
+
+    /// The same for the start of a loop, which is asked for at each entry into its native code.
+    pub fn locate_loop(&mut self, address: usize) -> Option<(Xt, u32)> {
+        const REMEMBERED: usize = 127;
+        self.loops.resize(REMEMBERED, None);
+        let slot = address / SIZE % REMEMBERED;
+        if self.loops[slot].is_none_or(|known| known.0 != address) {
+            self.loops[slot] = Some((address, self.locate(address)?));
+        }
+        self.loops[slot].map(|known| known.1)
     }
 
     /// The same in baseline code too, where words may be inlined: innermost first.
