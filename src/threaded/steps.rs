@@ -20,6 +20,7 @@ pub struct Run {
 
 impl Run {
     pub const FLOOR: usize = offset_of!(Run, floor);
+    pub const FROM_NATIVE: usize = offset_of!(Run, from_native);
     pub const REGISTERS: usize = offset_of!(Run, registers);
 }
 

@@ -1,4 +1,4 @@
-//! The compiler's thread, and the program's own share of its work.
+//! The compiler's thread.
 
 use crate::running::{Running, status_field};
 use crate::support::Folder;
@@ -23,7 +23,7 @@ fn the_compilers_thread_leaves_the_program_a_core() {
 
 /// More words get hot at once than the thread is given, with effects that need many adapters.
 #[test]
-fn code_from_both_threads_works_together() {
+fn code_that_arrives_late_works_with_baseline_code() {
     let word = |n: usize| {
         let (extra, work) = (n % 5, format!("{n} + dup 3 rshift xor 5 * $ffffff and ").repeat(12));
         let callee = if n < 5 { "+ ".repeat(extra) } else { format!("w{}", n - 5) };

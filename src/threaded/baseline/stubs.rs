@@ -222,11 +222,11 @@ impl Writer<'_> {
         self.step(Onward::Call);
     }
 
-    /// Returns to baseline code. It changes nothing until that is sure, and leaves any other case to the engine.
+    /// Returns to baseline code or to native code. It changes nothing until that is sure, and leaves any other case to the engine.
     fn exit(&mut self, checks_exits: bool, has_frame: bool) {
-        let (by_step, no_locals) = (self.asm.label(), self.asm.label());
+        let [at_floor, by_step, no_locals] = [(); 3].map(|()| self.asm.label());
         let (outer, asm) = (if has_frame { STEP } else { LOCALS }, &mut *self.asm);
-        asm.jump_if((UnsignedGreaterThanOrEqual, RETURNS, FLOOR.into()), by_step);
+        asm.jump_if((UnsignedGreaterThanOrEqual, RETURNS, FLOOR.into()), at_floor);
         if has_frame {
             asm.load_cell(outer, LOCALS.at(0));
         }
@@ -245,6 +245,18 @@ impl Writer<'_> {
         self.asm.set(LOCALS, outer);
         self.asm.binary(Iadd, RETURNS, RETURNS, CELL as Cell);
         self.asm.return_to(TARGET);
+
+        // An exit to native code ends the run, and whoever has begun that puts the locals back.
+        let asm = &mut *self.asm;
+        asm.bind(at_floor);
+        asm.jump_if((NotEqual, RETURNS, FLOOR.into()), by_step);
+        asm.load_cell(SPARE, slot(Slot::Run));
+        asm.load(1, false, SPARE, SPARE.at(Run::FROM_NATIVE as Cell));
+        asm.jump_if((Equal, SPARE, 0.into()), by_step);
+        asm.load_cell(INDEX, slot(Slot::Registers));
+        SHARED.iter().for_each(|&(register, offset)| asm.store_cell(INDEX.at(offset as Cell), register));
+        asm.binary(Iadd, DATA, DATA, FINISHED as Cell);
+        asm.jump(self.leave);
 
         self.asm.bind(by_step);
         self.asm.set(STEP, self.layout.steps.exit(checks_exits, has_frame) as Cell);
