@@ -60,7 +60,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     if cases.is_empty() {
         println!("No program is selected.")
     } else {
-        table.print()
+        print!("{table}")
     }
     Ok(())
 }
