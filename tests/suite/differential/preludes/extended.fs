@@ -97,7 +97,7 @@ synonym other-add11 add11  5 constant five  -1 constant all-ones  24 8 +field fi
 : relay ( x -- x' ) dup 3 and cells steps + @ execute ;
 : relays ( n -- xt1 ... xtn ) 0 do :noname i postpone literal ]] + relay ; [[ loop ;
 ' add3 3 relays ' negate 2 relays ' 1+  8 table nodes
-: thrice ( x xt -- x' ) 3 0 do dup >r send i + r> loop drop ;
+: thrice ( x xt -- x' ) 3 0 do dup >r send r> swap i + swap loop drop ;
 : fickle ( x xt -- x' ) turn 5 > if drop ['] add3 then thrice ;
 : fold ( x1 ... xn depth -- x ) >r 0 begin depth r@ > while + repeat rdrop ;
 
