@@ -21,7 +21,7 @@ What follows --, or a FILE that starts with #!, is only for next-arg.
       --build OUT         run them, and make one executable, with --embed FILE
       --interactive       go to the prompt afterwards
       --gforth            answer as Gforth, to a program written for it alone
-      --jit=MODE          compile to native code: auto (when hot), eager, baseline or off
+      --jit=MODE          machine code: auto (when hot), eager, baseline or off
       --jit-stats         report what was compiled, on standard error
       --check[=verbose]   run them, and warn where code and stack comment differ
       --profile           report the time by word; or --profile-folded=FILE

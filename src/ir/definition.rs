@@ -72,7 +72,12 @@ impl Definition {
             let rest = self.ops[start as usize..].iter().take_while(|&&op| op != Op::Split);
             (self.ops[(start as usize).checked_sub(1)?] == Op::Split).then(|| start + rest.count() as u32 - 1)
         };
-        whole_loop.or_else(stretch).map(|end| start..=end)
+        // One that a branch can leave may do too little to pay for its entry.
+        let is_closed = |&end: &u32| {
+            let mut targets = self.ops[start as usize..=end as usize].iter().filter_map(|op| op.target());
+            targets.all(|target| (start..=end + 2).contains(&target))
+        };
+        whole_loop.or_else(|| stretch().filter(is_closed)).map(|end| start..=end)
     }
 
     pub fn outline(&self) -> &Outline {

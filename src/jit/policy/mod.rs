@@ -204,7 +204,9 @@ impl Policy {
         match event {
             Event::Called { size, by_optimised_code } => {
                 let least = if size <= self.short_size && !by_optimised_code { self.short_calls } else { 0 };
-                self.promote(record, tier, self.calls, least, clock)
+                // A call from optimised code to a lower tier is slow, however little the word does.
+                let hot_when_busy = if by_optimised_code { self.calls.hot } else { self.calls.hot_when_busy };
+                self.promote(record, tier, Thresholds { hot_when_busy, ..self.calls }, least, clock)
             }
             Event::Iterated { word_tier, word_calls } => {
                 record.runs = record.runs.max(self.iterations.warm);

@@ -60,6 +60,12 @@ fn a_short_word_waits_for_its_caller() {
 }
 
 #[test]
+fn a_word_that_optimised_code_calls_does_not_wait_for_a_busy_compiler() {
+    let (policy, event) = (policy(Mode::Auto), Event::Called { size: 50, by_optimised_code: true });
+    assert_eq!(history(&policy, event, BUSY)[1].1, policy.calls.hot);
+}
+
+#[test]
 fn a_large_graph_needs_more_calls_while_the_compiler_is_busy() {
     let policy = policy(Mode::Auto);
     let hot = Record { runs: policy.calls.hot_when_busy, is_hot: true, ..Record::default() };
