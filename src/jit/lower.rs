@@ -111,16 +111,18 @@ pub fn lower(
         lowering.zeroes.enter(if source[id].cold { &[] } else { &incoming[id] });
         lowering.builder.switch_to_block(lowering.block(id));
         lowering.shift = None;
+        // A value is checked at once. Later, after a throw has landed in the block, its register may hold another.
+        let check = |lowering: &mut Lowering, value: ssa::Value| {
+            if let Some(x) = lowering.values[value].filter(|_| has_assertions && source[value].ty == I64) {
+                assertions::check(&mut lowering.builder, c, x, source[value].facts);
+            }
+        };
+        source[id].params.iter().for_each(|&param| check(&mut lowering, param));
         for &value in &source[id].body {
             lowering.builder.set_srcloc(SourceLoc::new(source[value].origin));
             lowering.values[value] = lowering.operation(value);
             lowering.zeroes.count_operation();
-        }
-        for &value in source[id].params.iter().chain(&source[id].body).filter(|_| has_assertions) {
-            let lowered = lowering.values[value].filter(|_| source[value].ty == I64);
-            lowered
-                .into_iter()
-                .for_each(|x| assertions::check(&mut lowering.builder, c, x, source[value].facts));
+            check(&mut lowering, value);
         }
         lowering.zeroes.leave(id);
         lowering.end(&source[id].end);
