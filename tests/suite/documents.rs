@@ -106,8 +106,17 @@ fn examples_with_cc_libcurl_or_gforth_print_what_they_say() {
 }
 
 #[test]
+fn the_example_of_a_pass_test_is_one() {
+    let tests = std::fs::read_to_string(root().join("tests/passes/forward.ssa")).unwrap();
+    assert_eq!(
+        blocks(&root().join("docs/testing.md"), "ssa").iter().filter(|one| tests.contains(*one)).count(),
+        1
+    );
+}
+
+#[test]
 fn every_example_is_of_a_kind_that_is_run() {
-    let run = ["forth", "forth cc", "forth libcurl", "console", "console gforth"];
+    let run = ["forth", "forth cc", "forth libcurl", "console", "console gforth", "ssa"];
     for page in pages() {
         let others: &[&str] = match page.file_stem().unwrap().to_str().unwrap() {
             // Commands that build the project, drawings, and the settings of other programs.
