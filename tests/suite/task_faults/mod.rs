@@ -63,10 +63,11 @@ fn work_is_done_with_fewer_workers_or_none() {
 
 #[test]
 fn one_task_too_many_is_refused_and_the_program_goes_on() {
-    // A thread gives its stacks back a moment after its task has ended.
-    let code = "require unix/pthread.fs variable last : more begin ['] stop execute-task last ! again ;
+    // A thread gives its stacks back a moment after its task has ended. Two end, as C's allocator may take some room.
+    let code =
+        "require unix/pthread.fs 2variable last : more begin last @ ['] stop execute-task last 2! again ;
         : seven 500 0 do [: [: 7 . ;] execute-task join ;] catch 0= ?leave 10 ms loop ;
-        ' more catch 0<> .  last @ kill  seven  more";
+        ' more catch 0<> .  last 2@ kill kill  seven  more";
     let outcome = Folder::new().with("a.fs", code).shell("ulimit -v 6000000; $0 a.fs");
     assert_eq!(outcome.out, "-1 7 ");
     assert_has(&outcome.failure(), &["no room for another task", "ulimit -v"]);
