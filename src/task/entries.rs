@@ -10,7 +10,7 @@ use super::execute::{execute, prepare};
 use super::{Owner, Runner};
 use crate::ir::{Kind, Op, Xt};
 use crate::optimiser::Helpers;
-use crate::threaded::{self, Floor, FrameState, Guard, Host, Reason};
+use crate::threaded::{self, FrameState, Guard, Host, Reason};
 use forthlift_runtime::unwind::{self, NativeHandler};
 use forthlift_runtime::{
     CELL, Cell, Crossing, NativeFrame, Registers, Result, Throw, bulk::peek, platform, with_caller_frame,
@@ -69,18 +69,21 @@ unsafe fn cross<M: Owner>(
 }
 
 /// Runs threaded code until it exits to the native caller, whose return stack and locals stack end at `floors`.
+#[inline(always)]
 unsafe fn run_from<M: Owner>(vm: &mut Runner<M>, ip: usize, floors: [usize; 2]) -> Result {
     let registers = vm.registers;
     registers.check_headroom()?;
-    threaded::run(vm, registers, ip, Floor::Native(floors[0]));
+    threaded::run_for_native(vm, registers, ip, floors[0]);
     registers.locals.set_pointer(floors[1]);
     Ok(())
 }
 
+#[inline(always)]
 fn floors(registers: &Registers) -> [usize; 2] {
     [registers.returns.pointer(), registers.locals.pointer()]
 }
 
+#[inline(always)]
 unsafe fn run_whole<M: Owner>(vm: &mut Runner<M>, xt: Xt) -> Result {
     run_from(vm, xt.code.get(), floors(vm.registers))
 }

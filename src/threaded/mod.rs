@@ -18,4 +18,5 @@ mod uses;
 
 pub use deoptimise::{FrameState, Guard, LocalsFrame, Reason, TryFrame};
 pub use engine::{Floor, Host, LoopEntry, run};
+pub use steps::run_for_native;
 pub use store::{Code, LOCALS_HEADER};

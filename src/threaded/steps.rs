@@ -1,7 +1,7 @@
 //! The crossings between the engine and baseline code, which has the engine run one instruction at a time.
 #![allow(non_snake_case, unsafe_op_in_unsafe_fn)]
 
-use super::engine::{Done, Engine, Host, Step};
+use super::engine::{Done, Engine, Floor, Host, Step};
 use super::instruction::{Instruction, Opcode, from_primitives};
 use super::operations::instructions;
 use crate::ir::{Xt, primitives};
@@ -98,14 +98,40 @@ macro_rules! define {
 from_primitives!($ declare define);
 primitives!(declare);
 
+/// Runs baseline code from `code`, until that comes to an instruction which has none.
+#[inline(always)]
+unsafe fn enter(run: &Run, code: usize, sp: *mut Cell) -> Position {
+    type Enter = unsafe extern "C" fn(&Run, usize, *mut Cell) -> Position;
+    std::mem::transmute::<usize, Enter>((*run.registers).baseline.stubs)(run, code, sp)
+}
+
+/// Runs from `ip` until an exit to native code finds the return stack at `floor`. Baseline code needs no engine for that.
+///
+/// # Safety
+/// As for [`super::run`].
+#[inline(always)]
+pub unsafe fn run_for_native<H: Host>(host: &mut H, registers: &Registers, mut ip: usize, floor: usize) {
+    let code = super::baseline::entry(registers, ip).load(Relaxed);
+    if code != 0 {
+        let run = Run { floor, registers, host: std::ptr::from_mut(host).cast(), from_native: true };
+        let position = enter(&run, code, registers.data.pointer() as *mut Cell);
+        registers.data.set_pointer(position.sp & !FINISHED);
+        registers.ip.set(0);
+        if position.sp & FINISHED != 0 {
+            return;
+        }
+        ip = position.ip as usize;
+    }
+    super::run(host, registers, ip, Floor::Native(floor));
+}
+
 instructions! {
     /// Runs baseline code in place of this instruction, until that comes to one which has none.
     fn Baseline(self) {
-        type Enter = unsafe extern "C" fn(&Run, usize, *mut Cell) -> Position;
         let (registers, host) = (self.registers, std::ptr::from_mut(self.host).cast());
         let run = Run { floor: self.floor, registers, host, from_native: self.from_native };
         let code = super::baseline::entry(registers, self.ip.sub(1) as usize).load(Relaxed);
-        let Position { ip, sp } = std::mem::transmute::<usize, Enter>(registers.baseline.stubs)(&run, code, self.sp);
+        let Position { ip, sp } = enter(&run, code, self.sp);
         (self.ip, self.sp) = (ip, (sp & !FINISHED) as *mut Cell);
         if sp & FINISHED == 0 { Ok(()) } else { Err(Done) }
     }

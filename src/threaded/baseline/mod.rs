@@ -182,6 +182,8 @@ impl Baseline {
         if piece.len() > len {
             self.arena.free(piece.start + len..piece.end);
         }
+        // An exit or a call from native code takes an entry as soon as it is there, and the engine once it has the opcode.
+        publish();
         for (xt, _, output) in &pieces {
             for &(offset, pc) in &output.entries {
                 self.entry(*xt, pc).store(piece.start + offset as usize, ORDER);
