@@ -241,7 +241,8 @@ impl<'a> Builder<'a> {
 
     /// Ends the block with a choice of two new ones, and gives their paths.
     pub fn fork(&mut self, end: impl FnOnce([BlockId; 2]) -> End) -> Outcome<[Path; 2]> {
-        let blocks = [self.new_block(), self.new_block()];
+        let cold = self.block().cold;
+        let blocks = [(); 2].map(|()| self.graph.blocks.push(Block { cold, ..Block::default() }));
         self.end(end(blocks))?;
         Ok(blocks.map(|block| Path { block, ..self.path.clone() }))
     }

@@ -9,8 +9,9 @@ use cranelift_codegen::ir::Opcode::{Band, Bor};
 /// The largest loop that is copied; and the same if the test is one that hardly ever fails, or if the loop calls.
 const MAX_SIZE: usize = 100;
 const MAX_SLIGHT_SIZE: usize = 32;
-/// How many tests are moved out of one loop.
+/// How many tests are moved out of one loop; and how many if that adds little, as with a chain of guards.
 const ROUNDS: usize = 2;
+const MAX_ROUNDS: usize = 6;
 
 /// The condition, or a part of it, if that is invariant.
 fn invariant_part(function: &Function, view: &mut LoopView, condition: Value) -> Option<Value> {
@@ -47,5 +48,10 @@ fn unswitch(function: &mut Function, _: &mut Context, view: &mut LoopView) -> Op
 }
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
-    (0..ROUNDS).take_while(|_| loops::each_loop(function, context, unswitch)).count() > 0
+    let blocks = function.order().len();
+    let mut goes_on = |round| {
+        (round < ROUNDS || function.order().len() <= 2 * blocks)
+            && loops::each_loop(function, context, unswitch)
+    };
+    (0..MAX_ROUNDS).take_while(|&round| goes_on(round)).count() > 0
 }

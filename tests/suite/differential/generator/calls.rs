@@ -98,7 +98,8 @@ impl Generator<'_> {
             "nodes" => {
                 self.current.cost += 40 * self.place.iterations;
                 let list = "% @ execute | 8 0 do nodes i th perform loop | % @ thrice | ['] add3 thrice \
-                    | ['] relay thrice | ['] negate fickle | [: 3 * v @ + ;] fickle";
+                    | ['] relay thrice | 6 0 do steps i 3 and th @ thrice loop \
+                    | ['] negate fickle | [: 3 * v @ + ;] fickle";
                 (list, [1, 1, 0, 0])
             }
             "sources" | "counts" => ("% @ execute | % perform | % @ send", [0, 1, 0, 0]),
