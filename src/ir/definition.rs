@@ -7,7 +7,9 @@ use std::ops::RangeInclusive;
 
 /// A definition of more operations than this is compiled in stretches, of this [`weight`] each.
 const HUGE: usize = 4000;
-const STRETCH: usize = 2800;
+const STRETCH: usize = 2400;
+/// A stretch may grow to this weight, so as not to end under a branch.
+const MAX_STRETCH: usize = 3200;
 
 /// A line and column in a source, by the source's number.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -170,10 +172,11 @@ impl Emitter {
         }
         self.emit(Op::Exit);
         if self.ops.len() > HUGE {
-            let mut room = 0;
+            let (mut filled, mut farthest) = (MAX_STRETCH, 0);
             self.insert(&[], |pc, op| {
-                let is_due = pc > 0 && room == 0;
-                room = if is_due { STRETCH } else { room }.saturating_sub(weight(op));
+                let is_due = pc > 0 && filled >= if farthest as usize > pc { MAX_STRETCH } else { STRETCH };
+                filled = if is_due { 0 } else { filled } + weight(op);
+                farthest = farthest.max(op.target().unwrap_or(0));
                 if is_due { &[Op::Split] } else { &[] }
             });
         }
