@@ -15,6 +15,8 @@ optimises? 0= [if] : await-native ( -- ) ; [then]
 250 constant batch-time ( -- microseconds )
 100000 constant least-warm-up ( -- microseconds )
 1000000 constant most-warm-up ( -- microseconds )
+\ After this many runs, even what the word does once in each has become hot.
+optimises? 40000 and constant least-runs ( -- n )
 400000 constant sampling-time ( -- microseconds )
 
 create cell-inputs ( -- addr ) most-inputs cells allot
@@ -32,6 +34,7 @@ variable sink ( -- addr )
 0 value with-word ( -- xt )
 0 value without-word ( -- xt )
 0 value batch ( -- n )
+variable runs ( -- addr )
 
 : take-inputs ( i*x -- ) ( F: i*r -- )
   depth fdepth max most-inputs > abort" bench takes all that is on the stacks as inputs, and that is too much"
@@ -69,14 +72,14 @@ variable sink ( -- addr )
 : now ( -- microseconds ) utime drop ;
 : time-batch ( xt -- microseconds ) now >r  batch swap execute  now r> - ;
 : grow-batch ( -- microseconds )
-  begin with-word time-batch dup batch-time < while drop batch 2* to batch repeat ;
+  begin batch runs +!  with-word time-batch dup batch-time < while drop batch 2* to batch repeat ;
 : alike? ( n1 n2 -- flag ) 2dup - abs 20 * -rot min <= ;
 \ Each round lets the compiler finish, as it may have a better version of the loop on its way.
 : warm-up ( -- microseconds )
-  now >r  1 to batch  0
+  now >r  1 to batch  0 runs !  0
   begin
     grow-batch  without-word time-batch drop  await-native
-    tuck alike?  now r@ - least-warm-up > and  now r@ - most-warm-up > or
+    tuck alike?  now r@ - least-warm-up > and  runs @ least-runs >= and  now r@ - most-warm-up > or
   until r> drop ;
 
 : sample ( n -- f-addr ) floats samples + ;

@@ -19,9 +19,6 @@ impl Jit {
         self.notice_fork();
         let _recycling = Recycling::begin();
         let plan = self.plan(program, key);
-        if plan.as_ref().is_ok_and(|plan| !self.is_repaid(key, plan)) {
-            return;
-        }
         if self.worker.is_none() && plan.is_ok() {
             let background = self.settings.is_background();
             self.worker =
@@ -93,9 +90,6 @@ impl Jit {
         };
         for ((key, plan, artifact), range) in wanted.into_iter().zip(ranges) {
             self.statistics.count(program, key, &plan, &artifact);
-            if key.start.is_some() {
-                self.ledger.record_mut(Key::word(key.xt)).proven = true;
-            }
             if self.units.install(key, range, plan, artifact).is_none() {
                 self.refuse(program, key, Obstacle::Compiler);
             }

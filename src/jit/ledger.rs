@@ -34,6 +34,7 @@ impl Ledger {
 
     /// Gives the job its number.
     pub fn queue(&mut self, key: Key, plan: &Plan) -> u64 {
+        self.record_mut(key).size = plan.graph.actions().count();
         self.next_job += 1;
         self.jobs.push((self.next_job, key, plan.graph.newest()));
         self.next_job

@@ -223,7 +223,6 @@ impl Jit {
     }
 
     fn try_list(&mut self, program: &mut Program, xt: Xt) -> Result<(Listing, Vec<Frame>), Refusal> {
-        self.ledger.record_mut(Key::word(xt)).proven = true;
         let plan = self.plan(program, Key::word(xt))?;
         let target = Target::host(&self.settings).ok_or(Obstacle::Compiler)?;
         let listing =

@@ -1,5 +1,6 @@
 //! Gathers what the compiler needs from the running machine.
 
+use super::ledger::Ledger;
 use super::{Jit, Key, Mode, Program, Settings};
 use crate::ir::{Kind, Op, Targets, Words, Xt, plain};
 use crate::optimiser::inline::{self, Obstacle, Profile, Refusal, Request};
@@ -8,10 +9,6 @@ use crate::threaded::Code;
 use forthlift_runtime::{Cell, panic_text, platform::thread_time};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// A call is hot if it has run at least this fraction as often as the busiest in its word.
-const HOT_FRACTION: u32 = 8;
-/// Below this fraction it counts as not having run, as a long profile has seen even the rarest paths.
-const RARE_FRACTION: u32 = 100;
 /// A test must have run this often to say which way it goes.
 const FEW_OUTCOMES: u64 = 16;
 /// What the jitter gives a word's tests in place of their odds, as code must be right with any.
@@ -20,19 +17,20 @@ const ANY_ODDS: [f32; 5] = [0.0, 0.3, 0.5, 0.7, 1.0];
 struct Observed<'a> {
     words: &'a Words,
     code: &'a Code,
+    ledger: &'a Ledger,
     settings: Settings,
     /// Nothing has run yet, so the counts mean nothing.
     blind: bool,
 }
 
 impl Profile for Observed<'_> {
-    fn usage(&self, (xt, pc): (Xt, u32)) -> (bool, bool) {
-        let count = Code::call_count(xt, pc);
-        if self.blind || count == 0 {
-            return (self.blind, self.blind);
-        }
-        let busiest = Code::busiest_call(self.words, xt, pc);
-        (count * RARE_FRACTION >= busiest, count * HOT_FRACTION >= busiest)
+    fn share(&self, (xt, pc): (Xt, u32)) -> f32 {
+        let (count, busiest) = (Code::call_count(self.words, xt, pc), Code::busiest_call(self.words, xt, pc));
+        if self.blind { 1.0 } else { count as f32 / busiest.max(1) as f32 }
+    }
+
+    fn inlined_size(&self, xt: Xt) -> usize {
+        self.ledger.record(Key::word(xt)).size
     }
 
     fn odds(&self, (xt, pc): (Xt, u32)) -> Option<f32> {
@@ -85,13 +83,18 @@ impl Jit {
         let request = Request {
             xt,
             region,
-            profile: &Observed { words, code: program.code, settings: self.settings, blind },
+            profile: &Observed {
+                words,
+                code: program.code,
+                ledger: &self.ledger,
+                settings: self.settings,
+                blind,
+            },
             may_speculate: self.policy.may_speculate(&record),
             is_bold: self.policy.may_speculate_boldly(&record),
             may_specialise: self.policy.may_specialise(&record),
             has_inputs: key.start.is_none() && !record.runs_short,
             return_cells: registers.returns.capacity() as Cell,
-            is_proven: record.proven,
             strays: record.strays,
             top_returns,
             waiting,

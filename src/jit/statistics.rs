@@ -31,7 +31,7 @@ pub(super) struct Statistics {
     compilations: usize,
     bytes: usize,
     baseline: BaselineWork,
-    /// Processor time, which the policy also reads.
+    /// Processor time.
     pub planning: Duration,
     pub compiling: Duration,
     /// How often native code has left work to the threaded engine, and how often it was made anew for that.

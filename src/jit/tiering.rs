@@ -1,10 +1,9 @@
 //! Tells the policy what the running program does, and carries out what it decides.
 
-use super::policy::{Action, Event, Tier, Time};
+use super::policy::{Action, Event, Tier};
 use super::units::Entry;
 use super::{Jit, Key, Mode, Program};
 use crate::ir::Xt;
-use crate::optimiser::Plan;
 use crate::threaded::{Guard, LoopEntry};
 use forthlift_runtime::platform::thread_time;
 use std::io;
@@ -19,9 +18,7 @@ impl Jit {
     }
 
     fn decide(&mut self, key: Key, tier: Tier, event: Event) -> Action {
-        let (start, compiling) = (self.start, self.statistics.planning + self.statistics.compiling);
-        let clock = || Time { elapsed: start.elapsed(), compiling };
-        self.policy.decide(self.ledger.record_mut(key), tier, event, clock)
+        self.policy.decide(self.ledger.record_mut(key), tier, event, || self.start.elapsed())
     }
 
     /// Moves the key's code up as far as it is due, and says how many calls or iterations to let pass. It has `size`
@@ -125,12 +122,6 @@ impl Jit {
             *self.statistics.retries.entry(guard).or_default() += 1;
             self.discard(key);
         }
-    }
-
-    /// Whether to go on with a plan.
-    pub(super) fn is_repaid(&mut self, key: Key, plan: &Plan) -> bool {
-        let size = plan.graph.actions().count() as u32;
-        key.start.is_some() || self.decide(key, Tier::Baseline, Event::Planned { size }) == Action::Optimise
     }
 
     /// Says whether there was memory for it.

@@ -41,6 +41,8 @@ pub struct Code {
 impl Code {
     /// The size of an instruction in bytes.
     pub const STRIDE: usize = SIZE;
+    /// In baseline code, a call's count also serves for this many operations after it, up to the next branch.
+    pub(super) const SHARED_COUNT: usize = 32;
 
     /// `iterations` is how often a loop runs before the host first hears of it.
     pub fn new<H: Host>(registers: &'static Registers, iterations: u16) -> Code {
@@ -215,7 +217,19 @@ impl Code {
     }
 
     /// How often the call at `pc` has run, up to 65,535.
-    pub fn call_count(xt: Xt, pc: u32) -> u32 {
+    pub fn call_count(words: &Words, xt: Xt, pc: u32) -> u32 {
+        let ops = words.definition(xt).map_or(&[][..], |definition| &definition.ops);
+        let before = (0..pc).rev().take(Code::SHARED_COUNT);
+        let run = before
+            .take_while(|&pc| ops[pc as usize].target().is_none() && plain(ops[pc as usize]) != Op::Exit);
+        run.filter(|&pc| ops[pc as usize] != Op::Split)
+            .chain([pc])
+            .map(|pc| Code::count(xt, pc))
+            .max()
+            .unwrap_or(0)
+    }
+
+    fn count(xt: Xt, pc: u32) -> u32 {
         Code::instruction(xt, pc).map_or(0, |instruction| instruction.count.into())
     }
 
@@ -231,7 +245,7 @@ impl Code {
         let ops = words.definition(xt).map_or(&[][..], |definition| &definition.ops);
         let near = (0..).zip(ops).skip((pc as usize).saturating_sub(NEAR)).take(2 * NEAR);
         let calls = near.filter(|&(_, &op)| op.target().is_none() && op != Op::Split);
-        calls.map(|(pc, _)| Code::call_count(xt, pc)).max().unwrap_or(0)
+        calls.map(|(pc, _)| Code::count(xt, pc)).max().unwrap_or(0)
     }
 
     /// The words that the `execute` or `defer` at `pc` has run, commonest first. `caller` is the word's

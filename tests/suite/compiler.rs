@@ -82,8 +82,8 @@ fn an_lns_loop_has_no_call_and_no_stack_traffic() {
 
 #[test]
 fn statistics_say_what_went_native_and_what_did_not() {
-    let code =
-        ": once 0 3000000 0 do i + loop drop ; : odd rp@ drop ; : many 900000 0 do odd loop ; once many";
+    let code = ": once 0 3000000 0 do i + loop drop ; : odd rp@ drop ;
+        : many 900000 0 do odd 2 0 do loop loop ; once many";
     assert_has(
         &Folder::new().run(&["--jit-stats", "-e", code]).err,
         &["in a running loop", "ms of processor time compiling", "odd was not optimised: it uses"],
@@ -116,6 +116,46 @@ fn huge_and_deeply_nested_definitions_run() {
         ": w0 1+ ; : c0 ; {doubling} {chain} {huge} {nested} : t 0 200 0 do huge nested c5000 loop ; 0 w24 . t ."
     );
     assert_eq!(Folder::new().with("a.fs", source).in_all_modes(&["a.fs"]).ok(), "16777216 9000200 ");
+}
+
+#[test]
+fn the_stretches_of_a_huge_word_end_between_its_branches() {
+    let steps = "dup 1 and if 3 * 5 + 7 xor 9 + 11 xor else 2/ 3 + 5 xor 7 + 9 xor then ".repeat(250);
+    let source = format!(": huge {steps} ; : t 1 40 0 do huge loop . ; t");
+    let compilations = |source: &str| {
+        let report = Folder::new().run(&["--jit=eager", "--jit-stats", "-e", source]).err;
+        report.split(" compilations").next().unwrap().rsplit(' ').next().unwrap().parse::<u32>().unwrap()
+    };
+    assert_eq!(compilations(&source) - compilations(&source.replace(&steps, "1+")), 4);
+}
+
+/// The calls that are left in `t`, once `main` has made a profile.
+fn calls_left(source: &str) -> usize {
+    opcodes(&format!("{source} main")).iter().filter(|opcode| opcode.starts_with("call")).count()
+}
+
+#[test]
+fn a_call_is_inlined_by_its_share_of_all_runs() {
+    let words = ": leaf 3 * 5 + dup 7 rshift xor 9 * 11 + dup 13 rshift xor 15 * 17 + ;  : next 1+ ;";
+    let program = |mask: u32| {
+        format!(
+            "{words} : middle next dup {mask} 4 lshift and 0= if leaf then 19 * 21 + 23 xor ;
+             : t next dup {mask} and 0= if middle then ;  : main 9000 0 do i t drop loop ;"
+        )
+    };
+    assert_eq!([1, 7].map(|mask| calls_left(&program(mask))), [0, 1]);
+}
+
+#[test]
+fn a_word_that_has_grown_is_not_compiled_again_in_its_caller() {
+    let program = |runs: u32| {
+        format!(
+            ": leaf {} ;  : grown leaf 3 * leaf 5 * leaf 7 * leaf 9 * leaf 11 * leaf ;  : t grown 1+ ;
+             : main 1 {runs} 0 do grown grown loop t drop ;",
+            "3 * dup 7 rshift xor ".repeat(7)
+        )
+    };
+    assert_eq!([100, 100_000].map(|runs| calls_left(&program(runs))), [0, 1]);
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn code_that_arrives_late_works_with_baseline_code() {
     };
     let words: String = (0..60).map(word).collect();
     let calls: String = (55..60).map(|n| format!("{} w{n} ", "i ".repeat(n % 5))).collect();
-    let source = format!("{words} : t 1 30000 0 do {calls} loop . ; t");
+    let source = format!("{words} : t 1 100000 0 do {calls} loop . ; t");
     let [native, threaded] =
         ["--jit=auto", "--jit=off"].map(|mode| Folder::new().run(&[mode, "-e", &source]).ok());
     assert_eq!(native, threaded);

@@ -3,9 +3,8 @@
 //! [`Policy::decide`] is a pure function: it reads no clock and touches no code. `tiering` tells it what happens,
 //! and does what it says.
 //!
-//! Optimising a word costs about what it saves in tens of thousands of calls, and more if much is inlined into it.
-//! Waiting that long bounds the waste in a program with many lukewarm words. A program with few need not wait, so the
-//! thresholds are low while compiling has taken little of the run.
+//! Optimising a word costs about what it saves in tens of thousands of calls. Waiting that long bounds the waste in a
+//! program with many lukewarm words, and baseline code makes the wait cheap.
 
 use super::{Mode, Settings};
 use crate::threaded::Guard;
@@ -25,15 +24,12 @@ pub struct Policy {
     pub ceiling: Tier,
     pub calls: Thresholds,
     pub iterations: Thresholds,
-    /// The compiler is busy once it has taken this time, and more than one part in `share` of the run.
-    pub allowance: Duration,
-    pub share: u32,
     /// A word of at most this many operations gains little until its caller is optimised, and is inlined then. So
     /// it needs this many calls from other code.
     pub short_size: u32,
     pub short_calls: u32,
-    /// While the compiler is busy, a word also needs this many calls for each action of its inlined graph.
-    pub calls_per_action: u32,
+    /// A call from optimised code to a lower tier is slow, so a word needs only this many of those.
+    pub crossings: u32,
     /// A word with a hot loop is optimised whole once it has been called this often. A run of it that has begun
     /// before gets this many iterations to end in.
     pub repeated_calls: u32,
@@ -52,20 +48,11 @@ pub struct Policy {
     pub bouncing: [(u32, Duration); 2],
 }
 
-/// The runs after which code becomes baseline code, is optimised, and is optimised while the compiler is busy.
+/// The runs after which code becomes baseline code, and is optimised.
 #[derive(Clone, Copy, Debug)]
 pub struct Thresholds {
     pub warm: u32,
     pub hot: u32,
-    pub hot_when_busy: u32,
-}
-
-/// What the clock says.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Time {
-    pub elapsed: Duration,
-    /// The processor time that optimising has taken.
-    pub compiling: Duration,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -74,8 +61,6 @@ pub enum Event {
     Called { size: u32, by_optimised_code: bool },
     /// A loop has used up its iterations. `word_calls` is zero if its word cannot be optimised whole.
     Iterated { word_tier: Tier, word_calls: u32 },
-    /// A hot word's graph has been built, which is a tenth of the work. It has this many actions.
-    Planned { size: u32 },
     /// Optimised code has left work to a lower tier.
     FailedGuard(Guard),
     /// A loop that works on return addresses is about to be entered.
@@ -105,8 +90,8 @@ pub struct Record {
     pub refused: bool,
     pub lacks_baseline: bool,
     has_had_grace: bool,
-    /// The calls that repay optimising it, once its graph has been seen.
-    repaying_calls: Option<u32>,
+    /// The actions of its last graph, with all that was inlined.
+    pub size: usize,
     pub failures: u32,
     attempts: u32,
     /// How often it has been entered since that time.
@@ -115,20 +100,16 @@ pub struct Record {
     pub runs_short: bool,
     /// It keeps taking a path on which the return stack could not be followed.
     pub strays: bool,
-    /// It has a loop that has been optimised, so it is worth more of the compiler's time.
-    pub proven: bool,
 }
 
 impl Policy {
     const DEFAULT: Policy = Policy {
         ceiling: Tier::Optimised,
-        calls: Thresholds { warm: 40, hot: 5000, hot_when_busy: 20_000 },
-        iterations: Thresholds { warm: 100, hot: 5000, hot_when_busy: 200_000 },
-        allowance: Duration::from_millis(3),
-        share: 32,
+        calls: Thresholds { warm: 40, hot: 30_000 },
+        iterations: Thresholds { warm: 100, hot: 30_000 },
         short_size: 12,
         short_calls: 200_000,
-        calls_per_action: 400,
+        crossings: 5000,
         repeated_calls: 3,
         grace_iterations: 250,
         waiting: 100,
@@ -141,16 +122,10 @@ impl Policy {
 
     pub fn new(settings: &Settings) -> Policy {
         let mut policy = settings.threshold.map_or(Policy::DEFAULT, Policy::with_threshold);
-        let at_once = Thresholds { warm: 0, hot: 0, hot_when_busy: 0 };
+        let at_once = Thresholds { warm: 0, hot: 0 };
         if matches!(settings.mode, Mode::Eager | Mode::Baseline) {
-            policy = Policy {
-                calls: at_once,
-                iterations: at_once,
-                short_calls: 0,
-                calls_per_action: 0,
-                grace_iterations: 0,
-                ..policy
-            };
+            policy =
+                Policy { calls: at_once, iterations: at_once, short_calls: 0, grace_iterations: 0, ..policy };
         }
         policy.ceiling = match settings.mode {
             Mode::Off => Tier::Threaded,
@@ -163,12 +138,11 @@ impl Policy {
     /// The same rules with small numbers, and with none that depends on the clock.
     fn with_threshold(threshold: u16) -> Policy {
         let (count, default) = (u32::from(threshold), Policy::DEFAULT);
-        let thresholds = Thresholds { warm: count / 2 + 1, hot: count + 1, hot_when_busy: count + 1 };
+        let thresholds = Thresholds { warm: count / 2 + 1, hot: count + 1 };
         Policy {
             calls: thresholds,
             iterations: thresholds,
             short_calls: 0,
-            calls_per_action: 0,
             grace_iterations: 0,
             waiting: threshold.clamp(1, default.waiting),
             max_failures: count,
@@ -200,56 +174,45 @@ impl Policy {
     }
 
     /// What to do with code of this tier. The clock is read only if the answer depends on it.
-    pub fn decide(&self, record: &mut Record, tier: Tier, event: Event, clock: impl Fn() -> Time) -> Action {
+    pub fn decide(
+        &self,
+        record: &mut Record,
+        tier: Tier,
+        event: Event,
+        clock: impl Fn() -> Duration,
+    ) -> Action {
         match event {
             Event::Called { size, by_optimised_code } => {
-                let least = if size <= self.short_size && !by_optimised_code { self.short_calls } else { 0 };
-                // A call from optimised code to a lower tier is slow, however little the word does.
-                let hot_when_busy = if by_optimised_code { self.calls.hot } else { self.calls.hot_when_busy };
-                self.promote(record, tier, Thresholds { hot_when_busy, ..self.calls }, least, clock)
+                let hot = match self.calls.hot {
+                    hot if by_optimised_code => hot.min(self.crossings),
+                    hot if size <= self.short_size => hot.max(self.short_calls),
+                    hot => hot,
+                };
+                self.promote(record, tier, Thresholds { hot, ..self.calls })
             }
             Event::Iterated { word_tier, word_calls } => {
                 record.runs = record.runs.max(self.iterations.warm);
-                match self.promote(record, tier, self.iterations, 0, clock) {
+                match self.promote(record, tier, self.iterations) {
                     Action::Optimise => self.optimise_loop(record, word_tier, word_calls),
                     action => action,
                 }
             }
-            Event::Planned { size } => self.weigh(record, size, clock),
             Event::FailedGuard(guard) => self.count_failure(record, guard),
-            Event::Entered => self.count_entry(record, || clock().elapsed),
+            Event::Entered => self.count_entry(record, clock),
         }
     }
 
-    /// The code is not optimised before `least` runs.
-    fn promote(
-        &self,
-        record: &mut Record,
-        tier: Tier,
-        thresholds: Thresholds,
-        least: u32,
-        clock: impl Fn() -> Time,
-    ) -> Action {
-        let Thresholds { warm, hot, hot_when_busy } = thresholds;
+    fn promote(&self, record: &mut Record, tier: Tier, Thresholds { warm, hot }: Thresholds) -> Action {
         let may_optimise = self.ceiling == Tier::Optimised && !record.refused;
         // Baseline code would be wasted on a word that is optimised before it runs again.
         let is_skipped = record.lacks_baseline || may_optimise && hot <= warm;
         let wants_baseline = tier == Tier::Threaded && self.ceiling > tier && !is_skipped;
         let needed = match () {
             () if tier == Tier::Optimised => return Action::Wait(0),
-            () if wants_baseline => {
-                if record.is_hot {
-                    0
-                } else {
-                    warm
-                }
-            }
-            () if !may_optimise => return Action::Wait(self.idle),
+            () if !wants_baseline && !may_optimise => return Action::Wait(self.idle),
             () if record.is_hot => 0,
-            () if record.runs >= hot && self.is_busy(clock()) => {
-                hot_when_busy.max(least).max(record.repaying_calls.unwrap_or(0))
-            }
-            () => hot.max(least),
+            () if wants_baseline => warm,
+            () => hot,
         };
         if let Some(left) = needed.checked_sub(record.runs.saturating_add(1)) {
             let wait = left.min(self.idle.into());
@@ -260,21 +223,6 @@ impl Policy {
             return Action::CompileBaseline;
         }
         record.is_hot = true;
-        Action::Optimise
-    }
-
-    fn is_busy(&self, Time { elapsed, compiling }: Time) -> bool {
-        compiling > self.allowance && compiling > elapsed / self.share
-    }
-
-    /// Puts off a word whose graph is large for its calls. That happens once, and not to one that is hot for its loop.
-    fn weigh(&self, record: &mut Record, size: u32, clock: impl Fn() -> Time) -> Action {
-        let needed = size.saturating_mul(self.calls_per_action);
-        let is_first = record.repaying_calls.replace(needed).is_none();
-        if is_first && (self.calls.hot..needed).contains(&record.runs) && self.is_busy(clock()) {
-            record.is_hot = false;
-            return Action::Wait(0);
-        }
         Action::Optimise
     }
 

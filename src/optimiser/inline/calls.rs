@@ -14,6 +14,12 @@ const TINY: usize = 14;
 /// The sizes up to which a word is inlined at a site that runs now and then, and at a hot one.
 const WARM: usize = 50;
 const HOT: usize = 250;
+/// The least share of the runs that makes a site warm, and hot. The shares of the calls that lead to it multiply.
+const WARM_SHARE: f32 = 1.0 / 16.0;
+pub const HOT_SHARE: f32 = 1.0 / 8.0;
+/// A word whose own code has grown beyond these sizes is called, so that it is not compiled again in each caller.
+const WARM_GROWN: usize = 200;
+const HOT_GROWN: usize = 500;
 /// A larger word is inlined like a warm one if only this much of it becomes instructions.
 const WARM_WORK: usize = 70;
 /// A word whose paths leave different depths is inlined up to this size, as its caller's test usually tells them apart.
@@ -127,11 +133,11 @@ impl Builder<'_> {
             return is_allowed || is_protected && summary.effect().is_none();
         }
         let chain = || frames.chain(self.path.site);
-        let usage = |site| self.request.profile.usage(frames.place(site));
+        let share: f32 = chain().map(|site| self.request.profile.share(frames.place(site))).product();
         let is_straight = !definition.outline().looping.contains(&true);
         // A loop would be slower where any access may touch the stacks.
         let is_slowed = self.graph.shows_returns && !is_straight;
-        if !is_allowed || is_slowed || self.size + size > BUDGET || !chain().all(|site| usage(site).0) {
+        if !is_allowed || is_slowed || self.size + size > BUDGET || share < WARM_SHARE {
             return false;
         }
         let level = chain().filter(|&site| frames.at(site).xt == xt).count() as u32;
@@ -150,8 +156,10 @@ impl Builder<'_> {
             return false;
         }
         // A word with a loop of its own gains little from losing its call.
-        let is_hot = (in_loop || self.request.is_proven) && chain().all(|site| usage(site).1);
+        let is_hot = in_loop && share >= HOT_SHARE;
         let is_iterator = summary.redefines && self.given_xt().is_some();
-        size <= WARM || size <= HOT && (is_straight && summary.work <= WARM_WORK || is_hot || is_iterator)
+        let is_small = size <= WARM || is_straight && summary.work <= WARM_WORK;
+        let has_grown = self.request.profile.inlined_size(xt) > if is_hot { HOT_GROWN } else { WARM_GROWN };
+        size <= HOT && (is_iterator || (is_small || is_hot) && !has_grown)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::analysis::Analysis;
 use super::builder::Builder;
+use super::calls::HOT_SHARE;
 use super::{Graph, Obstacle, Place, Refusal, Summaries};
 use crate::ir::{Op, Targets, Words, Xt};
 use forthlift_runtime::Cell;
@@ -12,8 +13,10 @@ pub const MAX_INHERITED: usize = 16;
 
 /// What has been seen of definitions before they were optimised.
 pub trait Profile {
-    /// Whether the call at a place has run, and whether on most runs of its definition.
-    fn usage(&self, place: Place) -> (bool, bool);
+    /// How often the call at a place has run, as a share of the busiest call in its definition.
+    fn share(&self, place: Place) -> f32;
+    /// The size that a word has had with its callees inlined, or zero if it has not been optimised.
+    fn inlined_size(&self, xt: Xt) -> usize;
     /// For an `if`, an `until` or a `?dup`, the share of its runs with a flag that was not zero.
     fn odds(&self, place: Place) -> Option<f32>;
     /// The words that a `defer` or an `execute` has run, likeliest first, in a word that is called from `caller`.
@@ -33,8 +36,6 @@ pub struct Request<'a> {
     /// The word is entered with all the items that any of its paths takes.
     pub has_inputs: bool,
     pub return_cells: Cell,
-    /// The word has stayed hot as native code, and so is as good as a loop's body.
-    pub is_proven: bool,
     /// Earlier code has often deoptimised because it could not follow a return address.
     pub strays: bool,
     /// For a loop that is running, the top items of the return stack, top first, with the place of each address.
@@ -118,7 +119,7 @@ fn takes_return_pointer(words: &Words, summaries: &mut Summaries, request: &Requ
     let mut takes = |xt| summaries.exposures.of(words, xt).returns;
     let mut ops = region.clone().map(|pc| (pc, definition.ops[pc as usize]));
     let nests = |(pc, op): (u32, Op)| op.target().is_some_and(|to| (region.start() + 1..=pc).contains(&to));
-    let is_hot = |pc| request.profile.usage((request.xt, pc)).1;
+    let is_hot = |pc| request.profile.share((request.xt, pc)) >= HOT_SHARE;
     takes(request.xt)
         || !ops.clone().any(nests)
             && ops.any(|(pc, op)| matches!(op, Op::Call(xt) if takes(xt) && is_hot(pc)))

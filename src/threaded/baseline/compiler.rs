@@ -70,7 +70,7 @@ pub struct Body {
     pub instructions: Vec<Instruction>,
     /// From the start of threaded code.
     start: Cell,
-    pc: usize,
+    pub pc: usize,
     /// How many items it has on the return stack, if it has no branches.
     pub returns: Cell,
 }
@@ -104,6 +104,8 @@ pub struct Compiler<'a> {
     /// An instruction may reach below the floor.
     pub checks_floor: bool,
     pub detours: Vec<Detour>,
+    /// The last call that counts its runs, unless a branch or a label has come since.
+    pub counted: Option<usize>,
     labels: Vec<Option<Label>>,
     /// The instruction before has called, so the engine comes back to this one.
     follows_call: bool,
@@ -143,6 +145,7 @@ pub fn compile(asm: &mut Assembler, context: Context, xt: Xt) -> Output {
         known_returns: 0,
         checks_floor: context.options.checks_exits || tries,
         detours: Vec::new(),
+        counted: None,
         labels,
         follows_call: true,
     };
@@ -161,8 +164,10 @@ impl Compiler<'_> {
                 label.into_iter().for_each(|label| self.asm.bind(label));
                 self.output.entries.push((self.asm.bytes.len() as u32, pc as u32));
             }
+            let instruction = self.body.instructions[pc];
+            self.counted.take_if(|_| label.is_some() || target(&instruction, pc).is_some());
             self.begin_instruction(pc);
-            self.instruction(self.body.instructions[pc]);
+            self.instruction(instruction);
         }
         std::mem::take(&mut self.detours).into_iter().for_each(|detour| self.write_detour(detour));
         self.output

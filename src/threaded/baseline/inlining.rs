@@ -29,7 +29,6 @@ impl Compiler<'_> {
         }
         let (mark, stacks, known_returns) = (self.asm.mark(), self.stacks.clone(), self.known_returns);
         let lengths = [self.detours.len(), self.output.origins.len(), self.output.inlined.len()];
-        self.count_call();
         self.output.inlined.push(xt);
         let caller = std::mem::replace(&mut self.body, Body::of(self.context, xt));
         self.callers.push((caller, self.output.origins.len() as u32 - 1));

@@ -1,13 +1,13 @@
 //! The machine code for each of the engine's own instructions.
 
-use super::compiler::Compiler;
+use super::compiler::{Body, Compiler};
 use super::cpu::{Address, Condition, Operand, Register};
 use super::stacks::Stack;
 use super::stubs::{DATA, FLOATS, FLOOR, INDEX, IP, LOCALS, RETURNS, STEP, Slot, TARGET, THREADED, XT, slot};
 use crate::ir::{Kind, Prim, Word, Words, Xt};
-use crate::threaded::LOCALS_HEADER;
 use crate::threaded::control::WATCHED_RUNS;
 use crate::threaded::instruction::{Instruction, Opcode};
+use crate::threaded::{Code, LOCALS_HEADER};
 use cranelift_codegen::ir::Opcode::*;
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC::*};
 use forthlift_runtime::{Registers, platform::GUARD};
@@ -310,18 +310,28 @@ impl Compiler<'_> {
         self.jump_back_if(again);
     }
 
-    pub(super) fn count_call(&mut self) {
-        self.count(COUNT);
+    /// The first call in a run of straight code counts for those after it. An inlined word is one such run, so its
+    /// calls need only show that they have run.
+    fn count_call(&mut self) {
+        let Body { pc, ref instructions, .. } = self.body;
+        if !self.callers.is_empty() {
+            if instructions[pc].count == 0 {
+                self.count(COUNT);
+            }
+        } else if self.counted.is_none_or(|counted| pc - counted > Code::SHARED_COUNT) {
+            self.counted = Some(pc);
+            self.count(COUNT);
+        }
     }
 
-    /// Counts the call, and pushes the return address that threaded code would.
+    /// Pushes the return address that threaded code would.
     fn begin_call(&mut self) {
-        self.count_call();
         self.next_address(IP);
         self.push_returns(&[IP.into()]);
     }
 
     fn call(&mut self, xt: Xt) {
+        self.count_call();
         if self.inline(xt) || self.lacks_frame() {
             return;
         }
@@ -365,6 +375,7 @@ impl Compiler<'_> {
         self.asm.jump_if((UnsignedGreaterThanOrEqual, INDEX, (Words::CAPACITY as Cell).into()), by_step);
         self.asm.load_entry(TARGET, THREADED, layout.offset(layout.calls), INDEX);
         self.asm.jump_if((Equal, TARGET, 0.into()), by_step);
+        self.count(COUNT);
         self.begin_call();
         self.asm.bind(call);
         self.call_target();
