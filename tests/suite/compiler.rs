@@ -147,6 +147,13 @@ fn a_call_is_inlined_by_its_share_of_all_runs() {
 }
 
 #[test]
+fn a_short_word_of_floats_is_inlined_where_it_has_never_run() {
+    let source = ": term dup 3 * 5 + swap 7 xor * 9 + 11 * 13 + s>f 2e f* ;
+        : t 0e 100 0 do i term f+ loop 0 ?do i term f+ loop ;  : main 0 t fdrop ;";
+    assert_eq!(calls_left(source), 0);
+}
+
+#[test]
 fn a_word_that_has_grown_is_not_compiled_again_in_its_caller() {
     let program = |runs: u32| {
         format!(

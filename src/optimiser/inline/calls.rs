@@ -137,7 +137,10 @@ impl Builder<'_> {
         let is_straight = !definition.outline().looping.contains(&true);
         // A loop would be slower where any access may touch the stacks.
         let is_slowed = self.graph.shows_returns && !is_straight;
-        if !is_allowed || is_slowed || self.size + size > BUDGET || share < WARM_SHARE {
+        // No float register survives a call, and what a rare one spills stays spilled in the loops around it.
+        let saves_floats =
+            size <= WARM && summary.effect().is_some_and(|effect| effect.per_stack()[1] != (0, 0));
+        if !is_allowed || is_slowed || self.size + size > BUDGET || share < WARM_SHARE && !saves_floats {
             return false;
         }
         let level = chain().filter(|&site| frames.at(site).xt == xt).count() as u32;

@@ -19,6 +19,8 @@ pub struct Emitter<'a> {
     pub(super) body: (usize, Effect),
     /// The program's own, if it has taken a stack's address.
     stacks: Area,
+    /// The address of the task's heap, in code that allocates or frees. It is found once, at the entry.
+    pub(super) heap: Value,
 }
 
 impl<'a> Deref for Emitter<'a> {
@@ -47,7 +49,8 @@ impl<'a> Emitter<'a> {
         let types = (0..=effect.takes).map(|_| I64).chain((0..effect.float_takes).map(|_| F64));
         let parameters = types.map(|ty| function.add_parameter(ENTRY, ty)).collect();
         let stacks = if exposed { Area::Program } else { Area::Stacks };
-        (Emitter { builder: function.at(ENTRY), addresses, body: (0, Effect::default()), stacks }, parameters)
+        let (body, heap) = Default::default();
+        (Emitter { builder: function.at(ENTRY), addresses, body, stacks, heap }, parameters)
     }
 
     /// This and the next five are how the table of primitives writes operations.

@@ -20,7 +20,7 @@ const HEAP_CELL: Access = Access::cell(Area::Heap, 0);
 impl Emitter<'_> {
     /// The address of a field of the task's heap.
     fn heap(&mut self, offset: usize) -> Value {
-        let heap = self.per_task(self.addresses.heap, self.addresses.own_heap);
+        let heap = self.heap;
         self.eval((Iadd, heap, offset as Cell))
     }
 

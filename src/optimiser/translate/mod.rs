@@ -17,7 +17,7 @@ pub use adapters::adapter;
 use super::inline::{Action, BlockId, Counts, End, Graph, Node, Site, Var};
 use super::ssa::{self, Edge, Expression, Function, Op, Value, Values, Variable, Way};
 use super::{Addresses, Convention};
-use crate::ir::{Class, Effect, Prim, Shape};
+use crate::ir::{Class, Effect, Intrinsic, Prim, Shape};
 use crate::threaded::{FrameState, Reason};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Opcode, Type, condcodes::IntCC};
@@ -104,6 +104,12 @@ pub fn translate(plan: &Plan, addresses: &Addresses) -> (Function, Vec<Marker>) 
     let floor = graph
         .has_real_returns
         .then(|| e.read_register(if is_loop { addresses.floor } else { addresses.return_pointer }));
+    if graph
+        .actions()
+        .any(|action| matches!(action, Action::Intrinsic(Intrinsic::Allocate | Intrinsic::Free)))
+    {
+        e.heap = e.per_task(addresses.heap, addresses.own_heap);
+    }
     let mut translation = Translation {
         e,
         plan,
