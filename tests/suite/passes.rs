@@ -60,13 +60,6 @@ fn a_loop_carries_each_variable_once() {
 }
 
 #[test]
-fn a_path_goes_past_a_test_that_it_has_settled() {
-    let source = ": t dup if dup @ dup . else -1 then dup 3 * 2 + 0< if drop 77 . else . then ;";
-    let jumps = |pass| after(pass, source).matches("(-1)").count();
-    assert_eq!([jumps("tidy"), jumps("jump-threading")], [1, 0]);
-}
-
-#[test]
 fn the_side_that_has_seldom_run_is_moved_to_the_end() {
     let is_moved = |flag: &str, side: &str| {
         let source = format!(": t if 111 . else 222 . then ; : runs 40 0 do {flag} t loop ; runs");

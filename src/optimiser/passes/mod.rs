@@ -5,7 +5,6 @@ mod arithmetic;
 mod forward;
 mod handlers;
 mod if_conversion;
-mod jump_threading;
 mod layout;
 mod loops;
 pub(super) mod ranges;
@@ -47,7 +46,6 @@ pub type Pass = (&'static str, Kind, bool, fn(&mut Function, &mut Context) -> bo
 
 pub const PASSES: &[Pass] = &[
     ("tidy", Kind::Plain, false, tidy::run),
-    ("jump-threading", Kind::Plain, false, jump_threading::run),
     ("forward", Kind::CleanUp, false, forward::run),
     ("ranges", Kind::CleanUp, false, ranges::run),
     ("unroll", Kind::Exposes, true, unroll::fully),

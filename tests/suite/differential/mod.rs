@@ -21,7 +21,7 @@ const BATCH: usize = 80;
 /// More than a program uses.
 const CHOICES: usize = 1500;
 const WITH_TASKS: &str = "2 to cores 2 0 ' 2drop parallel-for";
-const OPTIONAL_PASSES: &str = "tidy jump-threading forward ranges unroll drop-handlers if-conversion unswitch \
+const OPTIONAL_PASSES: &str = "tidy forward ranges unroll drop-handlers if-conversion unswitch \
     loop-versioning sink vectorise addresses partial-unrolling profiled-if-conversion arithmetic layout";
 
 fn number(name: &str, default: usize) -> usize {
