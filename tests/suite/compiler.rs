@@ -82,8 +82,8 @@ fn an_lns_loop_has_no_call_and_no_stack_traffic() {
 
 #[test]
 fn statistics_say_what_went_native_and_what_did_not() {
-    let code = ": once 0 3000000 0 do i + loop drop ; : odd rp@ drop ;
-        : many 900000 0 do odd 2 0 do loop loop ; once many";
+    let code =
+        ": once 0 3000000 0 do i + loop drop ; : odd rp@ rp! ; : many 900000 0 do odd loop ; once many";
     assert_has(
         &Folder::new().run(&["--jit-stats", "-e", code]).err,
         &["in a running loop", "ms of processor time compiling", "odd was not optimised: it uses"],
