@@ -7,12 +7,15 @@ use super::Context;
 use crate::optimiser::ssa::{BlockId, ENTRY, Flow, Function, Homes, Op, Value, Way};
 use cranelift_codegen::ir::Opcode;
 use cranelift_entity::{EntitySet, SecondaryMap};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 type Blocks = SmallVec<[BlockId; 2]>;
 
 /// Allows for rounding when frequencies are compared.
 const SLACK: f32 = 1.02;
+/// How many more copies than the function has values may be made. Without a bound, each of the exits along a chain
+/// of values would compute the chain anew.
+const SPARE_COPIES: usize = 500;
 
 /// Whether the value is made anew wherever it is used.
 fn is_immediate(function: &Function, value: Value) -> bool {
@@ -32,6 +35,8 @@ struct Scheduling<'a> {
     counts: SecondaryMap<Value, u32>,
     /// Whether each loop makes calls often.
     calls: Vec<bool>,
+    /// How many more copies may be made, besides each value's first.
+    spare: usize,
     /// The copies of each floating value.
     copies: SecondaryMap<Value, SmallVec<[Value; 1]>>,
     /// For each block, the copies that are to be computed as soon as they can, users first.
@@ -111,7 +116,10 @@ impl Scheduling<'_> {
         if wanted.len() > 1 && !is_constant {
             let mut places = Blocks::new();
             self.cover(&wanted, &mut places);
-            wanted = places;
+            match self.spare.checked_sub(places.len() - 1) {
+                Some(spare) => (self.spare, wanted) = (spare, places),
+                None => wanted = smallvec![flow.common_dominator(wanted[0], wanted[wanted.len() - 1])],
+            }
         }
         wanted.iter_mut().filter(|_| eager).for_each(|block| *block = self.earliest(home, *block));
         distinct(&mut wanted);
@@ -224,9 +232,10 @@ pub fn run(function: &mut Function, _: &mut Context) -> bool {
         .for_each(|&block| function.uses(block).for_each(|value| want(&mut wanted[value], block)));
     let (frequencies, counts) = (flow.frequencies(function), function.use_counts(&flow.order));
     let calls = (0..flow.loops.len()).map(|id| flow.calls_often(function, id)).collect();
+    let spare = counts.values().filter(|&&uses| uses > 0).count() + SPARE_COPIES;
     let (homes, copies, eager, done, ready) = Default::default();
     let mut pass =
-        Scheduling { function, flow, frequencies, homes, counts, calls, copies, eager, done, ready };
+        Scheduling { function, flow, frequencies, homes, counts, calls, spare, copies, eager, done, ready };
     let mut placed = SecondaryMap::<BlockId, Vec<Value>>::new();
     for value in pass.function.values().rev() {
         let blocks = std::mem::take(&mut wanted[value]);

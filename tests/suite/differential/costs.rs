@@ -81,19 +81,28 @@ fn shared_conditions(choices: &mut Choices) -> String {
     format!(": chain dup 0<\n{stages} nip {end} ;\n: runs 30 0 do i 6364136223846793005 * chain loop ; runs")
 }
 
+/// Stages that each go on from the last one's result, which half of the exits on the way need too.
+fn exits_along_a_chain(choices: &mut Choices) -> String {
+    let step = choices
+        .phrase("dup 2/ + dup 1 and if 1+ then | 31 * dup 7 rshift xor 1+ | dup 5 lshift - dup 3 rshift or");
+    let exit = choices.phrase(r#"abort" stopped" | if 1 throw then | if dup . exit then"#);
+    let stage = |n| format!("{step} stops {n} + c@ {exit} quits {n} + c@ if drop 0 exit then\n");
+    let stages: String = (0..50 + choices.below(100)).map(stage).collect();
+    format!("200 buffer: stops  200 buffer: quits\n: chain\n{stages} ;\n: runs 30 0 do i chain . loop ; runs")
+}
+
+fn assert_code_is_small(program: &str, threaded: Outcome, native: Outcome) {
+    assert_eq!((native.status, &native.out), (Some(0), &threaded.out), "{program}\n{}", native.err);
+    assert!(super::complaints(&native.err).is_empty(), "{program}\n{:.300}", native.err);
+    let bytes = native.err.split_once(" bytes of code").and_then(|(line, _)| line.rsplit(' ').next());
+    let most = BYTES_PER_TOKEN * program.split_whitespace().count();
+    assert!(bytes.is_none_or(|bytes| bytes.parse::<usize>().unwrap() <= most), "{program}\n{}", native.err);
+}
+
 #[test]
 fn native_code_grows_no_faster_than_its_source() {
-    each_program(shared_conditions, 130, |program, threaded, native| {
-        assert_eq!((native.status, &native.out), (Some(0), &threaded.out), "{program}\n{}", native.err);
-        assert!(super::complaints(&native.err).is_empty(), "{program}\n{:.300}", native.err);
-        let bytes = native.err.split_once(" bytes of code").and_then(|(line, _)| line.rsplit(' ').next());
-        let most = BYTES_PER_TOKEN * program.split_whitespace().count();
-        assert!(
-            bytes.is_none_or(|bytes| bytes.parse::<usize>().unwrap() <= most),
-            "{program}\n{}",
-            native.err
-        );
-    });
+    each_program(shared_conditions, 130, assert_code_is_small);
+    each_program(exits_along_a_chain, 130, assert_code_is_small);
 }
 
 /// A loop whose accesses are each in a word of their own, and which at last gets bad addresses for some.
