@@ -34,7 +34,7 @@ T{ "echo $A $PWD; echo no >&2; exit 4" script "A" "b c" +variable "/" in-folder 
 T{ "echo a; echo b >&2" script with-errors capture -rot "a\nb\n" str= -> 0 true }T
 T{ "/usr/bin/env" new-command without-environment capture rot drop -> 0 0 }T
 T{ "echo" new-command "-n a b" split-words +arguments capture -rot "a b" str= -> 0 true }T
-T{ "kill -9 $$" script run-command  [: "no-such-program" new-command run-command drop ;] throws -> 137 -514 }T
+T{ "kill -9 $$" script run-command -> 137 }T
 \ Each of the three pipes carries far more than it holds.
 T{ "tee /dev/stderr" script f"{0:>900000}" with-input capture-both >r nip rot drop r> -> 900000 900000 0 }T
 T{ "true" new-command f"{0:>900000}" with-input run-command -> 0 }T

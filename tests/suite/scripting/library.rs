@@ -25,6 +25,12 @@ fn its_names_are_new_and_come_only_with_it() {
     assert_has(&script("help map+!").ok(), &["( n c-addr u map -- )", "Adds n"]);
 }
 
+/// This is not in `tests/forth/`, as those run under qemu too, where `posix_spawn` cannot report a missing program.
+#[test]
+fn a_missing_program_is_a_throw() {
+    assert_eq!(script(r#""no-such-program" new-command ' run-command catch ."#).ok(), "-514 ");
+}
+
 #[test]
 fn stack_comments_agree_with_the_rust_code() {
     let words = built_in_words();
