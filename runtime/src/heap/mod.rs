@@ -22,6 +22,7 @@ use large::LargeBlocks;
 use parking_lot::Mutex;
 use pool::{Extent, Pool};
 use std::mem::offset_of;
+use std::ops::Range;
 use std::sync::Arc;
 
 pub const GRANULE: usize = 16;
@@ -31,8 +32,6 @@ pub const CLASSES: usize = 32;
 const MAX_BATCH: usize = 16 * PAGE;
 /// A task's list stops growing once it has room for this many bytes of blocks.
 const MAX_KEPT: usize = 32 << 20;
-/// The batches of tasks start at multiples of this, so that their marks are in cache lines of their own.
-const APART: usize = 128 * GRANULE;
 
 enum Source {
     /// Each list then has room for all blocks of its size, which spares native code a test.
@@ -46,6 +45,8 @@ pub struct Heap {
     extent: Extent,
     lists: [FreeList; CLASSES],
     source: Source,
+    /// What is left of the region that this task cuts its blocks from, once the pool is shared.
+    region: Range<usize>,
 }
 
 impl Default for Heap {
@@ -67,7 +68,7 @@ impl Heap {
     pub const LISTS: usize = offset_of!(Heap, lists);
 
     fn on(source: Source) -> Heap {
-        Heap { extent: Extent::default(), lists: Default::default(), source }
+        Heap { extent: Extent::default(), lists: Default::default(), source, region: 0..0 }
     }
 
     /// The pool, which other tasks may use from now on. Native code must then test for a full list.
@@ -153,20 +154,32 @@ impl Heap {
     #[cold]
     fn refill(&mut self, class: usize) -> Option<usize> {
         let (size, is_shared) = (block_size(class), self.is_shared());
-        self.with_pool(|pool, lists| {
-            let (list, alignment) = (&mut lists[class], if is_shared { APART } else { GRANULE });
-            let count = (list.given * size).clamp(PAGE / 4, MAX_BATCH).next_multiple_of(alignment) / size;
+        let mut region = self.region.clone();
+        let block = self.with_pool(|pool, lists| {
+            let list = &mut lists[class];
+            let mut count = (list.given * size).clamp(PAGE / 4, MAX_BATCH) / size;
             list.reserve(if is_shared { count } else { list.given + count })?;
             let spare = &mut pool.spare[class];
             if spare.is_empty() {
-                let first = pool.cut(count * size, alignment)?;
+                let first;
+                if is_shared {
+                    if region.len() < size {
+                        region = pool.region()?;
+                    }
+                    (first, count) = (region.start, count.min(region.len() / size));
+                    region.start += count * size;
+                } else {
+                    first = pool.cut(count * size, GRANULE)?;
+                }
                 (0..count).rev().for_each(|index| _ = list.push(first + index * size));
             } else {
                 spare.drain(spare.len().saturating_sub(count)..).for_each(|block| _ = list.push(block));
             }
             list.given += count;
             list.pop()
-        })
+        });
+        self.region = region;
+        block
     }
 
     /// Takes a block whose list is full. A task keeps about as many as it has needed, so that its blocks stay apart from
@@ -246,6 +259,8 @@ impl Drop for Heap {
     fn drop(&mut self) {
         if self.is_shared() {
             self.give_up_lists();
+            let rest = Some(self.region.clone()).filter(|rest| rest.len() >= block_size(CLASSES - 1));
+            self.with_pool(|pool, _| pool.regions.extend(rest));
         }
     }
 }
@@ -272,6 +287,7 @@ pub extern "C" fn free(heap: &mut Heap, block: Cell) -> Cell {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::collections::HashSet;
 
     #[test]
     fn blocks_are_distinct_keep_their_contents_and_are_freed_once() {
@@ -297,11 +313,29 @@ mod tests {
         assert_eq!([freer.free(early), maker.free(early)], [Ok(()), Err(Throw::FREE)]);
         for _ in 0..50 {
             let blocks: Vec<Cell> = (0..10_000).map(|n| maker.allocate(n % 64).unwrap()).collect();
-            assert_eq!(blocks.iter().collect::<std::collections::HashSet<_>>().len(), blocks.len());
+            assert_eq!(blocks.iter().collect::<HashSet<_>>().len(), blocks.len());
             blocks.into_iter().for_each(|block| freer.free(block).unwrap());
             maker.sibling().allocate(24).and_then(|block| freer.free(block)).unwrap();
         }
         assert!(maker.extent.granules * GRANULE < 2 << 20, "{} granules", maker.extent.granules);
+    }
+
+    #[test]
+    fn tasks_share_no_page_of_marks_and_leave_their_regions_to_others() {
+        let mut first = Heap::default();
+        let mut second = first.sibling();
+        let pages = |heap: &mut Heap, n: Cell| {
+            let block = heap.allocate(n % 500).unwrap() as usize;
+            (block - heap.extent.start) / GRANULE / PAGE
+        };
+        let (ours, theirs): (HashSet<_>, HashSet<_>) =
+            (0..20_000).map(|n| (pages(&mut first, n), pages(&mut second, n))).unzip();
+        assert!(ours.is_disjoint(&theirs));
+
+        let before = first.with_pool(|pool, _| pool.extent.granules);
+        (0..1000).for_each(|_| _ = first.sibling().allocate(512).unwrap());
+        let added = (first.with_pool(|pool, _| pool.extent.granules) - before) * GRANULE;
+        assert!(added < 1 << 20, "{added} bytes");
     }
 
     #[test]

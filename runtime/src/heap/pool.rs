@@ -3,9 +3,13 @@
 use super::large::LargeBlocks;
 use super::{CLASSES, GRANULE};
 use crate::platform::{PAGE, Reservation};
+use std::ops::Range;
 
 /// The most bytes of all small blocks, beyond which the C library has them too.
 const MAX_SMALL_BYTES: usize = 16 << 30;
+/// A task cuts its blocks from a region of this size, whose marks fill whole pages. Cache lines of its own would not
+/// be enough, as the processor prefetches the lines beside them.
+const REGION: usize = 4 * PAGE * GRANULE;
 
 /// Where the small blocks lie. It only grows.
 #[derive(Clone, Copy, Default)]
@@ -25,6 +29,8 @@ pub(super) struct Pool {
     reserved: Option<[Reservation; 2]>,
     /// The free blocks of each size that no task keeps.
     pub spare: [Vec<usize>; CLASSES],
+    /// What ended tasks have left of their regions. Each has room for a block of any size.
+    pub regions: Vec<Range<usize>>,
     pub large: LargeBlocks,
 }
 
@@ -39,6 +45,11 @@ impl Pool {
             self.reserved = Some([blocks, marks]);
         }
         self.reserved.as_mut()
+    }
+
+    /// Bytes that have never been used, for one task alone.
+    pub fn region(&mut self) -> Option<Range<usize>> {
+        self.regions.pop().or_else(|| self.cut(REGION, REGION).map(|start| start..start + REGION))
     }
 
     /// The address of `bytes` that have never been used, at a multiple of `alignment` from the start.
