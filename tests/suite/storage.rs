@@ -53,10 +53,13 @@ fn streams_take_constant_memory() {
     let code = format!(
         "{PEAK} : copy begin pad 200 stdin read-line throw while pad swap type cr repeat drop ; copy .peak"
     );
-    let peak = |lines| -> u64 {
-        let out = Folder::new().feed(&["-e", &code], "a line of text\n".repeat(lines)).ok();
+    let peak = |mode, lines| -> u64 {
+        let out = Folder::new().feed(&[mode, "-e", &code], "a line of text\n".repeat(lines)).ok();
         assert_eq!(out.lines().count(), lines + 1);
         out.lines().last().unwrap().trim().parse().unwrap()
     };
-    assert!(peak(1_000_000) < peak(100_000) + 2048);
+    // In the default mode a short run may end before the compiler's thread has taken its memory.
+    for mode in ["--jit=eager", "--jit=baseline"] {
+        assert!(peak(mode, 1_000_000) < peak(mode, 100_000) + 2048, "{mode}");
+    }
 }
