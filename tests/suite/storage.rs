@@ -1,6 +1,6 @@
 //! Nothing that a program writes is lost.
 
-use crate::support::{Folder, MODES, PEAK, assert_has};
+use crate::support::{BINARY, Folder, MODES, PEAK, assert_has, finish};
 
 #[test]
 fn output_and_files_are_flushed_however_the_program_ends() {
@@ -54,12 +54,15 @@ fn streams_take_constant_memory() {
         "{PEAK} : copy begin pad 200 stdin read-line throw while pad swap type cr repeat drop ; copy .peak"
     );
     let peak = |mode, lines| -> u64 {
-        let out = Folder::new().feed(&[mode, "-e", &code], "a line of text\n".repeat(lines)).ok();
+        let folder = Folder::new();
+        let mut command = folder.command(BINARY);
+        // Without a threshold, a short run may end before the compiler's thread has taken its memory.
+        command.env("FORTHLIFT_JIT_THRESHOLD", "30000").args([mode, "-e", &code]);
+        let out = finish(&mut command, "a line of text\n".repeat(lines).as_bytes()).ok();
         assert_eq!(out.lines().count(), lines + 1);
         out.lines().last().unwrap().trim().parse().unwrap()
     };
-    // In the default mode a short run may end before the compiler's thread has taken its memory.
-    for mode in ["--jit=eager", "--jit=baseline"] {
+    for mode in MODES {
         assert!(peak(mode, 1_000_000) < peak(mode, 100_000) + 2048, "{mode}");
     }
 }
